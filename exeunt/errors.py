@@ -1,0 +1,25 @@
+"""What Exeunt tells its user when something is wrong or doubtful."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class ExeuntError(Exception):
+    """Bad input or a failed run. The message says what, where and what to do next."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A doubt that does not stop the work, with its place on the plan in metres if it has one."""
+
+    code: str
+    message: str
+    place: tuple[float, float] | None = None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choice, with a leading space; empty if none is close."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), by_folded, n=1)
+    return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

@@ -1,0 +1,1 @@
+"""From a drawing to a building: walls, rooms, doors, exits and the room graph."""

@@ -1,0 +1,1 @@
+"""Results: streaming to HDF5, reading back, measures, pictures and export."""

@@ -1,0 +1,153 @@
+"""Doorways: where a door symbol meets the walls, measured from post to post."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+from itertools import combinations
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Point, Polygon
+
+from exeunt.floorplan.dxf.drawing import Findings, Points, Stroke
+from exeunt.floorplan.dxf.shapes import axes_of, lines_of, merged, polygons
+from exeunt.floorplan.dxf.swings import Swing
+
+NARROWEST_DOOR = 0.5
+POST_SEARCH = 0.45
+"""How far beyond a symbol's ends its posts may stand."""
+DEEPEST_CUT = 0.9
+
+
+class Sign(Enum):
+    """What shows that there is a doorway."""
+
+    SWING = "a door swing"
+    DOUBLE_SWING = "a pair of door swings"
+    PANEL = "a door symbol without a swing"
+    MARK = "a mark on an exit layer"
+    GAP = "a plain gap in the wall"
+    WIDE_GAP = "a wide gap in the wall"
+
+
+@dataclass(frozen=True, eq=False)
+class Doorway:
+    line: LineString
+    sign: Sign
+    cut: Polygon | None = None
+    """What must be taken out of a wall that was drawn straight through the door."""
+    certain: bool = False
+    """For a mark or a panel: the user gave its layer's role."""
+    depth: float = 0.0
+    """For a mark, how far it reaches through the opening."""
+
+
+def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> list[Doorway]:
+    """A doorway for each single or double swing that hangs in a wall."""
+    doorways, paired = [], set()
+    for first, second in _double_doors(swings):
+        if not {first, second} & paired and (doorway := fit(first.hinge, second.hinge, walls, Sign.DOUBLE_SWING)):
+            doorways.append(doorway)
+            paired |= {first, second}
+    loose = []
+    for swing in (swing for swing in swings if swing not in paired):
+        options = []
+        for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True):
+            if doorway := fit(swing.hinge, tip, walls, Sign.SWING):
+                # A leaf that stands open along a wall also fits, but only by cutting that wall.
+                misfit = abs(doorway.line.length - swing.radius) + walls.distance(Point(tip))
+                options.append((0.3 * (doorway.cut is not None) + 0.2 * has_leaf + misfit, doorway))
+        if options:
+            doorways.append(min(options, key=lambda option: option[0])[1])
+        elif swing.named:
+            loose.append(Point(swing.hinge))
+    if loose:
+        findings.warn(
+            "loose-doors",
+            f"{len(loose)} door swings hang in no wall, so walls may be missing. Check the layers' roles.",
+            loose[0],
+        )
+    return doorways
+
+
+def symbol_doorways(strokes: list[Stroke], walls: Geometry, sign: Sign, *, certain: bool) -> list[Doorway | Polygon]:
+    """For each door-sized group of strokes its doorway, or its outline if it meets no posts."""
+    found: list[Doorway | Polygon] = []
+    for group in polygons(merged(list(shapely.buffer(np.array(lines_of(strokes), dtype=object), 0.03, quad_segs=2)))):
+        outline = group.convex_hull.buffer(-0.029, join_style="mitre")
+        long, short = axes_of(group if outline.is_empty else outline)
+        length, depth = LineString(long).length, LineString(short).length
+        if length < NARROWEST_DOOR or (sign is Sign.PANEL and (length > 3.2 or depth > 0.5)):
+            continue
+        fits = [fit(*ends, walls, sign, certain) for ends in (long, short)[: 2 if sign is Sign.MARK else 1]]
+        best = sorted((each for each in fits if each), key=lambda each: each.cut is not None)
+        found.append(replace(best[0], depth=length * depth / best[0].line.length) if best else group)
+    return found
+
+
+def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool = False) -> Doorway | None:
+    """The narrowest way through the wall near a line from post to post, if there are posts."""
+    span = float(np.hypot(*(end - start)))
+    if span < NARROWEST_DOOR:
+        return None
+    along = (end - start) / span
+    frame, middle = np.array([along, [-along[1], along[0]]]), (start + end) / 2
+    # In the doorway's own frame, x runs along the wall and y through it.
+    reach = span / 2 + POST_SEARCH
+    nearby = shapely.clip_by_rect(walls, *(middle - reach - 1.5), *(middle + reach + 1.5))
+    local = shapely.transform(merged([nearby]), lambda points: (points - middle) @ frame.T)
+    cut = None
+    if barriers := [ends for ends in _crossings(local, [(0, -1.5), (0, 1.5)], 1) if ends[0] < 0.2 and ends[1] > -0.2]:
+        low, high = min(ends[0] for ends in barriers), max(ends[1] for ends in barriers)
+        if high - low > DEEPEST_CUT:
+            return None
+        cut = shapely.box(-span / 2, low - 0.03, span / 2, high + 0.03)
+        local = local.difference(cut)
+    openings = []
+    for y in np.arange(-0.3, 0.301, 0.02):
+        posts = _crossings(local, [(-reach, y), (reach, y)], 0)
+        left, right = [high for _, high in posts if high < 0], [low for low, _ in posts if low > 0]
+        if left and right and len(left) + len(right) == len(posts):
+            openings.append((max(left), min(right), y))
+    openings = [each for each in openings if each[1] - each[0] >= max(NARROWEST_DOOR, 0.6 * span)]
+    if not openings:
+        return None
+    narrowest = min(high - low for low, high, _ in openings)
+    tightest = [each for each in openings if each[1] - each[0] < narrowest + 0.003]
+    low, high, y = tightest[len(tightest) // 2]
+    line, cut = shapely.transform([LineString([(low, y), (high, y)]), cut], lambda points: points @ frame + middle)
+    return Doorway(line, sign, cut, certain)
+
+
+def distinct(doorways: list[Doorway]) -> list[Doorway]:
+    """One doorway for each opening, the first listed: a door may swing both ways, or be marked as well."""
+    lines = np.array([doorway.line for doorway in doorways], dtype=object)
+    dropped: set[int] = set()
+    for first, second in sorted(zip(*shapely.STRtree(lines).query(lines, "dwithin", 0.35), strict=True)):
+        overlap = min(lines[first].distance(lines[second].centroid), lines[second].distance(lines[first].centroid))
+        if first < second and first not in dropped and overlap < 0.3:
+            dropped.add(second)
+    return [doorway for index, doorway in enumerate(doorways) if index not in dropped]
+
+
+def _crossings(shape: Geometry, probe: list[tuple[float, float]], axis: int) -> list[tuple[float, float]]:
+    """The stretches of a probe along one axis that lie in the shape."""
+    pieces = shapely.get_parts(shape.intersection(LineString(probe)))
+    return [(piece.bounds[axis], piece.bounds[axis + 2]) for piece in pieces if piece.length > 0]
+
+
+def _double_doors(swings: list[Swing]) -> list[tuple[Swing, Swing]]:
+    """Pairs of swings whose tips meet on the line between their hinges."""
+    pairs = []
+    for first, second in combinations(swings, 2):
+        if abs(first.hinge[0] - second.hinge[0]) > 3 or abs(first.hinge[1] - second.hinge[1]) > 3:
+            continue
+        tips_apart = np.linalg.norm(first.arc[[0, -1], None] - second.arc[[0, -1]], axis=2)
+        ends = np.unravel_index(tips_apart.argmin(), (2, 2))
+        in_line = abs(np.hypot(*(first.hinge - second.hinge)) - first.radius - second.radius) < 0.12
+        # Open leaves of two doors that face each other across a corridor can meet too.
+        stand_open = all(
+            swing.leaf_at[end] and not swing.leaf_at[1 - end] for swing, end in zip((first, second), ends, strict=True)
+        )
+        if tips_apart.min() < 0.12 and in_line and not stand_open:
+            pairs.append((first, second))
+    return pairs

@@ -1,0 +1,36 @@
+"""Checks of a finished reading against the drawing, for the faults that would otherwise look plausible."""
+
+import shapely
+from shapely import MultiPolygon
+
+from exeunt.floorplan.building import Storey
+from exeunt.floorplan.dxf.drawing import Findings
+from exeunt.floorplan.dxf.shapes import filled, grown, polygons
+
+
+def report_doubts(storey: Storey, walls: MultiPolygon, has_stairs: bool, findings: Findings) -> None:
+    """Warn of whatever suggests that the storey is not the building that was drawn."""
+    if not storey.exits:
+        findings.warn(
+            "no-exit", 'No exit was found. Add the ways out as [[exits]], or give their layer the role "exit".'
+        )
+    if len(storey.rooms) > 2 and not storey.doors:
+        findings.warn("no-doors", "The rooms have no doors between them. Draw the doors, or leave gaps in the walls.")
+    if has_stairs:
+        findings.warn("stairs", "Stairs are read as level floor. They are no way out unless [[exits]] says so.")
+    outlines = polygons(filled(grown(storey.walkable, 1.0)))
+    largest = max(outline.area for outline in outlines)
+    if (plans := sum(outline.area > 0.2 * largest for outline in outlines)) > 1:
+        findings.warn(
+            "several-plans",
+            f"The sheet holds {plans} separate drawings, all read as one level. If they are storeys or sections, the "
+            "results mean nothing: export one floor plan alone.",
+        )
+    astray = walls.boundary.difference(MultiPolygon(outlines))
+    if (share := astray.length / walls.length) > 0.2:
+        findings.warn(
+            "walls-without-floor",
+            f"{share:.0%} of the walls border no floor. If the outer wall is not closed, rooms are missing and inner "
+            "doors may pass for exits: check the picture.",
+            max(shapely.get_parts(astray), key=lambda line: line.length),
+        )

@@ -1,0 +1,101 @@
+"""Inside and outside: the floor is what the walls enclose with every doorway shut, and exits lie on its edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Geometry, MultiPolygon
+
+from exeunt.floorplan.dxf.doorways import Doorway, Sign
+from exeunt.floorplan.dxf.drawing import Findings
+from exeunt.floorplan.dxf.shapes import extended, filled, merged, polygons
+
+SHUT_DOOR_THICKNESS = 0.001
+OUTER_WALL = 0.5
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    floor: MultiPolygon
+    doors: list[Doorway]
+    exits: list[Doorway]
+
+
+def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) -> Enclosure:
+    """The indoor floor, and which doorways lead within it and which out of it."""
+    indoors = _indoors(walls, doorways)
+    sides = {doorway: _sides_within(indoors, doorway) for doorway in doorways}
+    outer = [doorway for doorway in doorways if sides[doorway] == 1]
+    inner = [doorway for doorway in doorways if sides[doorway] == 2]
+    exits = [doorway for doorway in outer if _is_drawn_as_a_door(doorway)]
+    marks = [doorway for doorway in inner if doorway.sign is Sign.MARK]
+    # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
+    at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
+    exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
+    # A gap in an outer wall may be a window that was left blank, so it serves only where no exit is drawn.
+    exits = exits or [doorway for doorway in outer if doorway.sign in (Sign.GAP, Sign.WIDE_GAP)]
+    doors = [doorway for doorway in inner if doorway not in exits and doorway.sign is not Sign.WIDE_GAP]
+    shut = [doorway for doorway in outer if doorway not in exits]
+    stranded = [doorway for doorway in doorways if sides[doorway] == 0 and _is_drawn_as_a_door(doorway)]
+    if stranded:
+        findings.warn(
+            "open-outline",
+            f"{len(stranded)} doors have open air on both sides. The outer wall is probably not closed, so rooms are "
+            'missing and inner doors may pass for exits. Give the layers that close it the role "wall".',
+            stranded[0].line,
+        )
+    cuts = merged([doorway.cut for doorway in doors + exits if doorway.cut])
+    floor = merged([indoors.difference(walls.difference(cuts))])
+    for mark in at_dead_ends:
+        floor = _ended_at(floor, mark)
+    _report_shut(shut, findings)
+    return Enclosure(floor, doors, exits)
+
+
+def _indoors(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
+    cuts = merged([doorway.cut for doorway in doorways if doorway.cut and _is_drawn_as_a_door(doorway)])
+    leaves = [_shut_leaf(doorway) for doorway in doorways]
+    drawn = [leaf for leaf, each in zip(leaves, doorways, strict=True) if _is_drawn_as_a_door(each)]
+    indoors = filled(merged([walls.difference(cuts), *drawn]))
+    exits = [each for each in doorways if _is_drawn_as_a_door(each) and _sides_within(indoors, each) == 1]
+    with_gaps = filled(merged([indoors, *leaves]))
+    # Shutting gaps may also enclose a porch in front of a drawn exit, which would make that exit an inner door.
+    for added in shapely.get_parts(with_gaps.difference(indoors)):
+        if added.area < 0.1 * indoors.area and any(added.dwithin(each.line.centroid, 0.01) for each in exits):
+            with_gaps = with_gaps.difference(added)
+    return merged([with_gaps])
+
+
+def _shut_leaf(doorway: Doorway) -> Geometry:
+    return extended(doorway.line, 0.02).buffer(SHUT_DOOR_THICKNESS / 2, cap_style="flat")
+
+
+def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:
+    """The floor without the blind pocket behind a mark."""
+    behind = mark.line.buffer(mark.depth / 2 + OUTER_WALL)
+    return MultiPolygon([part for part in polygons(floor.difference(_shut_leaf(mark))) if not behind.contains(part)])
+
+
+def _is_drawn_as_a_door(doorway: Doorway) -> bool:
+    return doorway.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.MARK) or doorway.certain
+
+
+def _sides_within(area: Geometry, doorway: Doorway) -> int:
+    shapely.prepare(area)
+    start, end = np.array(doorway.line.coords)
+    step = (end - start)[::-1] * [-1, 1] * 0.005 / doorway.line.length
+    return sum(bool(shapely.contains_xy(area, *((start + end) / 2 + side * step))) for side in (1, -1))
+
+
+def _report_shut(shut: list[Doorway], findings: Findings) -> None:
+    if shut:
+        widest = sorted(shut, key=lambda doorway: -doorway.line.length)[:5]
+        places = ", ".join(
+            f"{each.line.length:.1f} m at ({each.line.centroid.x:.1f}, {each.line.centroid.y:.1f})" for each in widest
+        )
+        findings.warn(
+            "shut-openings",
+            f"{len(shut)} openings in the outer wall show no door and were kept shut ({places}). Add those that are "
+            "ways out as [[exits]].",
+            widest[0].line,
+        )

@@ -1,0 +1,173 @@
+"""Flattening DXF entities and blocks into strokes, labels and dimensions."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from ezdxf import path as paths
+from ezdxf.document import Drawing as Document
+from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings, Label, Points, Stroke
+
+CURVES = {"ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "SOLID", "TRACE", "3DFACE"}
+NEVER_BUILT = {
+    *("POINT", "ATTDEF", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
+    *("VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME", "LIGHT"),
+}
+CURVE_TOLERANCE = 3e-4
+"""How far a flattened curve may stray, as a share of its size: the unit is not known yet."""
+MOST_STROKES = 1_000_000
+
+
+def flatten(document: Document, findings: Findings) -> Drawing:
+    """Everything drawn in model space."""
+    flattener = _Flattener(document)
+    # By its block, since some programs write a file whose layout table lacks model space.
+    drawing = flattener.block("*Model_Space")
+    drawing.layers = {layer.dxf.name for layer in document.layers} | {stroke.layer for stroke in drawing.strokes}
+    drawing.hidden_layers = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
+    drawing.header_unit = document.header.get("$INSUNITS", 0)
+    if flattener.unread:
+        listed = ", ".join(f"{count} × {kind}" for kind, count in flattener.unread.most_common(6))
+        findings.warn(
+            "unread-objects",
+            f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
+            "and export again.",
+        )
+    return drawing
+
+
+class _Flattener:
+    """Flattens each block once, in its own frame. Placing points by matrix is right for any mirror or stretch."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.flattened: dict[str, Drawing] = {}
+        self.unread: Counter[str] = Counter()
+        self.dashed_types = {
+            linetype.dxf.name.casefold()
+            for linetype in document.linetypes
+            if len(linetype.simplified_line_pattern()) > 1
+        }
+        self.layer_types = {layer.dxf.name: layer.dxf.linetype.casefold() for layer in document.layers}
+
+    def block(self, name: str) -> Drawing:
+        if name not in self.flattened:
+            self.flattened[name] = Drawing()  # What a block that contains itself finds there.
+            layout = self.document.blocks.get(name)
+            if layout is None or (layout.block is not None and layout.block.is_xref and not len(layout)):
+                self.unread[f'missing block or external reference "{name}"'] += 1
+            else:
+                self.flattened[name] = self._gather(layout)
+        return self.flattened[name]
+
+    def _gather(self, entities: Iterable[Any]) -> Drawing:
+        drawing = Drawing()
+        for entity in entities:
+            try:
+                self._add(entity, drawing)
+            except ExeuntError:
+                raise
+            except Exception:  # One malformed entity must not cost the whole plan; it is reported.
+                self.unread[entity.dxftype()] += 1
+        return drawing
+
+    def _add(self, entity: Any, drawing: Drawing) -> None:
+        kind = entity.dxftype()
+        if kind in NEVER_BUILT or entity.dxf.get("invisible", 0):
+            return
+        if kind == "INSERT":
+            self._insert(entity, drawing)
+        elif kind in ("TEXT", "MTEXT", "ATTRIB"):
+            drawing.labels.append(_label(entity))
+        elif kind == "DIMENSION":
+            drawing.dimensions.extend(_dimensions(entity))
+        elif kind in CURVES or kind in ("LINE", "MLINE", "HATCH", "MPOLYGON"):
+            runs = [run for run in _runs(entity) if len(run) > 1]
+            if not all(np.abs(run).max() < 1e15 for run in runs):
+                raise ValueError("coordinates are not finite")
+            hatch_width = _mean_width(runs) if kind in ("HATCH", "MPOLYGON") else 0.0
+            style = (self._is_dashed(entity), _pen_width(entity), hatch_width)
+            drawing.strokes.extend(Stroke(run, entity.dxf.layer, (), *style) for run in runs)
+        else:
+            self.unread[kind] += 1
+
+    def _insert(self, insert: Any, drawing: Drawing) -> None:
+        name, layer = insert.dxf.name, insert.dxf.layer
+        content = self.block(name)
+        if len(drawing.strokes) + insert.mcount * max(len(content.strokes), 1) > MOST_STROKES:
+            raise ExeuntError(f"the blocks expand to over {MOST_STROKES:,} strokes. Export one floor plan alone.")
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            matrix = np.array(list(copy.matrix44().rows()))
+            linear, shift = matrix[:2, :2], matrix[3, :2]
+            scale = float(np.sqrt(abs(np.linalg.det(linear))))
+            # What a block draws on layer 0 belongs to the layer of its insert.
+            for stroke in content.strokes:
+                own_layer = layer if stroke.layer == "0" else stroke.layer
+                placed = stroke.points @ linear + shift
+                drawing.strokes.append(stroke.moved(placed, scale, own_layer, (name, *stroke.blocks)))
+            for label in content.labels:
+                own_layer = layer if label.layer == "0" else label.layer
+                drawing.labels.append(Label(label.text, label.place @ linear + shift, label.height * scale, own_layer))
+            drawing.labels.extend(_label(attribute) for attribute in copy.attribs if not attribute.is_invisible)
+            drawing.dimensions.extend(replace(each, length=each.length * scale) for each in content.dimensions)
+
+    def _is_dashed(self, entity: Any) -> bool:
+        linetype = entity.dxf.linetype.casefold()
+        return (self.layer_types.get(entity.dxf.layer) if linetype == "bylayer" else linetype) in self.dashed_types
+
+
+def _runs(entity: Any) -> Iterator[Points]:
+    kind = entity.dxftype()
+    if kind == "LINE":
+        yield np.array([entity.dxf.start.xyz[:2], entity.dxf.end.xyz[:2]])
+    elif kind == "MLINE" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
+        for part in entity.virtual_entities():
+            yield from _runs(part)
+    else:
+        for path in paths.from_hatch(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]:
+            yield from (_flattened(part) for part in path.sub_paths() if len(part))
+
+
+def _flattened(path: paths.Path) -> Points:
+    controls = np.array([vertex.xyz[:2] for vertex in path.control_vertices()])
+    size = float(np.ptp(controls, axis=0).max())
+    if not path.has_curves or not 0 < size < np.inf:
+        return controls
+    return np.array([vertex.xyz[:2] for vertex in path.flattening(size * CURVE_TOLERANCE, segments=6)])
+
+
+def _pen_width(entity: Any) -> float:
+    if entity.dxftype() == "LWPOLYLINE" and entity.has_width:
+        return float(entity.dxf.const_width or min(min(widths) for widths in entity.get_points("se")[:-1] or [(0,)]))
+    return float(entity.dxf.default_start_width) if entity.dxftype() == "POLYLINE" else 0.0
+
+
+def _mean_width(loops: list[Points]) -> float:
+    area = shapely.Polygon()
+    for loop in loops:
+        if len(loop) > 3:
+            area = area.symmetric_difference(shapely.Polygon(loop).buffer(0))
+    return float(2 * area.area / area.length) if area.length else 0.0
+
+
+def _label(entity: Any) -> Label:
+    if entity.dxftype() == "MTEXT":
+        place, height = entity.dxf.insert, entity.dxf.char_height
+    else:
+        place, height = entity.ocs().to_wcs(entity.get_placement()[1]), entity.dxf.height
+    text = decode_dxf_unicode(entity.plain_text())
+    return Label(" ".join(text.split()), np.array([place.x, place.y]), height, entity.dxf.layer)
+
+
+def _dimensions(entity: Any) -> Iterator[Dimension]:
+    is_linear = entity.dimtype in (0, 1)
+    picture = entity.get_geometry_block()
+    if is_linear and picture is not None and entity.dxf.hasattr("defpoint2"):
+        for text in picture.query("TEXT MTEXT"):
+            yield Dimension(float(entity.get_measurement()), text.plain_text())

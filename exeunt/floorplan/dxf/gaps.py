@@ -1,0 +1,58 @@
+"""Plain gaps: places where a wall stops, and it or another wall goes on."""
+
+import numpy as np
+import shapely
+from shapely import LineString, MultiPolygon, Point
+
+from exeunt.floorplan.dxf.doorways import NARROWEST_DOOR, Doorway, Sign
+from exeunt.floorplan.dxf.drawing import Points
+from exeunt.floorplan.dxf.shapes import polygons
+
+THICKEST_END = 0.65
+WIDEST_BESIDE_A_WALL = 1.6
+WIDEST_DOOR = 2.6
+WIDEST_GAP = 8.0
+LONGEST_COLUMN_OUTLINE = 2.0
+
+
+def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
+    """The gaps straight ahead of wall ends, narrowest first."""
+    rings = [
+        np.array(ring.coords)
+        for part in polygons(shapely.orient_polygons(walls.simplify(0.012)))
+        if part.exterior.length > LONGEST_COLUMN_OUTLINE
+        for ring in (part.exterior, *part.interiors)
+    ]
+    if not rings:
+        return []
+    edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    is_end, depths = (np.concatenate(each) for each in zip(*map(_wall_ends, rings), strict=True))
+    steps = edges[:, 1] - edges[:, 0]
+    outwards = steps[:, ::-1] * [1, -1] / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
+    tree = shapely.STRtree(shapely.linestrings(edges))
+    gaps = []
+    for end in np.flatnonzero(is_end):
+        start = edges[end].mean(axis=0)
+        ray = LineString([start + 0.001 * outwards[end], start + WIDEST_GAP * outwards[end]])
+        hits = tree.query(ray, predicate="intersects")
+        if not len(hits):
+            continue
+        distances = shapely.distance(shapely.intersection(tree.geometries[hits], ray), Point(start))
+        width, opposite = float(distances.min()), hits[distances.argmin()]
+        faces_an_end = is_end[opposite] and outwards[end] @ outwards[opposite] < -0.95
+        depth = max(depths[end], depths[opposite]) if faces_an_end else depths[end]
+        is_pier = depth < max(0.2, 2 * np.hypot(*steps[end]))
+        if not is_pier and width >= NARROWEST_DOOR and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
+            sign = Sign.GAP if width <= WIDEST_DOOR else Sign.WIDE_GAP
+            gaps.append(Doorway(LineString([start, start + width * outwards[end]]), sign))
+    return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
+
+
+def _wall_ends(ring: Points) -> tuple[Points, Points]:
+    """For each edge: whether it is short and between two outer corners, and how long the wall behind it is."""
+    steps = np.diff(ring[:, 0] + 1j * ring[:, 1])
+    lengths = np.abs(steps)
+    turns = np.degrees(np.angle(steps * np.conj(np.roll(steps, 1))))
+    corners = (turns > 55) & (turns < 125)
+    is_end = corners & np.roll(corners, -1) & (lengths < THICKEST_END)
+    return is_end, np.maximum(np.roll(lengths, 1), np.roll(lengths, -1))

@@ -1,0 +1,45 @@
+"""Morphology on polygons, with corners kept sharp."""
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, MultiPolygon, Polygon
+
+from exeunt.floorplan.dxf.drawing import Points, Stroke
+
+
+def polygons(shape: Geometry) -> list[Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def merged(shapes: list[Geometry]) -> MultiPolygon:
+    """The area that the shapes cover, without the stray lines and points that overlays leave."""
+    return MultiPolygon(polygons(shapely.union_all(shapely.make_valid(np.array(shapes, dtype=object)))))
+
+
+def grown(shape: Geometry, distance: float) -> Geometry:
+    return shapely.make_valid(shape.buffer(distance, join_style="mitre", mitre_limit=2.0))
+
+
+def filled(shape: Geometry) -> MultiPolygon:
+    """The shape with everything that it encloses."""
+    return merged([Polygon(part.exterior) for part in polygons(shape)])
+
+
+def lines_of(strokes: list[Stroke]) -> list[LineString]:
+    return [LineString(stroke.points) for stroke in strokes]
+
+
+def extended(line: LineString, distance: float) -> LineString:
+    """A straight line made longer at both ends."""
+    start, end = np.array(line.coords)
+    step = (end - start) * distance / line.length
+    return LineString([start - step, end + step])
+
+
+def axes_of(shape: Geometry) -> tuple[Points, Points]:
+    """The ends of the long and of the short centre line of the rectangle that best fits a shape."""
+    corners = np.array(shapely.oriented_envelope(shape.buffer(1e-4, quad_segs=1)).exterior.coords)
+    middles = (corners[:-1] + corners[1:]) / 2
+    long, short = sorted((middles[::2], middles[1::2]), key=lambda ends: -float(np.hypot(*(ends[1] - ends[0]))))
+    return long, short

@@ -1,0 +1,124 @@
+"""The drawing's unit. Each kind of evidence scores each candidate by a log-likelihood, and the scores add up."""
+
+import re
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings
+from exeunt.floorplan.dxf.roles import UNNAMED, ByRole
+from exeunt.floorplan.dxf.swings import Swing
+from exeunt.floorplan.dxf.thickness import facing_widths
+
+UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+HEADER_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
+HEADER_WEIGHT = 1.0
+DIMENSION_WEIGHT = 4.0
+CLEAR_LEAD = 1.5
+USUAL_LEAF = 0.85
+CURE = "Check a known length in the picture, and set plan.units if it is wrong."
+
+
+@dataclass(frozen=True)
+class _Yardstick:
+    """Something measured in drawing units whose size in metres is roughly known."""
+
+    what: str
+    measured: float
+    usual: float
+    spread: float
+    """Standard deviation of the logarithm of the size, over buildings."""
+    most_weight: float
+
+    def score(self, metres_per_unit: float) -> float:
+        return -min(self.most_weight, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
+
+
+def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings: Findings) -> float:
+    """Metres per drawing unit."""
+    header = HEADER_CODES.get(drawing.header_unit)
+    leaves = _door_leaves(swings)
+    yardsticks = [*leaves, *_wall_yardsticks(by_role)]
+    ratio, written_unit = _dimension_ratio(drawing.dimensions)
+    candidates = dict(UNITS)
+    if ratio:  # A plan at paper scale is dimensioned in a standard unit all the same.
+        for size in (ratio * unit for unit in UNITS.values()):
+            if not any(_same(size, known) for known in candidates.values()):
+                candidates[f"{size:.4g}"] = size
+
+    def score(name: str) -> float:
+        size = candidates[name]
+        written = bool(ratio and written_unit and _same(size, ratio * UNITS[written_unit]))
+        total = sum(yardstick.score(size) for yardstick in yardsticks)
+        return total + HEADER_WEIGHT * (name == header) + DIMENSION_WEIGHT * written
+
+    choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
+    size = candidates[choice]
+    if leaves and leaves[0].most_weight >= 6 and not 0.55 < leaves[0].measured * size < 1.3:
+        size = float(f"{USUAL_LEAF / leaves[0].measured:.3g}")
+        choice = f"{size:g}"
+        findings.warn(
+            "unit-doubtful",
+            f"No standard unit fits the doors. Taking a leaf as {USUAL_LEAF} m gives {choice} m per unit, and every "
+            f"width may be 15% out. {CURE}",
+        )
+    elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in yardsticks):
+        findings.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
+    evidence = [f"{each.what} {each.measured * size:.2f} m" for each in yardsticks]
+    if ratio:
+        evidence.append(f"dimension texts show {ratio:.4g}{' ' + written_unit if written_unit else ''} per unit")
+    evidence.append(f"the header says {header}" if header else "the header names no usual unit")
+    findings.guess("unit", choice, "; ".join(evidence))
+    return size
+
+
+def _same(size: float, other: float) -> bool:
+    return abs(log(size / other)) < 0.02
+
+
+def _door_leaves(swings: list[Swing]) -> list[_Yardstick]:
+    """The commonest size of swing: stray arcs scatter, and doors repeat."""
+    swings = [swing for swing in swings if swing.named] or swings
+    if not swings:
+        return []
+    sizes = np.sort(np.log([swing.radius for swing in swings]))
+    starts, ends = np.searchsorted(sizes, sizes - 0.25), np.searchsorted(sizes, sizes + 0.25)
+    commonest = np.argmax(ends - starts)
+    alike = sizes[starts[commonest] : ends[commonest]]
+    leaf = float(np.exp(np.median(alike)))
+    return [_Yardstick(f"{len(alike)} door swings of about", leaf, USUAL_LEAF, 0.2, min(2.0 * len(alike) + 1, 12))]
+
+
+def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
+    strokes = by_role["wall"] if len(by_role["wall"]) > 0.05 * len(by_role[UNNAMED]) else by_role[UNNAMED]
+    points = np.concatenate([stroke.points for stroke in strokes])
+    extent = float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max())
+    yardsticks = [_Yardstick("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
+    widths, lengths = facing_widths(strokes)
+    paired = np.isfinite(widths)
+    if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
+        thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
+        yardsticks.append(_Yardstick("walls are about", thickness, 0.18, 0.7, 4))
+    return yardsticks
+
+
+def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | None]:
+    """The number shown per drawing unit, if most dimensions agree on it, and the unit that they name."""
+    readings = []
+    for dimension in dimensions:
+        value, unit = _read_length(dimension.text.strip())
+        if value > 0 and dimension.length > 0:
+            readings.append((value / dimension.length, unit))
+    if not readings:
+        return None, None
+    ratio, unit = sorted(readings, key=lambda reading: reading[0])[len(readings) // 2]
+    return (ratio, unit) if 2 * sum(_same(ratio, other) for other, _ in readings) > len(readings) else (None, None)
+
+
+def _read_length(text: str) -> tuple[float, str | None]:
+    if imperial := re.match(r"""(\d+)'[- ]*(\d*)""", text):
+        return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"
+    if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m)?", text):
+        return float(metric[1].replace(",", ".")), metric[2]
+    return 0.0, None

@@ -1,0 +1,98 @@
+"""From wall strokes to solid walls."""
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from exeunt.floorplan.dxf.drawing import Findings, Stroke, segments_of
+from exeunt.floorplan.dxf.shapes import filled, grown, merged, polygons
+from exeunt.floorplan.dxf.swings import Swing
+
+HAIRLINE = 0.002
+SINGLE_LINE_THICKNESS = 0.05
+SEALED_GAP = 0.32
+"""Lines closer than this are one solid. That joins the faces of a wall, and forgives doubled and short lines."""
+WIDEST_CAVITY = 0.7
+
+
+def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: bool = False) -> list[Stroke]:
+    """The strokes less door leaves and their arcs. On layers for doors, handles and the like go too."""
+    if not strokes or not swings:
+        return strokes
+    zones = []
+    for swing in swings:
+        tips = [tip for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True) if has_leaf]
+        parts = [shapely.LineString([swing.hinge, tip]).buffer(0.07) for tip in tips]
+        if door_layers:
+            parts.append(Polygon([swing.hinge, *swing.arc]).buffer(0.12))
+        zones.append(shapely.union_all([*parts, shapely.LineString(swing.arc).buffer(0.01)]))
+    tree = shapely.STRtree(zones)
+    touched = set(tree.query([shapely.LineString(stroke.points) for stroke in strokes])[0])
+    arcs = shapely.STRtree([shapely.LineString(swing.arc).buffer(0.002) for swing in swings])
+    kept = []
+    for index, stroke in enumerate(strokes):
+        if index not in touched or stroke.hatch_width:
+            kept.append(stroke)
+            continue
+        segments = segments_of([stroke])
+        lines = shapely.linestrings(segments)
+        gone = np.zeros(len(lines), dtype=bool)
+        gone[tree.query(lines, predicate="within")[0]] = True
+        if not door_layers and not gone.all():
+            gone &= shapely.length(lines) > 0.3  # Short pieces of a longer outline are the door posts.
+        gone[arcs.query(lines, predicate="within")[0]] = True
+        kept += (
+            [stroke.moved(ends, 1, stroke.layer, stroke.blocks) for ends in segments[~gone]] if gone.any() else [stroke]
+        )
+    return kept
+
+
+def solid_walls(strokes: list[Stroke]) -> MultiPolygon:
+    """Double lines filled exactly from face to face, and single lines thickened but not lengthened."""
+    lines = shapely.simplify([shapely.LineString(stroke.points) for stroke in strokes], 0.004)
+    pen_widths = np.array([stroke.pen_width for stroke in strokes])
+    wide = (pen_widths > SINGLE_LINE_THICKNESS) & (pen_widths < 1.0)
+    bands = shapely.buffer(lines[wide], pen_widths[wide] / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0)
+    centre_lines = shapely.get_parts(shapely.line_merge(shapely.union_all(lines[~wide], grid_size=1e-4)))
+    ink = shapely.buffer(centre_lines, HAIRLINE, cap_style="square", join_style="mitre", mitre_limit=2.0)
+    thick = grown(grown(_sealed(merged(list(ink))), -0.015), 0.015 - HAIRLINE)
+    single = shapely.line_merge(shapely.multilinestrings(centre_lines).difference(grown(thick, 0.006)))
+    thin = shapely.buffer(
+        shapely.get_parts(single), SINGLE_LINE_THICKNESS / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0
+    )
+    return merged([_sealed(merged([thick, *thin, *bands])).simplify(0.002)])
+
+
+def without_frames(walls: MultiPolygon, swings: list[Swing], findings: Findings) -> MultiPolygon:
+    """The walls less the sheet's frames: doorless rectangles that stand clear around more wall than they are."""
+    parts = sorted(polygons(walls), key=lambda part: -part.envelope.area)
+    hinges = shapely.MultiPoint([swing.hinge for swing in swings])
+    while len(parts) > 1:
+        frame, outline = parts[0], filled(parts[0])
+        framed = [part for part in parts[1:] if outline.contains(part)]
+        is_frame = (
+            outline.area > 0.99 * frame.envelope.area
+            and not frame.dwithin(hinges, 0.3)
+            and sum(part.length for part in framed) > frame.length
+            and max(part.envelope.area for part in framed) > 0.01 * outline.area
+            and not any(frame.dwithin(part, 1.0) and part.envelope.area < 0.8 * outline.area for part in framed)
+        )
+        if not is_frame:
+            break
+        findings.warn("frame", "A rectangle around the plan was taken for the sheet's frame.", frame)
+        parts = parts[1:]
+    return MultiPolygon(parts)
+
+
+def _sealed(shape: MultiPolygon) -> MultiPolygon:
+    closed = merged([shape, grown(grown(shape, SEALED_GAP / 2), -SEALED_GAP / 2)])
+    return merged(
+        [
+            Polygon(part.exterior, [ring for ring in part.interiors if not _is_cavity(Polygon(ring))])
+            for part in polygons(closed)
+        ]
+    )
+
+
+def _is_cavity(hole: Polygon) -> bool:
+    return bool(hole.buffer(-WIDEST_CAVITY / 2, quad_segs=1).is_empty)

@@ -1,1 +1,23 @@
-"""Exeunt: an evacuation simulator for large buildings."""
+"""Exeunt: an evacuation simulator for large buildings. Only the names exported here are public."""
+
+from typing import TYPE_CHECKING, Any
+
+from exeunt.errors import ExeuntError
+
+if TYPE_CHECKING:
+    from exeunt.api import Result, Scenario, export, init, inspect, load, open_result, run
+
+__all__ = ["ExeuntError", "Result", "Scenario", "export", "init", "inspect", "load", "open_result", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    # On demand, so that `exeunt --help` imports no numerical library.
+    if name in __all__:
+        from exeunt import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -21,11 +21,27 @@ class Door:
 
     name: str
     line: LineString
+    obstructed: float = 0.0
+    """Metres of the line that columns or walls take up."""
+    opens: float | None = None
+    closes: float | None = None
+    one_way: tuple[float, float] | None = None
+    """The direction in which it can be passed, if only in one."""
 
     @property
     def width(self) -> float:
         """Clear width in metres."""
-        return float(self.line.length)
+        return float(self.line.length) - self.obstructed
+
+    def is_open(self, time: float) -> bool:
+        """Open until it closes and from when it opens; with both times, the earlier says how it starts."""
+        has_opened = self.opens is not None and time >= self.opens
+        has_closed = self.closes is not None and time >= self.closes
+        if self.opens is None:
+            return not has_closed
+        if self.closes is not None and self.closes < self.opens:
+            return has_opened or not has_closed
+        return has_opened and not has_closed
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The crowd as arrays: placement, routes, perception, movement and the step loop."""

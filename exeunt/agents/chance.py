@@ -1,0 +1,24 @@
+"""Random numbers for kernels, from a counter: the same whichever thread asks, and in whatever order."""
+
+import numpy as np
+
+from exeunt.compiling import kernel
+
+_STRIDE = np.uint64(0x9E3779B97F4A7C15)
+
+
+@kernel
+def chance(seed: int, person: int, step: int, purpose: int) -> float:
+    """Uniform in [0, 1)."""
+    bits = _scramble(np.uint64(seed) + _STRIDE * np.uint64(purpose + 1))
+    bits = _scramble(bits + _STRIDE * np.uint64(person))
+    bits = _scramble(bits + _STRIDE * np.uint64(step))
+    return float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def _scramble(bits: np.uint64) -> np.uint64:
+    """The SplitMix64 mixing constants (Steele, Lea and Flood 2014; Stafford's variant 13)."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

@@ -1,0 +1,96 @@
+"""The tables that hold people. Kernels take them as plain record arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.fields.lines import Records
+
+INSIDE, LEAVING, GONE = 0, 1, 2
+NOWHERE = -1
+MOST_NEIGHBOURS = 32
+MOST_CROSSINGS = 8
+
+PERSON = np.dtype(
+    [
+        ("id", "i4"),
+        ("group", "i4"),
+        ("x", "f8"),
+        ("y", "f8"),
+        ("radius", "f8"),
+        ("speed", "f8"),
+        ("premovement", "f8"),
+        ("exit", "i4"),
+        ("exit_time", "f8"),
+    ],
+    align=True,
+)
+"""The roster: a row for each person, by id, with where they began and how they ended. It is never reordered."""
+
+BODY = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("radius", "f4"),
+        ("way", "i4"),  # the escape field followed
+        # The intent, which routing proposes and behaviours may adjust.
+        ("goal_x", "f4"),
+        ("goal_y", "f4"),
+        ("pace", "f4"),  # the speed wanted; 0 for whoever waits
+        ("remaining", "f4"),  # metres to go: infinite without a way, negative beyond the exit
+        ("stalled", "f4"),  # seconds since `closest` last fell
+        ("closest", "f4"),
+        # What the movement model makes of it.
+        ("heading_x", "f4"),
+        ("heading_y", "f4"),
+        ("yield_x", "f4"),
+        ("yield_y", "f4"),
+        ("vx", "f8"),
+        ("vy", "f8"),
+        ("start", "f8"),  # when they set off
+        ("exit_time", "f8"),
+        ("speed", "f4"),
+        ("line_distance", "f4"),  # to the nearest wall or gate, when last looked
+        ("travelled", "f4"),  # since then
+        ("id", "i4"),
+        ("exit", "i4"),
+        ("state", "i1"),
+        ("neighbours", "i1"),
+        ("leaders", "i1"),
+        ("crossings", "i1"),
+    ],
+    align=True,
+)
+"""Those who are moving about, kept sorted by bin so that neighbours are close in memory too."""
+
+CROSSING = np.dtype([("id", "i4"), ("gate", "i4"), ("time", "f8"), ("to_side", "i1")], align=True)
+
+
+class Crowd(NamedTuple):
+    """Row i of each array belongs to body i."""
+
+    bodies: Records
+    neighbours: NDArray[np.int32]
+    """Those who matter to each body until the next decision: first the ones it follows, then others within reach."""
+    crossings: Records
+    """The gates crossed since the last count."""
+
+
+def crowd_with_room_for(people: int) -> Crowd:
+    return Crowd(
+        np.zeros(people, BODY),
+        np.zeros((people, MOST_NEIGHBOURS), np.int32),
+        np.zeros((people, MOST_CROSSINGS), CROSSING),
+    )
+
+
+def bodies_of(people: Records) -> Records:
+    """Bodies at rest for these rows of the roster."""
+    bodies = np.zeros(len(people), BODY)
+    for column in ("id", "x", "y", "radius", "speed"):
+        bodies[column] = people[column]
+    bodies["start"] = people["premovement"]
+    bodies["closest"] = bodies["exit_time"] = np.inf
+    bodies["exit"] = NOWHERE
+    return bodies

@@ -1,0 +1,74 @@
+"""Routing's proposal to each body: a direction from its escape field, and a pace."""
+
+import math
+
+from exeunt.agents.crowd import GONE, INSIDE, LEAVING
+from exeunt.agents.world import Clock, Takes, blocks, leads_out
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to, share_along
+from exeunt.fields.sampling import Fields, way_out
+
+RUN_OUT = 1.5
+"""Bodies go on this far beyond an exit, in metres. Removing them on the line would inflate its flow."""
+_LONGEST_RUN_OUT = 5.0
+_PROGRESS = 0.1
+
+
+@parallel_kernel
+def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, clock: Clock) -> None:
+    for index in prange(len(bodies)):
+        _propose(bodies[index], lines, fields, takes, clock)
+
+
+@kernel
+def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock) -> None:
+    if body.state == LEAVING:
+        body.remaining = min(body.remaining, 0.0) - body.travelled
+        body.line_distance = body.stalled = 0.0
+        if body.remaining < -RUN_OUT or clock.now > body.exit_time + _LONGEST_RUN_OUT:
+            body.state = GONE
+    elif body.state == INSIDE:
+        _follow_field(body, lines, fields, takes)
+        walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9
+        body.pace = body.speed if walks else 0.0
+        if not walks or body.remaining < body.closest - _PROGRESS:
+            body.closest, body.stalled = body.remaining, 0.0
+        else:
+            body.stalled += clock.interval
+    body.travelled = 0.0
+
+
+@kernel
+def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> None:
+    x, y = body.x, body.y
+    line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.radius
+    exit_x = exit_y = 0.0
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.nearest[member] > max(line_distance, body.radius):
+            break
+        segment = lines.segments[lines.members[member]]
+        dx, dy = offset_to(segment, body.x, body.y)
+        distance = math.sqrt(dx * dx + dy * dy) + 1e-12
+        line_distance = min(line_distance, distance)
+        if body.radius - distance > overlap and blocks(segment, body, takes):
+            # Placed against a wall, or caught by a closing door: read the field on their own side of it.
+            overlap = body.radius - distance
+            x, y = body.x - overlap * dx / distance, body.y - overlap * dy / distance
+        elif distance < exit_distance and leads_out(segment, body, takes):
+            if 0 < share_along(segment, body.x, body.y) < 1:
+                exit_distance = distance
+                exit_x, exit_y = normal_across(segment, body.x, body.y)
+    body.line_distance = line_distance
+    body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
+    if exit_distance < body.radius and body.remaining < math.inf:
+        # The field ends on the exit, so it is blurred here.
+        body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y
+
+
+@kernel
+def normal_across(segment: Record, x: float, y: float) -> tuple[float, float]:
+    """The unit direction that leads straight across a segment from this point's side."""
+    on_left = segment.dx * (y - segment.y) >= segment.dy * (x - segment.x)
+    scale = math.sqrt(segment.inverse_square) * (1.0 if on_left else -1.0)
+    return segment.dy * scale, -segment.dx * scale

@@ -1,0 +1,84 @@
+"""A storey made ready to walk in. Preparing it is slow, so runs of the same building share one."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.fields.escape import Field, Window, escape_field
+from exeunt.fields.lines import SEGMENT, WALL, Records, index_lines, local_origin
+from exeunt.fields.raster import check_size, narrow_gaps, rasterise
+from exeunt.fields.sampling import distances_to_go, pack, way_out
+from exeunt.floorplan.building import Door, Storey
+
+_MOST_CACHED_BYTES = 500_000_000
+
+
+class Way(NamedTuple):
+    """What an escape field is for."""
+
+    targets: frozenset[int]
+    """The gates that it leads to."""
+    radius: float
+    """Of the widest body that follows it."""
+    shut: frozenset[int]
+    window: Window | None = None
+
+
+class Site:
+    """The lines, raster and escape fields of one storey, in its local frame."""
+
+    def __init__(self, storey: Storey, cell: float, counting_lines: Sequence[Door] = ()) -> None:
+        check_size(storey.walkable.bounds, cell)
+        self.storey = storey
+        self.gates = (*storey.exits, *storey.doors, *counting_lines)
+        self.origin = local_origin(storey)
+        self.lines = index_lines(storey, self.gates)
+        self.raster = rasterise(self.lines, cell)
+        self._gaps: dict[float, Records] = {}
+        self._fields: OrderedDict[Way, Field] = OrderedDict()
+
+    def shut_at(self, time: float) -> frozenset[int]:
+        return frozenset(number for number, gate in enumerate(self.gates) if not gate.is_open(time))
+
+    def field(self, way: Way) -> Field:
+        if way not in self._fields:
+            self._fields[way] = self.solve(way)
+        self._fields.move_to_end(way)
+        while len(self._fields) > 1 and sum(f.values.nbytes for f in self._fields.values()) > _MOST_CACHED_BYTES:
+            self._fields.popitem(last=False)
+        return self._fields[way]
+
+    def distances(self, field: Field, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Metres to go from each of these points."""
+        found = np.empty(len(x))
+        distances_to_go(pack([field], self.raster.cell), 0, np.array(x), np.array(y), found)
+        return found
+
+    def solve(self, way: Way) -> Field:
+        segments = self.lines.segments
+        is_target = np.isin(segments["gate"], list(way.targets))
+        is_barrier = np.isin(segments["gate"], list(way.shut)) | (segments["on_edge"] & ~is_target)
+        if way.radius not in self._gaps:
+            self._gaps[way.radius] = narrow_gaps(segments, way.radius, self.raster.cell)
+        # Fast marching knows no one-way doors, so shut those that it passes backwards until none is.
+        while True:
+            barriers = np.concatenate([segments[is_barrier], self._gaps[way.radius]], dtype=SEGMENT)
+            targets = segments[is_target & ~is_barrier]
+            field = escape_field(self.raster, targets, barriers, radius=way.radius, window=way.window)
+            one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
+            backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]
+            if not backwards:
+                return field
+            is_barrier[backwards] = True
+
+    def _passes_backwards(self, field: Field, segment: Records) -> bool:
+        fields = pack([field], self.raster.cell)
+        for share in np.linspace(0, 1, 11):
+            x, y = segment["x"] + share * segment["dx"], segment["y"] + share * segment["dy"]
+            _, east, north = way_out(fields, 0, x, y)
+            if (segment["dx"] * north - segment["dy"] * east) * segment["only_to"] < -1e-3:
+                return True
+        return False

@@ -1,0 +1,129 @@
+"""The speed model's fast half: each step's velocity, from the gaps as they are now."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.calibration import SpeedRules
+from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
+from exeunt.agents.moving import advance, near_lines
+from exeunt.agents.steering import deference, urgency, walking_speed
+from exeunt.agents.world import CONTACT_TIME, Clock, Takes, blocks, share_of
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import Lines, Record, bin_of, offset_to
+
+Limits = NDArray[np.float64]
+"""A row for each thing within reach: the unit direction to it, and the greatest speed allowed in that direction."""
+
+_MOST_LIMITS = MOST_NEIGHBOURS + 32
+
+
+@parallel_kernel
+def walk(crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clock, steps: int, threads: int) -> None:
+    """Take `steps` time steps. All velocities are found before anyone moves, so the order of bodies is immaterial."""
+    for step in range(steps):
+        now = clock.now + step * clock.dt
+        for thread in prange(threads):
+            limits = np.empty((_MOST_LIMITS, 3))
+            first, last = share_of(crowd, thread, threads)
+            for me in range(first, last):
+                _set_velocity(me, crowd, lines, takes, rules, now, limits)
+        for thread in prange(threads):
+            first, last = share_of(crowd, thread, threads)
+            for me in range(first, last):
+                advance(me, crowd, lines, takes, clock, now)
+
+
+@kernel
+def _set_velocity(
+    me: int, crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, now: float, limits: Limits
+) -> None:
+    body = crowd.bodies[me]
+    pace = body.pace if now >= body.start - 1e-9 else 0.0
+    if body.state == GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
+        body.vx = body.vy = 0.0
+        return
+    speed = walking_speed(pace, _urgency_ahead(me, crowd, rules), rules.time_gap)
+    vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
+    fastest = math.sqrt(vx * vx + vy * vy)
+    if fastest > max(pace, body.speed):
+        vx, vy = vx * body.speed / fastest, vy * body.speed / fastest
+    count = _limits_from_people(me, crowd, fastest, limits)
+    if body.state == INSIDE and near_lines(body, fastest * CONTACT_TIME):
+        count = _limits_from_walls(body, lines, takes, fastest, limits, count)
+    body.vx, body.vy = _slide(vx, vy, limits, count)
+
+
+@kernel
+def _urgency_ahead(me: int, crowd: Crowd, rules: SpeedRules) -> float:
+    body = crowd.bodies[me]
+    most = 0.0
+    for index in range(body.leaders):
+        other = crowd.bodies[crowd.neighbours[me, index]]
+        dx, dy = other.x - body.x, other.y - body.y
+        ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
+        distance, touching = math.sqrt(dx * dx + dy * dy) + 1e-12, body.radius + other.radius
+        pressing = urgency(ahead, aside, touching + rules.sway, distance, distance - touching)
+        most = max(most, pressing * deference(body, other, rules))
+    return most
+
+
+@kernel
+def _limits_from_people(me: int, crowd: Crowd, fastest: float, limits: Limits) -> int:
+    body = crowd.bodies[me]
+    count = 0
+    for index in range(body.neighbours):
+        other = crowd.bodies[crowd.neighbours[me, index]]
+        dx, dy = other.x - body.x, other.y - body.y
+        square, touching = dx * dx + dy * dy, body.radius + other.radius
+        if 1e-12 < square < (touching + fastest * CONTACT_TIME) ** 2:
+            count = _add_limit(limits, count, dx, dy, touching)
+    return count
+
+
+@kernel
+def _limits_from_walls(body: Record, lines: Lines, takes: Takes, fastest: float, limits: Limits, count: int) -> int:
+    reach = body.radius + fastest * CONTACT_TIME
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.nearest[member] > reach or count == _MOST_LIMITS:
+            break
+        segment = lines.segments[lines.members[member]]
+        dx, dy = offset_to(segment, body.x, body.y)
+        if 1e-24 < dx * dx + dy * dy < reach * reach and blocks(segment, body, takes):
+            count = _add_limit(limits, count, dx, dy, body.radius)
+    return count
+
+
+@kernel
+def _add_limit(limits: Limits, count: int, dx: float, dy: float, touching: float) -> int:
+    distance = math.sqrt(dx * dx + dy * dy)
+    limits[count, 0], limits[count, 1] = dx / distance, dy / distance
+    limits[count, 2] = max(distance - touching, 0.0) / CONTACT_TIME
+    return count + 1
+
+
+@kernel
+def _slide(vx: float, vy: float, limits: Limits, count: int) -> tuple[float, float]:
+    """The velocity nearest to this one that keeps every limit. Standing still always does, so there is one.
+
+    Limits are taken one by one; where the best so far breaks one, the new best lies on that limit's line.
+    """
+    best_x, best_y = vx, vy
+    for index in range(count):
+        nx, ny, most = limits[index, 0], limits[index, 1], limits[index, 2]
+        if best_x * nx + best_y * ny > most + 1e-9:
+            low, high = -math.inf, math.inf
+            for earlier in range(index):
+                slope = nx * limits[earlier, 1] - ny * limits[earlier, 0]
+                room = limits[earlier, 2] - most * (nx * limits[earlier, 0] + ny * limits[earlier, 1])
+                if slope > 1e-9:
+                    high = min(high, room / slope)
+                elif slope < -1e-9:
+                    low = max(low, room / slope)
+            if low > high:
+                return 0.0, 0.0
+            along = min(max(vy * nx - vx * ny, low), high)
+            best_x, best_y = most * nx - along * ny, most * ny + along * nx
+    return best_x, best_y

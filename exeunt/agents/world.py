@@ -1,0 +1,48 @@
+"""What kernels know of the building and the clock, and who may pass which line."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.crowd import Crowd
+from exeunt.compiling import kernel
+from exeunt.fields.lines import WALL, Record, leftness
+
+Takes = NDArray[np.bool_]
+"""By way and gate: whether those on that way leave the building by that gate."""
+
+CONTACT_TIME = 0.2
+"""Nobody closes a gap, to a body or a wall, faster than in this many seconds. It is at least twice any time step."""
+
+
+class Clock(NamedTuple):
+    now: float
+    dt: float
+    interval: float
+    """Seconds between decisions."""
+    decision: int
+    """How many decisions came before."""
+    seed: int
+
+
+@kernel
+def blocks(segment: Record, body: Record, takes: Takes) -> bool:
+    """Whether this segment is a wall to this body. An exit on the edge is one to those bound for another."""
+    if segment.solid:
+        return True
+    if segment.on_edge:
+        return not takes[body.way, segment.gate]
+    return bool(segment.only_to * leftness(segment, body.x, body.y) > 0)
+
+
+@kernel
+def leads_out(segment: Record, body: Record, takes: Takes) -> bool:
+    return bool(segment.gate != WALL and takes[body.way, segment.gate] and not blocks(segment, body, takes))
+
+
+@kernel
+def share_of(crowd: Crowd, thread: int, threads: int) -> tuple[int, int]:
+    """One thread's run of bodies. They are sorted by bin, so each thread keeps to its own part of the building."""
+    signed = np.int64(thread)  # prange counts unsigned, which would turn the sums into floats
+    return int(len(crowd.bodies) * signed // threads), int(len(crowd.bodies) * (signed + 1) // threads)

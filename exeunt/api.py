@@ -1,0 +1,133 @@
+"""The functions that `exeunt` exports. Each imports its machinery when called, so that start-up stays quick."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.files import replacing
+from exeunt.results.result import Result
+from exeunt.scenario.loading import as_tables, check_scenario, read_scenario
+from exeunt.scenario.settings import Scenario
+
+File = str | os.PathLike[str]
+Source = File | Scenario | Mapping[str, Any]
+
+_SAMPLE = "sample:"
+
+
+def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A checked scenario, from a TOML file, a DXF drawing, a sample such as "sample:school", or plain tables.
+
+    `overrides` sets keys by their dotted names, as in `{"people.0.count": 200}`.
+    """
+    if isinstance(source, Scenario | Mapping):
+        tables = as_tables(source) if isinstance(source, Scenario) else source
+        return check_scenario(tables, overrides or {}, folder=Path(), label="scenario")
+    return read_scenario(_path_of(source), overrides or {})
+
+
+def inspect(source: Source, *, picture: File | None = None, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """What was understood of the building and what was guessed, as `exeunt inspect --json` prints it."""
+    from exeunt.floorplan.assembly import assemble
+    from exeunt.results.inspection import describe, unreachable_floor
+
+    scenario = load(source, overrides=overrides)
+    with _naming(source):
+        building = assemble(scenario)
+    unreachable = unreachable_floor(building)
+    if picture is not None:
+        from exeunt.results.exporting import save_figure
+        from exeunt.results.plan_picture import plan_figure
+
+        save_figure(plan_figure(building, unreachable), Path(picture))
+    return describe(building, unreachable)
+
+
+def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False) -> Path:
+    """Write a commented scenario for a drawing, which spells out every guess."""
+    from exeunt.floorplan.assembly import assemble
+    from exeunt.results.inspection import starter_scenario
+
+    target, scenario = Path(output), load(plan)
+    if scenario.plan.file is None:
+        raise ExeuntError(f"{plan}: has no drawing to make guesses about. Give a DXF file.")
+    _spare_inputs(target, scenario.plan.file)
+    if target.exists() and not overwrite:
+        raise ExeuntError(f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it.")
+    text = starter_scenario(assemble(load(scenario.plan.file)), scenario.plan.file, target)
+    with replacing(target) as draft:
+        draft.write_text(text, encoding="utf-8")
+    return target
+
+
+def run(
+    source: Source,
+    *,
+    output: File | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: Callable[[float, int, int], None] | None = None,
+) -> Result:
+    """Evacuate a building once. With `output`, the result and its trajectories stream into that HDF5 file.
+
+    `progress` is called each simulated second with the time, the number of people out and the number in all.
+    The result does not depend on `threads`, which is by default as many as there are cores.
+    """
+    scenario = load(source, overrides={**(overrides or {}), **({} if seed is None else {"run.seed": seed})})
+    if threads is not None and threads < 1:
+        raise ExeuntError(f"threads must be at least 1, not {threads}.")
+    target = None if output is None else Path(output)
+    _spare_inputs(target, scenario.plan.file, None if isinstance(source, Scenario | Mapping) else _path_of(source))
+    from exeunt.results.evacuation import Evacuation
+
+    with _naming(source):
+        return Evacuation(scenario).run(output=target, threads=threads, progress=progress)
+
+
+def open_result(path: File) -> Result:
+    """The result that `run` stored in this file."""
+    from exeunt.results.store import read_result
+
+    return read_result(Path(path))
+
+
+def export(result: Result | File, *, output: File, what: str | None = None) -> list[Path]:
+    """Write pictures or tables of a result, and return their paths. A folder gets all the usual ones.
+
+    `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors or trajectories
+    for a .csv file. Without it, the file's name decides, as in "density.png".
+    """
+    from exeunt.results.exporting import export_result
+
+    return export_result(result if isinstance(result, Result) else open_result(result), Path(output), what)
+
+
+def _path_of(source: File) -> Path:
+    name = os.fspath(source)
+    if not name.startswith(_SAMPLE):
+        return Path(name)
+    samples = {f"{_SAMPLE}{path.stem}": path for path in sorted(Path(str(files("exeunt.samples"))).glob("*.toml"))}
+    if name not in samples:
+        raise ExeuntError(f"{name}: no such sample.{did_you_mean(name, samples)} There are: {', '.join(samples)}.")
+    return samples[name]
+
+
+def _spare_inputs(output: Path | None, *inputs: Path | None) -> None:
+    if output and output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise ExeuntError(f"{output}: this is an input, which writing would destroy. Give the output another name.")
+
+
+@contextmanager
+def _naming(source: Source) -> Iterator[None]:
+    """Put the input's name before an error that does not yet start with that of a file."""
+    try:
+        yield
+    except ExeuntError as error:
+        if isinstance(source, Scenario | Mapping) or Path(str(error).split(": ")[0]).suffix.casefold() in (".dxf", ".h5"):
+            raise
+        raise ExeuntError(f"{source}: {error}") from None

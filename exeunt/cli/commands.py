@@ -1,0 +1,135 @@
+"""The commands and their options."""
+
+import json
+import signal
+import sys
+import tomllib
+from typing import Any
+
+import click
+
+import exeunt
+from exeunt.cli import printing
+
+NOT_ALL_WELL = 3
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        # Ending by an exception lets a run remove its unfinished file.
+        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except exeunt.ExeuntError as error:
+            raise click.ClickException(str(error)) from None
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+
+
+def _parse_overrides(_context: click.Context, _option: click.Parameter, settings: tuple[str, ...]) -> dict[str, Any]:
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not (key.strip() and equals):
+            raise click.BadParameter(f'"{setting}" must be KEY=VALUE, as in run.dt=0.01.')
+        try:
+            overrides[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            overrides[key.strip()] = text.strip()  # the shell has taken the quotes off a word
+    return overrides
+
+
+_input = click.argument("source", metavar="INPUT")
+_set = click.option(
+    "--set",
+    "overrides",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_parse_overrides,
+    help="Override a scenario key, as in run.dt=0.01 or people.0.count=200.",
+)
+_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+
+
+def _echo_json(document: dict[str, Any]) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="exeunt")
+def main() -> None:
+    """Simulate the evacuation of a building.
+
+    INPUT is a DXF drawing, a TOML scenario, or a sample such as sample:school.
+    """
+
+
+@main.command()
+@_input
+@click.option("--picture", metavar="FILE", help="Draw the reading into this .png, .svg or .pdf file.")
+@_set
+@_json
+def inspect(source: str, picture: str | None, overrides: dict[str, Any], as_json: bool) -> None:
+    """Show what was understood of the building, and what was guessed."""
+    reading = exeunt.inspect(source, picture=picture, overrides=overrides)
+    if as_json:
+        _echo_json(reading)
+    else:
+        printing.reading(reading)
+        printing.written([picture] if picture else [])
+    printing.warnings(reading["warnings"])
+
+
+@main.command()
+@click.argument("plan")
+@click.option("-o", "--output", default="scenario.toml", metavar="FILE", help="The scenario to write.")
+@click.option("--force", is_flag=True, help="Replace the scenario if it exists.")
+@_json
+def init(plan: str, output: str, force: bool, as_json: bool) -> None:
+    """Write a scenario that spells out every guess about a drawing."""
+    _report_files([exeunt.init(plan, output=output, overwrite=force)], as_json)
+
+
+@main.command()
+@_input
+@click.option("-o", "--output", default="run.h5", metavar="FILE", help="The HDF5 result to write.")
+@click.option("--seed", type=click.IntRange(min=0), help="Override run.seed.")
+@click.option("--threads", type=click.IntRange(min=1), help="At most this many; by default, one for each core.")
+@_set
+@_json
+def run(source: str, output: str, seed: int | None, threads: int | None, overrides: dict[str, Any], as_json: bool) -> None:
+    """Evacuate the building once. The exit status is 3 if someone did not get out."""
+    with printing.progress() as report:
+        result = exeunt.run(source, output=output, seed=seed, threads=threads, overrides=overrides, progress=report)
+    summary = result.summary()
+    if as_json:
+        _echo_json(summary)
+    else:
+        printing.evacuation(summary)
+        printing.written([output])
+    printing.warnings(summary["warnings"])
+    if result.trapped or result.inside:
+        sys.exit(NOT_ALL_WELL)
+
+
+@main.command()
+@click.argument("result", metavar="RUN.h5")
+@click.option("-o", "--output", required=True, metavar="PATH", help="A folder for all the usual files, or one file.")
+@click.option("--what", metavar="KIND", help="Which picture or table, if the file's name does not say.")
+@_json
+def export(result: str, output: str, what: str | None, as_json: bool) -> None:
+    """Write pictures and tables of a result.
+
+    \b
+    Pictures (.png, .svg, .pdf): overview, curve, density, paths
+    Tables (.csv): people, doors, trajectories
+    PedPy's text format (.txt): trajectories
+    """
+    _report_files(exeunt.export(result, output=output, what=what), as_json)
+
+
+def _report_files(paths: list[Any], as_json: bool) -> None:
+    if as_json:
+        _echo_json({"files": [str(path) for path in paths]})
+    else:
+        printing.written(paths)

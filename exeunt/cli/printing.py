@@ -1,0 +1,95 @@
+"""Printing for people. Results go to standard output; progress and warnings to standard error."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any
+
+import click
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_SECONDS_BETWEEN_LINES = 5.0
+
+
+def reading(document: dict[str, Any]) -> None:
+    click.echo(f"Scale: {document['metres_per_unit']:g} m per drawing unit")
+    for storey in document["storeys"]:
+        x0, y0, x1, y1 = storey["bounds"]
+        click.echo(
+            f"Storey {storey['name']}: {x1 - x0:,.1f} × {y1 - y0:,.1f} m; {storey['area']:,.0f} m² of floor, "
+            f"{storey['reachable_area']:,.0f} m² of it with a way out"
+        )
+        table(["Room", "Area, m²"], [[room["name"], f"{room['area']:,.1f}"] for room in storey["rooms"]], numbers=[1])
+        for kind in ("door", "exit"):
+            rows = [[door["name"], f"{door['width']:.2f}", *map(_point, door["line"])] for door in storey[f"{kind}s"]]
+            table([kind.title(), "Width, m", "From", "To"], rows, numbers=[1])
+    openings = {door["name"] for storey in document["storeys"] for door in storey["doors"] + storey["exits"]}
+    guesses = [list(guess.values()) for guess in document["guesses"] if guess["subject"] not in openings]
+    table(["Guessed", "To be", "Evidence"], guesses)
+
+
+def evacuation(summary: dict[str, Any]) -> None:
+    out = f"{summary['evacuated']:,} of {summary['people']:,} people got out"
+    time = summary["evacuation_time"]
+    click.echo(f"{out}." if time is None else f"{out} in {time:,.1f} s.")
+    if summary["trapped"] or summary["inside"]:
+        click.echo(f"{summary['trapped']:,} had no way out, and {summary['inside']:,} were still on their way.")
+    rows = [
+        [use["name"], f"{use['width']:.2f}", f"{use['people']:,}", _number(use["first"], 1), _number(use["last"], 1)]
+        for use in summary["exits"]
+    ]
+    table(["Exit", "Width, m", "People", "First, s", "Last, s"], rows, numbers=range(1, 5))
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterable[int] = ()) -> None:
+    if not rows:
+        return
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for index, title in enumerate(header):
+        grid.add_column(title, justify="right" if index in numbers else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(Text, row))  # as Text, so that brackets in a name are not read as markup
+    Console().print(grid)
+
+
+def warnings(notices: Iterable[dict[str, Any]]) -> None:
+    for notice in notices:
+        place = f" At {_point(notice['place'])}." if notice["place"] else ""
+        click.echo(f"{click.style('Warning:', fg='yellow')} {notice['message']}{place}", err=True)
+
+
+def written(paths: Iterable[object]) -> None:
+    for path in paths:
+        click.echo(f"Wrote {path}")
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[float, int, int], None]]:
+    """A bar on a terminal, and a line every few seconds in a log."""
+    console = Console(stderr=True)
+    columns = SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Preparing (the first run also compiles)", total=None)
+        next_line = monotonic()
+
+        def report(seconds: float, out: int, people: int) -> None:
+            nonlocal next_line
+            text = f"{seconds:,.0f} s: {out:,} of {people:,} out"
+            bar.update(task, description=text, completed=out, total=people)
+            if not console.is_terminal and monotonic() >= next_line:
+                click.echo(text, err=True)
+                next_line = monotonic() + _SECONDS_BETWEEN_LINES
+
+        yield report
+
+
+def _point(point: Sequence[float]) -> str:
+    return f"({point[0]:.2f}, {point[1]:.2f})"
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return "–" if value is None else f"{value:,.{decimals}f}"

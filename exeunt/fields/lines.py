@@ -1,0 +1,147 @@
+"""A storey's walls, doors and exits as exact segments in a local frame, indexed by grid cell.
+
+Bodies meet these segments and not a raster, so a door is as wide as it was drawn at any angle.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from exeunt.compiling import kernel
+from exeunt.floorplan.building import Door, Storey
+from exeunt.floorplan.graph import side_of
+from exeunt.floorplan.outline import Segments, cut_opening, edge_of, exit_span, segments_of
+
+Records = NDArray[Any]
+Record = Any
+
+SEGMENT = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("dx", "f8"),
+        ("dy", "f8"),
+        ("inverse_square", "f8"),  # 1 / length²
+        ("gate", "i4"),  # index among the exits, doors and counting lines, or WALL
+        ("solid", "?"),  # a wall, or shut just now
+        ("on_edge", "?"),
+        ("only_to", "i1"),  # the side that a one-way door leads to: 1 left, -1 right, 0 either
+    ],
+    align=True,
+)
+WALL = -1
+BIN_SIZE = 1.0
+BIN_RADIUS = BIN_SIZE * math.sqrt(0.5)
+SIGHT = 2.5
+"""How far people heed one another, in metres."""
+MARGIN = 4.0
+"""Ground around the floor for those who have just left."""
+
+
+class Lines(NamedTuple):
+    """Bin b holds the segments `members[first[b]:first[b + 1]]`: all within SIGHT of it, nearest first."""
+
+    segments: Records
+    first: NDArray[np.int32]
+    members: NDArray[np.int32]
+    nearest: NDArray[np.float32]
+    """For each member, the least distance it can have from a point of that bin."""
+    columns: int
+    rows: int
+
+
+def local_origin(storey: Storey) -> NDArray[np.float64]:
+    """The drawing's point that kernels call (0, 0). Drawings often lie kilometres from their own origin."""
+    return np.array(storey.walkable.bounds[:2]) - MARGIN
+
+
+def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:
+    """Index the walls and `gates`, which are the storey's exits followed by any other lines."""
+    floor, origin = storey.walkable, local_origin(storey)
+    walls = edge = edge_of(floor)
+    tables = []
+    for number, gate in enumerate(gates):
+        if number < len(storey.exits):
+            on_edge, inside = exit_span(floor, edge, gate.line)
+            if len(on_edge):
+                walls, _ = cut_opening(walls, gate.line)
+                tables.append(_table(on_edge - origin, number, on_edge=True))
+        else:
+            inside = segments_of(gate.line)
+        only_to = side_of(gate.line, gate.one_way) if gate.one_way else 0
+        tables.append(_table(_directed_like(inside, gate) - origin, number, only_to=only_to))
+    segments = np.concatenate([_table(walls - origin, WALL), *tables], dtype=SEGMENT)
+    columns, rows = (int(n) for n in np.ceil((floor.bounds[2:] - origin + MARGIN) / BIN_SIZE))
+    centres = shapely.points((np.indices((rows, columns))[::-1].reshape(2, -1).T + 0.5) * BIN_SIZE)
+    shapes = as_shapes(segments)
+    bins, members = shapely.STRtree(shapes).query(centres, "dwithin", SIGHT + BIN_RADIUS)
+    nearest = shapely.distance(centres[bins], shapes[members]) - BIN_RADIUS
+    order = np.lexsort((members, nearest, bins))
+    first = np.searchsorted(bins[order], np.arange(columns * rows + 1)).astype(np.int32)
+    return Lines(segments, first, members[order].astype(np.int32), nearest[order].astype(np.float32), columns, rows)
+
+
+def as_shapes(segments: Records) -> NDArray[Any]:
+    """One shapely line for each segment."""
+    starts = np.column_stack([segments["x"], segments["y"]])
+    ends = starts + np.column_stack([segments["dx"], segments["dy"]])
+    return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
+
+
+def wall_table(ends: Segments) -> Records:
+    return _table(ends, WALL)
+
+
+def _table(ends: Segments, gate: int, *, on_edge: bool = False, only_to: int = 0) -> Records:
+    table = np.zeros(len(ends), SEGMENT)
+    table["x"], table["y"] = ends[:, 0].T
+    table["dx"], table["dy"] = (ends[:, 1] - ends[:, 0]).T
+    table["inverse_square"] = 1 / (table["dx"] ** 2 + table["dy"] ** 2)
+    table["gate"], table["solid"], table["on_edge"], table["only_to"] = gate, gate == WALL, on_edge, only_to
+    return table
+
+
+def _directed_like(pieces: Segments, gate: Door) -> Segments:
+    backwards = (pieces[:, 1] - pieces[:, 0]) @ np.diff(gate.line.coords, axis=0)[0] < 0
+    return np.where(backwards[:, None, None], pieces[:, ::-1], pieces)
+
+
+@kernel
+def bin_of(lines: Lines, x: float, y: float) -> int:
+    column = min(max(int(x / BIN_SIZE), 0), lines.columns - 1)
+    return min(max(int(y / BIN_SIZE), 0), lines.rows - 1) * lines.columns + column
+
+
+@kernel
+def share_along(segment: Record, x: float, y: float) -> float:
+    """Where a point lies along a segment: 0 at its start and 1 at its end."""
+    share: float = ((x - segment.x) * segment.dx + (y - segment.y) * segment.dy) * segment.inverse_square
+    return share
+
+
+@kernel
+def offset_to(segment: Record, x: float, y: float) -> tuple[float, float]:
+    """From a point to the nearest point of a segment."""
+    share = min(max(share_along(segment, x, y), 0.0), 1.0)
+    return segment.x + share * segment.dx - x, segment.y + share * segment.dy - y
+
+
+@kernel
+def leftness(segment: Record, x: float, y: float) -> float:
+    """Positive to the left of a segment and negative to its right: the distance times the segment's length."""
+    area: float = segment.dx * (y - segment.y) - segment.dy * (x - segment.x)
+    return area
+
+
+@kernel
+def crossing_share(segment: Record, x: float, y: float, dx: float, dy: float) -> float:
+    """The share of the step (dx, dy) after which it crosses a segment, or -1 if it does not."""
+    before, after = leftness(segment, x, y), leftness(segment, x + dx, y + dy)
+    if (before >= 0) == (after >= 0):
+        return -1.0
+    share = before / (before - after)
+    return share if -1e-9 <= share_along(segment, x + share * dx, y + share * dy) <= 1 + 1e-9 else -1.0

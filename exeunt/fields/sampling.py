@@ -1,0 +1,101 @@
+"""Reading distance and direction from escape fields inside kernels."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.compiling import kernel
+from exeunt.fields.escape import Field
+from exeunt.fields.lines import Records
+
+FRAME = np.dtype([("x", "f8"), ("y", "f8"), ("start", "i8"), ("columns", "i8"), ("rows", "i8")])
+_SEARCH_CELLS = 2
+
+
+class Fields(NamedTuple):
+    """Several fields end to end in one array, with a frame that locates each."""
+
+    values: NDArray[np.float32]
+    frames: Records
+    cell: float
+
+
+def pack(fields: Sequence[Field], cell: float) -> Fields:
+    starts = np.cumsum([0, *(field.values.size for field in fields)])
+    frames = [(f.x, f.y, start, *f.values.shape[::-1]) for f, start in zip(fields, starts, strict=False)]
+    values = np.concatenate([np.empty(0, np.float32), *(field.values.ravel() for field in fields)])
+    return Fields(values, np.array(frames, FRAME), cell)
+
+
+@kernel
+def way_out(fields: Fields, field: int, x: float, y: float) -> tuple[float, float, float]:
+    """The distance to go and the unit direction to take; infinity and no direction where there is no way."""
+    frame = fields.frames[field]
+    across, up = (x - frame.x) / fields.cell - 0.5, (y - frame.y) / fields.cell - 0.5
+    if not (0 <= across < frame.columns - 1 and 0 <= up < frame.rows - 1):
+        return math.inf, 0.0, 0.0
+    column, row = int(across), int(up)
+    total = distance = east = north = lowest_east = lowest_north = 0.0
+    lowest = math.inf
+    for corner in range(4):
+        right, above = corner & 1, corner >> 1
+        index = frame.start + (row + above) * frame.columns + column + right
+        value = fields.values[index]
+        if value < math.inf:
+            weight = (1 - abs(across - column - right)) * (1 - abs(up - row - above)) + 1e-9
+            down_east, down_north = _downhill(fields.values, index, frame.columns)
+            total += weight
+            distance += weight * value
+            east += weight * down_east
+            north += weight * down_north
+            if value < lowest:
+                lowest, lowest_east, lowest_north = value, down_east, down_north
+    if total == 0:
+        return _to_nearest_cell(fields, field, across, up)
+    agreement = math.sqrt(east * east + north * north)
+    if agreement < 0.7 * total:
+        # On the ridge between two routes their mean leads nowhere.
+        return distance / total, lowest_east, lowest_north
+    return distance / total, east / agreement, north / agreement
+
+
+@kernel
+def distances_to_go(
+    fields: Fields, field: int, x: NDArray[np.float64], y: NDArray[np.float64], found: NDArray[np.float64]
+) -> None:
+    for index in range(len(found)):
+        found[index] = way_out(fields, field, x[index], y[index])[0]
+
+
+@kernel
+def _downhill(values: NDArray[np.float32], index: int, columns: int) -> tuple[float, float]:
+    east = _slope(values[index - 1], values[index], values[index + 1])
+    north = _slope(values[index - columns], values[index], values[index + columns])
+    steepness = math.sqrt(east * east + north * north) + 1e-12
+    return east / steepness, north / steepness
+
+
+@kernel
+def _slope(before: float, here: float, after: float) -> float:
+    """The fall towards `after`, taken from the lower side, so that it never points into a wall."""
+    if before < after:
+        return min(before - here, 0.0)
+    return max(here - after, 0.0)
+
+
+@kernel
+def _to_nearest_cell(fields: Fields, field: int, across: float, up: float) -> tuple[float, float, float]:
+    """Lead someone who was pressed into a closed cell back to an open one."""
+    frame = fields.frames[field]
+    nearest, distance, east, north = float(_SEARCH_CELLS), math.inf, 0.0, 0.0
+    for row in range(max(int(up) - 1, 0), min(int(up) + 3, frame.rows)):
+        for column in range(max(int(across) - 1, 0), min(int(across) + 3, frame.columns)):
+            value = fields.values[frame.start + row * frame.columns + column]
+            away = math.sqrt((column - across) ** 2 + (row - up) ** 2)
+            if value < math.inf and away < nearest:
+                nearest, distance = away, value + away * fields.cell
+                east, north = (column - across) / away, (row - up) / away
+    return distance, east, north

@@ -1,0 +1,68 @@
+"""The room graph: the spaces that doors divide the floor into, and which of them lead outside."""
+
+from typing import Final
+
+import networkx as nx
+import numpy as np
+import shapely
+from shapely import Geometry, LineString
+
+from exeunt.floorplan.building import Storey
+
+OUTSIDE: Final = -1
+BODY_RADIUS = 0.2
+"""Of an ordinary adult, for judging what can be reached."""
+_CUT = 1e-3
+
+
+def room_graph(storey: Storey, *, radius: float) -> nx.MultiDiGraph:
+    """Spaces and the ways between them, for a body of this radius.
+
+    A node's `core` is where such a body's centre can be, so a gap that it cannot pass joins nothing.
+    Each direction in which a door can be passed is an edge, whose key is the door's name.
+    """
+    core = _with_aprons(storey, radius).buffer(-radius + 1e-4, quad_segs=4).intersection(storey.walkable)
+    cuts = shapely.union_all([door.line.buffer(_CUT, cap_style="square") for door in storey.doors])
+    spaces = [part for part in shapely.get_parts(core.difference(cuts)) if part.area > 1e-9]
+    tree = shapely.STRtree(spaces)
+    graph = nx.MultiDiGraph()
+    graph.add_node(OUTSIDE)
+    graph.add_nodes_from((node, {"core": space}) for node, space in enumerate(spaces))
+    for door in storey.doors:
+        left, right = (tree.query(_beside(door.line, side), "intersects").tolist() for side in (1, -1))
+        for starts, ends, side in ((left, right, -1), (right, left, 1)):
+            if door.one_way is None or side_of(door.line, door.one_way) == side:
+                graph.add_edges_from((a, b, door.name, {"side": side}) for a in starts for b in ends)
+    for door in storey.exits:
+        for node in tree.query(door.line, "dwithin", 0.01).tolist():
+            graph.add_edge(node, OUTSIDE, door.name)
+    return graph
+
+
+def side_of(line: LineString, direction: tuple[float, float]) -> int:
+    """1 if this direction points to the line's left, else -1."""
+    dx, dy = np.diff(line.coords, axis=0)[0]
+    return 1 if dx * direction[1] - dy * direction[0] > 0 else -1
+
+
+def cut_off_floor(storey: Storey, *, radius: float) -> Geometry:
+    """The floor on which a body of this radius could stand, but from which it could reach no exit."""
+    graph = room_graph(storey, radius=radius)
+    can_leave = nx.ancestors(graph, OUTSIDE)
+    if not can_leave:
+        return storey.walkable
+    cores = [graph.nodes[node]["core"] for node in graph if node != OUTSIDE and node not in can_leave]
+    grown = shapely.union_all(shapely.buffer(cores, radius, join_style="mitre", mitre_limit=1.5))
+    free = shapely.union_all([graph.nodes[node]["core"] for node in can_leave])
+    pockets = shapely.get_parts(grown.intersection(storey.walkable).difference(free))
+    return shapely.MultiPolygon([part for part in pockets if part.area > 0.05])
+
+
+def _with_aprons(storey: Storey, radius: float) -> Geometry:
+    """The floor with some ground beyond each exit, so that an exit on the edge is a gap and not a wall."""
+    aprons = [door.line.buffer(radius * 1.05, cap_style="flat") for door in storey.exits]
+    return shapely.union_all([storey.walkable, *(apron for apron in aprons)])
+
+
+def _beside(line: LineString, side: int) -> LineString:
+    return line.offset_curve(3 * _CUT * side)

@@ -1,0 +1,57 @@
+"""Choosing what to export from the name of the file asked for."""
+
+import re
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.files import replacing
+from exeunt.results import pictures, tables
+from exeunt.results.result import Result
+from exeunt.results.store import frame_rate
+
+_PICTURES = {
+    "overview": pictures.overview_figure,
+    "curve": pictures.curve_figure,
+    "density": pictures.density_figure,
+    "paths": pictures.paths_figure,
+}
+_TABLES = {"people": tables.write_people, "doors": tables.write_doors, "trajectories": tables.write_trajectories}
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+_KINDS_BY_SUFFIX = {**dict.fromkeys(_PICTURE_SUFFIXES, (*_PICTURES,)), ".csv": (*_TABLES,), ".txt": ("trajectories",)}
+
+
+def export_result(result: Result, output: Path, what: str | None) -> list[Path]:
+    if what is not None and what not in _PICTURES | _TABLES:
+        kinds = [*_PICTURES, *_TABLES]
+        raise ExeuntError(f'cannot export "{what}".{did_you_mean(what, kinds)} Choose from {", ".join(kinds)}.')
+    if output.suffix and not output.is_dir():
+        files = {output: _kind_for(output, what)}
+    else:
+        usual = ["curve", "density", *(["paths"] if frame_rate(result) else []), "people", "doors"]
+        files = {output / f"{kind}.{'png' if kind in _PICTURES else 'csv'}": kind for kind in ([what] if what else usual)}
+    for path, kind in files.items():
+        if kind in _PICTURES:
+            save_figure(_PICTURES[kind](result), path)
+        else:
+            with replacing(path) as draft:
+                _TABLES[kind](result, draft)
+    return list(files)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.casefold() not in _PICTURE_SUFFIXES:
+        raise ExeuntError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}.")
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=150)
+
+
+def _kind_for(output: Path, what: str | None) -> str:
+    kinds = _KINDS_BY_SUFFIX.get(output.suffix.casefold())
+    if kinds is None:
+        raise ExeuntError(f"{output}: cannot write that kind of file. Use {', '.join(_KINDS_BY_SUFFIX)} or a folder.")
+    if what is not None and what not in kinds:
+        raise ExeuntError(f"{output}: a {output.suffix} file holds {' or '.join(kinds)}, not {what}. Rename it.")
+    named = [kind for kind in kinds if kind in re.findall("[a-z]+", output.stem.casefold())]
+    return what or (named or kinds)[0]

@@ -1,0 +1,159 @@
+"""The kinds of value that scenario keys take: points, lines, areas, units and distributions."""
+
+import math
+from typing import Annotated, Any, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_serializer, model_validator
+from scipy.special import ndtr, ndtri
+
+from exeunt.errors import did_you_mean
+
+METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
+_UNIT_WORDS = {
+    "mm": "millimetre millimeter",
+    "cm": "centimetre centimeter",
+    "dm": "decimetre decimeter",
+    "m": "metre meter",
+    "in": "inch inches",
+    "ft": "foot feet",
+    "yd": "yard",
+}
+# A normal distribution's far tails would give someone an absurd speed in every large crowd.
+_NORMAL_CUT = 3.0
+
+
+class Table(BaseModel):
+    """A TOML table. An unknown key is an error, so that a misspelling cannot silently change a result."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _a_line(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    if len(points) != 2 or math.dist(*points) < 1e-3:
+        raise ValueError("a line is two different points, as in [[0, 0], [1.2, 0]]")
+    return points
+
+
+def _an_area(text: str) -> str:
+    example = 'Write it as WKT, as in "POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", with the first point repeated last'
+    try:
+        with np.errstate(invalid="ignore"):
+            shape = shapely.from_wkt(text)
+    except shapely.errors.ShapelyError as error:
+        raise ValueError(f"not a polygon ({error}). {example}") from None
+    if not isinstance(shape, shapely.Polygon | shapely.MultiPolygon) or shape.is_empty:
+        raise ValueError(f"not a polygon with an area. {example}")
+    if not shape.is_valid:
+        raise ValueError(
+            f"the polygon is not valid: {shapely.is_valid_reason(shape)}. "
+            "Its outline must not cross itself, and its holes must lie inside it"
+        )
+    return text
+
+
+def _metres_per_unit(unit: Any) -> Any:
+    if not isinstance(unit, str):
+        return unit
+    word = unit.strip().casefold()
+    for symbol, words in _UNIT_WORDS.items():
+        if word == symbol or {word, word.removesuffix("s")} & set(words.split()):
+            return METRES_PER_UNIT[symbol]
+    raise ValueError(
+        f'"{unit}" is not a unit.{did_you_mean(unit, METRES_PER_UNIT)} '
+        f"Use {', '.join(METRES_PER_UNIT)}, or a number of metres per unit"
+    )
+
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, Field(strict=True, ge=0)]
+Name = Annotated[str, Field(min_length=1)]
+Point = tuple[Number, Number]
+Line = Annotated[list[Point], AfterValidator(_a_line)]
+Area = Annotated[str, AfterValidator(_an_area)]
+Unit = Annotated[Positive, BeforeValidator(_metres_per_unit)]
+
+
+class Quantity(Table):
+    """A number, or a distribution from which each person draws, optionally cut to `min` and `max`."""
+
+    value: Number | None = None
+    normal: tuple[Number, NotNegative] | None = None
+    uniform: tuple[Number, Number] | None = None
+    lognormal: tuple[Number, NotNegative] | None = None
+    min: Number | None = None
+    max: Number | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_number(cls, given: Any) -> Any:
+        if isinstance(given, dict | Quantity):
+            return given
+        if isinstance(given, int | float) and not isinstance(given, bool):
+            return {"value": given}
+        raise ValueError(f"{given!r} is neither a number, such as 1.2, nor a table such as {{ normal = [1.34, 0.26] }}")
+
+    @model_validator(mode="after")
+    def _is_one_distribution(self) -> Self:
+        if sum(kind is not None for kind in (self.value, self.normal, self.uniform, self.lognormal)) != 1:
+            raise ValueError("give one of normal = [mean, sd], uniform = [low, high] or lognormal = [mu, sigma]")
+        if self.uniform and self.uniform[0] > self.uniform[1]:
+            raise ValueError("uniform = [low, high] needs the lower number first")
+        if self.lognormal and abs(self.lognormal[0]) + 6 * self.lognormal[1] > 25:
+            raise ValueError("lognormal = [mu, sigma] describes the logarithm: for a median of 60, mu is 4.09")
+        low, high = self.span()
+        if low > high:
+            raise ValueError("min and max leave no values to draw. Widen them")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _to_number(self, as_table: Any) -> Any:
+        return as_table(self) if self.value is None else self.value
+
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value that can be drawn."""
+        if self.normal:
+            low, high = (self.normal[0] + side * _NORMAL_CUT * self.normal[1] for side in (-1, 1))
+        elif self.lognormal:
+            low, high = (math.exp(self.lognormal[0] + side * 6 * self.lognormal[1]) for side in (-1, 1))
+        else:
+            low, high = self.uniform or (self.value or 0.0,) * 2
+        return max(low, -math.inf if self.min is None else self.min), min(
+            high, math.inf if self.max is None else self.max
+        )
+
+    def cut_to(self, least: float, most: float) -> "Quantity":
+        """The same, without the tails beyond what is physically possible. Raises if more than tails lie there."""
+        low, high = self.span()
+        has_tails = bool(self.normal or self.lognormal)
+        typical = self.quantiles(np.array([0.5]))[0]
+        if not (least <= typical <= most if has_tails else least <= low and high <= most):
+            limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
+            raise ValueError(f"must be {limits}, in metres and seconds")
+        if low >= least and high <= most:
+            return self
+        return self.model_copy(update={"min": max(low, least), "max": min(high, most)})
+
+    def quantiles(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The values below which these shares of people lie; uniform random shares give a sample."""
+        low, high = self.span()
+        bell = self.normal or self.lognormal
+        if bell is None or low == high:
+            return low + shares * (high - low)
+        ends = np.log([low, high]) if self.lognormal else np.array([low, high])
+        first, last = ndtr((ends - bell[0]) / bell[1])
+        values = bell[0] + bell[1] * ndtri(first + shares * (last - first))
+        return np.asarray(np.clip(np.exp(values) if self.lognormal else values, low, high))
+
+
+def _between(least: float, most: float) -> AfterValidator:
+    return AfterValidator(lambda quantity: quantity.cut_to(least, most))
+
+
+Speed = Annotated[Quantity, _between(0.05, 6.0)]
+Radius = Annotated[Quantity, _between(0.1, 0.6)]
+Delay = Annotated[Quantity, _between(0.0, math.inf)]

@@ -1,11 +1,12 @@
 """Pictures of a building: a quiet backdrop for results, and the full reading for a user to check."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import patheffects
+from matplotlib import font_manager, patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -26,6 +27,7 @@ EXIT = "#0a8a43"
 DOUBT = "#d96b00"
 UNREACHABLE = "#f2a3a3"
 ROOM_TINTS = ("#fdf1d6", "#e3f0dc", "#deebf7", "#eee5f4", "#e0f2f0", "#f1eee4")
+EAST_ASIAN_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
 WALL_BAND = 0.25
 """Metres. The floor does not know how thick its outer walls are."""
 
@@ -72,14 +74,17 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
     text_size = 8 if len(storey.rooms) + len(storey.doors) < 70 else 5.5
     for index, room in enumerate(storey.rooms):
         _fill(axes, room.floor, facecolor=ROOM_TINTS[index % len(ROOM_TINTS)], zorder=-1)
-        spot = shapely.maximum_inscribed_circle(room.floor, 0.1).coords[0]
+        outline = Polygon(max(shapely.get_parts(room.floor), key=lambda part: part.area).exterior)
+        spot = shapely.maximum_inscribed_circle(outline, 0.1).coords[0]
+        if outline.boundary.distance(outline.centroid) > 1 and outline.contains(outline.centroid):
+            spot = outline.centroid.coords[0]
         _write(axes, room.name, spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
     _fill(axes, unreachable, facecolor=UNREACHABLE, zorder=0)
     _draw_walls(axes, storey.walkable, storey.exits)
     strokes = [np.array(line.coords) for line in storey.strokes.geoms]
     axes.add_collection(LineCollection(strokes, colors=STROKE, linewidths=0.35, zorder=3.1))
     for door in storey.doors:
-        _draw_door(axes, door, f"{door.name} {door.width:.2f}", DOOR, text_size - 1, (0, 1))
+        _draw_door(axes, door, f"{door.name}\n{door.width:.2f}", DOOR, text_size - 1.5, (0, 0))
     for door in storey.exits:
         _draw_door(axes, door, f"{door.name} {door.width:.2f}", EXIT, 9, _outward(door, storey.walkable))
     _frame(axes, storey.walkable)
@@ -120,12 +125,21 @@ def _write(
         textcoords="offset points",
         color=colour,
         fontsize=size,
+        fontfamily=_font_families(),
+        linespacing=1.9,
         ha="center",
         va="center",
         zorder=5,
         parse_math=False,
         path_effects=[patheffects.withStroke(linewidth=2, foreground="white")],
     ).set_in_layout(False)
+
+
+@cache
+def _font_families() -> list[str]:
+    """The default font, and whichever installed ones can stand in for Chinese, Japanese and Korean labels."""
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in EAST_ASIAN_FONTS if name in installed)]
 
 
 def _outward(door: Door, walkable: Geometry) -> tuple[float, float]:

@@ -9,7 +9,7 @@ import shapely
 from shapely import Geometry, LineString, Point, Polygon
 
 from exeunt.floorplan.dxf.drawing import Findings, Points, Stroke
-from exeunt.floorplan.dxf.shapes import axes_of, lines_of, merged, polygons
+from exeunt.floorplan.dxf.shapes import axes_of, extended, lines_of, merged, polygons
 from exeunt.floorplan.dxf.swings import Swing
 
 NARROWEST_DOOR = 0.5
@@ -116,6 +116,12 @@ def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool =
     low, high, y = tightest[len(tightest) // 2]
     line, cut = shapely.transform([LineString([(low, y), (high, y)]), cut], lambda points: points @ frame + middle)
     return Doorway(line, sign, cut, certain)
+
+
+def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
+    """Whether there is room to stand on both sides, once the doorway is open."""
+    approach = extended(doorway.line, -0.4 * doorway.line.length).buffer(0.7, cap_style="flat")
+    return not walls.intersects(approach.difference(doorway.cut) if doorway.cut else approach)
 
 
 def distinct(doorways: list[Doorway]) -> list[Doorway]:

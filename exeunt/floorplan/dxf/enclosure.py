@@ -12,6 +12,8 @@ from exeunt.floorplan.dxf.shapes import extended, filled, merged, polygons
 
 SHUT_DOOR_THICKNESS = 0.001
 OUTER_WALL = 0.5
+STRANDED_SHARE = 0.05
+"""With more of its doorways in the open air than this, a plan's inside and outside are not known."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
             'missing and inner doors may pass for exits. Give the layers that close it the role "wall".',
             stranded[0].line,
         )
+    if len(stranded) > max(2, STRANDED_SHARE * len(doorways)):
+        withheld = [doorway for doorway in exits if doorway.sign is not Sign.MARK]
+        exits, doors = [doorway for doorway in exits if doorway not in withheld], doors + withheld
+        findings.warn("exits-withheld", f"{len(withheld)} doors seem to lead outside, but none is trusted as an exit.")
     cuts = merged([doorway.cut for doorway in doors + exits if doorway.cut])
     floor = merged([indoors.difference(walls.difference(cuts))])
     for mark in at_dead_ends:

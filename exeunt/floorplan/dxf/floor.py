@@ -1,5 +1,7 @@
 """Which of the enclosed space is floor that a person can stand on."""
 
+from collections.abc import Sequence
+
 import shapely
 from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
@@ -18,9 +20,18 @@ def standing_room(floor: Geometry) -> list[Polygon]:
     return polygons(floor.buffer(-CLEARANCE, quad_segs=4))
 
 
-def around(cores: list[Polygon], floor: Geometry) -> MultiPolygon:
+def around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = ()) -> MultiPolygon:
     """The floor that belongs to some standing room, with its exact edges and without its slits."""
-    return merged([grown(MultiPolygon(cores), CLEARANCE + 0.015).intersection(floor)])
+    reach = merged([grown(core, CLEARANCE + 0.015) for core in cores])
+    shapely.prepare(reach)
+    # No body fits into the corners of a shallow doorway, but they belong to its width.
+    reveals = [
+        extended(door, 0.002).buffer(CLEARANCE, cap_style="flat")
+        for door in doors
+        if reach.dwithin(door.centroid, 0.02)
+    ]
+    parts = polygons(merged([reach, *reveals]).intersection(floor))
+    return MultiPolygon([part for part in parts if part.area > 2 * CLEARANCE**2 and reach.intersects(part)])
 
 
 def usable_floor(
@@ -48,7 +59,7 @@ def usable_floor(
             "taken for shafts, yards or fixed equipment. Nobody is placed in them.",
             max(blank, key=lambda core: core.area),
         )
-    return around(kept, floor)
+    return around(kept, floor, doors)
 
 
 def door_on(walkable: Geometry, line: LineString) -> LineString | None:

@@ -50,7 +50,7 @@ def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString
             f"{len(moved)} pieces of furniture stand in a doorway or would seal off floor, and were left out.",
             moved[0],
         )
-    return around(main + cut_off, floor.difference(merged(standing)))
+    return around(main + cut_off, floor.difference(merged(standing)), doors)
 
 
 def _split(spaces: list[Polygon], pieces: list[Polygon], doorways: MultiPolygon) -> tuple[list[Polygon], list[Polygon]]:

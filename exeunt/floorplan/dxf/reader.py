@@ -13,7 +13,7 @@ from shapely import Geometry, MultiLineString, MultiPolygon, Point
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.building import Building, Door, Storey
 from exeunt.floorplan.dxf.document import open_document, quiet_parser
-from exeunt.floorplan.dxf.doorways import Doorway, Sign, distinct, swing_doorways, symbol_doorways
+from exeunt.floorplan.dxf.doorways import Doorway, Sign, distinct, is_approachable, swing_doorways, symbol_doorways
 from exeunt.floorplan.dxf.doubts import report_doubts
 from exeunt.floorplan.dxf.drawing import Findings, Label, Stroke
 from exeunt.floorplan.dxf.enclosure import enclose
@@ -123,7 +123,7 @@ def _doorways(
     for certain in (True, False):
         strokes = [each for role in joinery for each in joinery[role] if (stated.get(each.layer) == "door") == certain]
         panels = symbol_doorways(strokes, walls, Sign.PANEL, certain=certain)
-        doorways += [panel for panel in panels if isinstance(panel, Doorway)]
+        doorways += [panel for panel in panels if isinstance(panel, Doorway) and is_approachable(panel, walls)]
     return distinct(marked + doorways + gap_doorways(walls))
 
 

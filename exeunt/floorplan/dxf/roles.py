@@ -11,9 +11,11 @@ from functools import cache, lru_cache
 from importlib.resources import files
 
 import numpy as np
+import shapely
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.floorplan.dxf.drawing import Drawing, Findings, Stroke
+from exeunt.floorplan.dxf.shapes import lines_of
 from exeunt.floorplan.dxf.thickness import facing_widths
 
 ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "ignore")
@@ -88,8 +90,10 @@ def unnamed_walls(by_role: ByRole, findings: Findings) -> list[Stroke]:
     for layer, strokes in sorted(layers.items()):
         if not walls_are_named:
             role, evidence = "wall", "no layer is named for most of the walls, so every solid line blocks"
-        elif _length([stroke for stroke in strokes if _outlines_a_room(stroke)]) > 0.6 * _length(strokes):
+        elif _length_of_room_outlines(strokes) > 0.6 * _length(strokes):
             role, evidence = "ignore", "it holds outlines of whole rooms, and the walls are on other layers"
+            if _length(strokes) > named:
+                role, evidence = "wall", "it holds outlines of rooms, more than the layers of walls account for"
         elif _length_in_pairs(strokes) > 0.6 * _length(strokes):
             role, evidence = "wall", "it holds long parallel lines a wall's thickness apart"
         else:
@@ -117,10 +121,15 @@ def _length_in_pairs(strokes: list[Stroke]) -> float:
     return float(lengths[(widths > 0.04) & (widths < 0.5) & (lengths > 1.2)].sum())
 
 
-def _outlines_a_room(stroke: Stroke) -> bool:
-    x, y = (stroke.points - stroke.points[0]).T
-    area = abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
-    return bool(np.hypot(x[-1], y[-1]) < 0.1 and 2 * area > 0.5 * stroke.length)
+def _length_of_room_outlines(strokes: list[Stroke]) -> float:
+    loose = lines_of([each for each in strokes if len(each.points) == 2])
+    faces = shapely.get_parts(shapely.polygonize(np.array(loose, dtype=object)))
+    loops = [shapely.Polygon(each.points) for each in strokes if len(each.points) > 3 and _is_closed(each)]
+    return float(sum(outline.length for outline in (*faces, *loops) if 2 * outline.area > 0.5 * outline.length))
+
+
+def _is_closed(stroke: Stroke) -> bool:
+    return bool(np.hypot(*(stroke.points[-1] - stroke.points[0])) < 0.1)
 
 
 def _block_role(blocks: tuple[str, ...], layer_role: str) -> str:

@@ -5,7 +5,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf.drawing import Findings, Stroke, segments_of
-from exeunt.floorplan.dxf.shapes import filled, grown, merged, polygons
+from exeunt.floorplan.dxf.shapes import grown, lines_of, merged, polygons
 from exeunt.floorplan.dxf.swings import Swing
 
 HAIRLINE = 0.002
@@ -13,6 +13,8 @@ SINGLE_LINE_THICKNESS = 0.05
 SEALED_GAP = 0.32
 """Lines closer than this are one solid. That joins the faces of a wall, and forgives doubled and short lines."""
 WIDEST_CAVITY = 0.7
+FINEST_DETAIL = 0.03
+"""Smaller strokes in blocks are seals and screws, which come by the thousand."""
 
 
 def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: bool = False) -> list[Stroke]:
@@ -49,7 +51,8 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
 
 def solid_walls(strokes: list[Stroke]) -> MultiPolygon:
     """Double lines filled exactly from face to face, and single lines thickened but not lengthened."""
-    lines = shapely.simplify([shapely.LineString(stroke.points) for stroke in strokes], 0.004)
+    strokes = [each for each in strokes if not each.blocks or np.ptp(each.points, axis=0).max() > FINEST_DETAIL]
+    lines = shapely.simplify(np.array(lines_of(strokes), dtype=object), 0.004)
     pen_widths = np.array([stroke.pen_width for stroke in strokes])
     wide = (pen_widths > SINGLE_LINE_THICKNESS) & (pen_widths < 1.0)
     bands = shapely.buffer(lines[wide], pen_widths[wide] / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0)
@@ -64,35 +67,44 @@ def solid_walls(strokes: list[Stroke]) -> MultiPolygon:
 
 
 def without_frames(walls: MultiPolygon, swings: list[Swing], findings: Findings) -> MultiPolygon:
-    """The walls less the sheet's frames: doorless rectangles that stand clear around more wall than they are."""
+    """The walls less the sheet's frames, which are the largest things on it."""
     parts = sorted(polygons(walls), key=lambda part: -part.envelope.area)
     hinges = shapely.MultiPoint([swing.hinge for swing in swings])
-    while len(parts) > 1:
-        frame, outline = parts[0], filled(parts[0])
-        framed = [part for part in parts[1:] if outline.contains(part)]
-        is_frame = (
-            outline.area > 0.99 * frame.envelope.area
-            and not frame.dwithin(hinges, 0.3)
-            and sum(part.length for part in framed) > frame.length
-            and max(part.envelope.area for part in framed) > 0.01 * outline.area
-            and not any(frame.dwithin(part, 1.0) and part.envelope.area < 0.8 * outline.area for part in framed)
-        )
-        if not is_frame:
-            break
-        findings.warn("frame", "A rectangle around the plan was taken for the sheet's frame.", frame)
-        parts = parts[1:]
+    while len(parts) > 1 and _is_frame(parts[0], parts[1:], hinges):
+        findings.warn("frame", "A large rectangle without doors was taken for the sheet's frame.", parts.pop(0))
     return MultiPolygon(parts)
 
 
+def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) -> bool:
+    """A doorless rectangle that stands clear around more wall than it is, or holds nothing while doors lie outside."""
+    outline = Polygon(part.exterior)
+    if outline.area < 0.99 * part.envelope.area or part.dwithin(hinges, 0.3):
+        return False
+    framed = [other for other in others if outline.contains(other)]
+    if not framed:
+        return not hinges.is_empty and len(part.interiors) == 1 and not outline.intersects(hinges)
+    return (
+        sum(other.length for other in framed) > part.length
+        and framed[0].envelope.area > 0.01 * outline.area
+        and not any(part.dwithin(other, 1.0) and other.envelope.area < 0.8 * outline.area for other in framed)
+    )
+
+
 def _sealed(shape: MultiPolygon) -> MultiPolygon:
-    closed = merged([shape, grown(grown(shape, SEALED_GAP / 2), -SEALED_GAP / 2)])
+    # Part by part and without cavities: growing a whole hatched plan at once takes minutes.
+    solid = _without_cavities(shape)
+    swollen = merged([grown(part.simplify(HAIRLINE / 4), SEALED_GAP / 2) for part in polygons(solid)])
+    return _without_cavities(merged([solid, *(grown(part, -SEALED_GAP / 2) for part in polygons(swollen))]))
+
+
+def _without_cavities(shape: MultiPolygon) -> MultiPolygon:
     return merged(
         [
             Polygon(part.exterior, [ring for ring in part.interiors if not _is_cavity(Polygon(ring))])
-            for part in polygons(closed)
+            for part in polygons(shape)
         ]
     )
 
 
 def _is_cavity(hole: Polygon) -> bool:
-    return bool(hole.buffer(-WIDEST_CAVITY / 2, quad_segs=1).is_empty)
+    return bool(hole.area < WIDEST_CAVITY**2 or hole.buffer(-WIDEST_CAVITY / 2, quad_segs=1).is_empty)

@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.errors import ExeuntError, SettingError, did_you_mean
 from exeunt.files import replacing
 from exeunt.results.result import Result
 from exeunt.scenario.loading import as_tables, check_scenario, read_scenario
@@ -30,7 +30,9 @@ def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scena
     return read_scenario(_path_of(source), overrides or {})
 
 
-def inspect(source: Source, *, picture: File | None = None, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def inspect(
+    source: Source, *, picture: File | None = None, overrides: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
     """What was understood of the building and what was guessed, as `exeunt inspect --json` prints it."""
     from exeunt.floorplan.assembly import assemble
     from exeunt.results.inspection import describe, unreachable_floor
@@ -57,7 +59,9 @@ def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False)
         raise ExeuntError(f"{plan}: has no drawing to make guesses about. Give a DXF file.")
     _spare_inputs(target, scenario.plan.file)
     if target.exists() and not overwrite:
-        raise ExeuntError(f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it.")
+        raise ExeuntError(
+            f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it."
+        )
     text = starter_scenario(assemble(load(scenario.plan.file)), scenario.plan.file, target)
     with replacing(target) as draft:
         draft.write_text(text, encoding="utf-8")
@@ -124,10 +128,9 @@ def _spare_inputs(output: Path | None, *inputs: Path | None) -> None:
 
 @contextmanager
 def _naming(source: Source) -> Iterator[None]:
-    """Put the input's name before an error that does not yet start with that of a file."""
     try:
         yield
-    except ExeuntError as error:
-        if isinstance(source, Scenario | Mapping) or Path(str(error).split(": ")[0]).suffix.casefold() in (".dxf", ".h5"):
+    except SettingError as error:
+        if isinstance(source, Scenario | Mapping):
             raise
         raise ExeuntError(f"{source}: {error}") from None

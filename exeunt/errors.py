@@ -9,6 +9,10 @@ class ExeuntError(Exception):
     """Bad input or a failed run. The message says what, where and what to do next."""
 
 
+class SettingError(ExeuntError):
+    """A scenario key that does not suit its building. Whoever knows the scenario's file puts that name first."""
+
+
 @dataclass(frozen=True)
 class Notice:
     """A doubt that does not stop the work, with its place on the plan in metres if it has one."""

@@ -1,6 +1,9 @@
+from itertools import count
 from pathlib import Path
 
 import pytest
+
+import exeunt
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -11,3 +14,10 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the real drawings and experiments in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def evacuate(tmp_path):
+    """Run a scenario into a file of its own."""
+    numbers = count()
+    return lambda source, **options: exeunt.run(source, output=tmp_path / f"run{next(numbers)}.h5", **options)

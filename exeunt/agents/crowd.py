@@ -9,6 +9,7 @@ from exeunt.fields.lines import Records
 
 INSIDE, LEAVING, GONE = 0, 1, 2
 NOWHERE = -1
+MOST_LEADERS = 8
 MOST_NEIGHBOURS = 32
 MOST_CROSSINGS = 8
 
@@ -71,8 +72,10 @@ class Crowd(NamedTuple):
     """Row i of each array belongs to body i."""
 
     bodies: Records
+    leaders: NDArray[np.int32]
+    """Those who may set each body's speed before the next decision."""
     neighbours: NDArray[np.int32]
-    """Those who matter to each body until the next decision: first the ones it follows, then others within reach."""
+    """Those whom each body could touch before then."""
     crossings: Records
     """The gates crossed since the last count."""
 
@@ -80,6 +83,7 @@ class Crowd(NamedTuple):
 def crowd_with_room_for(people: int) -> Crowd:
     return Crowd(
         np.zeros(people, BODY),
+        np.zeros((people, MOST_LEADERS), np.int32),
         np.zeros((people, MOST_NEIGHBOURS), np.int32),
         np.zeros((people, MOST_CROSSINGS), CROSSING),
     )

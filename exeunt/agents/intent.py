@@ -55,10 +55,13 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
             # Placed against a wall, or caught by a closing door: read the field on their own side of it.
             overlap = body.radius - distance
             x, y = body.x - overlap * dx / distance, body.y - overlap * dy / distance
-        elif distance < exit_distance and leads_out(segment, body, takes):
-            if 0 < share_along(segment, body.x, body.y) < 1:
-                exit_distance = distance
-                exit_x, exit_y = normal_across(segment, body.x, body.y)
+        elif (
+            distance < exit_distance
+            and leads_out(segment, body, takes)
+            and 0 < share_along(segment, body.x, body.y) < 1
+        ):
+            exit_distance = distance
+            exit_x, exit_y = normal_across(segment, body.x, body.y)
     body.line_distance = line_distance
     body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
     if exit_distance < body.radius and body.remaining < math.inf:

@@ -10,7 +10,7 @@ from exeunt.agents.bins import Bins
 from exeunt.agents.crowd import GONE, INSIDE
 from exeunt.agents.world import Takes
 from exeunt.compiling import kernel
-from exeunt.fields.lines import BIN_SIZE, SIGHT, Lines, Record, Records, bin_of, crossing_share
+from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
 
 # Enough for the smallest bodies packed solid all around.
 MOST_SEEN = 1024
@@ -22,14 +22,17 @@ class Seen(NamedTuple):
     who: NDArray[np.int32]
     dx: NDArray[np.float32]
     dy: NDArray[np.float32]
+    distance: NDArray[np.float32]
 
 
 @kernel
-def look_around(me: int, bodies: Records, bins: Bins, lines: Lines, takes: Takes, reach: float, seen: Seen) -> int:
-    """Note everyone within `reach`, and for a walker everyone ahead within SIGHT. Return their number."""
+def look_around(
+    me: int, bodies: Records, bins: Bins, lines: Lines, takes: Takes, reach: float, sight: float, seen: Seen
+) -> int:
+    """Note everyone within `reach`, and everyone ahead within `sight`. Return their number."""
     body = bodies[me]
     x, y, goal_x, goal_y = body.x, body.y, body.goal_x, body.goal_y
-    sight = max(SIGHT if body.pace > 0 else 0.0, reach)
+    sight = max(sight, reach)
     count = 0
     for row in range(max(int((y - sight) / BIN_SIZE), 0), min(int((y + sight) / BIN_SIZE) + 1, lines.rows)):
         rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
@@ -47,27 +50,29 @@ def look_around(me: int, bodies: Records, bins: Bins, lines: Lines, takes: Takes
     for index in range(count):
         dx, dy = seen.dx[index], seen.dy[index]
         neighbour = bodies[seen.who[index]]
-        if _share_a_floor(body, neighbour, takes) and not _hidden(body, neighbour, dx, dy, lines):
-            seen.who[kept], seen.dx[kept], seen.dy[kept] = seen.who[index], dx, dy
-            kept += 1
+        distance = np.sqrt(dx * dx + dy * dy) + np.float32(1e-9)
+        # Only near a wall or an exit can someone be out of sight.
+        if distance >= body.line_distance + neighbour.line_distance or body.state + neighbour.state != INSIDE:
+            visible = _share_a_floor(body, neighbour, takes) and not _hidden(body, dx, dy, distance, lines)
+            if not visible:
+                continue
+        seen.who[kept], seen.dx[kept], seen.dy[kept], seen.distance[kept] = seen.who[index], dx, dy, distance
+        kept += 1
     return kept
 
 
 @kernel
 def _share_a_floor(body: Record, other: Record, takes: Takes) -> bool:
-    """Someone beyond an exit is outside, and matters only to those who follow them out."""
-    if other.state == INSIDE:
-        return bool(body.state == INSIDE)
-    same_direction = body.goal_x * other.goal_x + body.goal_y * other.goal_y > 0
-    return bool(other.state != GONE and same_direction and takes[body.way, other.exit])
+    """Someone beyond an exit is outside, and has to do only with the stream that leaves by it."""
+    if body.state == INSIDE and other.state == INSIDE:
+        return True
+    if other.state == GONE or body.goal_x * other.goal_x + body.goal_y * other.goal_y < -0.5:
+        return False
+    return bool(takes[other.way, body.exit] if other.state == INSIDE else takes[body.way, other.exit])
 
 
 @kernel
-def _hidden(body: Record, other: Record, dx: float, dy: float, lines: Lines) -> bool:
-    square = dx * dx + dy * dy
-    if square < (body.line_distance + other.line_distance) ** 2:
-        return False
-    distance = math.sqrt(square)
+def _hidden(body: Record, dx: float, dy: float, distance: float, lines: Lines) -> bool:
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         if lines.nearest[member] > distance:

@@ -13,7 +13,7 @@ from exeunt.agents.calibration import Calibration
 from exeunt.agents.crowd import NOWHERE, PERSON
 from exeunt.agents.placement import Lot, TooCrowdedError, scatter
 from exeunt.agents.routes import width_classes
-from exeunt.errors import ExeuntError, Notice, did_you_mean
+from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
 from exeunt.floorplan.building import Storey
 from exeunt.floorplan.graph import BODY_RADIUS, cut_off_floor
@@ -32,7 +32,7 @@ def draw_roster(scenario: Scenario, storey: Storey, calibration: Calibration) ->
     areas = [floor.area_of(group, f"people[{index}]") for index, group in enumerate(scenario.people)]
     counts = [_head_count(group, area) for group, area in zip(scenario.people, areas, strict=True)]
     if not 0 < sum(counts) <= MOST_PEOPLE:
-        raise ExeuntError(f"people: there are {sum(counts):,}. Give a count or density for 1 to {MOST_PEOPLE:,}.")
+        raise SettingError(f"people: there are {sum(counts):,}. Give a count or density for 1 to {MOST_PEOPLE:,}.")
     roster = np.zeros(sum(counts), PERSON)
     roster["id"], roster["group"] = np.arange(len(roster)), np.repeat(np.arange(len(counts)), counts)
     roster["exit"], roster["exit_time"] = NOWHERE, np.nan
@@ -79,7 +79,7 @@ class _Floor:
             area = shapely.from_wkt(group.area) if group.area else walkable
         area = area.intersection(walkable)
         if area.area == 0:
-            raise ExeuntError(
+            raise SettingError(
                 f"{where}.area: lies off the floor, which spans {np.round(walkable.bounds, 1).tolist()} m. "
                 "Coordinates are in metres; `exeunt inspect --picture` shows them."
             )
@@ -103,7 +103,7 @@ class _Floor:
         if not matches:
             names = {room.name for room in rooms}
             choices = {f"{name.split()[0]}*" for name in names if name.split()} if "*" in pattern else names
-            raise ExeuntError(
+            raise SettingError(
                 f'{where}.rooms: no room matches "{pattern}".{did_you_mean(pattern, sorted(choices))} '
                 "`exeunt inspect` lists the rooms."
             )
@@ -153,16 +153,16 @@ def _place(roster: Records, scenario: Scenario, floor: _Floor, areas: Sequence[G
 def _check_on_floor(positions: list[tuple[float, float]], storey: Storey, index: int) -> None:
     off = np.flatnonzero(~shapely.contains_xy(storey.walkable, np.array(positions)))
     if len(off):
-        raise ExeuntError(
+        raise SettingError(
             f"people[{index}].positions[{off[0]}]: {positions[off[0]]} is in a wall or off the floor. "
             "Coordinates are in metres; `exeunt inspect --picture` shows them."
         )
 
 
-def _too_crowded(roster: Records, index: int, area: Geometry) -> ExeuntError:
+def _too_crowded(roster: Records, index: int, area: Geometry) -> SettingError:
     radii = roster["radius"][roster["group"] == index]
     most = 0.75 / (math.pi * float(np.mean(radii**2)))
-    return ExeuntError(
+    return SettingError(
         f"people[{index}]: {len(radii):,} people do not fit in {area.area:,.1f} m². Bodies of this size pack to about "
         f"{most:.1f} per m², and fewer in narrow spaces or beside other groups. Lower the count or enlarge the area."
     )

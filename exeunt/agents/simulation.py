@@ -16,7 +16,8 @@ from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, Crowd, b
 from exeunt.agents.intent import propose_intent
 from exeunt.agents.routes import Router
 from exeunt.agents.site import Site
-from exeunt.agents.steering import YIELD_SPEED, steer
+from exeunt.agents.spacing import YIELD_SPEED
+from exeunt.agents.steering import steer
 from exeunt.agents.walking import walk
 from exeunt.agents.world import Clock
 from exeunt.fields.lines import WALL, Records
@@ -66,7 +67,7 @@ class Simulation:
         self._step = 0
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
         self._interval = self._steps_per_decision * settings.dt
-        self._reach = 2 * float(roster["radius"].max() + (roster["speed"].max() + YIELD_SPEED) * self._interval)
+        self._reach = float(roster["radius"].max() + (roster["speed"].max() + YIELD_SPEED) * self._interval)
         times = {time for gate in site.gates for time in (gate.opens, gate.closes) if time}
         self._events = sorted({0.0, *times})
         self._apply_events()
@@ -89,7 +90,7 @@ class Simulation:
 
     def run(self, observers: Sequence[Observer] = ()) -> None:
         """Step until nobody is left who could get out, or time is up."""
-        threads_before = numba.get_num_threads()  # type: ignore[attr-defined]
+        threads_before = numba.get_num_threads()
         try:
             self._load_kernels()
             started = perf_counter()
@@ -108,7 +109,7 @@ class Simulation:
                 ]
             self.timing.stepping, self.timing.simulated = perf_counter() - started, self.now
         finally:
-            numba.set_num_threads(threads_before)  # type: ignore[attr-defined]
+            numba.set_num_threads(threads_before)
 
     def _is_over(self) -> bool:
         if self.tally.inside == 0:
@@ -154,7 +155,7 @@ class Simulation:
     def _use_threads(self) -> int:
         """A small crowd is faster on fewer threads."""
         threads = min(max(len(self.bodies) // _BODIES_PER_THREAD, 1), self._most_threads)
-        numba.set_num_threads(threads)  # type: ignore[attr-defined]
+        numba.set_num_threads(threads)
         return threads
 
     def _clock(self) -> Clock:
@@ -166,4 +167,4 @@ class Simulation:
         return math.ceil(min(time, self._settings.max_time + 1) / self._settings.dt - 1e-6)
 
     def still_inside(self) -> Records:
-        return self.bodies[self.bodies["state"] == INSIDE]
+        return self.bodies.compress(self.bodies["state"] == INSIDE)

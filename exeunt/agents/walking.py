@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.moving import advance, near_lines
-from exeunt.agents.steering import deference, urgency, walking_speed
+from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, share_of_pace
 from exeunt.agents.world import CONTACT_TIME, Clock, Takes, blocks, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
@@ -44,29 +44,49 @@ def _set_velocity(
     if body.state == GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
-    speed = walking_speed(pace, _urgency_ahead(me, crowd, rules), rules.time_gap)
+    speed = pace * share_of_pace(pace * rules.time_gap * _urgency_ahead(me, crowd, rules))
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
     fastest = math.sqrt(vx * vx + vy * vy)
     if fastest > max(pace, body.speed):
         vx, vy = vx * body.speed / fastest, vy * body.speed / fastest
+    by_a_wall = body.state == INSIDE and near_lines(body, fastest * CONTACT_TIME)
+    if not by_a_wall and _is_clear(me, crowd, vx, vy):
+        body.vx, body.vy = vx, vy
+        return
     count = _limits_from_people(me, crowd, fastest, limits)
-    if body.state == INSIDE and near_lines(body, fastest * CONTACT_TIME):
+    if by_a_wall:
         count = _limits_from_walls(body, lines, takes, fastest, limits, count)
     body.vx, body.vy = _slide(vx, vy, limits, count)
 
 
 @kernel
 def _urgency_ahead(me: int, crowd: Crowd, rules: SpeedRules) -> float:
+    """How fast the most pressing gap closes per metre walked, relative to its size: 1 / gap for one dead ahead."""
     body = crowd.bodies[me]
     most = 0.0
     for index in range(body.leaders):
-        other = crowd.bodies[crowd.neighbours[me, index]]
+        other = crowd.bodies[crowd.leaders[me, index]]
         dx, dy = other.x - body.x, other.y - body.y
         ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
         distance, touching = math.sqrt(dx * dx + dy * dy) + 1e-12, body.radius + other.radius
-        pressing = urgency(ahead, aside, touching + rules.sway, distance, distance - touching)
-        most = max(most, pressing * deference(body, other, rules))
+        pressing = deference(body, other, rules) / (distance * max(distance - touching, LEAST_GAP))
+        most = max(most, ahead * pressing * in_the_way(aside / (touching + rules.sway)))
     return most
+
+
+@kernel
+def _is_clear(me: int, crowd: Crowd, vx: float, vy: float) -> bool:
+    """Whether this velocity keeps every neighbour's limit, as it mostly does. It takes no root and no branch."""
+    body = crowd.bodies[me]
+    clear = True
+    for index in range(body.neighbours):
+        other = crowd.bodies[crowd.neighbours[me, index]]
+        dx, dy = other.x - body.x, other.y - body.y
+        square = dx * dx + dy * dy
+        closing = (vx * dx + vy * dy) * CONTACT_TIME
+        room = square - closing
+        clear &= (closing <= 0) | ((room > 0) & (room * room >= square * (body.radius + other.radius) ** 2))
+    return clear
 
 
 @kernel

@@ -97,7 +97,9 @@ def init(plan: str, output: str, force: bool, as_json: bool) -> None:
 @click.option("--threads", type=click.IntRange(min=1), help="At most this many; by default, one for each core.")
 @_set
 @_json
-def run(source: str, output: str, seed: int | None, threads: int | None, overrides: dict[str, Any], as_json: bool) -> None:
+def run(
+    source: str, output: str, seed: int | None, threads: int | None, overrides: dict[str, Any], as_json: bool
+) -> None:
     """Evacuate the building once. The exit status is 3 if someone did not get out."""
     with printing.progress() as report:
         result = exeunt.run(source, output=output, seed=seed, threads=threads, overrides=overrides, progress=report)

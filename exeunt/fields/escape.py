@@ -1,6 +1,7 @@
 """Escape fields: the walking distance from every cell to a set of target lines, by fast marching."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,9 @@ from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
 
 Window = tuple[float, float, float, float]
 
-# Routes bend away from walls: within this much of brushing one, a metre counts for more.
-_WALL_COMFORT = 0.25
-_SPEED_AT_WALL = 0.6
+# Within this much of brushing a wall, a metre counts for more. A stronger pull would leave the sides of doors unused.
+_WALL_COMFORT = 0.15
+_SPEED_AT_WALL = 0.8
 
 
 class Field(NamedTuple):
@@ -43,11 +44,10 @@ def escape_field(
     if arrived.any():
         speed = np.interp(clearance, [radius, radius + _WALL_COMFORT], [_SPEED_AT_WALL, 1.0])
         level = np.ma.MaskedArray(to_target.astype(np.float64) - rim, blocked)
-        try:
+        # It raises if no open cell borders on the targets, and there is then nothing to march into.
+        with suppress(ValueError):
             # Unreached cells come back masked, with zeros underneath.
             values[:] = np.ma.filled(skfmm.travel_time(level, speed, dx=float(cell)), np.inf) + rim
-        except ValueError:
-            pass  # no open cell borders on the targets, so there is nothing to march into
         values[arrived] = to_target[arrived]
     # A closed frame spares the kernels from checking bounds at the neighbouring cells.
     values[[0, -1], :] = values[:, [0, -1]] = np.inf

@@ -56,7 +56,7 @@ class Lines(NamedTuple):
 
 def local_origin(storey: Storey) -> NDArray[np.float64]:
     """The drawing's point that kernels call (0, 0). Drawings often lie kilometres from their own origin."""
-    return np.array(storey.walkable.bounds[:2]) - MARGIN
+    return np.array([edge - MARGIN for edge in storey.walkable.bounds[:2]])
 
 
 def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:

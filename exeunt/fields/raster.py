@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from exeunt.compiling import kernel
-from exeunt.errors import ExeuntError
+from exeunt.errors import SettingError
 from exeunt.fields.lines import BIN_SIZE, WALL, Lines, Records, as_shapes, leftness, offset_to, wall_table
 
 Grid = NDArray[np.float32]
@@ -31,7 +31,7 @@ def check_size(bounds: tuple[float, float, float, float], cell: float) -> None:
     """Refuse a plan whose grid would not fit in memory, which nearly always means a wrong unit."""
     width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
     if (width + 10) * (height + 10) > MOST_CELLS * cell**2:
-        raise ExeuntError(
+        raise SettingError(
             f"the plan is {width:,.0f} × {height:,.0f} m, more than {MOST_CELLS:,} cells of {cell:g} m. "
             "Check that plan.units is right and that coordinates are in metres, or raise run.cell_size."
         )

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Door, Room, Storey
 from exeunt.floorplan.outline import edge_of, exit_span, lengths, segments_of
 from exeunt.scenario.settings import Opening, Plan, Scenario
@@ -25,7 +25,7 @@ def assemble(scenario: Scenario) -> Building:
     storey = replace(storey, doors=_amend(storey, storey.doors, scenario.doors, "doors"))
     names = [door.name for door in storey.doors + storey.exits]
     if twice := next((name for name in names if names.count(name) > 1), None):
-        raise ExeuntError(f'two doors or exits are named "{twice}". Give each its own name.')
+        raise SettingError(f'two doors or exits are named "{twice}". Give each its own name.')
     return replace(building, storeys=(storey, *building.storeys[1:]))
 
 
@@ -51,7 +51,7 @@ def _amend(storey: Storey, found: Sequence[Door], changes: Sequence[Opening], ke
             untouched.remove(original)
         elif change.line is None or change.remove:
             hint = did_you_mean(change.name or "", [door.name for door in untouched])
-            raise ExeuntError(
+            raise SettingError(
                 f'{where}: the plan has no {key[:-1]} "{change.name or change.line}".{hint} '
                 "`exeunt inspect` lists them; a new one needs a line."
             )
@@ -85,8 +85,8 @@ def _fit(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
         parts = segments_of(door.line.intersection(floor).difference(floor.boundary))
     if lengths(parts).sum() < 0.01:
         nearest = shapely.shortest_line(door.line.centroid, floor.boundary).coords[1]
-        raise ExeuntError(
-            f'{where}.line: "{door.name}" does not {"cross the floor or lie on its edge" if is_exit else "cross the floor"}'
+        raise SettingError(
+            f'{where}.line: "{door.name}" does not cross the floor{" or lie on its edge" if is_exit else ""}'
             f". The nearest wall is at ({nearest[0]:.2f}, {nearest[1]:.2f}). Coordinates are in metres; "
             "`exeunt inspect --picture` shows them."
         )
@@ -101,4 +101,4 @@ def _check_direction(door: Door, change: Opening, where: str) -> None:
         return
     (dx, dy), (x, y) = np.diff(door.line.coords, axis=0)[0], change.one_way
     if abs(dx * y - dy * x) <= 0.1 * door.line.length * np.hypot(x, y):
-        raise ExeuntError(f'{where}.one_way: must point through "{door.name}", not along it, as [1, 0] points east.')
+        raise SettingError(f'{where}.one_way: must point through "{door.name}", not along it, as [1, 0] points east.')

@@ -12,7 +12,7 @@ from exeunt.agents.roster import draw_roster
 from exeunt.agents.routes import Router
 from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site
-from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.errors import SettingError, did_you_mean
 from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble
 from exeunt.results.outcome import crossing_table, outcome_notices, people_table
@@ -31,7 +31,7 @@ class Evacuation:
         self.building = assemble(scenario)
         self._storey = self.building.storeys[0]
         if not self._storey.exits:
-            raise ExeuntError(
+            raise SettingError(
                 "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
                 "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
             )
@@ -93,7 +93,7 @@ class Evacuation:
     def _exits_named(self, name: str | None, group: int) -> frozenset[int]:
         names = [door.name for door in self._storey.exits]
         if name is not None and name not in names:
-            raise ExeuntError(
+            raise SettingError(
                 f'people[{group}].exit: there is no exit "{name}".{did_you_mean(name, names)} '
                 f"The exits are {', '.join(names)}."
             )

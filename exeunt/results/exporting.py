@@ -30,7 +30,9 @@ def export_result(result: Result, output: Path, what: str | None) -> list[Path]:
         files = {output: _kind_for(output, what)}
     else:
         usual = ["curve", "density", *(["paths"] if frame_rate(result) else []), "people", "doors"]
-        files = {output / f"{kind}.{'png' if kind in _PICTURES else 'csv'}": kind for kind in ([what] if what else usual)}
+        files = {
+            output / f"{kind}.{'png' if kind in _PICTURES else 'csv'}": kind for kind in ([what] if what else usual)
+        }
     for path, kind in files.items():
         if kind in _PICTURES:
             save_figure(_PICTURES[kind](result), path)

@@ -26,7 +26,7 @@ def crossing_table(simulation: Simulation) -> Table:
     events = events[~at_exit | ((events["time"] == who["exit_time"]) & (events["gate"] == who["exit"]))]
     events = events[np.lexsort((events["gate"], events["id"], events["time"]))]
     _, first = np.unique(events["id"].astype(np.int64) * len(simulation.site.gates) + events["gate"], return_index=True)
-    return events[np.sort(first)].astype(CROSSINGS)
+    return np.array(events[np.sort(first)], CROSSINGS)
 
 
 def outcome_notices(simulation: Simulation) -> list[Notice]:
@@ -56,7 +56,7 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
 
 def _trapped(simulation: Simulation, left: Table) -> Table:
     """While a door is yet to open, nobody can be said to have no way out."""
-    return left[np.isinf(left["remaining"]) & (not simulation.may_yet_open)]
+    return left.compress(np.isinf(left["remaining"]) & (not simulation.may_yet_open))
 
 
 def _place(simulation: Simulation, body: Table) -> tuple[float, float]:

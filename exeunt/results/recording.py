@@ -70,7 +70,7 @@ class DensityRecorder:
         bodies = simulation.bodies
         inside = bodies["exit_time"] == math.inf
         rows, columns = ((bodies[axis][inside] / _MAP_CELL).astype(np.intp) for axis in "yx")
-        np.add.at(self._recent.ravel(), rows * self._recent.shape[1] + columns, np.float32(1))
+        np.add.at(self._recent.ravel(), np.ravel_multi_index((rows, columns), self._recent.shape), np.float32(1))
         self._samples += 1
         if self._samples % _SAMPLES_PER_PEAK == 0:
             self._close_window()

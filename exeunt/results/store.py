@@ -145,4 +145,6 @@ def _one_polygon(floor: Geometry) -> Geometry:
     if len(parts) == 1:
         return parts[0]
     ones, others = minimum_spanning_tree(shapely.distance(parts[:, None], parts) + 1e-6).nonzero()
-    return shapely.union_all([*parts, *shapely.buffer(shapely.shortest_line(parts[ones], parts[others]), 1e-4, 1)])
+    return shapely.union_all(
+        [*parts, *shapely.buffer(shapely.shortest_line(parts[ones], parts[others]), 1e-4, quad_segs=1)]
+    )

@@ -1,0 +1,59 @@
+"""Small buildings for tests, and checks that hold for every run."""
+
+import h5py
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely import box
+
+
+def scenario(floor, exits, people, **tables):
+    """`exits` are lines or tables; `people` is one group or a list of them."""
+    return {
+        "plan": {"walkable": floor.wkt},
+        "exits": [exit if isinstance(exit, dict) else {"line": exit} for exit in exits],
+        "people": people if isinstance(people, list) else [people],
+        **tables,
+    }
+
+
+def room(count=30, **tables):
+    """8 × 5 m, with a 1 m exit in the middle of the east wall."""
+    return scenario(box(0, 0, 8, 5), [{"name": "east", "line": [[8, 2], [8, 3]]}], {"count": count}, **tables)
+
+
+def two_rooms(gap, wall=0.1):
+    """Two 5 × 5 m rooms side by side, joined by a gap in the middle of the wall at x = 5."""
+    partition = box(5, 0, 5 + wall, 5).difference(box(4, 2.5 - gap / 2, 7, 2.5 + gap / 2))
+    return box(0, 0, 10, 5).difference(partition)
+
+
+def trajectory(result):
+    with h5py.File(result.path) as file:
+        return file["trajectory"][:]
+
+
+def track(result, person):
+    rows = trajectory(result)
+    return rows[rows["id"] == person]
+
+
+def assert_sound(result, top_speed=None):
+    """Everyone is accounted for in every frame, and nobody overlaps a wall or a body, or jumps."""
+    rows, people, storey = trajectory(result), result.people, result.storeys[0]
+    with h5py.File(result.path) as file:
+        fps = file["trajectory"].attrs["fps"]
+    assert result.evacuated + result.trapped + result.inside == len(people)
+    last = np.where(np.isnan(people["exit_time"]), result.timing["simulated"] + 1e-6, people["exit_time"])
+    assert np.array_equal(np.bincount(rows["id"], minlength=len(people)), np.ceil(last * fps))
+    points, radii = shapely.points(rows["x"], rows["y"]), people["radius"][rows["id"]]
+    assert shapely.intersects_xy(storey.walkable, rows["x"], rows["y"]).all()
+    openings = shapely.union_all([door.line.buffer(0.07, cap_style="flat") for door in storey.exits])
+    assert (shapely.distance(points, storey.walkable.boundary.difference(openings)) > radii - 1e-3).all()
+    pairs = KDTree(np.column_stack([rows["x"], rows["y"], rows["frame"] * 10.0])).query_pairs(
+        1.2, output_type="ndarray"
+    )
+    assert (shapely.distance(*points[pairs.T]) > radii[pairs].sum(axis=1) - 1e-3).all()
+    rows = rows[np.lexsort((rows["frame"], rows["id"]))]
+    steps = np.hypot(np.diff(rows["x"]), np.diff(rows["y"]))[np.diff(rows["id"]) == 0]
+    assert steps.max(initial=0) * fps <= (top_speed or people["speed"].max()) + 1e-3

@@ -1,0 +1,57 @@
+import csv
+
+import pedpy
+import pytest
+from matplotlib.image import imread
+
+import exeunt
+from tests.plans import room, trajectory
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_folder_gets_three_pictures_and_two_tables(evacuate, tmp_path):
+    result = evacuate(room())
+    paths = exeunt.export(result.path, output=tmp_path / "out")
+    assert [path.name for path in paths] == ["curve.png", "density.png", "paths.png", "people.csv", "doors.csv"]
+    assert all(imread(path).std() > 0.02 for path in paths[:3])
+    people, (door,) = rows_of(paths[3]), rows_of(paths[4])
+    assert [float(row["exit_time"]) for row in people] == pytest.approx(result.people["exit_time"], abs=1e-4)
+    assert (door["name"], door["kind"], door["width"], door["people"]) == ("east", "exit", "1.0", "30")
+
+
+def test_a_name_stays_text_in_tables_and_pictures(evacuate, tmp_path):
+    result = evacuate(room(), overrides={"exits.0.name": r"=1+$\oops$"})
+    exeunt.export(result, output=tmp_path / "out")
+    assert rows_of(tmp_path / "out" / "doors.csv")[0]["name"] == r"'=1+$\oops$"
+
+
+def test_pedpy_reads_the_text_trajectories(evacuate, tmp_path):
+    result = evacuate(room())
+    (path,) = exeunt.export(result, output=tmp_path / "tracks.txt")
+    data = pedpy.load_trajectory(trajectory_file=path)
+    assert (data.frame_rate, len(data.data)) == (5, len(trajectory(result)))
+
+
+def test_a_run_that_nobody_finished_still_has_pictures(evacuate, tmp_path):
+    result = evacuate(room(), overrides={"exits.0.closes": 0})
+    assert result.trapped == 30
+    assert imread(exeunt.export(result, output=tmp_path / "all.png")[0]).std() > 0.02
+
+
+@pytest.mark.parametrize(
+    ("name", "what", "message"),
+    [
+        ("paths.png", None, "has no trajectories"),
+        ("a.docx", None, "cannot write that kind"),
+        ("a.png", "people", "holds overview or"),
+        ("a.png", "curv", 'Did you mean "curve"'),
+    ],
+)
+def test_an_impossible_export_says_why_and_writes_nothing(evacuate, tmp_path, name, what, message):
+    with pytest.raises(exeunt.ExeuntError, match=message):
+        exeunt.export(evacuate(room(output={"fps": 0})), output=tmp_path / name, what=what)
+    assert not (tmp_path / name).exists()

@@ -1,5 +1,6 @@
 """Pictures of a building: a quiet backdrop for results, and the full reading for a user to check."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -71,14 +72,14 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
 
 def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
     _fill(axes, storey.walkable, facecolor=FLOOR, zorder=-2)
-    text_size = 8 if len(storey.rooms) + len(storey.doors) < 70 else 5.5
+    text_size = 8 if len(storey.rooms) + len(storey.doors) < 50 else 5.5
     for index, room in enumerate(storey.rooms):
         _fill(axes, room.floor, facecolor=ROOM_TINTS[index % len(ROOM_TINTS)], zorder=-1)
         outline = Polygon(max(shapely.get_parts(room.floor), key=lambda part: part.area).exterior)
         spot = shapely.maximum_inscribed_circle(outline, 0.1).coords[0]
         if outline.boundary.distance(outline.centroid) > 1 and outline.contains(outline.centroid):
             spot = outline.centroid.coords[0]
-        _write(axes, room.name, spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
+        _write(axes, textwrap.fill(room.name, 16), spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
     _fill(axes, unreachable, facecolor=UNREACHABLE, zorder=0)
     _draw_walls(axes, storey.walkable, storey.exits)
     strokes = [np.array(line.coords) for line in storey.strokes.geoms]
@@ -126,7 +127,7 @@ def _write(
         color=colour,
         fontsize=size,
         fontfamily=_font_families(),
-        linespacing=1.9,
+        linespacing=1.9 if colour == DOOR else 1.1,
         ha="center",
         va="center",
         zorder=5,

@@ -16,6 +16,8 @@ NARROWEST_DOOR = 0.5
 POST_SEARCH = 0.45
 """How far beyond a symbol's ends its posts may stand."""
 DEEPEST_CUT = 0.9
+APPROACH = 0.7
+"""The room to stand in that a door needs on either side of its line."""
 
 
 class Sign(Enum):
@@ -43,7 +45,8 @@ class Doorway:
 
 def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> list[Doorway]:
     """A doorway for each single or double swing that hangs in a wall."""
-    doorways, paired = [], set()
+    doorways = []
+    paired: set[Swing] = set()
     for first, second in _double_doors(swings):
         if not {first, second} & paired and (doorway := fit(first.hinge, second.hinge, walls, Sign.DOUBLE_SWING)):
             doorways.append(doorway)
@@ -78,7 +81,7 @@ def symbol_doorways(strokes: list[Stroke], walls: Geometry, sign: Sign, *, certa
         length, depth = LineString(long).length, LineString(short).length
         if length < NARROWEST_DOOR or (sign is Sign.PANEL and (length > 3.2 or depth > 0.5)):
             continue
-        fits = [fit(*ends, walls, sign, certain) for ends in (long, short)[: 2 if sign is Sign.MARK else 1]]
+        fits = [fit(ends[0], ends[1], walls, sign, certain) for ends in (long, short)[: 2 if sign is Sign.MARK else 1]]
         best = sorted((each for each in fits if each), key=lambda each: each.cut is not None)
         found.append(replace(best[0], depth=length * depth / best[0].line.length) if best else group)
     return found
@@ -120,7 +123,7 @@ def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool =
 
 def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
     """Whether there is room to stand on both sides, once the doorway is open."""
-    approach = extended(doorway.line, -0.4 * doorway.line.length).buffer(0.7, cap_style="flat")
+    approach = extended(doorway.line, -0.4 * doorway.line.length).buffer(APPROACH, cap_style="flat")
     return not walls.intersects(approach.difference(doorway.cut) if doorway.cut else approach)
 
 

@@ -14,8 +14,8 @@ def report_doubts(storey: Storey, walls: MultiPolygon, has_stairs: bool, finding
         findings.warn(
             "no-exit", 'No exit was found. Add the ways out as [[exits]], or give their layer the role "exit".'
         )
-    if len(storey.rooms) > 2 and not storey.doors:
-        findings.warn("no-doors", "The rooms have no doors between them. Draw the doors, or leave gaps in the walls.")
+    if len(storey.rooms) > 2 + 4 * (len(storey.doors) + len(storey.exits)):
+        findings.warn("no-doors", "Most rooms have no door. Draw the doors, or leave gaps in the walls.")
     if has_stairs:
         findings.warn("stairs", "Stairs are read as level floor. They are no way out unless [[exits]] says so.")
     outlines = polygons(filled(grown(storey.walkable, 1.0)))

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, MultiPolygon
 
-from exeunt.floorplan.dxf.doorways import Doorway, Sign
+from exeunt.floorplan.dxf.doorways import APPROACH, Doorway, Sign
 from exeunt.floorplan.dxf.drawing import Findings
 from exeunt.floorplan.dxf.shapes import extended, filled, merged, polygons
 
@@ -89,7 +89,9 @@ def _is_drawn_as_a_door(doorway: Doorway) -> bool:
 def _sides_within(area: Geometry, doorway: Doorway) -> int:
     shapely.prepare(area)
     start, end = np.array(doorway.line.coords)
-    step = (end - start)[::-1] * [-1, 1] * 0.005 / doorway.line.length
+    # A panel that may be a window is still in the wall, so its sides lie beyond that wall.
+    reach = APPROACH if doorway.cut and not _is_drawn_as_a_door(doorway) else 0.005
+    step = (end - start)[::-1] * [-1, 1] * reach / doorway.line.length
     return sum(bool(shapely.contains_xy(area, *((start + end) / 2 + side * step))) for side in (1, -1))
 
 

@@ -41,7 +41,8 @@ def usable_floor(
     doorways, signs = shapely.STRtree(doors), shapely.STRtree(signs_of_use)
     cores = standing_room(floor)
     total = sum(core.area for core in cores)
-    kept, blank = [], []
+    kept: list[Polygon] = []
+    blank: list[Polygon] = []
     for core in cores:
         space = grown(core, CLEARANCE + 0.015)
         if space.area < SMALLEST_ROOM:

@@ -2,13 +2,13 @@
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf.drawing import Findings, Stroke, segments_of
 from exeunt.floorplan.dxf.shapes import grown, lines_of, merged, polygons
 from exeunt.floorplan.dxf.swings import Swing
 
-HAIRLINE = 0.002
 SINGLE_LINE_THICKNESS = 0.05
 SEALED_GAP = 0.32
 """Lines closer than this are one solid. That joins the faces of a wall, and forgives doubled and short lines."""
@@ -56,10 +56,11 @@ def solid_walls(strokes: list[Stroke]) -> MultiPolygon:
     pen_widths = np.array([stroke.pen_width for stroke in strokes])
     wide = (pen_widths > SINGLE_LINE_THICKNESS) & (pen_widths < 1.0)
     bands = shapely.buffer(lines[wide], pen_widths[wide] / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0)
-    centre_lines = shapely.get_parts(shapely.line_merge(shapely.union_all(lines[~wide], grid_size=1e-4)))
-    ink = shapely.buffer(centre_lines, HAIRLINE, cap_style="square", join_style="mitre", mitre_limit=2.0)
-    thick = grown(grown(_sealed(merged(list(ink))), -0.015), 0.015 - HAIRLINE)
-    single = shapely.line_merge(shapely.multilinestrings(centre_lines).difference(grown(thick, 0.006)))
+    thick = _between_faces(lines[~wide])
+    covered = grown(thick, 0.006)
+    shapely.prepare(covered)
+    uncovered = shapely.union_all(lines[~wide & ~shapely.contains(covered, lines)], grid_size=1e-4)
+    single = shapely.line_merge(uncovered.difference(covered))
     thin = shapely.buffer(
         shapely.get_parts(single), SINGLE_LINE_THICKNESS / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0
     )
@@ -76,35 +77,44 @@ def without_frames(walls: MultiPolygon, swings: list[Swing], findings: Findings)
 
 
 def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) -> bool:
-    """A doorless rectangle that stands clear around more wall than it is, or holds nothing while doors lie outside."""
+    """A doorless rectangle that stands clear around a plan, or holds nothing while doors lie outside."""
     outline = Polygon(part.exterior)
-    if outline.area < 0.99 * part.envelope.area or part.dwithin(hinges, 0.3):
+    is_single_line = 2 * part.area / part.length < 2 * SINGLE_LINE_THICKNESS
+    if not is_single_line or outline.area < 0.99 * part.envelope.area or part.dwithin(hinges, 0.3):
         return False
     framed = [other for other in others if outline.contains(other)]
     if not framed:
         return not hinges.is_empty and len(part.interiors) == 1 and not outline.intersects(hinges)
     return (
-        sum(other.length for other in framed) > part.length
+        (sum(other.length for other in framed) > part.length or framed[0].envelope.area > 0.3 * outline.area)
         and framed[0].envelope.area > 0.01 * outline.area
         and not any(part.dwithin(other, 1.0) and other.envelope.area < 0.8 * outline.area for other in framed)
     )
 
 
+def _between_faces(lines: NDArray[np.object_]) -> MultiPolygon:
+    """The area between lines that lie close together. Growing them first swallows detail that is slow to overlay."""
+    reach, sliver = SEALED_GAP / 2, 0.012
+    bands = shapely.buffer(lines, reach, cap_style="square", join_style="mitre", mitre_limit=2.0)
+    swollen = _without_cavities(merged(list(bands)), WIDEST_CAVITY - SEALED_GAP)
+    return merged([grown(grown(part, -reach - sliver), sliver) for part in polygons(swollen)])
+
+
 def _sealed(shape: MultiPolygon) -> MultiPolygon:
     # Part by part and without cavities: growing a whole hatched plan at once takes minutes.
     solid = _without_cavities(shape)
-    swollen = merged([grown(part.simplify(HAIRLINE / 4), SEALED_GAP / 2) for part in polygons(solid)])
+    swollen = merged([grown(part.simplify(0.0005), SEALED_GAP / 2) for part in polygons(solid)])
     return _without_cavities(merged([solid, *(grown(part, -SEALED_GAP / 2) for part in polygons(swollen))]))
 
 
-def _without_cavities(shape: MultiPolygon) -> MultiPolygon:
+def _without_cavities(shape: MultiPolygon, widest: float = WIDEST_CAVITY) -> MultiPolygon:
     return merged(
         [
-            Polygon(part.exterior, [ring for ring in part.interiors if not _is_cavity(Polygon(ring))])
+            Polygon(part.exterior, [ring for ring in part.interiors if not _is_narrow(Polygon(ring), widest)])
             for part in polygons(shape)
         ]
     )
 
 
-def _is_cavity(hole: Polygon) -> bool:
-    return bool(hole.area < WIDEST_CAVITY**2 or hole.buffer(-WIDEST_CAVITY / 2, quad_segs=1).is_empty)
+def _is_narrow(hole: Polygon, widest: float) -> bool:
+    return bool(hole.area < widest**2 or hole.buffer(-widest / 2, quad_segs=1).is_empty)

@@ -1,0 +1,188 @@
+"""Small plans drawn here, so that every expected value is one that was drawn."""
+
+import ezdxf
+import pytest
+import shapely
+from shapely import Point
+
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf import read_plan
+
+TWO_ROOMS_AREA = 2 * 5 * 6
+
+
+def draw(plan, shape, layer, scale=1.0):
+    for ring in shapely.get_rings(shapely.get_parts(shape)):
+        plan.add_lwpolyline([(x * scale, y * scale) for x, y in ring.coords], dxfattribs={"layer": layer})
+
+
+def two_rooms(*, scale=1.0, header=6, named=True, exit_cut=True, with_exit=True):
+    """Two rooms of 5 × 6 m in 0.2 m walls, with a 0.9 m door between them and a 1.1 m exit to the west."""
+    document = ezdxf.new(units=header)
+    plan = document.modelspace()
+    spaces = [shapely.box(0, 0, 5, 6), shapely.box(5.2, 0, 10.2, 6), shapely.box(5, 1, 5.2, 1.9)]
+    spaces += [shapely.box(-0.2, 3, 0, 4.1)] if exit_cut and with_exit else []
+    walls = shapely.box(-0.2, -0.2, 10.4, 6.2).difference(shapely.union_all(spaces))
+    draw(plan, walls, "A-WALL" if named else "0", scale)
+    on_doors = {"layer": "A-DOOR" if named else "0"}
+    for x, y, leaf in [(5.2, 1, 0.9), (0, 3, 1.1)][: 1 + with_exit]:
+        plan.add_arc((x * scale, y * scale), leaf * scale, 0, 90, dxfattribs=on_doors)
+        plan.add_line((x * scale, y * scale), ((x + leaf) * scale, y * scale), dxfattribs=on_doors)
+    plan.add_text("Lobby", height=0.2 * scale).set_placement((2 * scale, 5 * scale))
+    return document
+
+
+@pytest.fixture
+def read(tmp_path):
+    def save_and_read(document, fmt="asc", **options):
+        document.saveas(tmp_path / "plan.dxf", fmt=fmt)
+        return read_plan(tmp_path / "plan.dxf", **options)
+
+    return save_and_read
+
+
+def widths(doors):
+    return sorted(round(door.width, 2) for door in doors)
+
+
+def codes(building):
+    return {notice.code for notice in building.warnings}
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("metres_per_unit", [0.001, 0.01, 1.0, 0.0254, 0.3048])
+def test_doors_and_walls_outweigh_a_false_header(read, metres_per_unit, named):
+    header = 6 if metres_per_unit == 0.001 else 4
+    building = read(two_rooms(scale=1 / metres_per_unit, header=header, named=named))
+    [storey] = building.storeys
+    assert building.metres_per_unit == metres_per_unit
+    assert (widths(storey.doors), widths(storey.exits)) == ([0.9], [1.1])
+    assert sorted(room.name for room in storey.rooms) == ["Lobby", "Room 1"]
+    assert storey.walkable.area == pytest.approx(TWO_ROOMS_AREA + 0.9 * 0.2 + 1.1 * 0.1, abs=0.1)
+
+
+def test_a_stated_unit_is_not_second_guessed(read):
+    building = read(two_rooms(), metres_per_unit=1.2)
+    assert widths(building.storeys[0].exits) == [1.32]
+
+
+def test_a_binary_file_is_the_same_building(read):
+    assert widths(read(two_rooms(), fmt="bin").storeys[0].exits) == [1.1]
+
+
+def test_a_door_drawn_over_an_uncut_wall_opens_it_with_a_warning(read):
+    building = read(two_rooms(exit_cut=False))
+    assert widths(building.storeys[0].exits) == [1.1]
+    assert "doubtful-exit" in codes(building)
+
+
+def test_a_plan_without_an_exit_says_so(read):
+    building = read(two_rooms(with_exit=False))
+    assert building.storeys[0].exits == ()
+    assert "no-exit" in codes(building)
+
+
+@pytest.mark.parametrize("layer", ["A-GLAZ", "A-DOOR", None])
+def test_a_window_is_not_an_exit_on_any_layer_or_left_blank(read, layer):
+    document = two_rooms()
+    plan = document.modelspace()
+    outlines = plan.query("LWPOLYLINE")
+    walls = shapely.build_area(shapely.MultiLineString([list(outline.vertices()) for outline in outlines]))
+    for outline in outlines:
+        plan.delete_entity(outline)
+    window = shapely.box(7, 6, 8.2, 6.2)
+    draw(plan, walls.difference(window), "A-WALL")
+    if layer:
+        draw(plan, window, layer)
+    [storey] = read(document).storeys
+    assert (widths(storey.doors), widths(storey.exits)) == ([0.9], [1.1])
+    assert len(storey.rooms) == 2
+
+
+def test_single_line_walls_block_and_do_not_narrow_their_gaps(read):
+    document = ezdxf.new(units=6)
+    for run in [(0, 4), (0, 0), (20, 0), (20, 10), (0, 10), (0, 5.5)], [(8, 0), (8, 2)], [(8, 3), (8, 10)]:
+        document.modelspace().add_lwpolyline(run)
+    [storey] = read(document).storeys
+    assert (widths(storey.doors), widths(storey.exits)) == ([1.0], [1.5])
+    assert not storey.walkable.intersects(Point(8, 6))
+    assert storey.walkable.contains(Point(8, 2.5))
+
+
+def test_curved_walls_and_columns_keep_their_shape(read):
+    document = ezdxf.new(units=6)
+    plan = document.modelspace()
+    half_round_end = [(0, 4, 0), (0, 0, 0), (20, 0, 1), (20, 10, 0), (0, 10, 0), (0, 6, 0)]
+    plan.add_lwpolyline(half_round_end, format="xyb")
+    plan.add_ellipse((5, 5), (0.4, 0), 0.5)
+    plan.add_hatch().paths.add_polyline_path([(10, 5), (10.5, 5), (10.5, 5.5), (10, 5.5)])
+    plan.add_spline([(14, 0), (15, 2), (14, 4)])
+    floor = read(document, metres_per_unit=1).storeys[0].walkable
+    assert floor.contains(Point(24.9, 5))
+    assert not any(floor.intersects(Point(spot)) for spot in [(24.5, 9), (5, 5), (10.25, 5.25), (15, 2)])
+
+
+def test_tables_block_and_chairs_do_not(read):
+    document = two_rooms()
+    draw(document.modelspace(), shapely.box(7, 3, 8.6, 3.8) | shapely.box(2, 1, 2.45, 1.45), "I-FURN")
+    floor = read(document).storeys[0].walkable
+    assert not floor.intersects(Point(7.8, 3.4))
+    assert floor.contains(Point(2.2, 1.2))
+    assert read(document, layers={"i-f*": "ignore"}).storeys[0].walkable.contains(Point(7.8, 3.4))
+
+
+def test_furniture_never_seals_a_room(read):
+    document = two_rooms()
+    draw(document.modelspace(), shapely.box(7.5, 0, 8.1, 6), "I-FURN")
+    building = read(document)
+    assert building.storeys[0].walkable.contains(shapely.LineString([(6, 3), (9.5, 3)]))
+    assert "furniture-left-out" in codes(building)
+
+
+def test_the_sheets_frame_is_not_a_wall(read):
+    document = two_rooms(named=False)
+    draw(document.modelspace(), shapely.box(-2, -2, 13, 8), "0")
+    [storey] = read(document).storeys
+    assert widths(storey.exits) == [1.1]
+    assert len(storey.rooms) == 2
+
+
+def test_a_block_that_contains_itself_does_not_hang(read):
+    document = two_rooms()
+    document.blocks.new("LOOP").add_blockref("LOOP", (1, 1))
+    document.modelspace().add_blockref("LOOP", (0, 0))
+    assert widths(read(document).storeys[0].exits) == [1.1]
+
+
+@pytest.mark.parametrize(
+    ("layers", "message"), [({"A-WAL": "wall"}, 'Did you mean "A-WALL"'), ({"A-WALL": "wal"}, "is not a role")]
+)
+def test_a_misspelt_layer_or_role_is_refused(read, layers, message):
+    with pytest.raises(ExeuntError, match=message):
+        read(two_rooms(), layers=layers)
+
+
+def test_a_drawing_with_nothing_in_it_is_refused(read):
+    with pytest.raises(ExeuntError, match="no lines"):
+        read(ezdxf.new())
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(None, "no such file"), (b"", "empty"), (b"Dear architect", "not a DXF"), (b"AC1032\0\0", "DWG")],
+)
+def test_a_file_that_is_no_drawing_is_refused_with_the_cause(tmp_path, content, cause):
+    path = tmp_path / "plan.dxf"
+    if content is not None:
+        path.write_bytes(content)
+    with pytest.raises(ExeuntError, match=rf"plan\.dxf: .*{cause}"):
+        read_plan(path)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.99])
+def test_a_truncated_file_is_never_read_as_a_smaller_building(tmp_path, share):
+    path = tmp_path / "plan.dxf"
+    two_rooms().saveas(path)
+    path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    with pytest.raises(ExeuntError, match="is truncated"):
+        read_plan(path)

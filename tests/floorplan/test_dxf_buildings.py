@@ -78,6 +78,10 @@ def test_the_school_is_the_same_with_doors_exploded_and_walls_doubled_on_layer_0
     assert_is_the_school(read_plan(tmp_path / "school.dxf").storeys[0])
 
 
+def test_a_stated_unit_that_makes_doors_implausible_is_doubted():
+    assert "unit-doubtful" in {notice.code for notice in read_plan(SCHOOL, metres_per_unit=0.002).warnings}
+
+
 def test_the_picture_shows_a_label_with_dollar_signs_as_it_is(tmp_path):
     document = ezdxf.readfile(SCHOOL)
     document.modelspace().query('TEXT[text=="Hall"]').first.dxf.text = "Shop $5_{$"

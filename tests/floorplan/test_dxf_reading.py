@@ -66,6 +66,11 @@ def test_a_stated_unit_is_not_second_guessed(read):
     assert widths(building.storeys[0].exits) == [1.32]
 
 
+def test_a_unit_that_makes_the_plan_kilometres_wide_is_refused(read):
+    with pytest.raises(ExeuntError, match="km across"):
+        read(two_rooms(scale=1000), metres_per_unit=1)
+
+
 def test_a_binary_file_is_the_same_building(read):
     assert widths(read(two_rooms(), fmt="bin").storeys[0].exits) == [1.1]
 

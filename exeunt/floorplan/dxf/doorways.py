@@ -55,8 +55,9 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
     for swing in (swing for swing in swings if swing not in paired):
         options = []
         for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True):
-            if doorway := fit(swing.hinge, tip, walls, Sign.SWING):
-                # A leaf that stands open along a wall also fits, but only by cutting that wall.
+            doorway = fit(swing.hinge, tip, walls, Sign.SWING)
+            # A leaf that stands open along a wall also fits, but only by cutting that wall.
+            if doorway and not (doorway.cut and has_leaf and not all(swing.leaf_at)):
                 misfit = abs(doorway.line.length - swing.radius) + walls.distance(Point(tip))
                 options.append((0.3 * (doorway.cut is not None) + 0.2 * has_leaf + misfit, doorway))
         if options:

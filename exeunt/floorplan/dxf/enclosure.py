@@ -34,8 +34,9 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    # A gap in an outer wall may be a window that was left blank, so it serves only where no exit is drawn.
-    exits = exits or [doorway for doorway in outer if doorway.sign in (Sign.GAP, Sign.WIDE_GAP)]
+    # A gap in an outer wall may be a window that was left blank, so it serves only in a plan that draws no doors.
+    if not any(map(_is_drawn_as_a_door, doorways)):
+        exits = [doorway for doorway in outer if doorway.sign in (Sign.GAP, Sign.WIDE_GAP)]
     doors = [doorway for doorway in inner if doorway not in exits and doorway.sign is not Sign.WIDE_GAP]
     shut = [doorway for doorway in outer if doorway not in exits]
     stranded = [doorway for doorway in doorways if sides[doorway] == 0 and _is_drawn_as_a_door(doorway)]
@@ -60,16 +61,7 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
 
 def _indoors(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
     cuts = merged([doorway.cut for doorway in doorways if doorway.cut and _is_drawn_as_a_door(doorway)])
-    leaves = [_shut_leaf(doorway) for doorway in doorways]
-    drawn = [leaf for leaf, each in zip(leaves, doorways, strict=True) if _is_drawn_as_a_door(each)]
-    indoors = filled(merged([walls.difference(cuts), *drawn]))
-    exits = [each for each in doorways if _is_drawn_as_a_door(each) and _sides_within(indoors, each) == 1]
-    with_gaps = filled(merged([indoors, *leaves]))
-    # Shutting gaps may also enclose a porch in front of a drawn exit, which would make that exit an inner door.
-    for added in shapely.get_parts(with_gaps.difference(indoors)):
-        if added.area < 0.1 * indoors.area and any(added.dwithin(each.line.centroid, 0.01) for each in exits):
-            with_gaps = with_gaps.difference(added)
-    return merged([with_gaps])
+    return filled(merged([walls.difference(cuts), *map(_shut_leaf, doorways)]))
 
 
 def _shut_leaf(doorway: Doorway) -> Geometry:

@@ -25,7 +25,7 @@ from exeunt.floorplan.dxf.roles import UNNAMED, ByRole, sort_by_name, stated_rol
 from exeunt.floorplan.dxf.rooms import name_rooms, reading_order, room_labels, spaces_between
 from exeunt.floorplan.dxf.shapes import lines_of, merged
 from exeunt.floorplan.dxf.swings import Swing, find_swings
-from exeunt.floorplan.dxf.units import settle_unit
+from exeunt.floorplan.dxf.units import check_unit, settle_unit
 from exeunt.floorplan.dxf.walls import solid_walls, without_frames, without_leaves
 
 LEAF_LENGTHS = (0.28, 1.6)
@@ -52,6 +52,7 @@ def read_plan(
             raise _no_floor("model space holds no lines that could be walls", findings)
         swings = find_swings(by_role)
         scale = metres_per_unit or settle_unit(drawing, by_role, swings, findings)
+        check_unit(scale, by_role, swings, findings)
         in_metres = defaultdict(list, {role: [each.scaled(scale) for each in by_role[role]] for role in by_role})
         swings = [each.scaled(scale) for each in swings if LEAF_LENGTHS[0] < each.radius * scale < LEAF_LENGTHS[1]]
         labels = [

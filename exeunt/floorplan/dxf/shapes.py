@@ -18,7 +18,8 @@ def merged(shapes: list[Geometry]) -> MultiPolygon:
 
 
 def grown(shape: Geometry, distance: float) -> Geometry:
-    return shapely.make_valid(shape.buffer(distance, join_style="mitre", mitre_limit=2.0))
+    with np.errstate(divide="ignore", invalid="ignore"):  # GEOS sets these flags on mitres that it handles well.
+        return shapely.make_valid(shape.buffer(distance, join_style="mitre", mitre_limit=2.0))
 
 
 def filled(shape: Geometry) -> MultiPolygon:

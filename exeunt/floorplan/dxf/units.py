@@ -6,7 +6,8 @@ from math import log
 
 import numpy as np
 
-from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings, Stroke
 from exeunt.floorplan.dxf.roles import UNNAMED, ByRole
 from exeunt.floorplan.dxf.swings import Swing
 from exeunt.floorplan.dxf.thickness import facing_widths
@@ -17,6 +18,9 @@ HEADER_WEIGHT = 1.0
 DIMENSION_WEIGHT = 4.0
 CLEAR_LEAD = 1.5
 USUAL_LEAF = 0.85
+MOST_LEAVES_ACROSS = 1500
+"""An arc that goes into the plan more often than this belongs to a handle or a hinge."""
+WIDEST_PLAN = 5000.0
 CURE = "Check a known length in the picture, and set plan.units if it is wrong."
 
 
@@ -38,7 +42,7 @@ class _Yardstick:
 def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings: Findings) -> float:
     """Metres per drawing unit."""
     header = HEADER_CODES.get(drawing.header_unit)
-    leaves = _door_leaves(swings)
+    leaves = _door_leaves(swings, _extent(by_role))
     yardsticks = [*leaves, *_wall_yardsticks(by_role)]
     ratio, written_unit = _dimension_ratio(drawing.dimensions)
     candidates = dict(UNITS)
@@ -55,7 +59,7 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings
 
     choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
     size = candidates[choice]
-    if leaves and leaves[0].most_weight >= 6 and not 0.55 < leaves[0].measured * size < 1.3:
+    if _doors_rule_out(leaves, size):
         size = float(f"{USUAL_LEAF / leaves[0].measured:.3g}")
         choice = f"{size:g}"
         findings.warn(
@@ -73,27 +77,54 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings
     return size
 
 
+def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], findings: Findings) -> None:
+    """Refuse a unit that cannot be right, and doubt one that the doors speak against, even if the user gave it."""
+    extent = _extent(by_role)
+    if extent * metres_per_unit > WIDEST_PLAN:
+        raise ExeuntError(
+            f"at {metres_per_unit:g} m per unit the plan is {extent * metres_per_unit / 1000:,.0f} km across. Correct "
+            "plan.units, or export the floor plan alone."
+        )
+    leaves = _door_leaves(swings, extent)
+    if _doors_rule_out(leaves, metres_per_unit):
+        leaf = leaves[0].measured * metres_per_unit
+        findings.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
+
+
 def _same(size: float, other: float) -> bool:
     return abs(log(size / other)) < 0.02
 
 
-def _door_leaves(swings: list[Swing]) -> list[_Yardstick]:
+def _door_leaves(swings: list[Swing], extent: float) -> list[_Yardstick]:
     """The commonest size of swing: stray arcs scatter, and doors repeat."""
+    swings = [swing for swing in swings if swing.radius * MOST_LEAVES_ACROSS > extent]
     swings = [swing for swing in swings if swing.named] or swings
     if not swings:
         return []
     sizes = np.sort(np.log([swing.radius for swing in swings]))
     starts, ends = np.searchsorted(sizes, sizes - 0.25), np.searchsorted(sizes, sizes + 0.25)
-    commonest = np.argmax(ends - starts)
+    commonest = np.argmax((ends - starts) * np.exp(sizes / 2))  # Of two sizes as common, the smaller is a fitting.
     alike = sizes[starts[commonest] : ends[commonest]]
     leaf = float(np.exp(np.median(alike)))
     return [_Yardstick(f"{len(alike)} door swings of about", leaf, USUAL_LEAF, 0.2, min(2.0 * len(alike) + 1, 12))]
 
 
+def _doors_rule_out(leaves: list[_Yardstick], metres_per_unit: float) -> bool:
+    return any(each.most_weight >= 6 and not 0.55 < each.measured * metres_per_unit < 1.3 for each in leaves)
+
+
+def _likely_walls(by_role: ByRole) -> list[Stroke]:
+    return by_role["wall"] if len(by_role["wall"]) > 0.05 * len(by_role[UNNAMED]) else by_role[UNNAMED]
+
+
+def _extent(by_role: ByRole) -> float:
+    """The longer side of the plan, stray marks aside."""
+    points = np.concatenate([stroke.points for stroke in _likely_walls(by_role)])
+    return float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max())
+
+
 def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
-    strokes = by_role["wall"] if len(by_role["wall"]) > 0.05 * len(by_role[UNNAMED]) else by_role[UNNAMED]
-    points = np.concatenate([stroke.points for stroke in strokes])
-    extent = float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max())
+    strokes, extent = _likely_walls(by_role), _extent(by_role)
     yardsticks = [_Yardstick("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
     widths, lengths = facing_widths(strokes)
     paired = np.isfinite(widths)

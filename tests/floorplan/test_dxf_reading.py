@@ -32,6 +32,15 @@ def two_rooms(*, scale=1.0, header=6, named=True, exit_cut=True, with_exit=True)
     return document
 
 
+def breach(document, hole):
+    plan = document.modelspace()
+    outlines = plan.query("LWPOLYLINE")
+    walls = shapely.build_area(shapely.MultiLineString([list(outline.vertices()) for outline in outlines]))
+    for outline in outlines:
+        plan.delete_entity(outline)
+    draw(plan, walls.difference(hole), "A-WALL")
+
+
 @pytest.fixture
 def read(tmp_path):
     def save_and_read(document, fmt="asc", **options):
@@ -90,18 +99,35 @@ def test_a_plan_without_an_exit_says_so(read):
 @pytest.mark.parametrize("layer", ["A-GLAZ", "A-DOOR", None])
 def test_a_window_is_not_an_exit_on_any_layer_or_left_blank(read, layer):
     document = two_rooms()
-    plan = document.modelspace()
-    outlines = plan.query("LWPOLYLINE")
-    walls = shapely.build_area(shapely.MultiLineString([list(outline.vertices()) for outline in outlines]))
-    for outline in outlines:
-        plan.delete_entity(outline)
     window = shapely.box(7, 6, 8.2, 6.2)
-    draw(plan, walls.difference(window), "A-WALL")
+    breach(document, window)
     if layer:
-        draw(plan, window, layer)
+        draw(document.modelspace(), window, layer)
     [storey] = read(document).storeys
     assert (widths(storey.doors), widths(storey.exits)) == ([0.9], [1.1])
     assert len(storey.rooms) == 2
+
+
+@pytest.mark.parametrize("crack", [0.02, 0.4, 1.0])
+def test_a_crack_in_the_outer_wall_does_not_make_an_inner_door_an_exit(read, crack):
+    document = two_rooms(with_exit=False)
+    breach(document, shapely.box(8, 5.9, 8 + crack, 6.3))
+    [storey] = read(document).storeys
+    assert (widths(storey.doors), storey.exits) == ([0.9], ())
+
+
+@pytest.mark.parametrize("role", ["door", "exit"])
+def test_a_bare_line_across_an_opening_is_an_exit_once_its_layer_has_a_role(read, role):
+    document = two_rooms()
+    breach(document, shapely.box(7, 5.9, 8.4, 6.3))
+    document.modelspace().add_line((7, 6.1), (8.4, 6.1), dxfattribs={"layer": "X1"})
+    assert widths(read(document).storeys[0].exits) == [1.1]
+    assert widths(read(document, layers={"X1": role}).storeys[0].exits) == [1.1, 1.4]
+
+
+def test_swings_on_an_exit_layer_are_read_as_swings(read):
+    [storey] = read(two_rooms(), layers={"A-DOOR": "exit"}).storeys
+    assert (widths(storey.doors), widths(storey.exits)) == ([0.9], [1.1])
 
 
 def test_single_line_walls_block_and_do_not_narrow_their_gaps(read):

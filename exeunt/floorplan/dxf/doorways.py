@@ -28,6 +28,7 @@ class Sign(Enum):
     PANEL = "a door symbol without a swing"
     MARK = "a mark on an exit layer"
     GAP = "a plain gap in the wall"
+    SLIT = "a gap too narrow to pass"
     WIDE_GAP = "a wide gap in the wall"
 
 

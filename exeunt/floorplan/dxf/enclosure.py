@@ -12,6 +12,7 @@ from exeunt.floorplan.dxf.shapes import extended, filled, merged, polygons
 
 SHUT_DOOR_THICKNESS = 0.001
 OUTER_WALL = 0.5
+WIDEST_LEAK = 1.6
 STRANDED_SHARE = 0.05
 """With more of its doorways in the open air than this, a plan's inside and outside are not known."""
 
@@ -37,7 +38,7 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
     # A gap in an outer wall may be a window that was left blank, so it serves only in a plan that draws no doors.
     if not any(map(_is_drawn_as_a_door, doorways)):
         exits = [doorway for doorway in outer if doorway.sign in (Sign.GAP, Sign.WIDE_GAP)]
-    doors = [doorway for doorway in inner if doorway not in exits and doorway.sign is not Sign.WIDE_GAP]
+    doors = [doorway for doorway in inner if doorway not in exits and doorway.sign not in (Sign.SLIT, Sign.WIDE_GAP)]
     shut = [doorway for doorway in outer if doorway not in exits]
     stranded = [doorway for doorway in doorways if sides[doorway] == 0 and _is_drawn_as_a_door(doorway)]
     if stranded:
@@ -46,6 +47,15 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
             f"{len(stranded)} doors have open air on both sides. The outer wall is probably not closed, so rooms are "
             'missing and inner doors may pass for exits. Give the layers that close it the role "wall".',
             stranded[0].line,
+        )
+    for doorway in _short_of_open_air(exits, indoors):
+        exits.remove(doorway)
+        doors.append(doorway)
+        findings.warn(
+            "walled-in-exit",
+            "A door leads to a space that is all but walled in, so it is not taken for an exit. If it is one, add it "
+            "to [[exits]].",
+            doorway.line,
         )
     if len(stranded) > max(2, STRANDED_SHARE * len(doorways)):
         withheld = [doorway for doorway in exits if doorway.sign is not Sign.MARK]
@@ -62,6 +72,12 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
 def _indoors(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
     cuts = merged([doorway.cut for doorway in doorways if doorway.cut and _is_drawn_as_a_door(doorway)])
     return filled(merged([walls.difference(cuts), *map(_shut_leaf, doorways)]))
+
+
+def _short_of_open_air(exits: list[Doorway], indoors: MultiPolygon) -> list[Doorway]:
+    """Doors into a room that only seems to be outside, because a window or a crack in its wall was missed."""
+    open_air = filled(indoors.buffer(WIDEST_LEAK / 2, quad_segs=2)).boundary
+    return [each for each in exits if each.sign is not Sign.MARK and not open_air.dwithin(each.line, WIDEST_LEAK)]
 
 
 def _shut_leaf(doorway: Doorway) -> Geometry:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from ezdxf import path as paths
 from ezdxf.document import Drawing as Document
+from ezdxf.entities.boundary_paths import EdgePath, LineEdge
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from exeunt.errors import ExeuntError
@@ -130,8 +131,22 @@ def _runs(entity: Any) -> Iterator[Points]:
         for part in entity.virtual_entities():
             yield from _runs(part)
     else:
-        for path in paths.from_hatch(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]:
+        for path in _hatch_edges(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]:
             yield from (_flattened(part) for part in path.sub_paths() if len(part))
+
+
+def _hatch_edges(hatch: Any) -> Iterator[paths.Path]:
+    """A hatch's boundaries, less the lines by which ezdxf joins loose edges: those would be walls across the plan."""
+    ocs, elevation = hatch.ocs(), hatch.dxf.elevation.z
+    for boundary in hatch.paths:
+        if not isinstance(boundary, EdgePath) or not all(isinstance(edge, LineEdge) for edge in boundary):
+            yield paths.from_hatch_boundary_path(boundary, ocs, elevation)
+            continue
+        edges = shapely.MultiLineString(
+            [(tuple(edge.start), tuple(edge.end)) for edge in boundary if isinstance(edge, LineEdge)]
+        )
+        for run in shapely.get_parts(shapely.line_merge(edges)):
+            yield paths.from_vertices(ocs.to_wcs((x, y, elevation)) for x, y in run.coords)
 
 
 def _flattened(path: paths.Path) -> Points:

@@ -42,8 +42,8 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
         faces_an_end = is_end[opposite] and outwards[end] @ outwards[opposite] < -0.95
         depth = max(depths[end], depths[opposite]) if faces_an_end else depths[end]
         is_pier = depth < max(0.2, 2 * np.hypot(*steps[end]))
-        if not is_pier and width >= NARROWEST_DOOR and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
-            sign = Sign.GAP if width <= WIDEST_DOOR else Sign.WIDE_GAP
+        if width > 0.01 and not is_pier and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
+            sign = Sign.SLIT if width < NARROWEST_DOOR else Sign.GAP if width <= WIDEST_DOOR else Sign.WIDE_GAP
             gaps.append(Doorway(LineString([start, start + width * outwards[end]]), sign))
     return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
 

@@ -84,7 +84,8 @@ def _read_storey(
     if not blocking:
         raise _no_floor("model space holds no lines that could be walls", findings)
     walls = without_frames(solid_walls(blocking), swings, findings)
-    enclosure = enclose(walls, _doorways(by_role["exit"], joinery, swings, walls, stated, findings), findings)
+    marks = without_leaves(by_role["exit"], swings, door_layers=True)
+    enclosure = enclose(walls, _doorways(marks, joinery, swings, walls, stated, findings), findings)
 
     pieces = footprints(by_role["furniture"])
     signs_of_use = [Point(label.place) for label in labels] + [piece.representative_point() for piece in pieces]

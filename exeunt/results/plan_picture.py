@@ -96,7 +96,9 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
 def _draw_walls(axes: Axes, walkable: Geometry, exits: Sequence[Door]) -> None:
     # Growing and shrinking back covers the furniture that stands against an outer wall.
     with np.errstate(divide="ignore", invalid="ignore"):
-        band = walkable.buffer(WALL_BAND + 0.7, join_style="mitre").buffer(-0.7, join_style="mitre")
+        band = (
+            walkable.buffer(WALL_BAND, join_style="mitre", mitre_limit=2.0).buffer(1.5).buffer(-1.5, join_style="mitre")
+        )
     mass = shapely.union_all([Polygon(part.exterior) for part in shapely.get_parts(band)])
     ways_out = shapely.union_all([door.line.buffer(2 * WALL_BAND, cap_style="flat") for door in exits] or [Polygon()])
     _fill(axes, mass.difference(walkable).difference(ways_out), facecolor=OBSTACLE, zorder=2.9)

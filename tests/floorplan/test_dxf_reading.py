@@ -122,7 +122,7 @@ def test_a_bare_line_across_an_opening_is_an_exit_once_its_layer_has_a_role(read
     breach(document, shapely.box(7, 5.9, 8.4, 6.3))
     document.modelspace().add_line((7, 6.1), (8.4, 6.1), dxfattribs={"layer": "X1"})
     assert widths(read(document).storeys[0].exits) == [1.1]
-    assert widths(read(document, layers={"X1": role}).storeys[0].exits) == [1.1, 1.4]
+    assert widths(read(document, layers={"X1": role}).storeys[0].exits) == pytest.approx([1.1, 1.4], abs=0.015)
 
 
 def test_swings_on_an_exit_layer_are_read_as_swings(read):

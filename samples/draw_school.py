@@ -1,6 +1,6 @@
 """Draw the sample school as an architect would: millimetres, AIA layers, blocks, labels and dimensions.
 
-Run `python samples/draw_school.py` to rewrite `exeunt/samples/school.dxf`.
+Run `python samples/draw_school.py` to rewrite `samples/school.dxf`.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.layouts import BlockLayout, Modelspace
 from ezdxf.math import Vec2
 
-TARGET = Path(__file__).resolve().parents[1] / "exeunt" / "samples" / "school.dxf"
+TARGET = Path(__file__).with_name("school.dxf")
 OUTER_WALL, INNER_WALL = 300, 200
 LAYER_COLOURS = {"A-WALL": 7, "S-COLS": 7, "A-GLAZ": 4, "A-DOOR": 3, "I-FURN": 8, "A-ANNO-TEXT": 2, "A-ANNO-DIMS": 1}
 NORTH, WEST, SOUTH, EAST = 0, 90, 180, 270

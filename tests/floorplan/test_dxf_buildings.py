@@ -13,7 +13,7 @@ from exeunt.errors import ExeuntError
 from exeunt.floorplan.dxf import read_plan
 from exeunt.results.plan_picture import plan_figure
 
-SCHOOL = files("exeunt") / "samples" / "school.dxf"
+SCHOOL = files("exeunt.samples") / "school.dxf"
 SCHOOL_ROOMS = {*(f"Classroom {n}" for n in range(1, 11)), "Staff room", "Office", "Head teacher", "Corridor", "Hall"}
 BODY_RADIUS = 0.2
 

@@ -1,0 +1,1 @@
+"""Buildings that we drew, with their scenarios. They install as `exeunt.samples`."""

@@ -103,8 +103,8 @@ def open_result(path: File) -> Result:
 def export(result: Result | File, *, output: File, what: str | None = None) -> list[Path]:
     """Write pictures or tables of a result, and return their paths. A folder gets all the usual ones.
 
-    `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors or trajectories
-    for a .csv file. Without it, the file's name decides, as in "density.png".
+    `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors, areas or
+    trajectories for a .csv file. Without it, the file's name decides, as in "density.png".
     """
     from exeunt.results.exporting import export_result
 

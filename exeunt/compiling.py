@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core.cpu_options import ParallelOptions
 
@@ -17,6 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"contract", "arcp", "nsz"}
 
 prange = cast(Callable[[int], range], numba.prange)
+single = cast(Callable[[float], float], np.float32)
 
 
 def kernel(function: Function) -> Function:

@@ -1,9 +1,14 @@
-"""The parameters of the speed model, and the people it assumes unless told otherwise."""
+"""The fitted parameters of the speed model, and the adults that each set assumes."""
 
+import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from exeunt.scenario.values import Quantity
+
+FILE = Path(__file__).with_name("calibrations.toml")
 
 
 class SpeedRules(NamedTuple):
@@ -11,36 +16,41 @@ class SpeedRules(NamedTuple):
 
     time_gap: float
     """Seconds kept to a person straight ahead."""
+    rest_gap: float
+    """Metres kept to them at a standstill."""
     sway: float
     """Metres beside the body within which someone ahead still counts as in the way."""
     right_of_way: float
-    """The share of the time gap kept to someone who is behind in the same queue."""
+    """The share of their urgency that is left to someone who is behind in the same queue."""
+    spreading: float
+    """How strongly people lean away from those close by."""
+    turning: float
+    """Reluctance to change heading."""
     wall_gap: float
     """Seconds kept to a wall when choosing a heading."""
     wall_sway: float
     """As `sway`, for walls."""
-    turning: float
-    """Reluctance to change heading."""
-    oncoming: float
-    """How much more an oncoming person counts when choosing a heading."""
+    wall_drag: float
+    """The share by which the time gap grows for someone who brushes a wall."""
 
 
 @dataclass(frozen=True)
 class Calibration:
     rules: SpeedRules
     speed: Quantity
-    radius: Quantity
+    radius: float
+    door_flow: float
+    """Persons per metre and second that people expect of a door when they weigh its queue. It limits no door."""
 
 
-CALIBRATIONS = {
-    "design": Calibration(
-        SpeedRules(time_gap=1.0, sway=0.15, right_of_way=0.4, wall_gap=0.3, wall_sway=0.1, turning=0.3, oncoming=2.0),
-        speed=Quantity(normal=(1.34, 0.26)),
-        radius=Quantity(value=0.2),
-    ),
-    "measured": Calibration(
-        SpeedRules(time_gap=0.7, sway=0.15, right_of_way=0.4, wall_gap=0.3, wall_sway=0.1, turning=0.3, oncoming=2.0),
-        speed=Quantity(normal=(1.45, 0.2)),
-        radius=Quantity(value=0.17),
-    ),
-}
+def calibration_from(values: Mapping[str, float]) -> Calibration:
+    return Calibration(
+        SpeedRules(*(float(values[name]) for name in SpeedRules._fields)),
+        Quantity(normal=(float(values["speed"]), float(values["speed_deviation"]))),
+        float(values["radius"]),
+        float(values["door_flow"]),
+    )
+
+
+VALUES: dict[str, dict[str, float]] = tomllib.loads(FILE.read_text(encoding="utf-8"))
+CALIBRATIONS = {name: calibration_from(values) for name, values in VALUES.items()}

@@ -12,11 +12,17 @@ NOWHERE = -1
 MOST_LEADERS = 8
 MOST_NEIGHBOURS = 32
 MOST_CROSSINGS = 8
+_RADIUS_STEP = 0.05
 
 PERSON = np.dtype(
     [
         ("id", "i4"),
         ("group", "i4"),
+        ("population", "S24"),
+        ("wish", "i4"),  # which set of exits they make for
+        ("quickest", "?"),
+        ("from_source", "?"),
+        ("entry_time", "f8"),  # for someone from a source, when they are due and later when they got in
         ("x", "f8"),
         ("y", "f8"),
         ("radius", "f8"),
@@ -35,6 +41,8 @@ BODY = np.dtype(
         ("y", "f8"),
         ("radius", "f4"),
         ("way", "i4"),  # the escape field followed
+        ("onward", "f4"),  # metres to go from where that field ends
+        ("stream", "i4"),  # the same for all who are bound for one exit
         # The intent, which routing proposes and behaviours may adjust.
         ("goal_x", "f4"),
         ("goal_y", "f4"),
@@ -42,9 +50,13 @@ BODY = np.dtype(
         ("remaining", "f4"),  # metres to go: infinite without a way, negative beyond the exit
         ("stalled", "f4"),  # seconds since `closest` last fell
         ("closest", "f4"),
+        ("bend", "f4"),  # how the route turns just ahead: 1 sharply left, -1 sharply right
         # What the movement model makes of it.
         ("heading_x", "f4"),
         ("heading_y", "f4"),
+        ("time_gap", "f4"),
+        ("wary", "f4"),  # of oncoming traffic, from 0 to 1
+        ("was_wary", "f4"),
         ("yield_x", "f4"),
         ("yield_y", "f4"),
         ("vx", "f8"),
@@ -89,12 +101,21 @@ def crowd_with_room_for(people: int) -> Crowd:
     )
 
 
-def bodies_of(people: Records) -> Records:
-    """Bodies at rest for these rows of the roster."""
+def bodies_of(people: Records, origin: NDArray[np.float64]) -> Records:
+    """Bodies at rest for these rows of the roster, in the frame with this origin."""
     bodies = np.zeros(len(people), BODY)
-    for column in ("id", "x", "y", "radius", "speed"):
+    for column in ("id", "radius", "speed"):
         bodies[column] = people[column]
+    bodies["x"], bodies["y"] = people["x"] - origin[0], people["y"] - origin[1]
     bodies["start"] = people["premovement"]
     bodies["closest"] = bodies["exit_time"] = np.inf
     bodies["exit"] = NOWHERE
     return bodies
+
+
+def width_classes(radii: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each body, the radius of the widest that is within a few centimetres of it. They share their fields."""
+    _, classes = np.unique(np.ceil(radii / _RADIUS_STEP - 1e-6), return_inverse=True)
+    widest = np.zeros(classes.max(initial=-1) + 1)
+    np.maximum.at(widest, classes, radii)
+    return widest[classes]

@@ -3,7 +3,7 @@
 import math
 
 from exeunt.agents.crowd import GONE, INSIDE, LEAVING
-from exeunt.agents.world import Clock, Takes, blocks, leads_out
+from exeunt.agents.world import Clock, Takes, aims_at, blocks
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to, share_along
 from exeunt.fields.sampling import Fields, way_out
@@ -12,6 +12,8 @@ RUN_OUT = 1.5
 """Bodies go on this far beyond an exit, in metres. Removing them on the line would inflate its flow."""
 _LONGEST_RUN_OUT = 5.0
 _PROGRESS = 0.1
+_DECISIONS_PER_LOOK = 5
+_LOOK_STEPS, _LOOK_STEP = 14, 0.5
 
 
 @parallel_kernel
@@ -24,18 +26,21 @@ def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, 
 def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock) -> None:
     if body.state == LEAVING:
         body.remaining = min(body.remaining, 0.0) - body.travelled
-        body.line_distance = body.stalled = 0.0
+        body.line_distance = body.stalled = body.bend = 0.0
         if body.remaining < -RUN_OUT or clock.now > body.exit_time + _LONGEST_RUN_OUT:
             body.state = GONE
     elif body.state == INSIDE:
         _follow_field(body, lines, fields, takes)
         walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9
         body.pace = body.speed if walks else 0.0
+        if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
+            body.bend = _bend_ahead(body, fields)
         if not walks or body.remaining < body.closest - _PROGRESS:
             body.closest, body.stalled = body.remaining, 0.0
         else:
             body.stalled += clock.interval
     body.travelled = 0.0
+    body.was_wary = body.wary
 
 
 @kernel
@@ -56,17 +61,33 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
             overlap = body.radius - distance
             x, y = body.x - overlap * dx / distance, body.y - overlap * dy / distance
         elif (
-            distance < exit_distance
-            and leads_out(segment, body, takes)
-            and 0 < share_along(segment, body.x, body.y) < 1
+            distance < exit_distance and aims_at(segment, body, takes) and 0 < share_along(segment, body.x, body.y) < 1
         ):
             exit_distance = distance
             exit_x, exit_y = normal_across(segment, body.x, body.y)
     body.line_distance = line_distance
     body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
-    if exit_distance < body.radius and body.remaining < math.inf:
-        # The field ends on the exit, so it is blurred here.
+    if exit_distance < body.radius:
+        # The field ends on this line, so it is blurred here.
         body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y
+    body.remaining += body.onward
+
+
+@kernel
+def _bend_ahead(body: Record, fields: Fields) -> float:
+    """The turns of the next few metres of the route, the nearer weighing more."""
+    x, y, east, north = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
+    bend, remaining = 0.0, 0.0 + body.remaining - body.onward
+    for step in range(_LOOK_STEPS):
+        if remaining < _LOOK_STEP + body.radius:
+            break
+        x, y = x + _LOOK_STEP * east, y + _LOOK_STEP * north
+        further, next_east, next_north = way_out(fields, body.way, x, y)
+        if not remaining - 2 * _LOOK_STEP < further < remaining:
+            break
+        bend += (east * next_north - north * next_east) * (1 - step / _LOOK_STEPS)
+        remaining, east, north = further, next_east, next_north
+    return min(max(bend, -1.0), 1.0)
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from exeunt.agents.crowd import INSIDE, LEAVING, MOST_CROSSINGS, Crowd
 from exeunt.agents.intent import normal_across
-from exeunt.agents.world import Clock, Takes, blocks, leads_out
+from exeunt.agents.world import Clock, Takes, aims_at, blocks
 from exeunt.compiling import kernel
 from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, leftness, offset_to
 
@@ -67,6 +67,6 @@ def _cross_gates(me: int, crowd: Crowd, lines: Lines, takes: Takes, dt: float, n
             crossing.id, crossing.gate, crossing.time = body.id, segment.gate, now + share * dt
             crossing.to_side = -1 if leftness(segment, body.x, body.y) >= 0 else 1
             body.crossings += 1
-        if body.state == INSIDE and leads_out(segment, body, takes):
+        if body.state == INSIDE and segment.is_exit and aims_at(segment, body, takes):
             body.state, body.exit, body.exit_time = LEAVING, segment.gate, now + share * dt
             body.goal_x, body.goal_y = normal_across(segment, body.x, body.y)

@@ -10,12 +10,14 @@ import numba
 import numpy as np
 
 from exeunt.agents.bins import empty_bins, sort_into_bins
-from exeunt.agents.calibration import SpeedRules
+from exeunt.agents.calibration import Calibration
 from exeunt.agents.counting import Tally, take_stock
 from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, Crowd, bodies_of, crowd_with_room_for
 from exeunt.agents.intent import propose_intent
+from exeunt.agents.roster import Roster
 from exeunt.agents.routes import Router
 from exeunt.agents.site import Site
+from exeunt.agents.sources import Entrances
 from exeunt.agents.spacing import YIELD_SPEED
 from exeunt.agents.steering import steer
 from exeunt.agents.walking import walk
@@ -47,27 +49,28 @@ class Timing:
 class Simulation:
     """One evacuation. Positions are in the site's local frame."""
 
-    def __init__(
-        self, site: Site, roster: Records, router: Router, rules: SpeedRules, settings: Run, threads: int
-    ) -> None:
-        self.site, self.roster, self.router = site, roster, router
+    def __init__(self, site: Site, roster: Roster, calibration: Calibration, settings: Run, threads: int) -> None:
+        self.site, self.people, self.wishes = site, roster.people, roster.wishes
         self.timing = Timing()
         self.crossings: list[Records] = [np.empty(0, CROSSING)]
-        self.tally = Tally(len(roster), len(roster), 0.0, 0, 0)
-        self._rules, self._settings, self._most_threads = rules, settings, threads
+        self._rules, self._settings, self._most_threads = calibration.rules, settings, threads
+        self._router = Router(site, roster, calibration.door_flow)
         self._lines = site.lines._replace(segments=site.lines.segments.copy())
-        self._storage = crowd_with_room_for(len(roster))
-        self._storage.bodies[:] = bodies_of(roster)
-        self._storage.bodies["x"] -= site.origin[0]
-        self._storage.bodies["y"] -= site.origin[1]
-        self._crowd = self._storage
-        self._spare = np.zeros(len(roster), BODY)
-        self._new_crossings = np.zeros(len(roster) * MOST_CROSSINGS, CROSSING)
+        bodies = bodies_of(self.people, site.origin)
+        present = np.count_nonzero(~self.people["from_source"])
+        spots = {group: points - site.origin for group, points in roster.spots.items()}
+        self.entrances = Entrances(bodies[present:].copy(), self.people, spots)
+        self.tally = Tally(int(present), int(present), 0.0, 0, 0)
+        self._storage = crowd_with_room_for(len(bodies))._replace(bodies=bodies)
+        self._hold(int(present))
+        self._crossings_reviewed = 0
+        self._spare = np.zeros(len(bodies), BODY)
+        self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
         self._bins = empty_bins(self._lines)
         self._step = 0
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
         self._interval = self._steps_per_decision * settings.dt
-        self._reach = float(roster["radius"].max() + (roster["speed"].max() + YIELD_SPEED) * self._interval)
+        self._reach = float(bodies["radius"].max() + (bodies["speed"].max() + YIELD_SPEED) * self._interval)
         times = {time for gate in site.gates for time in (gate.opens, gate.closes) if time}
         self._events = sorted({0.0, *times})
         self._apply_events()
@@ -99,6 +102,8 @@ class Simulation:
             while self._step < last_step and not self._is_over():
                 if self._step % self._steps_per_decision == 0:
                     self._apply_events()
+                    self._admit()
+                    self._reconsider_routes()
                     self._bin_neighbours()
                     self._decide()
                 next_decision = (self._step // self._steps_per_decision + 1) * self._steps_per_decision
@@ -112,9 +117,11 @@ class Simulation:
             numba.set_num_threads(threads_before)
 
     def _is_over(self) -> bool:
-        if self.tally.inside == 0:
-            return True
-        return (self.tally.with_a_way == 0 and not self.may_yet_open) or (self.is_stuck and not self._events)
+        if self.is_stuck:
+            return not self._events
+        if len(self.entrances.waiting):
+            return False
+        return self.tally.inside == 0 or (self.tally.with_a_way == 0 and not self.may_yet_open)
 
     def _apply_events(self) -> None:
         if self._events and self._events[0] <= self.now + 1e-9:
@@ -122,23 +129,41 @@ class Simulation:
             shut = self.site.shut_at(self.now + 1e-9)
             segments = self._lines.segments
             segments["solid"] = np.isin(segments["gate"], [WALL, *shut])
-            self.router.plan(self.bodies, shut)
+            everyone = np.concatenate([self.bodies, self.entrances.waiting], dtype=BODY)
+            self._router.plan(everyone, shut)
+            self.bodies[:], self.entrances.waiting[:] = np.split(everyone, [len(self.bodies)])
+
+    def _admit(self) -> None:
+        if len(self.entrances.waiting) and len(entering := self.entrances.admit(self.bodies, self.now)):
+            self._hold(len(self.bodies) + len(entering))
+            self.bodies[-len(entering) :] = entering
+            self.people["entry_time"][entering["id"]] = self.now
+            for axis, name in enumerate("xy"):
+                self.people[name][entering["id"]] = entering[name] + self.site.origin[axis]
+            self.tally = self.tally._replace(inside=self.tally.inside + len(entering))
+
+    def _reconsider_routes(self) -> None:
+        self._router.reconsider(self.bodies, self.crossings[self._crossings_reviewed :], self._clock().decision)
+        self._crossings_reviewed = len(self.crossings)
+
+    def _hold(self, bodies: int) -> None:
+        self._crowd = Crowd(*(array[:bodies] for array in self._storage))
 
     def _bin_neighbours(self) -> None:
         count = sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
         self._storage, self._spare = self._storage._replace(bodies=self._spare), self._storage.bodies
-        self._crowd = Crowd(*(array[:count] for array in self._storage))
+        self._hold(count)
 
     def _decide(self) -> None:
-        router, clock, threads = self.router, self._clock(), self._use_threads()
-        propose_intent(self.bodies, self._lines, router.fields, router.takes, clock)
-        steer(self._crowd, self._bins, self._lines, router.takes, self._rules, clock, self._reach, threads)
+        ways, clock, threads = self._router.ways, self._clock(), self._use_threads()
+        propose_intent(self.bodies, self._lines, ways.fields, ways.takes, clock)
+        steer(self._crowd, self._bins, self._lines, ways.takes, self._rules, clock, self._reach, threads)
 
     def _move(self, steps: int) -> None:
-        walk(self._crowd, self._lines, self.router.takes, self._rules, self._clock(), steps, self._use_threads())
+        walk(self._crowd, self._lines, self._router.ways.takes, self._rules, self._clock(), steps, self._use_threads())
         self._step += steps
         inside_before = self.tally.inside
-        self.tally = take_stock(self._crowd, self.roster, self._new_crossings, self.now, self._settings.dt)
+        self.tally = take_stock(self._crowd, self.people, self._new_crossings, self.now, self._settings.dt)
         self.timing.agent_steps += inside_before * steps - self.tally.steps_missed
         if self.tally.crossings:
             self.crossings.append(self._new_crossings[: self.tally.crossings].copy())
@@ -146,7 +171,7 @@ class Simulation:
     def _load_kernels(self) -> None:
         """Call each kernel on nobody, so that compiling is over before the clock starts."""
         crowd, tally = self._crowd, self.tally
-        self._crowd = Crowd(*(array[:0] for array in crowd))
+        self._hold(0)
         sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
         self._decide()
         self._move(0)

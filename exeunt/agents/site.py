@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely import Geometry
 
 from exeunt.fields.escape import Field, Window, escape_field
 from exeunt.fields.lines import SEGMENT, WALL, Records, index_lines, local_origin
-from exeunt.fields.raster import check_size, narrow_gaps, rasterise
+from exeunt.fields.raster import Grid, check_size, narrow_gaps, rasterise
 from exeunt.fields.sampling import distances_to_go, pack, way_out
 from exeunt.floorplan.building import Door, Storey
 
@@ -25,6 +26,7 @@ class Way(NamedTuple):
     """Of the widest body that follows it."""
     shut: frozenset[int]
     window: Window | None = None
+    region: Geometry | None = None
 
 
 class Site:
@@ -46,9 +48,9 @@ class Site:
     def field(self, way: Way) -> Field:
         if way not in self._fields:
             self._fields[way] = self.solve(way)
+            while len(self._fields) > 1 and sum(f.values.nbytes for f in self._fields.values()) > _MOST_CACHED_BYTES:
+                self._fields.popitem(last=False)
         self._fields.move_to_end(way)
-        while len(self._fields) > 1 and sum(f.values.nbytes for f in self._fields.values()) > _MOST_CACHED_BYTES:
-            self._fields.popitem(last=False)
         return self._fields[way]
 
     def distances(self, field: Field, x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -57,7 +59,7 @@ class Site:
         distances_to_go(pack([field], self.raster.cell), 0, np.array(x), np.array(y), found)
         return found
 
-    def solve(self, way: Way) -> Field:
+    def solve(self, way: Way, slowness: Grid | None = None) -> Field:
         segments = self.lines.segments
         is_target = np.isin(segments["gate"], list(way.targets))
         is_barrier = np.isin(segments["gate"], list(way.shut)) | (segments["on_edge"] & ~is_target)
@@ -67,7 +69,15 @@ class Site:
         while True:
             barriers = np.concatenate([segments[is_barrier], self._gaps[way.radius]], dtype=SEGMENT)
             targets = segments[is_target & ~is_barrier]
-            field = escape_field(self.raster, targets, barriers, radius=way.radius, window=way.window)
+            field = escape_field(
+                self.raster,
+                targets,
+                barriers,
+                radius=way.radius,
+                window=way.window,
+                region=way.region,
+                slowness=slowness,
+            )
             one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
             backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]
             if not backwards:

@@ -1,33 +1,49 @@
-"""The speed model's rules between two people. docs/speed-model.md gives the equations and the reasons."""
+"""The speed model's rules between two people. docs/speed-model.md gives the equations and the reasons.
+
+They use `&`, `|` and arithmetic where `if` would read better: a crowd makes such branches unpredictable, and the
+processor's wrong guesses would take most of the time. Constants are single precision to keep the sums so.
+"""
 
 import numpy as np
 
 from exeunt.agents.calibration import SpeedRules
-from exeunt.compiling import kernel
+from exeunt.compiling import kernel, single
 from exeunt.fields.lines import Record
 
-PERSONAL_GAP = np.float32(0.04)
-"""Within this many metres of someone who goes first, a body steps back."""
-YIELD_SPEED = 0.3
+ZERO, ONE = single(0), single(1)
+LEAST_GAP = single(1e-3)
+YIELD_SPEED = single(0.3)
+"""The fastest that anyone steps out of another's way."""
 PATIENCE = 2.0
 """After this many seconds without progress, a walker squeezes past whoever has further to go."""
-LEAST_GAP = np.float32(1e-3)
-
-_ZERO, _ONE = np.float32(0), np.float32(1)
+_ASSERTIVENESS = single(0.8)
+"""How far someone who goes first disregards an oncoming person."""
+_CROSSING = single(1 / 3)
+"""The opposition of someone who crosses at a right angle."""
 
 
 @kernel
 def in_the_way(aside: float) -> float:
     """From 1 for an obstacle dead ahead to 0 for one beside the path. `aside` is in widths of the path."""
-    share = _ONE - aside * aside
-    return share if share > 0 else _ZERO  # type: ignore[return-value]
+    share = ONE - aside * aside
+    return share if share > 0 else ZERO
 
 
 @kernel
-def share_of_pace(crowding: float) -> float:
-    """A smooth form of min(1, 1 / crowding), where crowding is the gap that full pace needs over the gap there is."""
+def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
+    """A smooth form of min(1, (headway - rest_gap) / stride), where the headway is 1 / urgency."""
+    crowding = stride * urgency / max(ONE - rest_gap * urgency, LEAST_GAP)
     square = crowding * crowding
-    return _ONE / np.sqrt(np.sqrt(_ONE + square * square))  # type: ignore[no-any-return]
+    share: float = ONE / np.sqrt(np.sqrt(ONE + square * square))
+    return share
+
+
+@kernel
+def opposition(body: Record, other: Record) -> float:
+    """From 1 for someone coming the other way to 0 for one who stands, or who is bound for the same exit."""
+    alignment: float = body.goal_x * other.goal_x + body.goal_y * other.goal_y
+    in_another_stream = single((other.pace > 0) & (other.stream != body.stream))
+    return max(_CROSSING - (ONE - _CROSSING) * alignment, ZERO) * in_another_stream
 
 
 @kernel
@@ -39,8 +55,8 @@ def goes_first(body: Record, other: Record) -> bool:
 
 
 @kernel
-def deference(body: Record, other: Record, rules: SpeedRules) -> float:
-    """The share of the time gap that `body` keeps to `other`."""
-    same_queue = (other.pace > 0) & (other.way == body.way)
-    waived = 1.0 if body.stalled > PATIENCE else (1 - rules.right_of_way) * same_queue
-    return float(1 - waived * goes_first(body, other))
+def deference(body: Record, other: Record, opposed: float, rules: SpeedRules) -> float:
+    """The share of its urgency that `other` has for `body`."""
+    same_queue = single((other.pace > 0) & (other.stream == body.stream))
+    waived = single(1 - rules.right_of_way) * same_queue + _ASSERTIVENESS * opposed
+    return ONE - max(waived, single(body.stalled > PATIENCE)) * single(goes_first(body, other))

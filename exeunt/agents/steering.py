@@ -1,8 +1,4 @@
-"""The speed model's slow half: each walker picks the heading that gets them on fastest, and who gives way.
-
-The loops over neighbours use `&`, `|` and arithmetic where `if` would read better: a crowd makes such branches
-unpredictable, and wrong guesses would take most of the time.
-"""
+"""The speed model's slow half: from a fan of headings, each walker picks the one that gets them on fastest."""
 
 import math
 from typing import NamedTuple
@@ -13,20 +9,12 @@ from numpy.typing import NDArray
 from exeunt.agents.bins import Bins
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.chance import chance
+from exeunt.agents.courtesy import CLOSE, make_room
 from exeunt.agents.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.perception import MOST_SEEN, Seen, look_around
-from exeunt.agents.spacing import (
-    LEAST_GAP,
-    PATIENCE,
-    PERSONAL_GAP,
-    YIELD_SPEED,
-    deference,
-    goes_first,
-    in_the_way,
-    share_of_pace,
-)
+from exeunt.agents.spacing import LEAST_GAP, ONE, YIELD_SPEED, ZERO, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.world import Clock, Takes, blocks, share_of
-from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.compiling import kernel, parallel_kernel, prange, single
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 
 Floats = NDArray[np.float32]
@@ -34,12 +22,13 @@ Floats = NDArray[np.float32]
 _TURNS = np.radians([0, -4, 4, -9, 9, -15, 15, -23, 23, -33, 33, -46, 46, -62, 62, -80])
 _COS, _SIN = np.cos(_TURNS).astype(np.float32), np.sin(_TURNS).astype(np.float32)
 _HEADINGS = len(_TURNS)
-_ZERO, _ONE = np.float32(0), np.float32(1)
 
-_KEEP_RIGHT = 0.1
-"""Oncoming people are taken to be this many metres further left than they are."""
-_QUEUE_SIGHT = 1.0
+_ONCOMING_WEIGHT = single(2.0)
+_ONCOMING_SHIFT = single(0.1)
+"""Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
 _WALL_SIGHT = 0.8
+_BOUNDARY_LAYER = 0.3
+"""Metres from a body's edge within which a wall lengthens its time gap."""
 _WHIM = 0.05
 
 
@@ -47,7 +36,7 @@ class _Notes(NamedTuple):
     """One thread's working space. All but `fan` have an entry for each person seen."""
 
     fan: Floats
-    """The greatest urgency on each heading considered."""
+    """The greatest urgency on each heading."""
     pressing: Floats
     """The urgency that they would have straight ahead, divided by their distance."""
     width: Floats
@@ -60,17 +49,15 @@ class _Notes(NamedTuple):
 def steer(
     crowd: Crowd, bins: Bins, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clock, reach: float, threads: int
 ) -> None:
-    """Set every body's heading, yielding velocity and neighbours. `reach` is how far from its centre any body's edge can get."""
+    """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
     for thread in prange(threads):
-        _steer_share(
-            thread, threads, crowd, bins, lines, takes, rules, clock, reach, np.empty((8, MOST_SEEN), np.float32)
-        )
+        space = np.empty((8, MOST_SEEN), np.float32)
+        _steer_share(share_of(crowd, thread, threads), crowd, bins, lines, takes, rules, clock, reach, space)
 
 
 @kernel
 def _steer_share(
-    thread: int,
-    threads: int,
+    share: tuple[int, int],
     crowd: Crowd,
     bins: Bins,
     lines: Lines,
@@ -82,20 +69,21 @@ def _steer_share(
 ) -> None:
     seen = Seen(space[0].view(np.int32), space[1], space[2], space[3])
     notes = _Notes(space[4], space[5], space[6], space[7])
-    first, last = share_of(crowd, thread, threads)
-    for me in range(first, last):
+    for me in range(share[0], share[1]):
         body = crowd.bodies[me]
         if body.state == GONE:
             continue
-        my_reach = reach + body.radius + (body.pace + YIELD_SPEED) * clock.interval
+        my_reach = max(reach + body.radius + (body.pace + YIELD_SPEED) * clock.interval, CLOSE)
         # In a queue only the nearest can set the speed, so looking further would be wasted work.
-        sight = min(_QUEUE_SIGHT + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
+        sight = min(CLOSE + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
         count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
+        lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
+        body.time_gap = rules.time_gap
         if body.pace > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
                 _weigh_walls(body, lines, takes, rules, notes.fan)
-            _choose_heading(body, notes.fan, rules, clock)
+            _choose_heading(body, notes.fan, lean, rules, clock)
         _list_neighbours(me, crowd, seen, count, notes)
 
 
@@ -103,35 +91,24 @@ def _steer_share(
 def _weigh_people(
     body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock, notes: _Notes
 ) -> None:
-    """Fill in the notes, and step back from anyone too close who goes first."""
     for heading in range(_HEADINGS):
         notes.fan[heading] = 0
-    back_x = back_y = _ZERO
-    sway, interval, goal_x, goal_y = np.float32(rules.sway), np.float32(clock.interval), body.goal_x, body.goal_y
+    sway, interval, goal_x, goal_y = single(rules.sway), single(clock.interval), body.goal_x, body.goal_y
     for index in range(count):
         other = bodies[seen.who[index]]
         dx, dy, distance = seen.dx[index], seen.dy[index], seen.distance[index]
-        touching = body.radius + other.radius
-        gap = distance - touching
-        pressing = np.float32(deference(body, other, rules)) / (distance * max(gap, LEAST_GAP))
-        notes.pressing[index], notes.width[index] = pressing, touching + sway
-        notes.slack[index] = gap / ((body.pace + other.pace + np.float32(2 * YIELD_SPEED)) * interval)
-        opposed = max(-(goal_x * other.goal_x + goal_y * other.goal_y), _ZERO) * np.float32(other.pace > 0)
-        ahead, aside = dx * goal_x + dy * goal_y, dy * goal_x - dx * goal_y + np.float32(_KEEP_RIGHT) * opposed
-        _block_fan(notes.fan, ahead, aside, touching + sway, pressing * (_ONE + np.float32(rules.oncoming) * opposed))
-        # Those still waiting move only for a walker who is held up.
-        if (gap < PERSONAL_GAP) & goes_first(other, body) & ((body.pace > 0) | (other.stalled > PATIENCE)):
-            if distance < 1e-6:
-                angle = 2 * math.pi * chance(clock.seed, body.id, clock.decision, 0)
-                dx, dy, distance = np.float32(math.cos(angle)), np.float32(math.sin(angle)), _ONE
-            haste = (PERSONAL_GAP - gap) / (distance * interval)
-            back_x, back_y = back_x - dx * haste, back_y - dy * haste
-    scale = YIELD_SPEED / max(math.sqrt(back_x * back_x + back_y * back_y), YIELD_SPEED)
-    body.yield_x, body.yield_y = back_x * scale, back_y * scale
+        touching, opposed = body.radius + other.radius, opposition(body, other)
+        pressing = deference(body, other, opposed, rules) / (distance * max(distance - touching, LEAST_GAP))
+        width = touching + sway * (ONE - opposed)
+        notes.pressing[index], notes.width[index] = pressing, width
+        notes.slack[index] = (distance - touching) / ((body.pace + other.pace + YIELD_SPEED + YIELD_SPEED) * interval)
+        ahead, aside = dx * goal_x + dy * goal_y, dy * goal_x - dx * goal_y + _ONCOMING_SHIFT * opposed
+        _block_fan(notes.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
 
 
 @kernel
 def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fan: Floats) -> None:
+    least_gap = _BOUNDARY_LAYER
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         if lines.nearest[member] > _WALL_SIGHT:
@@ -141,15 +118,18 @@ def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fa
         distance = math.sqrt(dx * dx + dy * dy) + 1e-9
         if distance < _WALL_SIGHT and blocks(segment, body, takes):
             ahead, aside = dx * body.goal_x + dy * body.goal_y, dy * body.goal_x - dx * body.goal_y
-            pressing = rules.wall_gap / rules.time_gap / (distance * max(distance - body.radius, LEAST_GAP))
+            gap = max(distance - body.radius, LEAST_GAP)
+            least_gap = min(least_gap, gap)
+            pressing = rules.wall_gap / (rules.time_gap * distance * gap)
             _block_fan(fan, ahead, aside, body.radius + rules.wall_sway, pressing)
+    body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
 
 
 @kernel
 def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: float) -> None:
     """Add one obstacle to all headings at once, in single precision so that they fit vector registers."""
-    forward_x, forward_y = np.float32(ahead * pressing), np.float32(aside * pressing)
-    across_x, across_y = np.float32(ahead / width), np.float32(aside / width)
+    forward_x, forward_y = single(ahead * pressing), single(aside * pressing)
+    across_x, across_y = single(ahead / width), single(aside / width)
     for heading in range(_HEADINGS):
         forward = forward_x * _COS[heading] + forward_y * _SIN[heading]
         urgency = forward * in_the_way(across_y * _COS[heading] - across_x * _SIN[heading])
@@ -157,18 +137,19 @@ def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: 
 
 
 @kernel
-def _choose_heading(body: Record, fan: Floats, rules: SpeedRules, clock: Clock) -> None:
+def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, clock: Clock) -> None:
     last_ahead = body.heading_x * body.goal_x + body.heading_y * body.goal_y
     last_aside = body.heading_y * body.goal_x - body.heading_x * body.goal_y
     if last_ahead <= 0:
-        last_ahead, last_aside = _ONE, _ZERO
-    # A slight whim for one side, which breaks the symmetry of a stand-off.
-    whim = np.float32(_WHIM * (2 * chance(clock.seed, body.id, clock.decision, 1) - 1))
-    stride, turning = np.float32(body.pace * rules.time_gap), np.float32(rules.turning)
+        last_ahead, last_aside = ONE, ZERO
+    stride, rest_gap, turning = body.pace * body.time_gap, single(rules.rest_gap), single(rules.turning)
+    # Whoever is hindered has a slight whim for one side, which breaks the symmetry of a stand-off.
+    whim = _WHIM * (2 * chance(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
+    leaning = single(lean + whim)
     for heading in range(_HEADINGS):
-        share = share_of_pace(stride * fan[heading])
-        turn = _ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
-        fan[heading] = share * (_COS[heading] + whim * _SIN[heading] * (_ONE - share)) / (_ONE + turning * turn)
+        turn = ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
+        worth = (_COS[heading] + leaning * _SIN[heading]) / (ONE + turning * turn)
+        fan[heading] = share_of_pace(fan[heading], stride, rest_gap) * worth
     best, most = 0, fan[0]
     for heading in range(1, _HEADINGS):
         best += (heading - best) * (fan[heading] > most)
@@ -181,16 +162,16 @@ def _choose_heading(body: Record, fan: Floats, rules: SpeedRules, clock: Clock) 
 def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Notes) -> None:
     """Keep those who may set this body's speed before the next decision, and those it could touch."""
     body, heading_x, heading_y = crowd.bodies[me], crowd.bodies[me].heading_x, crowd.bodies[me].heading_y
-    urgencies, most_urgent = notes.fan, _ZERO
+    urgencies, most_urgent = notes.pressing, ZERO
     for index in range(count):
         dx, dy = seen.dx[index], seen.dy[index]
         ahead, aside = dx * heading_x + dy * heading_y, dy * heading_x - dx * heading_y
-        urgencies[index] = ahead * notes.pressing[index] * in_the_way(aside / notes.width[index])
+        urgencies[index] *= ahead * in_the_way(aside / notes.width[index])
         most_urgent = max(most_urgent, urgencies[index])
     leaders = 0
     for index in range(count):
         crowd.leaders[me, leaders] = seen.who[index]
-        leaders += (urgencies[index] > np.float32(0.5) * most_urgent) & (leaders < MOST_LEADERS - 1)
+        leaders += (urgencies[index] > single(0.5) * most_urgent) & (leaders < MOST_LEADERS - 1)
     body.leaders = leaders
     # In a running crush more may be in reach than the list holds. The nearest shield the body from the rest.
     neighbours, most_slack = MOST_NEIGHBOURS - 1, 1.0

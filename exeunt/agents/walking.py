@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.moving import advance, near_lines
-from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, share_of_pace
+from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.world import CONTACT_TIME, Clock, Takes, blocks, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
@@ -44,7 +44,7 @@ def _set_velocity(
     if body.state == GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
-    speed = pace * share_of_pace(pace * rules.time_gap * _urgency_ahead(me, crowd, rules))
+    speed = pace * share_of_pace(_urgency_ahead(me, crowd, rules), pace * body.time_gap, rules.rest_gap)
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
     fastest = math.sqrt(vx * vx + vy * vy)
     if fastest > max(pace, body.speed):
@@ -69,8 +69,9 @@ def _urgency_ahead(me: int, crowd: Crowd, rules: SpeedRules) -> float:
         dx, dy = other.x - body.x, other.y - body.y
         ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
         distance, touching = math.sqrt(dx * dx + dy * dy) + 1e-12, body.radius + other.radius
-        pressing = deference(body, other, rules) / (distance * max(distance - touching, LEAST_GAP))
-        most = max(most, ahead * pressing * in_the_way(aside / (touching + rules.sway)))
+        opposed = opposition(body, other)
+        pressing = deference(body, other, opposed, rules) / (distance * max(distance - touching, LEAST_GAP))
+        most = max(most, ahead * pressing * in_the_way(aside / (touching + rules.sway * (1 - opposed))))
     return most
 
 

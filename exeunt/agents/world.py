@@ -10,10 +10,12 @@ from exeunt.compiling import kernel
 from exeunt.fields.lines import WALL, Record, leftness
 
 Takes = NDArray[np.bool_]
-"""By way and gate: whether those on that way leave the building by that gate."""
+"""By way and gate: whether that way leads to that gate."""
 
 CONTACT_TIME = 0.2
 """Nobody closes a gap, to a body or a wall, faster than in this many seconds. It is at least twice any time step."""
+SWEPT_OUT = 10.0
+"""Someone bound for another exit who has been driven back for this many seconds can be swept out of this one."""
 
 
 class Clock(NamedTuple):
@@ -32,13 +34,15 @@ def blocks(segment: Record, body: Record, takes: Takes) -> bool:
     if segment.solid:
         return True
     if segment.on_edge:
-        return not takes[body.way, segment.gate]
+        return not (takes[body.way, segment.gate] or body.stalled > SWEPT_OUT)
     return bool(segment.only_to * leftness(segment, body.x, body.y) > 0)
 
 
 @kernel
-def leads_out(segment: Record, body: Record, takes: Takes) -> bool:
-    return bool(segment.gate != WALL and takes[body.way, segment.gate] and not blocks(segment, body, takes))
+def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
+    """Whether the body's field ends on this segment, or it is about to be swept out there."""
+    is_target = segment.gate != WALL and (takes[body.way, segment.gate] or segment.on_edge)
+    return bool(is_target and not blocks(segment, body, takes))
 
 
 @kernel

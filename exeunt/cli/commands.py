@@ -124,7 +124,7 @@ def export(result: str, output: str, what: str | None, as_json: bool) -> None:
 
     \b
     Pictures (.png, .svg, .pdf): overview, curve, density, paths
-    Tables (.csv): people, doors, trajectories
+    Tables (.csv): people, doors, areas, trajectories
     PedPy's text format (.txt): trajectories
     """
     _report_files(exeunt.export(result, output=output, what=what), as_json)

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 5.0
+_USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
 
 
 def reading(document: dict[str, Any]) -> None:
@@ -38,11 +39,14 @@ def evacuation(summary: dict[str, Any]) -> None:
     click.echo(f"{out}." if time is None else f"{out} in {time:,.1f} s.")
     if summary["trapped"] or summary["inside"]:
         click.echo(f"{summary['trapped']:,} had no way out, and {summary['inside']:,} were still on their way.")
-    rows = [
-        [use["name"], f"{use['width']:.2f}", f"{use['people']:,}", _number(use["first"], 1), _number(use["last"], 1)]
-        for use in summary["exits"]
-    ]
-    table(["Exit", "Width, m", "People", "First, s", "Last, s"], rows, numbers=range(1, 5))
+    for kind in ("exit", "line"):
+        rows = [
+            [use["name"], *(_number(use[key], decimals) for key, decimals in _USE_COLUMNS.items())]
+            for use in summary[f"{kind}s"]
+        ]
+        table([kind.title(), "Width, m", "People", "First, s", "Last, s", "Flow, 1/s"], rows, numbers=range(1, 6))
+    rows = [[area["name"], _number(area["density"], 2), _number(area["speed"], 2)] for area in summary["areas"]]
+    table(["Area", "Mean density, 1/m²", "Mean speed, m/s"], rows, numbers=[1, 2])
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterable[int] = ()) -> None:

@@ -5,7 +5,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 import skfmm
+from shapely import Geometry
 
 from exeunt.fields.lines import Records
 from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
@@ -26,9 +28,19 @@ class Field(NamedTuple):
 
 
 def escape_field(
-    raster: Raster, targets: Records, barriers: Records, *, radius: float, window: Window | None = None
+    raster: Raster,
+    targets: Records,
+    barriers: Records,
+    *,
+    radius: float,
+    window: Window | None = None,
+    region: Geometry | None = None,
+    slowness: Grid | None = None,
 ) -> Field:
-    """The field to the nearest of `targets` for a body of this radius, around the walls and `barriers`."""
+    """The field to the nearest of `targets` for a body of this radius, around the walls and `barriers`.
+
+    It covers `window`, keeps within `region`, and counts each of its cells `slowness` times.
+    """
     cell = raster.cell
     rows, columns = _cells_of(window, cell)
     x, y = columns.start * cell, rows.start * cell
@@ -36,6 +48,10 @@ def escape_field(
     stamp_distance(clearance, barriers, x, y, cell)
     # Wherever a body's centre can be, the nearest cell stays open. `narrow_gaps` closes what that lets through.
     blocked = clearance < radius - cell * math.sqrt(0.5)
+    if region is not None:
+        shapely.prepare(region)
+        open_rows, open_columns = np.nonzero(~blocked)
+        blocked[~blocked] = ~shapely.contains_xy(region, x + (open_columns + 0.5) * cell, y + (open_rows + 0.5) * cell)
     to_target = np.full(clearance.shape, FAR, np.float32)
     stamp_distance(to_target, _shortened(targets, radius), x, y, cell)
     rim = 1.45 * cell
@@ -43,6 +59,7 @@ def escape_field(
     values = np.full(clearance.shape, np.inf, np.float32)
     if arrived.any():
         speed = np.interp(clearance, [radius, radius + _WALL_COMFORT], [_SPEED_AT_WALL, 1.0])
+        speed /= 1 if slowness is None else slowness
         level = np.ma.MaskedArray(to_target.astype(np.float64) - rim, blocked)
         # It raises if no open cell borders on the targets, and there is then nothing to march into.
         with suppress(ValueError):

@@ -28,6 +28,7 @@ SEGMENT = np.dtype(
         ("inverse_square", "f8"),  # 1 / length²
         ("gate", "i4"),  # index among the exits, doors and counting lines, or WALL
         ("solid", "?"),  # a wall, or shut just now
+        ("is_exit", "?"),
         ("on_edge", "?"),
         ("only_to", "i1"),  # the side that a one-way door leads to: 1 left, -1 right, 0 either
     ],
@@ -75,6 +76,7 @@ def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:
         only_to = side_of(gate.line, gate.one_way) if gate.one_way else 0
         tables.append(_table(_directed_like(inside, gate) - origin, number, only_to=only_to))
     segments = np.concatenate([_table(walls - origin, WALL), *tables], dtype=SEGMENT)
+    segments["is_exit"] = (segments["gate"] != WALL) & (segments["gate"] < len(storey.exits))
     columns, rows = (int(n) for n in np.ceil((floor.bounds[2:] - origin + MARGIN) / BIN_SIZE))
     centres = shapely.points((np.indices((rows, columns))[::-1].reshape(2, -1).T + 0.5) * BIN_SIZE)
     shapes = as_shapes(segments)

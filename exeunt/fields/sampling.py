@@ -26,7 +26,7 @@ class Fields(NamedTuple):
 def pack(fields: Sequence[Field], cell: float) -> Fields:
     starts = np.cumsum([0, *(field.values.size for field in fields)])
     frames = [(f.x, f.y, start, *f.values.shape[::-1]) for f, start in zip(fields, starts, strict=False)]
-    values = np.concatenate([np.empty(0, np.float32), *(field.values.ravel() for field in fields)])
+    values = fields[0].values.ravel() if len(fields) == 1 else np.concatenate([f.values.ravel() for f in fields])
     return Fields(values, np.array(frames, FRAME), cell)
 
 
@@ -68,6 +68,19 @@ def distances_to_go(
 ) -> None:
     for index in range(len(found)):
         found[index] = way_out(fields, field, x[index], y[index])[0]
+
+
+@kernel
+def follow_to_end(fields: Fields, numbers: NDArray[np.int32], points: NDArray[np.float64]) -> None:
+    """Move each point down its field to where that ends."""
+    for index in range(len(numbers)):
+        x, y = points[index, 0], points[index, 1]
+        distance, east, north = way_out(fields, numbers[index], x, y)
+        steps_left = 3 * distance / fields.cell
+        while 2 * fields.cell < distance < math.inf and steps_left > 0:
+            x, y, steps_left = x + fields.cell * east, y + fields.cell * north, steps_left - 1
+            distance, east, north = way_out(fields, numbers[index], x, y)
+        points[index, 0], points[index, 1] = x, y
 
 
 @kernel

@@ -1,5 +1,6 @@
 """From a scenario to its building: read the plan, then apply the scenario's exits and doors."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
@@ -23,10 +24,25 @@ def assemble(scenario: Scenario) -> Building:
     storey = building.storeys[0]
     storey = replace(storey, exits=_amend(storey, storey.exits, scenario.exits, "exits"))
     storey = replace(storey, doors=_amend(storey, storey.doors, scenario.doors, "doors"))
-    names = [door.name for door in storey.doors + storey.exits]
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise SettingError(f'two doors or exits are named "{twice}". Give each its own name.')
+    _check_names(
+        [door.name for door in storey.doors + storey.exits] + [line.name for line in scenario.lines],
+        "doors, exits or lines",
+    )
+    _check_names([area.name for area in scenario.areas], "areas")
     return replace(building, storeys=(storey, *building.storeys[1:]))
+
+
+def counting_lines(scenario: Scenario, storey: Storey) -> list[Door]:
+    """The scenario's measuring lines, as doors that never close and divide no room."""
+    return [
+        _fit(storey, Door(line.name, LineString(line.line)), f"lines[{index}]", is_exit=True)
+        for index, line in enumerate(scenario.lines)
+    ]
+
+
+def _check_names(names: list[str], kind: str) -> None:
+    if twice := next((name for name, uses in Counter(names).items() if uses > 1), None):
+        raise SettingError(f'two {kind} are named "{twice}". Give each its own name.')
 
 
 def _read(plan: Plan) -> Building:

@@ -6,15 +6,17 @@ from pathlib import Path
 
 import h5py
 import numba
+import shapely
 
+from exeunt.agents.areas import Floor
 from exeunt.agents.calibration import CALIBRATIONS, Calibration
 from exeunt.agents.roster import draw_roster
-from exeunt.agents.routes import Router
 from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site
-from exeunt.errors import SettingError, did_you_mean
+from exeunt.errors import SettingError
 from exeunt.files import replacing
-from exeunt.floorplan.assembly import assemble
+from exeunt.floorplan.assembly import assemble, counting_lines
+from exeunt.results.measuring import AreaRecorder
 from exeunt.results.outcome import crossing_table, outcome_notices, people_table
 from exeunt.results.recording import DensityRecorder, Progress, ProgressReporter, TrajectoryRecorder
 from exeunt.results.result import Result
@@ -35,7 +37,12 @@ class Evacuation:
                 "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
                 "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
             )
-        self._preferred = [self._exits_named(group.exit, index) for index, group in enumerate(scenario.people)]
+        self._floor = Floor(self._storey, is_drawing=scenario.plan.file is not None)
+        self._lines = counting_lines(scenario, self._storey)
+        self._areas = {
+            area.name: self._floor.on_floor(shapely.from_wkt(area.area), f"areas[{index}].area")
+            for index, area in enumerate(scenario.areas)
+        }
         self._sites: dict[float, Site] = {}
 
     def run(
@@ -52,16 +59,15 @@ class Evacuation:
         if seed is not None:
             scenario = scenario.model_copy(update={"run": scenario.run.model_copy(update={"seed": seed})})
         calibration = calibration or CALIBRATIONS[scenario.run.calibration]
-        roster, notices = draw_roster(scenario, self._storey, calibration)
+        roster = draw_roster(scenario, self._floor, calibration)
         # A cell must be well under a body's radius for a thin wall to show in the grid.
-        site = self._site(min(scenario.run.cell_size, round(float(roster["radius"].min()) / 1.25, 2)))
+        site = self._site(min(scenario.run.cell_size, round(float(roster.people["radius"].min()) / 1.25, 2)))
         most_threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-        router = Router(site, roster, self._preferred)
-        simulation = Simulation(
-            site, roster, router, calibration.rules, scenario.run, min(threads or most_threads, most_threads)
-        )
-        density = DensityRecorder(site)
-        observers: list[Observer] = [density, *([ProgressReporter(progress)] if progress else [])]
+        simulation = Simulation(site, roster, calibration, scenario.run, min(threads or most_threads, most_threads))
+        density, areas = DensityRecorder(site), AreaRecorder(self._areas, len(roster.people))
+        observers: list[Observer] = [density]
+        observers += [areas] if self._areas else []
+        observers += [ProgressReporter(progress)] if progress else []
         with ExitStack() as stack:
             file = recorder = None
             if output is not None:
@@ -75,7 +81,8 @@ class Evacuation:
                 doors=site.gates,
                 storeys=(self._storey,),
                 density=(density.map(),),
-                warnings=(*self.building.warnings, *notices, *outcome_notices(simulation)),
+                areas=areas.series(),
+                warnings=(*self.building.warnings, *roster.notices, *outcome_notices(simulation)),
                 timing=asdict(simulation.timing),
                 scenario=as_toml(scenario),
                 path=output,
@@ -87,14 +94,5 @@ class Evacuation:
 
     def _site(self, cell: float) -> Site:
         if cell not in self._sites:
-            self._sites[cell] = Site(self._storey, cell)
+            self._sites[cell] = Site(self._storey, cell, self._lines)
         return self._sites[cell]
-
-    def _exits_named(self, name: str | None, group: int) -> frozenset[int]:
-        names = [door.name for door in self._storey.exits]
-        if name is not None and name not in names:
-            raise SettingError(
-                f'people[{group}].exit: there is no exit "{name}".{did_you_mean(name, names)} '
-                f"The exits are {', '.join(names)}."
-            )
-        return frozenset(number for number, other in enumerate(names) if other == name)

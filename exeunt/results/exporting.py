@@ -17,7 +17,12 @@ _PICTURES = {
     "density": pictures.density_figure,
     "paths": pictures.paths_figure,
 }
-_TABLES = {"people": tables.write_people, "doors": tables.write_doors, "trajectories": tables.write_trajectories}
+_TABLES = {
+    "people": tables.write_people,
+    "doors": tables.write_doors,
+    "areas": tables.write_areas,
+    "trajectories": tables.write_trajectories,
+}
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _KINDS_BY_SUFFIX = {**dict.fromkeys(_PICTURE_SUFFIXES, (*_PICTURES,)), ".csv": (*_TABLES,), ".txt": ("trajectories",)}
 
@@ -30,6 +35,7 @@ def export_result(result: Result, output: Path, what: str | None) -> list[Path]:
         files = {output: _kind_for(output, what)}
     else:
         usual = ["curve", "density", *(["paths"] if frame_rate(result) else []), "people", "doors"]
+        usual += ["areas"] if result.areas else []
         files = {
             output / f"{kind}.{'png' if kind in _PICTURES else 'csv'}": kind for kind in ([what] if what else usual)
         }

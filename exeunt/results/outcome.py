@@ -8,11 +8,12 @@ from exeunt.results.result import CROSSINGS, INSIDE, OUT, PEOPLE, TRAPPED, Table
 
 
 def people_table(simulation: Simulation) -> Table:
-    roster, left = simulation.roster, simulation.still_inside()
+    roster, left = simulation.people, simulation.still_inside()
     people = np.zeros(len(roster), PEOPLE)
-    for column in ("id", "group", "exit", "exit_time", "premovement", "speed", "radius"):
+    for column in ("id", "group", "population", "exit", "exit_time", "entry_time", "premovement", "speed", "radius"):
         people[column] = roster[column]
     people["start_x"], people["start_y"] = roster["x"], roster["y"]
+    people["entry_time"][simulation.entrances.waiting["id"]] = np.nan
     people["status"] = np.where(np.isnan(roster["exit_time"]), INSIDE, OUT)
     people["status"][_trapped(simulation, left)["id"]] = TRAPPED
     return people
@@ -20,7 +21,7 @@ def people_table(simulation: Simulation) -> Table:
 
 def crossing_table(simulation: Simulation) -> Table:
     """Each person's first crossing of each door, however often they were jostled back, and the exit they left by."""
-    roster, events = simulation.roster, np.concatenate(simulation.crossings)
+    roster, events = simulation.people, np.concatenate(simulation.crossings)
     at_exit = events["gate"] < len(simulation.site.storey.exits)
     who = roster[events["id"]]
     events = events[~at_exit | ((events["time"] == who["exit_time"]) & (events["gate"] == who["exit"]))]
@@ -48,8 +49,14 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
             code = "time-limit"
             message = f"{len(late):,} were still inside after {simulation.now:,.0f} s. Raise run.max_time."
         notices.append(Notice(code, message, _place(simulation, front)))
-    if diverted := np.count_nonzero(simulation.router.diverted & (simulation.roster["exit"] >= 0)):
-        message = f"{diverted:,} turned to the nearest exit, because their own was shut or out of their reach."
+    if outside := len(simulation.entrances.waiting):
+        notices.append(Notice("never-entered", f"{outside:,} from sources had not yet come in. They count as inside."))
+    out = simulation.people[simulation.people["exit"] >= 0]
+    taken = zip(*np.unique(out[["wish", "exit"]], return_counts=True), strict=True)
+    if diverted := sum(n for (wish, exit), n in taken if exit not in (simulation.wishes[wish] or {exit})):
+        message = (
+            f"{diverted:,} left by an exit that was not theirs: their own was shut, out of reach or against the stream."
+        )
         notices.append(Notice("diverted", message))
     return notices
 

@@ -93,6 +93,6 @@ class ProgressReporter:
         self._report = report
 
     def observe(self, simulation: Simulation) -> float:
-        people = len(simulation.roster)
-        self._report(simulation.now, people - simulation.tally.inside, people)
+        people = len(simulation.people)
+        self._report(simulation.now, people - simulation.tally.inside - len(simulation.entrances.waiting), people)
         return simulation.now + 1.0

@@ -1,11 +1,13 @@
 """What a run found."""
 
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely import Geometry
 
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Door, Storey
@@ -17,9 +19,11 @@ PEOPLE = np.dtype(
     [
         ("id", "i4"),
         ("group", "i4"),
+        ("population", "S24"),
         ("status", "S8"),
         ("exit", "i4"),
         ("exit_time", "f8"),
+        ("entry_time", "f8"),
         ("premovement", "f8"),
         ("speed", "f8"),
         ("radius", "f8"),
@@ -28,6 +32,24 @@ PEOPLE = np.dtype(
     ]
 )
 CROSSINGS = np.dtype([("id", "i4"), ("door", "i4"), ("time", "f8"), ("side", "i1")])
+AREA_SAMPLES = np.dtype([("time", "f8"), ("people", "i4"), ("density", "f8"), ("speed", "f8")])
+
+
+@dataclass(frozen=True)
+class AreaSeries:
+    """What was measured in an area, twice a second."""
+
+    area: Geometry
+    samples: Table
+
+    def means(self, start: float = 0.0, end: float = math.inf) -> tuple[float | None, float | None]:
+        """The mean density over this time, and the mean speed of everyone who was there; None if there is none."""
+        samples = self.samples[(start <= self.samples["time"]) & (self.samples["time"] <= end)]
+        moving = samples[~np.isnan(samples["speed"])]
+        return (
+            float(samples["density"].mean()) if len(samples) else None,
+            float(np.average(moving["speed"], weights=moving["people"])) if len(moving) else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -49,10 +71,12 @@ class Result:
     crossings: Table
     """A row for each person and door that they passed: `id`, `door`, `time` and `side`."""
     doors: tuple[Door, ...]
-    """The exits and then the doors, which `exit` and `door` in the tables number from 0."""
+    """The exits, doors and counting lines, which `exit` and `door` in the tables number from 0."""
     storeys: tuple[Storey, ...]
     density: tuple[DensityMap, ...]
     """A map for each storey."""
+    areas: dict[str, AreaSeries]
+    """By the name of each measuring area."""
     warnings: tuple[Notice, ...]
     timing: dict[str, float]
     scenario: str
@@ -80,13 +104,14 @@ class Result:
         return None if self.inside or not self.evacuated else float(np.nanmax(self.people["exit_time"]))
 
     def crossing_times(self, name: str) -> NDArray[np.float64]:
-        """When each person passed the door or exit of this name, in order."""
+        """When each person passed the door, exit or line of this name, in order."""
         number = [door.name for door in self.doors].index(name)
         return np.sort(self.crossings["time"][self.crossings["door"] == number])
 
     def summary(self) -> dict[str, Any]:
         """The document that `exeunt run --json` prints."""
         exits = [door for storey in self.storeys for door in storey.exits]
+        lines = self.doors[len(exits) + sum(len(storey.doors) for storey in self.storeys) :]
         return {
             "people": len(self.people),
             "evacuated": self.evacuated,
@@ -94,6 +119,11 @@ class Result:
             "inside": self.inside,
             "evacuation_time": self.evacuation_time,
             "exits": [self.use_of(door) for door in exits],
+            "lines": [self.use_of(line) for line in lines],
+            "areas": [
+                {"name": name, **dict(zip(("density", "speed"), series.means(), strict=True))}
+                for name, series in self.areas.items()
+            ],
             "warnings": [asdict(warning) for warning in self.warnings],
             "timing": self.timing,
         }

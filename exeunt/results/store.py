@@ -15,7 +15,7 @@ from shapely import Geometry, LineString
 
 from exeunt.errors import ExeuntError, Notice
 from exeunt.floorplan.building import Door, Room, Storey
-from exeunt.results.result import DensityMap, Result, Table
+from exeunt.results.result import AreaSeries, DensityMap, Result, Table
 
 FORMAT_VERSION = 1
 TRAJECTORY = np.dtype([("id", "i4"), ("frame", "i4"), ("x", "f8"), ("y", "f8"), ("speed", "f4")])
@@ -57,6 +57,9 @@ def write_result(file: h5py.File, result: Result) -> None:
         for door, count in zip(result.doors, counts, strict=True)
     ]
     file["doors"] = np.array(rows, _DOORS)
+    file.create_group("areas")
+    for number, (name, series) in enumerate(result.areas.items()):
+        file.create_dataset(f"areas/{number}", data=series.samples).attrs.update(name=name, wkt=series.area.wkt)
     for number, (storey, density) in enumerate(zip(result.storeys, result.density, strict=True)):
         group = file.create_group(f"storeys/{number}")
         group.attrs.update(name=storey.name, wkt=storey.walkable.wkt, origin=density.origin, cell=density.cell)
@@ -84,6 +87,7 @@ def read_result(path: Path) -> Result:
             )
             for number, group in enumerate(groups)
         )
+        areas = [file[f"areas/{number}"] for number in range(len(file["areas"]))]
         return Result(
             people=file["people"][:],
             crossings=file["crossings"][:],
@@ -93,6 +97,7 @@ def read_result(path: Path) -> Result:
                 DensityMap(tuple(g.attrs["origin"]), g.attrs["cell"], g["mean_density"][:], g["peak_density"][:])
                 for g in groups
             ),
+            areas={area.attrs["name"]: AreaSeries(shapely.from_wkt(area.attrs["wkt"]), area[:]) for area in areas},
             warnings=tuple(
                 Notice(warning["code"], warning["message"], warning["place"] and tuple(warning["place"]))
                 for warning in json.loads(file.attrs["warnings"])

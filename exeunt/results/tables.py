@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from exeunt.results.result import Result
+from exeunt.results.result import AREA_SAMPLES, Result
 from exeunt.results.store import frame_rate, trajectory_blocks
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -16,7 +16,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_people(result: Result, path: Path) -> None:
     header = result.people.dtype.names or ()
     columns = {name: result.people[name].tolist() for name in header}
-    columns["status"] = [status.decode() for status in columns["status"]]
+    for name in ("population", "status"):
+        columns[name] = [word.decode() for word in columns[name]]
     columns["exit"] = [result.doors[number].name if number >= 0 else None for number in columns["exit"]]
     write_csv(path, header, zip(*columns.values(), strict=True))
 
@@ -27,6 +28,11 @@ def write_doors(result: Result, path: Path) -> None:
     rows = [{"kind": kinds.get(door.name, "line"), **result.use_of(door)} for door in result.doors]
     header = ("name", "kind", "width", "people", "first", "last", "flow")
     write_csv(path, header, ([row[column] for column in header] for row in rows))
+
+
+def write_areas(result: Result, path: Path) -> None:
+    rows = ([name, *sample] for name, series in result.areas.items() for sample in series.samples.tolist())
+    write_csv(path, ("area", *(AREA_SAMPLES.names or ())), rows)
 
 
 def write_trajectories(result: Result, path: Path) -> None:

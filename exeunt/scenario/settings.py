@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from exeunt.scenario.people import AREA_PER_PERSON, Mixture, Premovement, Use
 from exeunt.scenario.values import (
     Area,
     Count,
-    Delay,
     Line,
     Name,
     NotNegative,
@@ -26,6 +26,11 @@ DEFAULT_DENSITY = 0.1
 
 Patterns = Annotated[
     list[Name], BeforeValidator(lambda names: [names] if isinstance(names, str) else names), Field(min_length=1)
+]
+Familiarity = Annotated[
+    dict[str, Annotated[NotNegative, Field(le=1)]],
+    BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
 ]
 
 
@@ -71,25 +76,73 @@ class Opening(Table):
         return self
 
 
-class People(Table):
+class Group(Table):
+    """What people have in common, whether they are there from the start or come in later."""
+
     area: Area | None = None
     rooms: Patterns | None = None
     positions: list[Point] | None = None
     count: Count | None = None
-    density: NotNegative | None = None
+    population: Mixture | None = None
     speed: Speed | None = None
     radius: Radius | None = None
-    premovement: Delay | None = None
+    route: Literal["nearest", "assigned", "familiar", "quickest"] | None = None
     exit: Name | None = None
+    familiar: Familiarity | None = None
 
     @model_validator(mode="after")
-    def _has_one_place_and_number(self) -> Self:
+    def _has_one_place_and_route(self) -> Self:
         at_most_one(self, "area", "rooms", "positions")
-        at_most_one(self, "count", "density")
-        at_most_one(self, "positions", "density")
+        at_most_one(self, "exit", "familiar")
+        for route, key in (("assigned", "exit"), ("familiar", "familiar")):
+            if self.route == route and getattr(self, key) is None:
+                raise ValueError(f'route = "{route}" needs the key {key}, which names the way out')
+            if self.route not in (None, route) and getattr(self, key) is not None:
+                raise ValueError(f'{key} and route = "{self.route}" exclude each other. Keep one')
+        return self
+
+
+class People(Group):
+    density: NotNegative | None = None
+    use: Use | None = None
+    load: Literal["ibc", "adb"] | None = None
+    premovement: Premovement | None = None
+
+    @model_validator(mode="after")
+    def _has_one_number(self) -> Self:
+        at_most_one(self, "count", "density", "use")
+        at_most_one(self, "positions", "density", "use")
         if self.positions is not None and self.count not in (None, len(self.positions)):
             raise ValueError(f"count is {self.count}, but there are {len(self.positions)} positions. Remove count")
+        if self.load and not self.use:
+            raise ValueError('load needs a use, such as use = "office"')
+        if self.use and self.load and self.load not in AREA_PER_PERSON[self.use]:
+            raise ValueError(f'{self.load} has no figure for "{self.use}". Give a density instead')
         return self
+
+
+class Source(Group):
+    rate: Positive
+    start: NotNegative = 0.0
+    end: Positive | None = None
+
+    @model_validator(mode="after")
+    def _has_a_place_and_an_end(self) -> Self:
+        if not (self.area or self.rooms or self.positions):
+            raise ValueError("needs an area, rooms or positions where people come in")
+        if not at_most_one(self, "count", "end") or (self.end is not None and self.end <= self.start):
+            raise ValueError("needs a count, or an end that is after its start")
+        return self
+
+
+class CountingLine(Table):
+    name: Name
+    line: Line
+
+
+class MeasuringArea(Table):
+    name: Name
+    area: Area
 
 
 class Run(Table):
@@ -111,6 +164,14 @@ class Scenario(Table):
     plan: Plan
     exits: list[Opening] = Field(default_factory=list)
     doors: list[Opening] = Field(default_factory=list)
-    people: list[People] = Field(default_factory=lambda: [People()])
+    sources: list[Source] = Field(default_factory=list)
+    people: list[People] = Field(default_factory=lambda given: [] if given.get("sources") else [People()])
+    lines: list[CountingLine] = Field(default_factory=list)
+    areas: list[MeasuringArea] = Field(default_factory=list)
     run: Run = Run()
     output: Output = Output()
+
+    def groups(self) -> dict[str, People | Source]:
+        """The people and then the sources, by the key that messages give for each."""
+        people: dict[str, People | Source] = {f"people[{index}]": group for index, group in enumerate(self.people)}
+        return people | {f"sources[{index}]": source for index, source in enumerate(self.sources)}

@@ -79,7 +79,7 @@ Unit = Annotated[Positive, BeforeValidator(_metres_per_unit)]
 
 
 class Quantity(Table):
-    """A number, or a distribution from which each person draws, optionally cut to `min` and `max`."""
+    """A number, or a distribution that each person draws from, optionally cut to `min` and `max`, `plus` a constant."""
 
     value: Number | None = None
     normal: tuple[Number, NotNegative] | None = None
@@ -87,6 +87,7 @@ class Quantity(Table):
     lognormal: tuple[Number, NotNegative] | None = None
     min: Number | None = None
     max: Number | None = None
+    plus: NotNegative | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -112,10 +113,10 @@ class Quantity(Table):
 
     @model_serializer(mode="wrap")
     def _to_number(self, as_table: Any) -> Any:
-        return as_table(self) if self.value is None else self.value
+        return as_table(self) if self.value is None else self.value + (self.plus or 0)
 
     def span(self) -> tuple[float, float]:
-        """The least and the greatest value that can be drawn."""
+        """The least and the greatest value that can be drawn, before `plus`."""
         if self.normal:
             low, high = (self.normal[0] + side * _NORMAL_CUT * self.normal[1] for side in (-1, 1))
         elif self.lognormal:
@@ -128,11 +129,12 @@ class Quantity(Table):
 
     def cut_to(self, least: float, most: float) -> "Quantity":
         """The same, without the tails beyond what is physically possible. Raises if more than tails lie there."""
+        limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
         low, high = self.span()
+        least, most = least - (self.plus or 0), most - (self.plus or 0)
         has_tails = bool(self.normal or self.lognormal)
-        typical = self.quantiles(np.array([0.5]))[0]
+        typical = self.quantiles(np.array([0.5]))[0] - (self.plus or 0)
         if not (least <= typical <= most if has_tails else least <= low and high <= most):
-            limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
             raise ValueError(f"must be {limits}, in metres and seconds")
         if low >= least and high <= most:
             return self
@@ -143,11 +145,11 @@ class Quantity(Table):
         low, high = self.span()
         bell = self.normal or self.lognormal
         if bell is None or low == high:
-            return low + shares * (high - low)
+            return low + shares * (high - low) + (self.plus or 0)
         ends = np.log([low, high]) if self.lognormal else np.array([low, high])
         first, last = ndtr((ends - bell[0]) / bell[1])
         values = bell[0] + bell[1] * ndtri(first + shares * (last - first))
-        return np.asarray(np.clip(np.exp(values) if self.lognormal else values, low, high))
+        return np.asarray(np.clip(np.exp(values) if self.lognormal else values, low, high) + (self.plus or 0))
 
 
 def _between(least: float, most: float) -> AfterValidator:

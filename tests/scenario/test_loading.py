@@ -72,7 +72,7 @@ def test_overrides_reach_into_lists_and_leave_the_source_alone():
         ({"plan.units": "furlong"}, "is not a unit"),
         ({"exits": []}, "has no exit"),
         ({"exits.0.line": [[9, 2], [9, 3]]}, r"nearest wall is at \(8.00, 2.50\)"),
-        ({"exits.1": {"name": "east", "line": [[0, 2], [0, 3]]}}, 'two doors or exits are named "east"'),
+        ({"exits.1": {"name": "east", "line": [[0, 2], [0, 3]]}}, 'two doors, exits or lines are named "east"'),
         ({"exits.0.one_way": [0, 1]}, "must point through"),
     ],
 )

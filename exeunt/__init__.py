@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from exeunt.errors import ExeuntError
 
 if TYPE_CHECKING:
-    from exeunt.api import Result, Scenario, export, init, inspect, load, open_result, run
+    from exeunt.api import Result, Scenario, export, init, inspect, load, open_result, run, verify
 
-__all__ = ["ExeuntError", "Result", "Scenario", "export", "init", "inspect", "load", "open_result", "run"]
+__all__ = ["ExeuntError", "Result", "Scenario", "export", "init", "inspect", "load", "open_result", "run", "verify"]
 
 
 def __getattr__(name: str) -> Any:

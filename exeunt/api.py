@@ -1,7 +1,7 @@
 """The functions that `exeunt` exports. Each imports its machinery when called, so that start-up stays quick."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -109,6 +109,33 @@ def export(result: Result | File, *, output: File, what: str | None = None) -> l
     from exeunt.results.exporting import export_result
 
     return export_result(result if isinstance(result, Result) else open_result(result), Path(output), what)
+
+
+def verify(
+    *,
+    only: Iterable[str] = (),
+    report: File | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> dict[str, Any]:
+    """Run the IMO, RiMEA and NIST verification tests, and return what `exeunt verify --json` prints.
+
+    `only` names the tests to run, as in `["IMO 4"]`. `report` is an HTML file to write, with plots.
+    `progress` is called before each test with its name, the number done and the number in all.
+    """
+    from exeunt.validation.verification.bench import Bench
+    from exeunt.validation.verification.suite import run_tests, select
+
+    names = select([only] if isinstance(only, str) else only)
+    if report is None:
+        outcomes = run_tests(names, Bench(), progress)
+    else:
+        from exeunt.validation.verification.report import report_html
+
+        # Opened first, so that a path that cannot be written fails before the long wait.
+        with replacing(Path(report)) as draft:
+            outcomes = run_tests(names, Bench(), progress)
+            draft.write_text(report_html(outcomes), encoding="utf-8")
+    return {"tests": [outcome.summary() for outcome in outcomes]}
 
 
 def _path_of(source: File) -> Path:

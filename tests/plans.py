@@ -45,7 +45,9 @@ def assert_sound(result, top_speed=None):
         fps = file["trajectory"].attrs["fps"]
     assert result.evacuated + result.trapped + result.inside == len(people)
     last = np.where(np.isnan(people["exit_time"]), result.timing["simulated"] + 1e-6, people["exit_time"])
-    assert np.array_equal(np.bincount(rows["id"], minlength=len(people)), np.ceil(last * fps))
+    first = np.where(people["entry_time"] > 0, np.floor(people["entry_time"] * fps + 1e-6) + 1, 0)
+    frames = np.bincount(rows["id"], minlength=len(people))
+    assert np.array_equal(frames, np.ceil(last * fps) - first)
     points, radii = shapely.points(rows["x"], rows["y"]), people["radius"][rows["id"]]
     assert shapely.intersects_xy(storey.walkable, rows["x"], rows["y"]).all()
     openings = shapely.union_all([door.line.buffer(0.07, cap_style="flat") for door in storey.exits])

@@ -18,6 +18,8 @@ class SpeedRules(NamedTuple):
     """Seconds kept to a person straight ahead."""
     rest_gap: float
     """Metres kept to them at a standstill."""
+    recovery: float
+    """Seconds to regain full pace after being brought to a stop."""
     sway: float
     """Metres beside the body within which someone ahead still counts as in the way."""
     right_of_way: float

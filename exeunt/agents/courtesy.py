@@ -16,9 +16,9 @@ from exeunt.fields.lines import SIGHT, Record, Records
 CLOSE = single(1.0)
 """People lean away from those within this many metres."""
 _PER_SIGHT = single(1 / SIGHT)
-_MOST_LEAN = single(1.5)
+_MOST_LEAN = single(2.0)
 
-_SWING = single(1.5)
+_SWING = single(2.2)
 _FULL_CROWD = single(3.0)
 """So many walkers in sight, weighted by nearness, make someone swing as wide as they ever do."""
 
@@ -31,6 +31,9 @@ _RELAY = single(0.9)
 """The share that they take over from someone ahead in their own stream."""
 
 _PERSONAL_GAP, _ONCOMING_GAP = single(0.04), single(0.2)
+_STUCK = single(6.0)
+"""After this many seconds without progress, someone asks for more and more room, which loosens a wedged arch."""
+_STUCK_GAP = single(0.15)
 _FORESIGHT = single(0.5)
 """Seconds by which someone foresees the approach of a person who goes first."""
 
@@ -38,8 +41,8 @@ _FORESIGHT = single(0.5)
 @kernel
 def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock) -> float:
     """Set the body's wariness and the velocity with which it yields, and return its lean."""
-    lean = crowd = back_x = back_y = ZERO
-    wary, spreading = _MEMORY * body.was_wary, single(rules.spreading)
+    lean = crowd = confronted = back_x = back_y = ZERO
+    wary, spreading = _MEMORY * body.was_wary, single(rules.spreading * (body.stalled < _STUCK))
     for index in range(count):
         other = bodies[seen.who[index]]
         distance = seen.distance[index]
@@ -50,9 +53,11 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
         shunned = _SHUN_ONCOMING * (ONE + single(2 * gives_way)) * nearness * opposed * is_ahead
         lean -= (north * body.goal_x - east * body.goal_y) * (spreading * max(ONE - distance / CLOSE, ZERO) + shunned)
         crowd += nearness * single(other.pace > 0)
-        wary = max(wary, is_ahead * max(opposed, _RELAY * other.was_wary * single(other.stream == body.stream)))
+        wary = max(wary, is_ahead * max(opposed, _RELAY * other.was_wary * single(opposed == 0)))
+        confronted = max(confronted, is_ahead * opposed * single(distance < CLOSE))
         approach = max(-single(other.vx * east + other.vy * north), ZERO)
         wanted = _PERSONAL_GAP + _ONCOMING_GAP * opposed + _FORESIGHT * approach
+        wanted += _STUCK_GAP * min(max(other.stalled / _STUCK - ONE, ZERO), ONE)
         lacking = max(wanted - (distance - body.radius - other.radius), ZERO)
         # Those still waiting move only for a walker who is held up.
         lacking *= single(gives_way & ((body.pace > 0) | (other.stalled > PATIENCE)))
@@ -62,5 +67,8 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
         back_x, back_y = back_x - east * lacking, back_y - north * lacking
     seconds = max(math.sqrt(back_x * back_x + back_y * back_y) / YIELD_SPEED, clock.interval)
     body.yield_x, body.yield_y, body.wary = back_x / seconds, back_y / seconds, wary
-    lean -= _KEEP_RIGHT * wary + _SWING * body.bend * min(crowd / _FULL_CROWD, ONE)
+    body.confronted = confronted > 0
+    lean -= _KEEP_RIGHT * wary + _SWING * body.bend * (ONE - wary) ** 2 * single(body.stalled < _STUCK) * min(
+        crowd / _FULL_CROWD, ONE
+    )
     return min(max(lean, -_MOST_LEAN), _MOST_LEAN)

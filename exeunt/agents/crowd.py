@@ -12,7 +12,7 @@ NOWHERE = -1
 MOST_LEADERS = 8
 MOST_NEIGHBOURS = 32
 MOST_CROSSINGS = 8
-_RADIUS_STEP = 0.05
+_RADIUS_STEP = 0.025
 
 PERSON = np.dtype(
     [
@@ -40,6 +40,7 @@ BODY = np.dtype(
         ("x", "f8"),
         ("y", "f8"),
         ("radius", "f4"),
+        ("clearance", "f4"),  # kept from walls: the radius that their field is for, so they enter no gap it lacks
         ("way", "i4"),  # the escape field followed
         ("onward", "f4"),  # metres to go from where that field ends
         ("stream", "i4"),  # the same for all who are bound for one exit
@@ -50,11 +51,14 @@ BODY = np.dtype(
         ("remaining", "f4"),  # metres to go: infinite without a way, negative beyond the exit
         ("stalled", "f4"),  # seconds since `closest` last fell
         ("closest", "f4"),
+        ("grievance", "f4"),  # seconds lost to the stream that they are up against
+        ("rank", "f8"),  # the lower goes first
         ("bend", "f4"),  # how the route turns just ahead: 1 sharply left, -1 sharply right
         # What the movement model makes of it.
         ("heading_x", "f4"),
         ("heading_y", "f4"),
         ("time_gap", "f4"),
+        ("hindrance", "f4"),  # the share of their pace that they have lost to those ahead
         ("wary", "f4"),  # of oncoming traffic, from 0 to 1
         ("was_wary", "f4"),
         ("yield_x", "f4"),
@@ -69,6 +73,7 @@ BODY = np.dtype(
         ("id", "i4"),
         ("exit", "i4"),
         ("state", "i1"),
+        ("confronted", "?"),  # by another stream, at close quarters
         ("neighbours", "i1"),
         ("leaders", "i1"),
         ("crossings", "i1"),
@@ -107,6 +112,7 @@ def bodies_of(people: Records, origin: NDArray[np.float64]) -> Records:
     for column in ("id", "radius", "speed"):
         bodies[column] = people[column]
     bodies["x"], bodies["y"] = people["x"] - origin[0], people["y"] - origin[1]
+    bodies["clearance"] = width_classes(people["radius"])
     bodies["start"] = people["premovement"]
     bodies["closest"] = bodies["exit_time"] = np.inf
     bodies["exit"] = NOWHERE

@@ -26,7 +26,7 @@ def advance(me: int, crowd: Crowd, lines: Lines, takes: Takes, clock: Clock, now
 @kernel
 def near_lines(body: Record, reach: float) -> bool:
     """Whether any wall or gate may be within `reach` of the body's edge. Most bodies skip all work on walls."""
-    return bool(body.line_distance - body.travelled < body.radius + reach)
+    return bool(body.line_distance - body.travelled < body.clearance + reach)
 
 
 @kernel
@@ -35,16 +35,16 @@ def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float) -
     share = 1.0
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
-        if lines.nearest[member] > body.radius + step:
+        if lines.nearest[member] > body.clearance + step:
             break
         segment = lines.segments[lines.members[member]]
         dx, dy = offset_to(segment, body.x, body.y)
         square = dx * dx + dy * dy
-        if square < (body.radius + step) ** 2 and blocks(segment, body, takes):
+        if square < (body.clearance + step) ** 2 and blocks(segment, body, takes):
             distance = math.sqrt(square) + 1e-12
             approach = (body.vx * dx + body.vy * dy) * dt / distance
             if approach > 1e-9:
-                share = min(share, max(distance - body.radius, 0.0) / approach)
+                share = min(share, max(distance - body.clearance, 0.0) / approach)
     body.vx *= share
     body.vy *= share
 

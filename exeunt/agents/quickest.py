@@ -140,9 +140,12 @@ class _Chooser:
     def _look_beyond(self, queuing_for: Indices) -> _Outlook:
         passages, links = self._network.passages, self._network.links
         waits = np.bincount(queuing_for[queuing_for != _NONE], minlength=len(passages)) / self._capacity
+        # Whoever goes against a door's stream has to let that through as well.
+        gates = np.array([passage.gate for passage in passages], int)
+        both_ways = np.bincount(gates, waits)[gates]
 
         def seconds(following: int, _passage: int, link: dict[str, float]) -> float:
-            return 0.0 if following == OUTSIDE else max(link["length"] / _TYPICAL_SPEED, float(waits[following]))
+            return 0.0 if following == OUTSIDE else max(link["length"] / _TYPICAL_SPEED, float(both_ways[following]))
 
         outlook = _Outlook(np.full(len(passages), math.inf), np.zeros(len(passages)), np.zeros(len(passages), np.intp))
         paths = nx.single_source_dijkstra_path(links, OUTSIDE, weight=seconds)
@@ -151,8 +154,10 @@ class _Chooser:
             outlook.exits[number], outlook.metres[number] = passages[path[1]].gate, 0.0
             if following != OUTSIDE:
                 outlook.metres[number] = outlook.metres[following] + links.edges[following, number]["length"]
-                clears = waits[following] + outlook.metres[following] / _TYPICAL_SPEED
+                clears = both_ways[following] + outlook.metres[following] / _TYPICAL_SPEED
                 outlook.queues_clear[number] = max(clears, outlook.queues_clear[following])
+        against = np.where(both_ways > waits, both_ways - waits + outlook.metres / _TYPICAL_SPEED, 0)
+        outlook.queues_clear = np.maximum(outlook.queues_clear, against)
         return outlook
 
     def _choose(self, bodies: Records, space: int, these: Indices, decision: int, review: bool) -> None:

@@ -63,7 +63,7 @@ class Simulation:
         self.tally = Tally(int(present), int(present), 0.0, 0, 0)
         self._storage = crowd_with_room_for(len(bodies))._replace(bodies=bodies)
         self._hold(int(present))
-        self._crossings_reviewed = 0
+        self._crossings_reviewed = self._known_trapped = 0
         self._spare = np.zeros(len(bodies), BODY)
         self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
         self._bins = empty_bins(self._lines)
@@ -116,15 +116,21 @@ class Simulation:
         finally:
             numba.set_num_threads(threads_before)
 
+    @property
+    def _someone_is_lost(self) -> bool:
+        """Someone who has no way may only have been jostled off their cropped field, so it is worth a new plan."""
+        return self.tally.inside - self.tally.with_a_way > self._known_trapped
+
     def _is_over(self) -> bool:
         if self.is_stuck:
             return not self._events
-        if len(self.entrances.waiting):
+        if len(self.entrances.waiting) or self._someone_is_lost:
             return False
         return self.tally.inside == 0 or (self.tally.with_a_way == 0 and not self.may_yet_open)
 
     def _apply_events(self) -> None:
-        if self._events and self._events[0] <= self.now + 1e-9:
+        if self._someone_is_lost or (self._events and self._events[0] <= self.now + 1e-9):
+            self._known_trapped = self.tally.inside - self.tally.with_a_way
             self._events = [time for time in self._events if time > self.now + 1e-9]
             shut = self.site.shut_at(self.now + 1e-9)
             segments = self._lines.segments

@@ -39,24 +39,27 @@ def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
 
 
 @kernel
+def in_one_stream(body: Record, other: Record) -> bool:
+    return bool((other.stream == body.stream) | (other.way == body.way))
+
+
+@kernel
 def opposition(body: Record, other: Record) -> float:
     """From 1 for someone coming the other way to 0 for one who stands, or who is bound for the same exit."""
     alignment: float = body.goal_x * other.goal_x + body.goal_y * other.goal_y
-    in_another_stream = single((other.pace > 0) & (other.stream != body.stream))
+    in_another_stream = single((other.pace > 0) & (in_one_stream(body, other) == 0))
     return max(_CROSSING - (ONE - _CROSSING) * alignment, ZERO) * in_another_stream
 
 
 @kernel
 def goes_first(body: Record, other: Record) -> bool:
-    """A strict order of everyone, so that no two ever wait for each other: walkers first, nearest the exit first."""
-    walks, other_walks = body.pace > 0, other.pace > 0
-    nearer = (body.remaining < other.remaining) | ((body.remaining == other.remaining) & (body.id < other.id))
-    return bool((walks > other_walks) | ((walks == other_walks) & nearer))
+    """A strict order of everyone, so that no two ever wait for each other."""
+    return bool((body.rank < other.rank) | ((body.rank == other.rank) & (body.id < other.id)))
 
 
 @kernel
 def deference(body: Record, other: Record, opposed: float, rules: SpeedRules) -> float:
     """The share of its urgency that `other` has for `body`."""
-    same_queue = single((other.pace > 0) & (other.stream == body.stream))
+    same_queue = single((other.pace > 0) & in_one_stream(body, other))
     waived = single(1 - rules.right_of_way) * same_queue + _ASSERTIVENESS * opposed
     return ONE - max(waived, single(body.stalled > PATIENCE)) * single(goes_first(body, other))

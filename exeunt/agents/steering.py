@@ -118,10 +118,10 @@ def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fa
         distance = math.sqrt(dx * dx + dy * dy) + 1e-9
         if distance < _WALL_SIGHT and blocks(segment, body, takes):
             ahead, aside = dx * body.goal_x + dy * body.goal_y, dy * body.goal_x - dx * body.goal_y
-            gap = max(distance - body.radius, LEAST_GAP)
+            gap = max(distance - body.clearance, LEAST_GAP)
             least_gap = min(least_gap, gap)
             pressing = rules.wall_gap / (rules.time_gap * distance * gap)
-            _block_fan(fan, ahead, aside, body.radius + rules.wall_sway, pressing)
+            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing)
     body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
 
 

@@ -28,7 +28,7 @@ def walk(crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clo
             limits = np.empty((_MOST_LIMITS, 3))
             first, last = share_of(crowd, thread, threads)
             for me in range(first, last):
-                _set_velocity(me, crowd, lines, takes, rules, now, limits)
+                _set_velocity(me, crowd, lines, takes, rules, now, clock.dt, limits)
         for thread in prange(threads):
             first, last = share_of(crowd, thread, threads)
             for me in range(first, last):
@@ -37,14 +37,16 @@ def walk(crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clo
 
 @kernel
 def _set_velocity(
-    me: int, crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, now: float, limits: Limits
+    me: int, crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, now: float, dt: float, limits: Limits
 ) -> None:
     body = crowd.bodies[me]
     pace = body.pace if now >= body.start - 1e-9 else 0.0
     if body.state == GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
-    speed = pace * share_of_pace(_urgency_ahead(me, crowd, rules), pace * body.time_gap, rules.rest_gap)
+    share = share_of_pace(_urgency_ahead(me, crowd, rules), pace * body.time_gap, rules.rest_gap)
+    body.hindrance = max(1 - share, body.hindrance - dt / rules.recovery)
+    speed = pace * (1 - body.hindrance)
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
     fastest = math.sqrt(vx * vx + vy * vy)
     if fastest > max(pace, body.speed):
@@ -105,7 +107,7 @@ def _limits_from_people(me: int, crowd: Crowd, fastest: float, limits: Limits) -
 
 @kernel
 def _limits_from_walls(body: Record, lines: Lines, takes: Takes, fastest: float, limits: Limits, count: int) -> int:
-    reach = body.radius + fastest * CONTACT_TIME
+    reach = body.clearance + fastest * CONTACT_TIME
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         if lines.nearest[member] > reach or count == _MOST_LIMITS:
@@ -113,7 +115,7 @@ def _limits_from_walls(body: Record, lines: Lines, takes: Takes, fastest: float,
         segment = lines.segments[lines.members[member]]
         dx, dy = offset_to(segment, body.x, body.y)
         if 1e-24 < dx * dx + dy * dy < reach * reach and blocks(segment, body, takes):
-            count = _add_limit(limits, count, dx, dy, body.radius)
+            count = _add_limit(limits, count, dx, dy, body.clearance)
     return count
 
 

@@ -14,8 +14,6 @@ Takes = NDArray[np.bool_]
 
 CONTACT_TIME = 0.2
 """Nobody closes a gap, to a body or a wall, faster than in this many seconds. It is at least twice any time step."""
-SWEPT_OUT = 10.0
-"""Someone bound for another exit who has been driven back for this many seconds can be swept out of this one."""
 
 
 class Clock(NamedTuple):
@@ -34,15 +32,14 @@ def blocks(segment: Record, body: Record, takes: Takes) -> bool:
     if segment.solid:
         return True
     if segment.on_edge:
-        return not (takes[body.way, segment.gate] or body.stalled > SWEPT_OUT)
+        return not takes[body.way, segment.gate]
     return bool(segment.only_to * leftness(segment, body.x, body.y) > 0)
 
 
 @kernel
 def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
-    """Whether the body's field ends on this segment, or it is about to be swept out there."""
-    is_target = segment.gate != WALL and (takes[body.way, segment.gate] or segment.on_edge)
-    return bool(is_target and not blocks(segment, body, takes))
+    """Whether the body's field ends on this segment."""
+    return bool(segment.gate != WALL and takes[body.way, segment.gate] and not blocks(segment, body, takes))
 
 
 @kernel

@@ -130,6 +130,22 @@ def export(result: str, output: str, what: str | None, as_json: bool) -> None:
     _report_files(exeunt.export(result, output=output, what=what), as_json)
 
 
+@main.command()
+@click.option("--only", metavar="NAME", multiple=True, help='Run just this test, as in "IMO 4". May be repeated.')
+@click.option("-o", "--output", metavar="FILE", help="Write an HTML report with plots.")
+@_json
+def verify(only: tuple[str, ...], output: str | None, as_json: bool) -> None:
+    """Run the IMO, RiMEA and NIST verification tests. The exit status is 3 if one fails."""
+    document = exeunt.verify(only=only, report=output, progress=printing.step)
+    if as_json:
+        _echo_json(document)
+    else:
+        printing.verification(document["tests"])
+        printing.written([output] if output else [])
+    if any(test["passed"] is False for test in document["tests"]):
+        sys.exit(NOT_ALL_WELL)
+
+
 def _report_files(paths: list[Any], as_json: bool) -> None:
     if as_json:
         _echo_json({"files": [str(path) for path in paths]})

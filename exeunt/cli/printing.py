@@ -14,6 +14,7 @@ from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 5.0
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
+_RESULTS = {True: "passed", False: "FAILED", None: "not run"}
 
 
 def reading(document: dict[str, Any]) -> None:
@@ -47,6 +48,23 @@ def evacuation(summary: dict[str, Any]) -> None:
         table([kind.title(), "Width, m", "People", "First, s", "Last, s", "Flow, 1/s"], rows, numbers=range(1, 6))
     rows = [[area["name"], _number(area["density"], 2), _number(area["speed"], 2)] for area in summary["areas"]]
     table(["Area", "Mean density, 1/m²", "Mean speed, m/s"], rows, numbers=[1, 2])
+
+
+def verification(tests: Sequence[dict[str, Any]]) -> None:
+    rows = [
+        [test["name"], f"{test['criterion']}\n{test['detail']}\n", _values(test["value"]), _RESULTS[test["passed"]]]
+        for test in tests
+    ]
+    table(["Test", "Criterion and detail", "Value", "Result"], rows)
+    results = [test["passed"] for test in tests]
+    failed = ", ".join(test["name"] for test in tests if test["passed"] is False)
+    click.echo(f"{results.count(True)} passed, {results.count(False)} failed, {results.count(None)} not run.")
+    if failed:
+        click.echo(f"Failed: {failed}")
+
+
+def step(name: str, done: int, total: int) -> None:
+    click.echo(f"[{done + 1}/{total}] {name}", err=True)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterable[int] = ()) -> None:
@@ -93,6 +111,12 @@ def progress() -> Iterator[Callable[[float, int, int], None]]:
 
 def _point(point: Sequence[float]) -> str:
     return f"({point[0]:.2f}, {point[1]:.2f})"
+
+
+def _values(value: float | list[float] | None) -> str:
+    if value is None:
+        return "–"
+    return "\n".join(f"{round(number, 3):.4g}" for number in (value if isinstance(value, list) else [value]))
 
 
 def _number(value: float | None, decimals: int) -> str:

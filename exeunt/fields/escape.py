@@ -14,10 +14,6 @@ from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
 
 Window = tuple[float, float, float, float]
 
-# Within this much of brushing a wall, a metre counts for more. A stronger pull would leave the sides of doors unused.
-_WALL_COMFORT = 0.15
-_SPEED_AT_WALL = 0.8
-
 
 class Field(NamedTuple):
     """Metres to go, infinite where there is no way. The grid's corner is at (x, y) in the local frame."""
@@ -58,8 +54,7 @@ def escape_field(
     arrived = (to_target < rim) & ~blocked
     values = np.full(clearance.shape, np.inf, np.float32)
     if arrived.any():
-        speed = np.interp(clearance, [radius, radius + _WALL_COMFORT], [_SPEED_AT_WALL, 1.0])
-        speed /= 1 if slowness is None else slowness
+        speed = np.ones(clearance.shape) / (1 if slowness is None else slowness)
         level = np.ma.MaskedArray(to_target.astype(np.float64) - rim, blocked)
         # It raises if no open cell borders on the targets, and there is then nothing to march into.
         with suppress(ValueError):

@@ -93,10 +93,13 @@ def _downhill(values: NDArray[np.float32], index: int, columns: int) -> tuple[fl
 
 @kernel
 def _slope(before: float, here: float, after: float) -> float:
-    """The fall towards `after`, taken from the lower side, so that it never points into a wall."""
-    if before < after:
-        return min(before - here, 0.0)
-    return max(here - after, 0.0)
+    """The fall towards `after`. On a ridge it is that of the lower side, as the mean would lead along the ridge."""
+    if before == math.inf or after == math.inf:
+        # Taken from the open side even if that is uphill, or a slanting wall's staircase of cells would repel people.
+        return here - after if after < math.inf else before - here if before < math.inf else 0.0
+    if before < here > after:
+        return before - here if before < after else here - after
+    return (before - after) / 2
 
 
 @kernel

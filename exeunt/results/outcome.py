@@ -54,9 +54,7 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
     out = simulation.people[simulation.people["exit"] >= 0]
     taken = zip(*np.unique(out[["wish", "exit"]], return_counts=True), strict=True)
     if diverted := sum(n for (wish, exit), n in taken if exit not in (simulation.wishes[wish] or {exit})):
-        message = (
-            f"{diverted:,} left by an exit that was not theirs: their own was shut, out of reach or against the stream."
-        )
+        message = f"{diverted:,} left by an exit that was not theirs: their own was shut or out of their reach."
         notices.append(Notice("diverted", message))
     return notices
 

@@ -142,6 +142,11 @@ class Result:
         return f"<Result: {self.evacuated} of {len(self.people)} out, evacuation_time={self.evacuation_time}>"
 
 
+def steady_window(times: NDArray[np.float64]) -> tuple[float, float]:
+    """The 10th and the 90th percentile of these sorted times."""
+    return float(times[int(0.1 * len(times))]), float(times[int(0.9 * len(times))])
+
+
 def steady_flow(times: NDArray[np.float64]) -> float | None:
     """Persons a second between the 10th and the 90th percentile of these sorted times; None for fewer than ten."""
     first, last = int(0.1 * len(times)), int(0.9 * len(times))

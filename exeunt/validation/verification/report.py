@@ -1,0 +1,67 @@
+"""The report: one HTML file that holds its own plots and needs no network."""
+
+import base64
+import io
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import shapely
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from exeunt.validation.verification.checks import Chart, Walks
+from exeunt.validation.verification.suite import TESTS, Outcome
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "marked": {"marker": "o"},
+    "dots": {"marker": ".", "linestyle": "none", "alpha": 0.6},
+    "reference": {"linestyle": "--", "linewidth": 1},
+}
+
+
+def report_html(outcomes: Sequence[Outcome]) -> str:
+    templates = Environment(
+        loader=PackageLoader("exeunt.validation.verification"), autoescape=True, undefined=StrictUndefined
+    )
+    tests = [outcome.summary() | {"picture": _picture(outcome.verdict.plot)} for outcome in outcomes]
+    return templates.get_template("report.html.jinja").render(tests=tests, listed=len(TESTS), version=version("exeunt"))
+
+
+def _picture(plot: Chart | Walks | None) -> str | None:
+    """The plot as a data address."""
+    if plot is None:
+        return None
+    figure, image = Figure(figsize=(6, 3.6), layout="constrained"), io.BytesIO()
+    if isinstance(plot, Chart):
+        _draw_chart(figure.add_subplot(), plot)
+    else:
+        _draw_walks(figure.add_subplot(), plot)
+    figure.savefig(image, format="png", dpi=130)
+    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+def _draw_chart(axes: Axes, chart: Chart) -> None:
+    for series in chart.series:
+        axes.plot(series.x, series.y, label=series.label, **_STYLES[series.style])
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    # From zero, so that noise does not look like a trend.
+    axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+
+
+def _draw_walks(axes: Axes, walks: Walks) -> None:
+    storey = walks.result.storeys[0]
+    for ring in shapely.get_rings(shapely.get_parts(storey.walkable)):
+        axes.plot(*ring.xy, color="0.2", linewidth=1)
+    for number, door in enumerate(storey.exits):
+        axes.plot(*door.line.xy, color=f"C{number}", linewidth=4, solid_capstyle="butt", label=f"Exit: {door.name}")
+    for track in np.split(walks.rows, np.flatnonzero(np.diff(walks.rows["id"])) + 1):
+        colour = f"C{walks.result.people['exit'][track['id'][0]]}"
+        axes.plot(track["x"], track["y"], color=colour, linewidth=0.7, marker="o", markersize=3, markevery=[0])
+    axes.set(xlabel="x, m", ylabel="y, m", aspect="equal")
+    axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)

@@ -1,0 +1,95 @@
+"""Tests of which exit people take: assigned, less crowded, still open or familiar."""
+
+import numpy as np
+import shapely
+from shapely import box
+
+from exeunt.validation.verification.bench import Bench, Tables, exits_taken, line, scenario
+from exeunt.validation.verification.checks import Chart, Verdict, Walks, criterion, cumulative
+
+_ASSIGNED = "The 15 {} of cabins 1–4 and 7–10 take the main exit and the other 8 the secondary, in every run."
+_MAIN_CABINS = (1, 2, 3, 4, 7, 8, 9, 10)
+
+
+@criterion(_ASSIGNED.format("men"))
+def imo_assigned_exits(bench: Bench) -> Verdict:
+    return _assigned_exits(bench, "imo-male-30-50")
+
+
+@criterion(_ASSIGNED.format("adults"))
+def rimea_assigned_exits(bench: Bench) -> Verdict:
+    return _assigned_exits(bench, "adults")
+
+
+def _assigned_exits(bench: Bench, population: str) -> Verdict:
+    parts, people = [box(0, 0, 18, 0.9), box(6, 0.9, 7.2, 6)], []
+    for number in range(1, 13):
+        left, right = 7.2 if number == 3 else 3 * ((number - 1) % 6), 3 * ((number - 1) % 6 + 1)
+        near, far = (1.0, 6.0) if number <= 6 else (-0.1, -5.1)
+        cabin, middle = box(left + 0.05, near, right - 0.05, far), (left + right) / 2
+        parts += [cabin, box(middle - 0.45, 0.45, middle + 0.45, near)]
+        exit_name = "main" if number in _MAIN_CABINS else "secondary"
+        people += [{"area": cabin.wkt, "count": 1 if number == 3 else 2, "population": population, "exit": exit_name}]
+    exits = [line("main", 6, 6, 7.2, 6), line("secondary", 18, 0, 18, 0.9)]
+    traces = bench.traces(scenario(shapely.union_all(parts), exits, people), seeds=5)
+    by_main = np.array([exits_taken(result) == "main" for result, _ in traces])
+    assigned = np.array([np.isin(result.people["group"] + 1, _MAIN_CABINS) for result, _ in traces])
+    return Verdict(
+        [by_main.sum(axis=1).mean(), (~by_main).sum(axis=1).mean()],
+        np.array_equal(by_main, assigned),
+        f"People by the main and the secondary exit, over {len(traces)} runs. Walls are 0.1 m thick.",
+        Walks(*traces[0]),
+    )
+
+
+@criterion("Of 1,000 people, over half take the nearer exit and at least 5% the other (our figure for “some”).")
+def crowded_exit(bench: Bench) -> Verdict:
+    exits = [line("nearer", 21, 20, 22, 20), line("further", 26, 20, 27, 20)]
+    people = {"area": box(0, 0, 14, 20).wkt, "count": 1000, "route": "quickest"}
+    results = bench.evacuations(scenario(box(0, 0, 30, 20), exits, [people]), seeds=2)
+    shares = np.array([np.mean(exits_taken(result) == "nearer") for result in results])
+    series = [cumulative(f"The {name} exit", results[0].crossing_times(name)) for name in ("nearer", "further")]
+    return Verdict(
+        shares.mean(),
+        bool(np.all((shares > 0.5) & (shares <= 0.95))),
+        f"The share by the nearer exit, from {shares.min():.3f} to {shares.max():.3f} in {len(shares)} runs, each of "
+        'which must pass. People have route = "quickest"; by default they would all queue for the nearer exit.',
+        Chart("Time, s", "People out", series),
+    )
+
+
+@criterion("A person who takes exit 1 while it stays open never does when it closes after 1 s, and leaves by exit 2.")
+def exit_closure(bench: Bench) -> Verdict:
+    person = {"area": box(2, 1, 4.5, 10).wkt}
+    control = bench.evacuations(_nist_room(person), seeds=10)
+    traces = bench.traces(_nist_room(person, closes=1), seeds=10)
+    while_open = float(np.mean([exits_taken(result) == "1" for result in control]))
+    once_closed = float(np.mean([exits_taken(result) == "1" for result, _ in traces]))
+    return Verdict(
+        once_closed,
+        while_open == 1 and once_closed == 0,
+        f"The share of {len(traces)} runs by exit 1, against {while_open:g} if it stays open. NIST test 4.1. "
+        "The person starts nearer exit 1, so that the closure has a choice to change.",
+        Walks(*traces[0]),
+    )
+
+
+@criterion("Exit 2's share rises by at least 0.1 when the person knows it better than exit 1 (the margin is ours).")
+def exit_familiarity(bench: Bench) -> Verdict:
+    shares = []
+    for chance in (1.0, 0.5):
+        person = {"area": box(4.5, 0.5, 5.5, 1.5).wkt, "familiar": {"1": chance, "2": 1.0}}
+        # With this many, one more run moves a share by under 1%, which is NIST's rule for stopping.
+        results = bench.evacuations(_nist_room(person), seeds=100)
+        shares.append(float(np.mean([exits_taken(result) == "2" for result in results])))
+    return Verdict(
+        shares,
+        shares[1] - shares[0] >= 0.1,
+        f"Exit 2's share of {len(results)} runs with both exits known, and then with exit 1 known half the time. "
+        "NIST test 3.3. The person starts within 0.5 m of the centre line, as an exact tie always falls the same way.",
+    )
+
+
+def _nist_room(person: Tables, **first_exit: float) -> Tables:
+    exits = [line("1", 0, 11.5, 0, 12.5) | first_exit, line("2", 10, 11.5, 10, 12.5)]
+    return scenario(box(0, 0, 10, 15), exits, [person | {"count": 1, "speed": 1.0}])

@@ -1,0 +1,110 @@
+"""The list of tests, and running them. A new test is a function under `@criterion` and a row of `TESTS`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes
+from exeunt.validation.verification.bench import Bench, LeftBehindError
+from exeunt.validation.verification.checks import Check, Verdict, not_run
+
+_NO_STAIRS = "Needs stairs and storeys, which Exeunt does not model yet."
+_NO_GROUPS = "Needs people who keep together or follow others, which Exeunt does not model yet."
+
+TESTS: dict[str, tuple[str, Check]] = {
+    "IMO 1": ("Speed in a corridor", individuals.imo_corridor),
+    "IMO 2": ("Speed up a stair", not_run("One person at 1 m/s climbs 10 m of stair in 10 s.", _NO_STAIRS)),
+    "IMO 3": ("Speed down a stair", not_run("One person at 1 m/s descends 10 m of stair in 10 s.", _NO_STAIRS)),
+    "IMO 4": ("Flow through a door", rooms.door_flow),
+    "IMO 5": ("Response times", individuals.response_times),
+    "IMO 6": ("Rounding a corner", individuals.imo_corner),
+    "IMO 7": ("Spread of speeds", individuals.imo_speeds),
+    "IMO 8": ("Counterflow", rooms.counterflow),
+    "IMO 9": ("Closing half the doors", rooms.imo_closed_doors),
+    "IMO 10": ("Assigned exits", routes.imo_assigned_exits),
+    "IMO 11": ("Queue at a stair", not_run("150 people queue at a room's door and at a stair's foot.", _NO_STAIRS)),
+    "IMO 12": ("Flow against density", corridors.flow_against_density),
+    "RiMEA 1": ("Speed in a corridor", individuals.rimea_corridor),
+    "RiMEA 2": ("Speed up a stair", not_run("One person climbs 10 m of stair at their set speed.", _NO_STAIRS)),
+    "RiMEA 3": ("Speed down a stair", not_run("One person descends 10 m of stair at their set speed.", _NO_STAIRS)),
+    "RiMEA 4": ("Speed against density", corridors.speed_against_density),
+    "RiMEA 5": ("Response times", individuals.response_times),
+    "RiMEA 6": ("Rounding a corner", individuals.rimea_corner),
+    "RiMEA 7": ("Spread of speeds", individuals.rimea_speeds),
+    "RiMEA 8": ("Varying parameters", not_run("Three storeys are timed as each parameter varies.", _NO_STAIRS)),
+    "RiMEA 9": ("Closing half the doors", rooms.rimea_closed_doors),
+    "RiMEA 10": ("Assigned exits", routes.rimea_assigned_exits),
+    "RiMEA 11": ("Avoiding a crowded exit", routes.crowded_exit),
+    "RiMEA 12a": ("Goal past a bottleneck", bottlenecks.goal_distance),
+    "RiMEA 12b": ("Length of a bottleneck", bottlenecks.bottleneck_length),
+    "RiMEA 12c": ("Two bottlenecks in a row", bottlenecks.two_bottlenecks),
+    "RiMEA 12d": ("Width of a bottleneck", bottlenecks.bottleneck_width),
+    "RiMEA 13": ("Crowd on a stair", not_run("Speeds lie in the measured band, faster down than up.", _NO_STAIRS)),
+    "RiMEA 14": ("Route over storeys", not_run("The choice of stairs or a longer level way is reported.", _NO_STAIRS)),
+    "RiMEA 15": ("Crowd round a wide corner", rooms.wide_corner),
+    "RiMEA 16": ("Single file", corridors.single_file),
+    "NIST exit closure": ("An exit that closes", routes.exit_closure),
+    "NIST exit familiarity": ("A better-known exit", routes.exit_familiarity),
+    "NIST groups": ("Keeping together", not_run("A group of five arrives within 10 s.", _NO_GROUPS)),
+    "NIST social influence": ("Following", not_run("An exit's share rises when another person takes it.", _NO_GROUPS)),
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    title: str
+    criterion: str
+    verdict: Verdict
+
+    def summary(self) -> dict[str, Any]:
+        """One of the tests that `exeunt verify --json` prints."""
+        value = self.verdict.value
+        is_known = value is not None and np.isfinite(value).all()
+        return {
+            "name": self.name,
+            "title": self.title,
+            "criterion": self.criterion,
+            "value": np.round(np.array(value), 4).tolist() if is_known else None,
+            "passed": self.verdict.passed,
+            "detail": self.verdict.detail,
+        }
+
+
+def select(only: Iterable[str]) -> list[str]:
+    """The names of these tests in the standards' order, or of all if none is given. "RiMEA 12" means 12a to 12d."""
+    chosen: set[str] = set()
+    for wanted in only:
+        folded = " ".join(wanted.casefold().split())
+        matches = {name for name in TESTS if folded in (name.casefold(), name.casefold().rstrip("abcd"))}
+        if not matches:
+            raise ExeuntError(
+                f'no test is named "{wanted}".{did_you_mean(wanted, TESTS)} There are: {", ".join(TESTS)}.'
+            )
+        chosen |= matches
+    return [name for name in TESTS if name in chosen or not chosen]
+
+
+def run_tests(
+    names: Sequence[str], bench: Bench, progress: Callable[[str, int, int], None] | None = None
+) -> list[Outcome]:
+    verdicts: dict[Check, Verdict] = {}
+    outcomes = []
+    for done, name in enumerate(names):
+        if progress:
+            progress(name, done, len(names))
+        title, check = TESTS[name]
+        if check not in verdicts:
+            verdicts[check] = _judge(check, bench)
+        outcomes.append(Outcome(name, title, check.criterion, verdicts[check]))
+    return outcomes
+
+
+def _judge(check: Check, bench: Bench) -> Verdict:
+    try:
+        return check.judge(bench)
+    except LeftBehindError as error:
+        return Verdict(None, False, str(error))

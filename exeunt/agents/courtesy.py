@@ -31,9 +31,8 @@ _RELAY = single(0.9)
 """The share that they take over from someone ahead in their own stream."""
 
 _PERSONAL_GAP, _ONCOMING_GAP = single(0.04), single(0.2)
-_STUCK = single(6.0)
-"""After this many seconds without progress, someone asks for more and more room, which loosens a wedged arch."""
-_STUCK_GAP = single(0.15)
+_RESIGNED = single(6.0)
+"""After this many seconds without progress, someone neither spreads out nor swings wide."""
 _FORESIGHT = single(0.5)
 """Seconds by which someone foresees the approach of a person who goes first."""
 
@@ -42,7 +41,7 @@ _FORESIGHT = single(0.5)
 def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock) -> float:
     """Set the body's wariness and the velocity with which it yields, and return its lean."""
     lean = crowd = confronted = back_x = back_y = ZERO
-    wary, spreading = _MEMORY * body.was_wary, single(rules.spreading * (body.stalled < _STUCK))
+    wary, spreading = _MEMORY * body.was_wary, single(rules.spreading * (body.stalled < _RESIGNED))
     for index in range(count):
         other = bodies[seen.who[index]]
         distance = seen.distance[index]
@@ -57,7 +56,6 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
         confronted = max(confronted, is_ahead * opposed * single(distance < CLOSE))
         approach = max(-single(other.vx * east + other.vy * north), ZERO)
         wanted = _PERSONAL_GAP + _ONCOMING_GAP * opposed + _FORESIGHT * approach
-        wanted += _STUCK_GAP * min(max(other.stalled / _STUCK - ONE, ZERO), ONE)
         lacking = max(wanted - (distance - body.radius - other.radius), ZERO)
         # Those still waiting move only for a walker who is held up.
         lacking *= single(gives_way & ((body.pace > 0) | (other.stalled > PATIENCE)))
@@ -68,7 +66,7 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
     seconds = max(math.sqrt(back_x * back_x + back_y * back_y) / YIELD_SPEED, clock.interval)
     body.yield_x, body.yield_y, body.wary = back_x / seconds, back_y / seconds, wary
     body.confronted = confronted > 0
-    lean -= _KEEP_RIGHT * wary + _SWING * body.bend * (ONE - wary) ** 2 * single(body.stalled < _STUCK) * min(
+    lean -= _KEEP_RIGHT * wary + _SWING * body.bend * (ONE - wary) ** 2 * single(body.stalled < _RESIGNED) * min(
         crowd / _FULL_CROWD, ONE
     )
     return min(max(lean, -_MOST_LEAN), _MOST_LEAN)

@@ -52,7 +52,9 @@ BODY = np.dtype(
         ("stalled", "f4"),  # seconds since `closest` last fell
         ("closest", "f4"),
         ("grievance", "f4"),  # seconds lost to the stream that they are up against
-        ("rank", "f8"),  # the lower goes first
+        ("rank", "f8"),  # the lower goes first; no two are equal
+        ("claim", "f8"),  # the rank of the stuck person for whom they need room, or infinity
+        ("next_claim", "f8"),
         ("bend", "f4"),  # how the route turns just ahead: 1 sharply left, -1 sharply right
         # What the movement model makes of it.
         ("heading_x", "f4"),
@@ -74,6 +76,8 @@ BODY = np.dtype(
         ("exit", "i4"),
         ("state", "i1"),
         ("confronted", "?"),  # by another stream, at close quarters
+        ("relays", "i1"),  # how many passed the claim on
+        ("next_relays", "i1"),
         ("neighbours", "i1"),
         ("leaders", "i1"),
         ("crossings", "i1"),
@@ -114,7 +118,7 @@ def bodies_of(people: Records, origin: NDArray[np.float64]) -> Records:
     bodies["x"], bodies["y"] = people["x"] - origin[0], people["y"] - origin[1]
     bodies["clearance"] = width_classes(people["radius"])
     bodies["start"] = people["premovement"]
-    bodies["closest"] = bodies["exit_time"] = np.inf
+    bodies["closest"] = bodies["exit_time"] = bodies["next_claim"] = np.inf
     bodies["exit"] = NOWHERE
     return bodies
 

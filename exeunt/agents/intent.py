@@ -55,13 +55,15 @@ def _rank(body: Record, clock: Clock) -> None:
 
     Turns between two streams double in length, so that one of them gets through in the end, however long the passage.
     """
-    body.was_wary = body.wary
+    body.was_wary = body.wary if body.wary > 1e-3 else 0.0
+    body.claim, body.relays, body.next_claim = body.next_claim, body.next_relays, math.inf
     if body.wary < _CALM:
         body.grievance = 0.0
     elif body.confronted and body.stalled > PATIENCE:
         body.grievance += clock.interval
     turns = math.floor(math.log2(1 + body.grievance / _FIRST_TURN)) if body.grievance > 0 else 0
     body.rank = body.remaining - turns * _FAR if body.pace > 0 else min(body.remaining, _FAR) + _FAR
+    body.rank += 1e-9 * body.id
 
 
 @kernel

@@ -54,7 +54,7 @@ def opposition(body: Record, other: Record) -> float:
 @kernel
 def goes_first(body: Record, other: Record) -> bool:
     """A strict order of everyone, so that no two ever wait for each other."""
-    return bool((body.rank < other.rank) | ((body.rank == other.rank) & (body.id < other.id)))
+    return bool(body.rank < other.rank)
 
 
 @kernel

@@ -13,6 +13,7 @@ from exeunt.agents.courtesy import CLOSE, make_room
 from exeunt.agents.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.perception import MOST_SEEN, Seen, look_around
 from exeunt.agents.spacing import LEAST_GAP, ONE, YIELD_SPEED, ZERO, deference, in_the_way, opposition, share_of_pace
+from exeunt.agents.wedges import STUCK, hears_a_claim, heed_claims
 from exeunt.agents.world import Clock, Takes, blocks, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange, single
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
@@ -84,6 +85,10 @@ def _steer_share(
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
                 _weigh_walls(body, lines, takes, rules, notes.fan)
             _choose_heading(body, notes.fan, lean, rules, clock)
+        if (body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
+            body, crowd.bodies, seen, count, clock
+        ):
+            body.heading_x = body.heading_y = 0.0
         _list_neighbours(me, crowd, seen, count, notes)
 
 

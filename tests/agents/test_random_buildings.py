@@ -55,8 +55,7 @@ def escapable(floor, exits, radius):
     return [part for part in parts if all(part.distance(LineString(line)) < radius + 0.02 for line in exits)]
 
 
-@pytest.mark.parametrize("seed", range(BUILDINGS))
-def test_nobody_is_stuck_lost_or_through_a_wall(evacuate, seed):
+def random_scenario(seed):
     random = np.random.default_rng(seed)
     while True:
         floor, exits, doors = random_building(random)
@@ -75,9 +74,12 @@ def test_nobody_is_stuck_lost_or_through_a_wall(evacuate, seed):
     if seed % 3 == 0:
         exits[0]["closes"] = 15
     run = {"calibration": random.choice(["design", "measured"]).item(), "seed": seed, "max_time": 2000}
-    result = evacuate(
-        scenario(floor, exits, people, doors=[{"line": line} for line in doors], run=run, output={"fps": 1})
-    )
+    return scenario(floor, exits, people, doors=[{"line": line} for line in doors], run=run, output={"fps": 1})
+
+
+@pytest.mark.parametrize("seed", range(BUILDINGS))
+def test_nobody_is_stuck_lost_or_through_a_wall(evacuate, seed):
+    result = evacuate(random_scenario(seed))
     assert result.evacuated == len(result.people), result.warnings
     assert_sound(result)
     # Even in single file through one door, against a stream, people pass at well over 0.15 a second.

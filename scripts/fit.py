@@ -29,7 +29,8 @@ RULES = {
     "recovery": (0.1, 6.0),
     "sway": (0.05, 0.45),
     "right_of_way": (0.2, 1.0),
-    "spreading": (0.5, 2.0),
+    "spreading": (2.3, 3.5),  # with less, a crowd leaves the outside of a wide bend empty
+    "swing": (1.0, 3.0),
     "turning": (0.1, 1.5),
     "wall_gap": (0.1, 0.8),
     "wall_sway": (0.02, 0.2),

@@ -26,6 +26,8 @@ class SpeedRules(NamedTuple):
     """The share of their urgency that is left to someone who is behind in the same queue."""
     spreading: float
     """How strongly people lean away from those close by."""
+    swing: float
+    """How strongly people in a crowd lean to the outside of a bend."""
     turning: float
     """Reluctance to change heading."""
     wall_gap: float

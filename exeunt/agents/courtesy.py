@@ -18,13 +18,14 @@ CLOSE = single(1.0)
 _PER_SIGHT = single(1 / SIGHT)
 _MOST_LEAN = single(2.0)
 
-_SWING = single(2.2)
 _FULL_CROWD = single(3.0)
 """So many walkers in sight, weighted by nearness, make someone swing as wide as they ever do."""
 
 _SHUN_ONCOMING = single(0.25)
 """Three times as much for whoever has further to go, so that a lane narrows where it starts and not where it ends."""
-_KEEP_RIGHT = single(0.6)
+_KEEP_RIGHT = single(0.65)
+_CORNER_SHYNESS = single(4.0)
+_LEFT_BEND_WARINESS = single(0.7)
 _MEMORY = single(0.95)
 """The share of their wariness that someone keeps from one decision to the next."""
 _RELAY = single(0.9)
@@ -66,7 +67,11 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
     seconds = max(math.sqrt(back_x * back_x + back_y * back_y) / YIELD_SPEED, clock.interval)
     body.yield_x, body.yield_y, body.wary = back_x / seconds, back_y / seconds, wary
     body.confronted = confronted > 0
-    lean -= _KEEP_RIGHT * wary + _SWING * body.bend * (ONE - wary) ** 2 * single(body.stalled < _RESIGNED) * min(
-        crowd / _FULL_CROWD, ONE
-    )
-    return min(max(lean, -_MOST_LEAN), _MOST_LEAN)
+    lean -= _KEEP_RIGHT * wary
+    if lean * body.bend > 0:
+        # Dodging to the inside of a bend would lead behind its corner.
+        lean *= ONE - wary * min(_CORNER_SHYNESS * abs(body.bend), ONE)
+    # At a bend to the left, swinging wide is also keeping right.
+    boldness = ONE - wary * (_LEFT_BEND_WARINESS if body.bend > 0 else ONE)
+    swing = single(rules.swing) * boldness * boldness * single(body.stalled < _RESIGNED) * min(crowd / _FULL_CROWD, ONE)
+    return min(max(lean - swing * body.bend, -_MOST_LEAN), _MOST_LEAN)

@@ -12,7 +12,7 @@ from exeunt.agents.crowd import INSIDE
 from exeunt.agents.passages import Network
 from exeunt.agents.site import Site
 from exeunt.agents.ways import Ways
-from exeunt.fields.crowding import slowness_from
+from exeunt.fields.crowding import QUEUE, slowness_from
 from exeunt.fields.lines import Records
 from exeunt.fields.sampling import distances_to_go
 from exeunt.floorplan.graph import OUTSIDE
@@ -129,7 +129,7 @@ class _Chooser:
             plain = self._site.field(way)
             chosen = self._passage[bodies["id"][these]]
             others = others[chosen[chosen != number] != _NONE]
-            slowness = slowness_from(bodies["x"][others], bodies["y"][others], plain, self._site.raster.cell)
+            slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._site.raster.cell)
             if slowness is not None or number in self._is_slowed:
                 self._ways.replace_field(
                     self._way_of[number], plain if slowness is None else self._site.solve(way, slowness)

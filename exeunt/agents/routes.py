@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from exeunt.agents.crowd import INSIDE, width_classes
+from exeunt.agents.detours import Detours
 from exeunt.agents.quickest import QuickestRoutes
 from exeunt.agents.roster import Roster
 from exeunt.agents.site import Site, Way
@@ -26,6 +27,7 @@ class Router:
         self._site, self._roster, self._door_flow = site, roster, door_flow
         self._radii = width_classes(roster.people["radius"])
         self._quickest: QuickestRoutes | None = None
+        self._detours: Detours | None = None
         self.ways = Ways(site)
 
     def plan(self, bodies: Records, shut: frozenset[int]) -> None:
@@ -47,6 +49,7 @@ class Router:
                 bodies["way"][these] = self.ways.number(Way(open_exits, radius, shut))
         if len(self._roster.wishes) > 1 or people["quickest"].any():
             bodies["stream"][inside] = self._exits_ahead(bodies[inside])
+            self._detours = Detours(site, self.ways, self.ways.by_number())
         if people["quickest"].any():
             self._quickest = QuickestRoutes(
                 site, self.ways, shut, self._door_flow, people["quickest"], self._radii, bodies
@@ -54,6 +57,8 @@ class Router:
 
     def reconsider(self, bodies: Records, crossings: list[Records], decision: int) -> None:
         """Let those who take the quickest route react to the doors just passed and to the queues."""
+        if self._detours:
+            self._detours.update(bodies, decision)
         if self._quickest:
             self._quickest.update(bodies, crossings, decision)
 

@@ -24,7 +24,7 @@ _TURNS = np.radians([0, -4, 4, -9, 9, -15, 15, -23, 23, -33, 33, -46, 46, -62, 6
 _COS, _SIN = np.cos(_TURNS).astype(np.float32), np.sin(_TURNS).astype(np.float32)
 _HEADINGS = len(_TURNS)
 
-_ONCOMING_WEIGHT = single(2.0)
+_ONCOMING_WEIGHT = single(3.0)
 _ONCOMING_SHIFT = single(0.1)
 """Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
 _WALL_SIGHT = 0.8

@@ -26,6 +26,9 @@ class Ways:
             self._packed = None
         return self._numbers[way]
 
+    def by_number(self) -> dict[int, Way]:
+        return {number: way for way, number in self._numbers.items()}
+
     def replace_field(self, number: int, field: Field) -> None:
         self._fields[number], self._packed = field, None
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench validate
 
 demo: .venv/installed
 	$(BIN)/exeunt inspect sample:school --picture demo/plan.png
@@ -20,6 +20,11 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
+
+validate: .venv/installed-bench .venv/installed-dev
+	$(BIN)/python -m benchmarks experiments
+	$(BIN)/exeunt verify -o demo/verification.html
+	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,14 +1,15 @@
-"""Run every benchmark, or those named: python -m benchmarks [hall ...]"""
+"""Run the benchmarks of speed, or those named: python -m benchmarks [hall ...]"""
 
 import platform
 import sys
 from importlib import import_module
 from importlib.metadata import version
 
-BENCHMARKS = ("hall",)
+SPEED = ("hall", "recording")
+BENCHMARKS = (*SPEED, "experiments")
 
 if __name__ == "__main__":
-    names = sys.argv[1:] or BENCHMARKS
+    names = sys.argv[1:] or SPEED
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
     print(f"Exeunt {version('exeunt')}, JuPedSim {version('jupedsim')}, Python {platform.python_version()}")

@@ -24,20 +24,25 @@ from exeunt.validation import hydraulics
 from exeunt.validation.experiments import corridor_speed, load_experiments
 
 RULES = {
-    "time_gap": (0.3, 1.5),
+    "time_gap": (0.4, 1.5),  # at least two decisions
     "rest_gap": (0.0, 0.3),
     "recovery": (0.1, 6.0),
     "sway": (0.05, 0.45),
     "right_of_way": (0.2, 1.0),
-    "spreading": (2.3, 3.5),  # with less, a crowd leaves the outside of a wide bend empty
-    "swing": (1.0, 3.0),
+    "swing": (1.5, 3.5),
     "turning": (0.1, 1.5),
     "wall_gap": (0.1, 0.8),
     "wall_sway": (0.02, 0.2),
     "wall_drag": (0.0, 3.0),
 }
-# The design calibration keeps the adults of the standards.
-BOUNDS = {"design": RULES, "measured": RULES | {"speed": (1.3, 1.6), "radius": (0.15, 0.2)}}
+# The design calibration keeps the adults of the standards. With less spreading, the outside of a wide bend stays empty.
+BOUNDS = {
+    "design": RULES | {"spreading": (2.3, 3.5)},
+    "measured": RULES | {"spreading": (1.4, 3.5), "speed": (1.3, 1.6), "radius": (0.15, 0.2)},
+}
+
+LARGE_ERROR = 0.16
+"""A flow that is further out than this counts extra, so that no geometry is given up for the rest."""
 
 experiments_in = cache(load_experiments)
 
@@ -49,9 +54,9 @@ def measured_misfits(calibration: Calibration, seed: int, folder: Path) -> list[
         ours, real = experiment.replay([seed], calibration), experiment.measured
         one_way = experiment.kind == "corridor_one_way"
         misfits.append(ours.left_inside / 5)
-        misfits.append(
-            math.log(ours.flow / real.flow + 0.001) / (0.04 if experiment.is_long_bottleneck else 0.08 + 0.07 * one_way)
-        )
+        error = math.log(ours.flow / real.flow + 0.001)
+        misfits.append(error / (0.04 if experiment.is_long_bottleneck else 0.15 if one_way else 0.08))
+        misfits.append(max(abs(ours.flow / real.flow - 1) - LARGE_ERROR, 0) / 0.015)
         for name, (density, speed) in ours.areas.items():
             misfits.append(math.log(density / real.areas[name][0] + 0.001) / 0.4)
             if one_way:
@@ -93,7 +98,7 @@ def main() -> None:
     options = parser.parse_args()
     name = options.name
     start = [(VALUES[name][key] - low) / (high - low) for key, (low, high) in BOUNDS[name].items()]
-    search = cma.CMAEvolutionStrategy(start, 0.12, {"bounds": [0, 1], "seed": 1, "popsize": 12, "verbose": -9})
+    search = cma.CMAEvolutionStrategy(start, 0.08, {"bounds": [0, 1], "seed": 1, "popsize": 12, "verbose": -9})
     with ProcessPoolExecutor(options.workers, mp_context=get_context("spawn")) as pool:
         for generation in range(options.generations):
             candidates = search.ask()

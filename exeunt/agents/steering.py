@@ -27,6 +27,8 @@ _HEADINGS = len(_TURNS)
 _ONCOMING_WEIGHT = single(3.0)
 _ONCOMING_SHIFT = single(0.1)
 """Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
+_WARY_DRAG = 0.2
+"""The share by which the time gap grows for someone who faces oncoming people."""
 _WALL_SIGHT = 0.8
 _BOUNDARY_LAYER = 0.3
 """Metres from a body's edge within which a wall lengthens its time gap."""
@@ -80,7 +82,7 @@ def _steer_share(
         count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
-        body.time_gap = rules.time_gap
+        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary)
         if body.pace > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
                 _weigh_walls(body, lines, takes, rules, notes.fan)

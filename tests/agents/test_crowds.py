@@ -81,3 +81,14 @@ def test_the_frame_and_the_resolution_move_the_mean_time_by_under_5_percent(cali
     changes = [{"angle": 17}, {"angle": 45}, {"angle": 200}, {"shift": 1e4}, {"cell_size": 0.05}, {"dt": 0.025}]
     times = [mean_time(calibration, **change) for change in changes]
     assert times == pytest.approx([mean_time(calibration)] * len(changes), rel=0.05)
+
+
+def test_streams_that_must_cross_at_one_corner_find_ways_round_each_other():
+    floor = shapely.union_all([box(0, 0, 8, 3), box(-4, -2, 0, 5), box(8, -2, 12, 5), box(-12, 0, 20, 3)])
+    exits = [{"name": "west", "line": [[-4, -2], [0, -2]]}, {"name": "east", "line": [[8, -2], [12, -2]]}]
+    people = [
+        {"area": box(-12, 0, -4, 3).wkt, "count": 70, "exit": "east"},
+        {"area": box(12, 0, 20, 3).wkt, "count": 70, "exit": "west"},
+    ]
+    plan = scenario(floor, exits, people, run={"calibration": "measured"})
+    assert np.mean([exeunt.run(plan, seed=seed).evacuation_time for seed in range(4)]) < 90

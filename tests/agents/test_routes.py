@@ -124,3 +124,14 @@ def test_doors_that_cut_up_the_floor_change_nothing_and_count_each_person_once()
     whole, cut = exeunt.run(plan), exeunt.run(plan | {"doors": doors})
     assert cut.people["exit_time"] == pytest.approx(whole.people["exit_time"])
     assert len(cut.crossing_times("gap")) == len(cut.crossing_times("across")) == 60
+
+
+def test_a_stall_ends_the_run_and_is_reported_with_its_place():
+    """Two people who are bound for opposite ends of a passage one body wide cannot pass."""
+    people = [{"positions": [[1, 0.25]], "exit": "east"}, {"positions": [[9, 0.25]], "exit": "west"}]
+    exits = [{"name": "east", "line": [[10, 0], [10, 0.5]]}, {"name": "west", "line": [[0, 0], [0, 0.5]]}]
+    result = exeunt.run(scenario(box(0, 0, 10, 0.5), exits, people))
+    (stall,) = [warning for warning in result.warnings if warning.code == "stall"]
+    assert (result.inside, result.evacuation_time) == (2, None)
+    assert result.timing["simulated"] < 1000
+    assert box(0, 0, 10, 0.5).contains(shapely.Point(stall.place))

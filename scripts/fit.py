@@ -35,9 +35,9 @@ RULES = {
     "wall_sway": (0.02, 0.2),
     "wall_drag": (0.0, 3.0),
 }
-# The design calibration keeps the adults of the standards. With less spreading, the outside of a wide bend stays empty.
+# The design calibration keeps the adults of the standards. With less spreading or turning, crowds hug bends.
 BOUNDS = {
-    "design": RULES | {"spreading": (2.3, 3.5)},
+    "design": RULES | {"spreading": (2.8, 3.5), "turning": (0.7, 1.5)},
     "measured": RULES | {"spreading": (1.4, 3.5), "speed": (1.3, 1.6), "radius": (0.15, 0.2)},
 }
 

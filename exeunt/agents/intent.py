@@ -2,43 +2,42 @@
 
 import math
 
+from exeunt.agents.bends import bend_ahead
 from exeunt.agents.crowd import GONE, INSIDE, LEAVING
 from exeunt.agents.spacing import PATIENCE
 from exeunt.agents.world import Clock, Takes, aims_at, blocks
 from exeunt.compiling import kernel, parallel_kernel, prange
-from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to, share_along
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, normal_across, offset_to, share_along
 from exeunt.fields.sampling import Fields, way_out
 
-RUN_OUT = 1.5
-"""Bodies go on this far beyond an exit, in metres. Removing them on the line would inflate its flow."""
 _LONGEST_RUN_OUT = 5.0
 _PROGRESS = 0.1
 _CALM = 0.1
 _FIRST_TURN = 3.0
 _FAR = 1e5
 _DECISIONS_PER_LOOK = 5
-_LOOK_STEPS, _LOOK_STEP = 14, 0.5
 
 
 @parallel_kernel
-def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, clock: Clock) -> None:
+def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
+    """Bodies go on `run_out` metres beyond an exit. Removing them on the line would inflate its flow."""
     for index in prange(len(bodies)):
-        _propose(bodies[index], lines, fields, takes, clock)
+        _propose(bodies[index], lines, fields, takes, clock, run_out)
 
 
 @kernel
-def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock) -> None:
+def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
     if body.state == LEAVING:
         body.remaining = min(body.remaining, 0.0) - body.travelled
         body.line_distance = body.stalled = body.bend = 0.0
-        if body.remaining < -RUN_OUT or clock.now > body.exit_time + _LONGEST_RUN_OUT:
+        if body.remaining < -run_out or clock.now > body.exit_time + _LONGEST_RUN_OUT:
             body.state = GONE
     elif body.state == INSIDE:
         _follow_field(body, lines, fields, takes)
         walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9
         body.pace = body.speed if walks else 0.0
         if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
-            body.bend = _bend_ahead(body, lines, fields, takes)
+            body.bend = bend_ahead(body, lines, fields, takes)
         if body.closest == math.inf:  # their field has changed, which is neither progress nor a setback
             body.closest = body.remaining
         if not walks or body.remaining < body.closest - _PROGRESS:
@@ -94,41 +93,3 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
         # The field ends on this line, so it is blurred here.
         body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y
     body.remaining += body.onward
-
-
-@kernel
-def _bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> float:
-    """The turns of the next few metres of the route, the nearer weighing more."""
-    x, y, east, north = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
-    bend, remaining = 0.0, 0.0 + body.remaining - body.onward
-    for step in range(_LOOK_STEPS):
-        if remaining < _LOOK_STEP + body.clearance:
-            further = 0.0
-            next_east, next_north = _through_target(body, lines, takes, x, y)
-        else:
-            x, y = x + _LOOK_STEP * east, y + _LOOK_STEP * north
-            further, next_east, next_north = way_out(fields, body.way, x, y)
-        if not remaining - 2 * _LOOK_STEP - body.clearance < further < remaining:
-            break
-        bend += (east * next_north - north * next_east) * (1 - step / _LOOK_STEPS)
-        remaining, east, north = further, next_east, next_north
-    return min(max(bend, -1.0), 1.0)
-
-
-@kernel
-def _through_target(body: Record, lines: Lines, takes: Takes, x: float, y: float) -> tuple[float, float]:
-    """The direction across the line that the body's field ends on, near this point."""
-    cell = bin_of(lines, x, y)
-    for member in range(lines.first[cell], lines.first[cell + 1]):
-        segment = lines.segments[lines.members[member]]
-        if aims_at(segment, body, takes):
-            return normal_across(segment, x, y)
-    return 0.0, 0.0
-
-
-@kernel
-def normal_across(segment: Record, x: float, y: float) -> tuple[float, float]:
-    """The unit direction that leads straight across a segment from this point's side."""
-    on_left = segment.dx * (y - segment.y) >= segment.dy * (x - segment.x)
-    scale = math.sqrt(segment.inverse_square) * (1.0 if on_left else -1.0)
-    return segment.dy * scale, -segment.dx * scale

@@ -3,10 +3,9 @@
 import math
 
 from exeunt.agents.crowd import INSIDE, LEAVING, MOST_CROSSINGS, Crowd
-from exeunt.agents.intent import normal_across
 from exeunt.agents.world import Clock, Takes, aims_at, blocks
 from exeunt.compiling import kernel
-from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, leftness, offset_to
+from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, leftness, normal_across, offset_to
 
 
 @kernel

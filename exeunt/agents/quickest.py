@@ -184,9 +184,12 @@ class _Chooser:
             best = int(seconds.argmin())
             if seconds[best] == math.inf:
                 continue
+            usual = int((walks + metres).argmin()) if current == _NONE else current
+            if seconds[best] > min(seconds[usual] - _LEAST_GAIN, seconds[usual] * (1 - _LEAST_SHARE_GAINED)):
+                best = usual
+            if best == current:
+                continue
             if current != _NONE:
-                if seconds[best] > min(seconds[current] - _LEAST_GAIN, seconds[current] * (1 - _LEAST_SHARE_GAINED)):
-                    continue
                 self._free_at[ids[person]] = decision + _DECISIONS_OF_LOYALTY
                 if in_queue[person]:
                     queues[current] = np.delete(queues[current], ahead[current])

@@ -162,7 +162,7 @@ class Simulation:
 
     def _decide(self) -> None:
         ways, clock, threads = self._router.ways, self._clock(), self._use_threads()
-        propose_intent(self.bodies, self._lines, ways.fields, ways.takes, clock)
+        propose_intent(self.bodies, self._lines, ways.fields, ways.takes, clock, self._settings.run_out)
         steer(self._crowd, self._bins, self._lines, ways.takes, self._rules, clock, self._reach, threads)
 
     def _move(self, steps: int) -> None:

@@ -21,6 +21,8 @@ class Field(NamedTuple):
     values: Grid
     x: float
     y: float
+    reach: float = 0.0
+    """How far a body can be from an open cell, as in the mouth of a gap, short of one beyond a thin wall."""
 
 
 def escape_field(
@@ -63,7 +65,7 @@ def escape_field(
         values[arrived] = to_target[arrived]
     # A closed frame spares the kernels from checking bounds at the neighbouring cells.
     values[[0, -1], :] = values[:, [0, -1]] = np.inf
-    return Field(values, x, y)
+    return Field(values, x, y, min(radius + cell, 2 * radius - 0.75 * cell))
 
 
 def _cells_of(window: Window | None, cell: float) -> tuple[slice, slice]:

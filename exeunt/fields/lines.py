@@ -147,3 +147,11 @@ def crossing_share(segment: Record, x: float, y: float, dx: float, dy: float) ->
         return -1.0
     share = before / (before - after)
     return share if -1e-9 <= share_along(segment, x + share * dx, y + share * dy) <= 1 + 1e-9 else -1.0
+
+
+@kernel
+def normal_across(segment: Record, x: float, y: float) -> tuple[float, float]:
+    """The unit direction that leads straight across a segment from this point's side."""
+    on_left = segment.dx * (y - segment.y) >= segment.dy * (x - segment.x)
+    scale = math.sqrt(segment.inverse_square) * (1.0 if on_left else -1.0)
+    return segment.dy * scale, -segment.dx * scale

@@ -11,8 +11,7 @@ from exeunt.compiling import kernel
 from exeunt.fields.escape import Field
 from exeunt.fields.lines import Records
 
-FRAME = np.dtype([("x", "f8"), ("y", "f8"), ("start", "i8"), ("columns", "i8"), ("rows", "i8")])
-_SEARCH_CELLS = 2
+FRAME = np.dtype([("x", "f8"), ("y", "f8"), ("start", "i8"), ("columns", "i8"), ("rows", "i8"), ("reach", "f8")])
 
 
 class Fields(NamedTuple):
@@ -25,7 +24,7 @@ class Fields(NamedTuple):
 
 def pack(fields: Sequence[Field], cell: float) -> Fields:
     starts = np.cumsum([0, *(field.values.size for field in fields)])
-    frames = [(f.x, f.y, start, *f.values.shape[::-1]) for f, start in zip(fields, starts, strict=False)]
+    frames = [(f.x, f.y, start, *f.values.shape[::-1], f.reach) for f, start in zip(fields, starts, strict=False)]
     values = fields[0].values.ravel() if len(fields) == 1 else np.concatenate([f.values.ravel() for f in fields])
     return Fields(values, np.array(frames, FRAME), cell)
 
@@ -106,9 +105,10 @@ def _slope(before: float, here: float, after: float) -> float:
 def _to_nearest_cell(fields: Fields, field: int, across: float, up: float) -> tuple[float, float, float]:
     """Lead someone who was pressed into a closed cell back to an open one."""
     frame = fields.frames[field]
-    nearest, distance, east, north = float(_SEARCH_CELLS), math.inf, 0.0, 0.0
-    for row in range(max(int(up) - 1, 0), min(int(up) + 3, frame.rows)):
-        for column in range(max(int(across) - 1, 0), min(int(across) + 3, frame.columns)):
+    nearest, distance, east, north = frame.reach / fields.cell, math.inf, 0.0, 0.0
+    cells = int(nearest) + 1
+    for row in range(max(int(up) - cells, 0), min(int(up) + cells + 1, frame.rows)):
+        for column in range(max(int(across) - cells, 0), min(int(across) + cells + 1, frame.columns)):
             value = fields.values[frame.start + row * frame.columns + column]
             away = math.sqrt((column - across) ** 2 + (row - up) ** 2)
             if value < math.inf and away < nearest:

@@ -152,6 +152,7 @@ class Run(Table):
     dt: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.05
     max_time: Positive = 3600.0
     cell_size: Annotated[Number, Field(ge=0.02, le=0.25)] = 0.1
+    run_out: Annotated[NotNegative, Field(le=3)] = 1.5
 
 
 class Output(Table):

@@ -72,12 +72,12 @@ def last_exit(result: Result) -> float:
 
 
 def crossings_of(result: Result, name: str) -> Table:
-    return result.crossings[result.crossings["door"] == [door.name for door in result.doors].index(name)]
+    return result.crossings.compress(result.crossings["door"] == [door.name for door in result.doors].index(name))
 
 
 def exits_taken(result: Result) -> Table:
     """The name of each person's exit."""
-    return np.array([door.name for door in result.doors])[result.people["exit"]]
+    return np.array([result.doors[number].name for number in result.people["exit"]])
 
 
 def _all_out(result: Result) -> Result:

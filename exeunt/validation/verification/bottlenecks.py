@@ -18,6 +18,7 @@ from exeunt.validation.verification.checks import (
 
 _SEEDS = 6
 _CROWD = [{"area": box(0, -5, 5, 5).wkt, "count": 150}]
+_VANISH = {"run": {"run_out": 0}}
 _RUNS = f"{_SEEDS} runs each, with adults in place of RiMEA's population by age."
 
 
@@ -27,12 +28,13 @@ _RUNS = f"{_SEEDS} runs each, with adults in place of RiMEA's population by age.
 )
 def goal_distance(bench: Bench) -> Verdict:
     distances = [0, 1, 2, 5, 10]
-    times = np.array([_clearing_times(bench, _two_rooms(goal=distance)) for distance in distances])
+    times = np.array([_clearing_times(bench, _two_rooms(goal=distance) | _VANISH) for distance in distances])
     means = times.mean(axis=1)
     return Verdict(
         means.tolist(),
         clearly_rises(times[[0, -1]]) and bool(abs(means[-1] / means[-2] - 1) < 0.05),
-        f"Mean seconds with the goal, a line across the second room, at 0, 1, 2, 5 and 10 m; {_RUNS}",
+        f"Mean seconds with the goal, a line across the second room, at 0, 1, 2, 5 and 10 m; {_RUNS} "
+        "People vanish at the goal, as the test intends; by default they walk on, which removes the effect.",
         Chart("Goal's distance past the bottleneck, m", "Time to clear the room, s", runs_and_means(distances, times)),
     )
 

@@ -87,7 +87,8 @@ def _filled(density: float) -> Tables:
     # The crowd's tail walks towards the measuring area, and the thinning at its head spreads back to it.
     start = math.ceil(_END * (weidmann_speed(density) + 0.3))
     length = start + 10 + 30
-    people = {"positions": _staggered(density, length), "speed": {"uniform": [1.2, 1.4]}}
+    people: Tables = {"density": density} if density <= 5 else {"positions": _staggered(density, length)}
+    people["speed"] = {"uniform": [1.2, 1.4]}
     return _corridor(length, _WIDTH, people, measured=(start, start + 10))
 
 

@@ -33,7 +33,7 @@ def _corridor(bench: Bench, speed: float, least: float, most: float) -> Verdict:
 
 @criterion("Each of 10 people first moves 0–0.5 s after their response time of 10–100 s (the margin is ours).")
 def response_times(bench: Bench) -> Verdict:
-    people = {"count": 10, "premovement": {"uniform": [10, 100]}}
+    people = {"area": box(0, 0, 7, 5).wkt, "count": 10, "premovement": {"uniform": [10, 100]}}
     traces = bench.traces(scenario(box(0, 0, 8, 5), [line("door", 8, 2, 8, 3)], [people]), seeds=5)
     assigned = np.concatenate([result.people["premovement"] for result, _ in traces])
     started = np.array([_first_move(result, rows, person) for result, rows in traces for person in result.people["id"]])
@@ -42,7 +42,8 @@ def response_times(bench: Bench) -> Verdict:
     return Verdict(
         [delays.min(), delays.max()],
         bool(np.all((delays >= 0) & (delays <= 0.5) & (assigned >= 10) & (assigned <= 100))),
-        f"The least and greatest delay in seconds, read from the trajectories of {len(traces)} runs.",
+        f"The least and greatest delay in seconds, read from the trajectories of {len(traces)} runs. "
+        "Nobody starts within 1 m of the door's wall, as whoever waits in a doorway steps aside for others.",
         Chart("Response time, s", "First movement, s", series),
     )
 

@@ -29,7 +29,7 @@ RULES = {
     "recovery": (0.1, 6.0),
     "sway": (0.05, 0.45),
     "right_of_way": (0.2, 1.0),
-    "swing": (1.5, 3.5),
+    "swing": (1.5, 2.3),  # with more, people cross to the outer wall and back
     "turning": (0.1, 1.5),
     "wall_gap": (0.1, 0.8),
     "wall_sway": (0.02, 0.2),
@@ -38,7 +38,7 @@ RULES = {
 # The design calibration keeps the adults of the standards. With less spreading or turning, crowds hug bends.
 BOUNDS = {
     "design": RULES | {"spreading": (2.8, 3.5), "turning": (0.7, 1.5)},
-    "measured": RULES | {"spreading": (1.4, 3.5), "speed": (1.3, 1.6), "radius": (0.15, 0.2)},
+    "measured": RULES | {"spreading": (1.7, 3.5), "bend_drag": (0.0, 1.2), "speed": (1.3, 1.6), "radius": (0.15, 0.2)},
 }
 
 LARGE_ERROR = 0.16

@@ -1,42 +1,69 @@
-"""Looking along a route for its next turn."""
+"""Looking along a route for its next turn. People start to swing wide a few widths of the way before it."""
+
+import math
 
 from exeunt.agents.world import Takes, aims_at
 from exeunt.compiling import kernel
 from exeunt.fields.lines import SIGHT, Lines, Record, bin_of, normal_across
+from exeunt.fields.sight import free_run, nearest_wall
 from exeunt.fields.sampling import Fields, way_out
 
 _STEP = 0.5
-_NEAR_STEPS, _FAR_STEPS = 14, 50
-_FAR_WEIGHT, _HELD_UP = 6.0, 0.25
+_WIDTHS_AHEAD = 3.0
+_FREE_LOOK, _HELD_UP_LOOK = 7.0, 25.0
+"""Metres. Without the longer look, all of a wide crowd would make for the inner corner."""
+_HELD_UP = 0.25
+_SINGLE_FILE, _CORRIDOR, _HALL, _WIDEST = 0.9, 2.4, 5.0, 15.0
+"""Widths. Swinging wide gains nothing in single file, and the more the wider a hall is."""
+_BRUSHING = 0.6
+"""A route is narrowest where it brushes a wall, so its width is measured only within this distance of one."""
 
 
 @kernel
 def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> float:
-    """The turns of the next few metres, the nearer weighing more: from 1 for sharply left to -1 for sharply right."""
-    # Someone who is held up in the open heeds distant turns too, or a wide crowd would all make for the inner corner.
-    far_weight = _FAR_WEIGHT * max(body.hindrance - _HELD_UP, 0.0) * (body.line_distance / SIGHT) ** 2
+    """About 1 for a corner to the left just ahead, and -1 for one to the right."""
     x, y, east, north = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
-    bend, remaining = 0.0, 0.0 + body.remaining - body.onward
-    for step in range(_FAR_STEPS if far_weight > 0.1 else _NEAR_STEPS):
+    remaining, look = 0.0 + body.remaining - body.onward, _HELD_UP_LOOK if body.hindrance > _HELD_UP else _FREE_LOOK
+    width, walked, turns, turning, moment = _WIDEST, 0.0, 0.0, 1e-9, 0.0
+    while walked < min(look, _WIDTHS_AHEAD * width):
         if remaining < _STEP + body.clearance:
             further = 0.0
-            next_east, next_north = _through_target(body, lines, takes, x, y)
+            next_east, next_north, target_width = _through_target(body, lines, takes, x, y)
+            width = min(width, target_width)
         else:
             x, y = x + _STEP * east, y + _STEP * north
             further, next_east, next_north = way_out(fields, body.way, x, y)
         if not remaining - 2 * _STEP - body.clearance < further < remaining:
             break
-        bend += (east * next_north - north * next_east) * (max(1 - step / _NEAR_STEPS, 0.0) + far_weight)
-        remaining, east, north = further, next_east, next_north
-    return min(max(bend, -1.0), 1.0)
+        turn = east * next_north - north * next_east
+        turns, turning, moment = turns + turn, turning + abs(turn), moment + abs(turn) * walked
+        remaining, east, north, walked = further, next_east, next_north, walked + _STEP
+        if abs(turn) > 0.02:
+            width = _width_at(lines, x, y, width)
+    nearness = max(1 - moment / turning / (_WIDTHS_AHEAD * width), 0.0)
+    room = min(max((width - _SINGLE_FILE) / (_CORRIDOR - _SINGLE_FILE), 0.0), max(width / _HALL, 1.0))
+    return min(max(turns * nearness * room, -1.5), 1.5)
 
 
 @kernel
-def _through_target(body: Record, lines: Lines, takes: Takes, x: float, y: float) -> tuple[float, float]:
-    """The direction across the line that the body's field ends on, near this point."""
+def _width_at(lines: Lines, x: float, y: float, most: float) -> float:
+    """From the wall that this point brushes to whatever faces it, up to `most`."""
+    near, dx, dy = nearest_wall(lines, x, y, 0.0, 0.0)
+    if near > _BRUSHING:
+        return most
+    far = nearest_wall(lines, x, y, -dx, -dy)[0]
+    if far == SIGHT:
+        far = free_run(lines, x, y, -dx / near, -dy / near, most)
+    return min(near + far, most)
+
+
+@kernel
+def _through_target(body: Record, lines: Lines, takes: Takes, x: float, y: float) -> tuple[float, float, float]:
+    """The direction across the line that the body's field ends on near this point, and that line's length."""
     cell = bin_of(lines, x, y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         segment = lines.segments[lines.members[member]]
         if aims_at(segment, body, takes):
-            return normal_across(segment, x, y)
-    return 0.0, 0.0
+            east, north = normal_across(segment, x, y)
+            return east, north, math.hypot(segment.dx, segment.dy)
+    return 0.0, 0.0, _WIDEST

@@ -36,6 +36,8 @@ class SpeedRules(NamedTuple):
     """As `sway`, for walls."""
     wall_drag: float
     """The share by which the time gap grows for someone who brushes a wall."""
+    bend_drag: float
+    """The share by which it grows at a corner."""
 
 
 @dataclass(frozen=True)

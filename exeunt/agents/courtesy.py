@@ -16,7 +16,7 @@ from exeunt.fields.lines import SIGHT, Record, Records
 CLOSE = single(1.0)
 """People lean away from those within this many metres."""
 _PER_SIGHT = single(1 / SIGHT)
-_MOST_LEAN = single(2.0)
+_MOST_LEAN = single(3.0)
 
 _FULL_CROWD = single(3.0)
 """So many walkers in sight, weighted by nearness, make someone swing as wide as they ever do."""

@@ -66,6 +66,16 @@ def _rank(body: Record, clock: Clock) -> None:
 
 
 @kernel
+def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
+    """The direction across a line that is within reach, turned inwards where the body would touch one of its ends."""
+    share, margin = share_along(segment, body.x, body.y), min(body.clearance * math.sqrt(segment.inverse_square), 0.5)
+    inwards = (min(max(share, margin), 1 - margin) - share) / body.clearance
+    east, north = normal_across(segment, body.x, body.y)
+    east, north = east + inwards * segment.dx, north + inwards * segment.dy
+    return east / math.hypot(east, north), north / math.hypot(east, north)
+
+
+@kernel
 def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> None:
     x, y = body.x, body.y
     line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.clearance
@@ -86,7 +96,7 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
             distance < exit_distance and aims_at(segment, body, takes) and 0 < share_along(segment, body.x, body.y) < 1
         ):
             exit_distance = distance
-            exit_x, exit_y = normal_across(segment, body.x, body.y)
+            exit_x, exit_y = _between_posts(body, segment)
     body.line_distance = line_distance
     body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
     if exit_distance < body.clearance:

@@ -10,7 +10,8 @@ from exeunt.agents.bins import Bins
 from exeunt.agents.crowd import GONE, INSIDE
 from exeunt.agents.world import Takes
 from exeunt.compiling import kernel
-from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
+from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
+from exeunt.fields.sight import hits_wall
 
 # Enough for the smallest bodies packed solid all around.
 MOST_SEEN = 1024
@@ -53,7 +54,7 @@ def look_around(
         distance = np.sqrt(dx * dx + dy * dy) + np.float32(1e-9)
         # Only near a wall or an exit can someone be out of sight.
         if distance >= body.line_distance + neighbour.line_distance or body.state + neighbour.state != INSIDE:
-            visible = _share_a_floor(body, neighbour, takes) and not _hidden(body, dx, dy, distance, lines)
+            visible = _share_a_floor(body, neighbour, takes) and not hits_wall(lines, x, y, dx, dy, distance)
             if not visible:
                 continue
         seen.who[kept], seen.dx[kept], seen.dy[kept], seen.distance[kept] = seen.who[index], dx, dy, distance
@@ -69,15 +70,3 @@ def _share_a_floor(body: Record, other: Record, takes: Takes) -> bool:
     if other.state == GONE or body.goal_x * other.goal_x + body.goal_y * other.goal_y < -0.5:
         return False
     return bool(takes[other.way, body.exit] if other.state == INSIDE else takes[body.way, other.exit])
-
-
-@kernel
-def _hidden(body: Record, dx: float, dy: float, distance: float, lines: Lines) -> bool:
-    cell = bin_of(lines, body.x, body.y)
-    for member in range(lines.first[cell], lines.first[cell + 1]):
-        if lines.nearest[member] > distance:
-            break
-        segment = lines.segments[lines.members[member]]
-        if segment.solid and crossing_share(segment, body.x, body.y, dx, dy) >= 0:
-            return True
-    return False

@@ -82,7 +82,7 @@ def _steer_share(
         count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
-        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary)
+        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary + rules.bend_drag * min(abs(body.bend), 1.0))
         if body.pace > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
                 _weigh_walls(body, lines, takes, rules, notes.fan)
@@ -128,7 +128,8 @@ def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fa
             gap = max(distance - body.clearance, LEAST_GAP)
             least_gap = min(least_gap, gap)
             pressing = rules.wall_gap / (rules.time_gap * distance * gap)
-            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing)
+            # Someone who is stuck follows their field, and slides along the walls.
+            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled < 2 * STUCK))
     body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
 
 

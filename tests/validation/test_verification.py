@@ -62,7 +62,7 @@ def test_what_needs_stairs_or_groups_is_not_run_and_says_why():
         ("RiMEA 7", {"people.0.population": "elderly"}),
         ("IMO 9", {"people.0.count": 20}),
         ("IMO 10", {"people.3.exit": "secondary"}),
-        ("RiMEA 11", {"people.1.route": "nearest", "people.0.count": 50, "people.1.count": 50}),
+        ("RiMEA 11", {"people.0.exit": "nearer", "people.0.count": 50}),
         ("RiMEA 12d", {"people.0.count": 5}),
         ("RiMEA 16", {"people.0.speed": 0.5}),
         ("NIST exit closure", {"exits.0.closes": 100}),

@@ -45,8 +45,7 @@ def _assigned_exits(bench: Bench, population: str) -> Verdict:
 @criterion("Of 1,000 people, over half take the nearer exit and at least 5% the other (our figure for “some”).")
 def crowded_exit(bench: Bench) -> Verdict:
     exits = [line("nearer", 21, 20, 22, 20), line("further", 26, 20, 27, 20)]
-    crowd = {"area": box(0, 0, 14, 20).wkt}
-    people = [crowd | {"count": 700}, crowd | {"count": 300, "route": "quickest"}]
+    people = [{"area": box(0, 0, 14, 20).wkt, "count": 1000}]
     results = bench.evacuations(scenario(box(0, 0, 30, 20), exits, people), seeds=2)
     shares = np.array([np.mean(exits_taken(result) == "nearer") for result in results])
     series = [cumulative(f"The {name} exit", results[0].crossing_times(name)) for name in ("nearer", "further")]
@@ -54,7 +53,7 @@ def crowded_exit(bench: Bench) -> Verdict:
         shares.mean(),
         bool(np.all((shares > 0.5) & (shares <= 0.95))),
         f"The share by the nearer exit, from {shares.min():.3f} to {shares.max():.3f} in {len(shares)} runs, each of "
-        'which must pass. Of the people, 300 have route = "quickest"; if all had, the two exits would be used alike.',
+        "which must pass. People make for the nearest exit, and the queue spreads until for some that is the other.",
         Chart("Time, s", "People out", series),
     )
 

@@ -5,8 +5,8 @@ import math
 from exeunt.agents.world import Takes, aims_at
 from exeunt.compiling import kernel
 from exeunt.fields.lines import SIGHT, Lines, Record, bin_of, normal_across
-from exeunt.fields.sight import free_run, nearest_wall
 from exeunt.fields.sampling import Fields, way_out
+from exeunt.fields.sight import free_run, nearest_wall
 
 _STEP = 0.5
 _WIDTHS_AHEAD = 3.0

@@ -15,6 +15,9 @@ _FREE_LOOK, _HELD_UP_LOOK = 7.0, 25.0
 _HELD_UP = 0.25
 _SINGLE_FILE, _CORRIDOR, _HALL, _WIDEST = 0.9, 2.4, 5.0, 15.0
 """Widths. Swinging wide gains nothing in single file, and the more the wider a hall is."""
+_MOST_BEND = 1.5
+_LINGER = 0.9
+"""Someone who is held up, with a hall's width to the outside, keeps this share of their swing from look to look."""
 _BRUSHING = 0.6
 """A route is narrowest where it brushes a wall, so its width is measured only within this distance of one."""
 
@@ -42,7 +45,14 @@ def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> floa
             width = _width_at(lines, x, y, width)
     nearness = max(1 - moment / turning / (_WIDTHS_AHEAD * width), 0.0)
     room = min(max((width - _SINGLE_FILE) / (_CORRIDOR - _SINGLE_FILE), 0.0), max(width / _HALL, 1.0))
-    return min(max(turns * nearness * room, -1.5), 1.5)
+    # In a hall everyone swings alike, or those on the inside would herd the rest against the outer wall.
+    most = _MOST_BEND / max(room, 1.0)
+    bend = min(max(turns * nearness * room, -most), most)
+    if abs(bend) < _LINGER * abs(body.bend) and body.hindrance > _HELD_UP and width > _HALL:
+        outward = math.copysign(1.0, body.bend)
+        if free_run(lines, body.x, body.y, outward * body.goal_y, -outward * body.goal_x, _HALL) >= _HALL:
+            return _LINGER * (0.0 + body.bend)
+    return bend
 
 
 @kernel

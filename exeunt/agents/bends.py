@@ -48,10 +48,11 @@ def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> floa
     # In a hall everyone swings alike, or those on the inside would herd the rest against the outer wall.
     most = _MOST_BEND / max(room, 1.0)
     bend = min(max(turns * nearness * room, -most), most)
-    if abs(bend) < _LINGER * abs(body.bend) and body.hindrance > _HELD_UP and width > _HALL:
-        outward = math.copysign(1.0, body.bend)
+    lingering: float = _LINGER * body.bend
+    if abs(bend) < abs(lingering) and body.hindrance > _HELD_UP and width > _HALL:
+        outward = math.copysign(1.0, lingering)
         if free_run(lines, body.x, body.y, outward * body.goal_y, -outward * body.goal_x, _HALL) >= _HALL:
-            return _LINGER * (0.0 + body.bend)
+            return lingering
     return bend
 
 

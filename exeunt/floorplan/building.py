@@ -13,6 +13,8 @@ class Room:
 
     name: str
     floor: Polygon | MultiPolygon
+    use: str | None = None
+    """What its label suggests."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,20 @@ class Door:
 
 
 @dataclass(frozen=True)
+class Stairwell:
+    """What one plan shows of a stair. Its footprint is no part of that storey's floor."""
+
+    footprint: Polygon | MultiPolygon
+    path: LineString
+    """The middle of the flights and landings, from the end that leads down to the one that leads up."""
+    width: float
+    risers: int
+    down: LineString | None
+    up: LineString | None
+    """Each end, on the floor's edge, if it meets the floor."""
+
+
+@dataclass(frozen=True)
 class Storey:
     """One level. Every edge of `walkable` is a wall, except where an exit lies on it."""
 
@@ -55,6 +71,13 @@ class Storey:
     exits: tuple[Door, ...] = ()
     strokes: MultiLineString = field(default_factory=MultiLineString)
     """The drawing's own lines, to show the reading against. They block nobody."""
+    stairwells: tuple[Stairwell, ...] = ()
+    shut_gaps: tuple[LineString, ...] = ()
+    """Openings in the outer wall that were not trusted as exits."""
+    outline: MultiPolygon = field(default_factory=MultiPolygon)
+    """All that the outer walls enclose, if a drawing shows it."""
+    may_be_upper: bool = False
+    """Whether a lack of exits means that its stairs are the way out, and not that doors were missed."""
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def _draw_curve(axes: Axes, result: Result) -> None:
 
 def _draw_density(axes: Axes, result: Result) -> None:
     storey, density = result.storeys[0], result.density[0]
-    draw_floor(axes, storey.walkable, storey.exits)
+    draw_floor(axes, storey)
     limits = axes.get_xlim(), axes.get_ylim()
     (x, y), (rows, columns) = density.origin, density.peak.shape
     image = axes.imshow(
@@ -118,7 +118,7 @@ def _draw_paths(axes: Axes, result: Result) -> None:
     ids, starts = np.unique(rows["id"], return_index=True)
     paths = np.split(np.column_stack([rows["x"], rows["y"]]), starts[1:])
     colours = [_exit_colour(number) for number in people["exit"][ids]]
-    draw_floor(axes, storey.walkable, storey.exits)
+    draw_floor(axes, storey)
     axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.5, alpha=0.45, zorder=1.5))
     axes.scatter(people["start_x"][ids], people["start_y"][ids], s=5, c=colours, linewidths=0, zorder=1.6)
     axes.set_title("Paths, by the exit taken" + (f" (one person in {every})" if every > 1 else ""))

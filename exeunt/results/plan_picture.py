@@ -1,7 +1,7 @@
 """Pictures of a building: a quiet backdrop for results, and the full reading for a user to check."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -33,13 +33,13 @@ WALL_BAND = 0.25
 """Metres. The floor does not know how thick its outer walls are."""
 
 
-def draw_floor(axes: Axes, walkable: Geometry, exits: Sequence[Door]) -> None:
+def draw_floor(axes: Axes, storey: Storey) -> None:
     """Draw floor, walls and named exits in metres. Floor lies under images and lines; walls and exits over them."""
-    _fill(axes, walkable, facecolor=FLOOR, zorder=-2)
-    _draw_walls(axes, walkable, exits)
-    for door in exits:
-        _draw_door(axes, door, door.name, EXIT, 9, _outward(door, walkable))
-    _frame(axes, walkable)
+    _fill(axes, storey.walkable, facecolor=FLOOR, zorder=-2)
+    _draw_walls(axes, storey)
+    for door in storey.exits:
+        _draw_door(axes, door, door.name, EXIT, 9, _outward(door, storey.walkable))
+    _frame(axes, storey.walkable)
 
 
 def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figure:
@@ -81,7 +81,7 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
             spot = outline.centroid.coords[0]
         _write(axes, textwrap.fill(room.name, 16), spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
     _fill(axes, unreachable, facecolor=UNREACHABLE, zorder=0)
-    _draw_walls(axes, storey.walkable, storey.exits)
+    _draw_walls(axes, storey)
     strokes = [np.array(line.coords) for line in storey.strokes.geoms]
     axes.add_collection(LineCollection(strokes, colors=STROKE, linewidths=0.35, zorder=3.1))
     for door in storey.doors:
@@ -93,16 +93,15 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
     axes.set_title(f"Storey {storey.name}: {storey.walkable.area:,.0f} m² of floor; {counts}", parse_math=False)
 
 
-def _draw_walls(axes: Axes, walkable: Geometry, exits: Sequence[Door]) -> None:
-    # Growing and shrinking back covers the furniture that stands against an outer wall.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        band = (
-            walkable.buffer(WALL_BAND, join_style="mitre", mitre_limit=2.0).buffer(1.5).buffer(-1.5, join_style="mitre")
-        )
-    mass = shapely.union_all([Polygon(part.exterior) for part in shapely.get_parts(band)])
-    ways_out = shapely.union_all([door.line.buffer(2 * WALL_BAND, cap_style="flat") for door in exits] or [Polygon()])
-    _fill(axes, mass.difference(walkable).difference(ways_out), facecolor=OBSTACLE, zorder=2.9)
-    _fill(axes, walkable, facecolor="none", edgecolor=WALL, linewidth=0.6, zorder=3.2)
+def _draw_walls(axes: Axes, storey: Storey) -> None:
+    mass = storey.outline
+    if mass.is_empty:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            band = storey.walkable.buffer(WALL_BAND, join_style="mitre", mitre_limit=2.0)
+        ways_out = shapely.union_all([door.line.buffer(2 * WALL_BAND, cap_style="flat") for door in storey.exits])
+        mass = shapely.union_all([Polygon(part.exterior) for part in shapely.get_parts(band)]).difference(ways_out)
+    _fill(axes, mass.difference(storey.walkable), facecolor=OBSTACLE, zorder=2.9)
+    _fill(axes, storey.walkable, facecolor="none", edgecolor=WALL, linewidth=0.6, zorder=3.2)
 
 
 def _fill(axes: Axes, shape: Geometry, **style: Any) -> None:

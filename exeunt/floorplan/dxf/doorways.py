@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum
-from itertools import combinations
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely import Geometry, LineString, Point, Polygon
 
 from exeunt.floorplan.dxf.drawing import Findings, Points, Stroke
@@ -27,6 +27,8 @@ class Sign(Enum):
     DOUBLE_SWING = "a pair of door swings"
     PANEL = "a door symbol without a swing"
     MARK = "a mark on an exit layer"
+    REVOLVING = "a revolving door, taken to be as wide as one wing"
+    JAMBS = "a pair of jambs"
     GAP = "a plain gap in the wall"
     SLIT = "a gap too narrow to pass"
     WIDE_GAP = "a wide gap in the wall"
@@ -42,6 +44,15 @@ class Doorway:
     """For a mark or a panel: the user gave its layer's role."""
     depth: float = 0.0
     """For a mark, how far it reaches through the opening."""
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the drawing shows a door here, and not something that may be a window."""
+        return self.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.REVOLVING, Sign.MARK) or self.certain
+
+    @property
+    def shut_leaf(self) -> Geometry:
+        return extended(self.line, 0.02).buffer(0.0005, cap_style="flat")
 
 
 def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> list[Doorway]:
@@ -59,7 +70,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
             doorway = fit(swing.hinge, tip, walls, Sign.SWING)
             # A leaf that stands open along a wall also fits, but only by cutting that wall.
             if doorway and not (doorway.cut and has_leaf and not all(swing.leaf_at)):
-                misfit = abs(doorway.line.length - swing.radius) + walls.distance(Point(tip))
+                misfit = abs(doorway.line.length - np.hypot(*(tip - swing.hinge))) + walls.distance(Point(tip))
                 options.append((0.3 * (doorway.cut is not None) + 0.2 * has_leaf + misfit, doorway))
         if options:
             doorways.append(min(options, key=lambda option: option[0])[1])
@@ -77,7 +88,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
 def symbol_doorways(strokes: list[Stroke], walls: Geometry, sign: Sign, *, certain: bool) -> list[Doorway | Polygon]:
     """For each door-sized group of strokes its doorway, or its outline if it meets no posts."""
     found: list[Doorway | Polygon] = []
-    for group in polygons(merged(list(shapely.buffer(np.array(lines_of(strokes), dtype=object), 0.03, quad_segs=2)))):
+    for group in polygons(merged(list(shapely.buffer(lines_of(strokes), 0.03, quad_segs=2)))):
         outline = group.convex_hull.buffer(-0.029, join_style="mitre")
         long, short = axes_of(group if outline.is_empty else outline)
         length, depth = LineString(long).length, LineString(short).length
@@ -149,12 +160,12 @@ def _crossings(shape: Geometry, probe: list[tuple[float, float]], axis: int) -> 
 def _double_doors(swings: list[Swing]) -> list[tuple[Swing, Swing]]:
     """Pairs of swings whose tips meet on the line between their hinges."""
     pairs = []
-    for first, second in combinations(swings, 2):
-        if abs(first.hinge[0] - second.hinge[0]) > 3 or abs(first.hinge[1] - second.hinge[1]) > 3:
-            continue
+    near = KDTree(np.reshape([swing.hinge for swing in swings], (-1, 2))).query_pairs(3.2)
+    for first, second in ((swings[one], swings[other]) for one, other in sorted(near)):
         tips_apart = np.linalg.norm(first.arc[[0, -1], None] - second.arc[[0, -1]], axis=2)
         ends = np.unravel_index(tips_apart.argmin(), (2, 2))
-        in_line = abs(np.hypot(*(first.hinge - second.hinge)) - first.radius - second.radius) < 0.12
+        leaves = (swing.arc[[0, -1]][end] - swing.hinge for swing, end in zip((first, second), ends, strict=True))
+        in_line = abs(np.hypot(*(first.hinge - second.hinge)) - sum(np.hypot(*leaf) for leaf in leaves)) < 0.12
         # Open leaves of two doors that face each other across a corridor can meet too.
         stand_open = all(
             swing.leaf_at[end] and not swing.leaf_at[1 - end] for swing, end in zip((first, second), ends, strict=True)

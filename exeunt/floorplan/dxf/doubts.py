@@ -8,7 +8,7 @@ from exeunt.floorplan.dxf.drawing import Findings
 from exeunt.floorplan.dxf.shapes import filled, grown, polygons
 
 
-def report_doubts(storey: Storey, walls: MultiPolygon, has_stairs: bool, findings: Findings) -> None:
+def report_doubts(storey: Storey, walls: MultiPolygon, findings: Findings) -> None:
     """Warn of whatever suggests that the storey is not the building that was drawn."""
     if not storey.exits:
         findings.warn(
@@ -16,16 +16,7 @@ def report_doubts(storey: Storey, walls: MultiPolygon, has_stairs: bool, finding
         )
     if len(storey.rooms) > 2 + 4 * (len(storey.doors) + len(storey.exits)):
         findings.warn("no-doors", "Most rooms have no door. Draw the doors, or leave gaps in the walls.")
-    if has_stairs:
-        findings.warn("stairs", "Stairs are read as level floor. They are no way out unless [[exits]] says so.")
     outlines = polygons(filled(grown(storey.walkable, 1.0)))
-    largest = max(outline.area for outline in outlines)
-    if (plans := sum(outline.area > 0.2 * largest for outline in outlines)) > 1:
-        findings.warn(
-            "several-plans",
-            f"The sheet holds {plans} separate drawings, all read as one level. If they are storeys or sections, the "
-            "results mean nothing: export one floor plan alone.",
-        )
     astray = walls.boundary.difference(MultiPolygon(outlines))
     if (share := astray.length / walls.length) > 0.2:
         findings.warn(

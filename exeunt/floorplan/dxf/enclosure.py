@@ -1,18 +1,17 @@
-"""Inside and outside: the floor is what the walls enclose with every doorway shut, and exits lie on its edge."""
+"""Which doorways are doors, which are exits, and which stay shut."""
 
 from dataclasses import dataclass
 
-import numpy as np
-import shapely
-from shapely import Geometry, MultiPolygon
+from shapely import MultiPolygon
 
-from exeunt.floorplan.dxf.doorways import APPROACH, Doorway, Sign
+from exeunt.floorplan.dxf.doorways import Doorway, Sign
 from exeunt.floorplan.dxf.drawing import Findings
-from exeunt.floorplan.dxf.shapes import extended, filled, merged, polygons
+from exeunt.floorplan.dxf.envelope import sides_within
+from exeunt.floorplan.dxf.shapes import merged, polygons
 
-SHUT_DOOR_THICKNESS = 0.001
 OUTER_WALL = 0.5
-WIDEST_LEAK = 1.6
+WALL_PER_EXIT = 25.0
+ENTRANCE = 1.4
 STRANDED_SHARE = 0.05
 """With more of its doorways in the open air than this, a plan's inside and outside are not known."""
 
@@ -22,25 +21,33 @@ class Enclosure:
     floor: MultiPolygon
     doors: list[Doorway]
     exits: list[Doorway]
+    shut: list[Doorway]
+    is_closed: bool
+    """False if so many doors stand in the open air that inside and outside are not known."""
 
 
-def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) -> Enclosure:
-    """The indoor floor, and which doorways lead within it and which out of it."""
-    indoors = _indoors(walls, doorways)
-    sides = {doorway: _sides_within(indoors, doorway) for doorway in doorways}
+def enclose(walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, findings: Findings, *, is_upper: bool) -> Enclosure:
+    """The floor within an outline, and which doorways lead within it and which out of it."""
+    sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
-    exits = [doorway for doorway in outer if _is_drawn_as_a_door(doorway)]
+    exits = [doorway for doorway in outer if doorway.is_drawn]
     marks = [doorway for doorway in inner if doorway.sign is Sign.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    # A gap in an outer wall may be a window that was left blank, so it serves only in a plan that draws no doors.
-    if not any(map(_is_drawn_as_a_door, doorways)):
-        exits = [doorway for doorway in outer if doorway.sign in (Sign.GAP, Sign.WIDE_GAP)]
+    exits += _gaps_that_serve(indoors, doorways, outer)
+    if is_upper and exits:
+        findings.warn(
+            "exits-withheld",
+            f"{len(exits)} doors lead outside from an upper storey, and were kept shut. Add any that reach the ground "
+            "as [[exits]].",
+            exits[0].line,
+        )
+        exits = []
     doors = [doorway for doorway in inner if doorway not in exits and doorway.sign not in (Sign.SLIT, Sign.WIDE_GAP)]
     shut = [doorway for doorway in outer if doorway not in exits]
-    stranded = [doorway for doorway in doorways if sides[doorway] == 0 and _is_drawn_as_a_door(doorway)]
+    stranded = [doorway for doorway in doorways if sides[doorway] == 0 and doorway.is_drawn]
     if stranded:
         findings.warn(
             "open-outline",
@@ -48,59 +55,37 @@ def enclose(walls: MultiPolygon, doorways: list[Doorway], findings: Findings) ->
             'missing and inner doors may pass for exits. Give the layers that close it the role "wall".',
             stranded[0].line,
         )
-    for doorway in _short_of_open_air(exits, indoors):
-        exits.remove(doorway)
-        doors.append(doorway)
-        findings.warn(
-            "walled-in-exit",
-            "A door leads to a space that is all but walled in, so it is not taken for an exit. If it is one, add it "
-            "to [[exits]].",
-            doorway.line,
-        )
-    if len(stranded) > max(2, STRANDED_SHARE * len(doorways)):
+    is_closed = len(stranded) <= max(2, STRANDED_SHARE * len(doorways))
+    if not is_closed:
         withheld = [doorway for doorway in exits if doorway.sign is not Sign.MARK]
         exits, doors = [doorway for doorway in exits if doorway not in withheld], doors + withheld
         findings.warn("exits-withheld", f"{len(withheld)} doors seem to lead outside, but none is trusted as an exit.")
     cuts = merged([doorway.cut for doorway in doors + exits if doorway.cut])
     floor = merged([indoors.difference(walls.difference(cuts))])
-    for mark in at_dead_ends:
+    for mark in at_dead_ends if not is_upper else ():
         floor = _ended_at(floor, mark)
     _report_shut(shut, findings)
-    return Enclosure(floor, doors, exits)
+    return Enclosure(floor, doors, exits, shut, is_closed)
 
 
-def _indoors(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
-    cuts = merged([doorway.cut for doorway in doorways if doorway.cut and _is_drawn_as_a_door(doorway)])
-    return filled(merged([walls.difference(cuts), *map(_shut_leaf, doorways)]))
-
-
-def _short_of_open_air(exits: list[Doorway], indoors: MultiPolygon) -> list[Doorway]:
-    """Doors into a room that only seems to be outside, because a window or a crack in its wall was missed."""
-    open_air = filled(indoors.buffer(WIDEST_LEAK / 2, quad_segs=2)).boundary
-    return [each for each in exits if each.sign is not Sign.MARK and not open_air.dwithin(each.line, WIDEST_LEAK)]
-
-
-def _shut_leaf(doorway: Doorway) -> Geometry:
-    return extended(doorway.line, 0.02).buffer(SHUT_DOOR_THICKNESS / 2, cap_style="flat")
+def _gaps_that_serve(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
+    """A gap in an outer wall may be a blank window, so it serves only where gaps are few and no door is drawn."""
+    serving = []
+    # In a plan that shows doors elsewhere, only a gap as wide as an entrance counts.
+    narrowest = ENTRANCE if any(doorway.is_drawn for doorway in doorways) else 0.0
+    outer = [doorway for doorway in outer if doorway.line.length > narrowest]
+    for building in polygons(indoors):
+        gaps = [each for each in outer if each.sign in (Sign.GAP, Sign.WIDE_GAP) and building.dwithin(each.line, 0.01)]
+        is_large = building.area > 0.05 * indoors.area
+        if is_large and gaps and not any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways):
+            serving += gaps if len(gaps) <= 4 + building.exterior.length / WALL_PER_EXIT else []
+    return serving
 
 
 def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:
     """The floor without the blind pocket behind a mark."""
     behind = mark.line.buffer(mark.depth / 2 + OUTER_WALL)
-    return MultiPolygon([part for part in polygons(floor.difference(_shut_leaf(mark))) if not behind.contains(part)])
-
-
-def _is_drawn_as_a_door(doorway: Doorway) -> bool:
-    return doorway.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.MARK) or doorway.certain
-
-
-def _sides_within(area: Geometry, doorway: Doorway) -> int:
-    shapely.prepare(area)
-    start, end = np.array(doorway.line.coords)
-    # A panel that may be a window is still in the wall, so its sides lie beyond that wall.
-    reach = APPROACH if doorway.cut and not _is_drawn_as_a_door(doorway) else 0.005
-    step = (end - start)[::-1] * [-1, 1] * reach / doorway.line.length
-    return sum(bool(shapely.contains_xy(area, *((start + end) / 2 + side * step))) for side in (1, -1))
+    return MultiPolygon([part for part in polygons(floor.difference(mark.shut_leaf)) if not behind.contains(part)])
 
 
 def _report_shut(shut: list[Doorway], findings: Findings) -> None:

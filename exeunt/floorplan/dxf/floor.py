@@ -35,10 +35,10 @@ def around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = 
 
 
 def usable_floor(
-    floor: MultiPolygon, doors: list[LineString], signs_of_use: list[Point], findings: Findings
+    floor: MultiPolygon, doors: list[LineString], ways_in: list[Geometry], signs_of_use: list[Point], findings: Findings
 ) -> MultiPolygon:
     """The floor without cavities, shafts and the insides of free-standing things."""
-    doorways, signs = shapely.STRtree(doors), shapely.STRtree(signs_of_use)
+    doorways, signs = shapely.STRtree(ways_in), shapely.STRtree(signs_of_use)
     cores = standing_room(floor)
     total = sum(core.area for core in cores)
     kept: list[Polygon] = []

@@ -19,8 +19,6 @@ MOST_ROUNDS = 12
 def footprints(strokes: list[Stroke]) -> list[Polygon]:
     """The outlines of large pieces. Pieces that touch are one."""
     lines = lines_of([stroke for stroke in strokes if not stroke.dashed and np.ptp(stroke.points, axis=0).max() > 0.03])
-    if not lines:
-        return []
     ink = shapely.buffer(shapely.simplify(lines, 0.01), 0.01, cap_style="square", join_style="mitre", mitre_limit=2.0)
     outlines = [Polygon(part.exterior) for part in polygons(merged(list(ink)))]
     solid = filled(merged([outline for outline in outlines if outline.area < LARGEST_PIECE]))

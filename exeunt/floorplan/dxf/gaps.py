@@ -2,17 +2,20 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely import LineString, MultiPolygon, Point
 
 from exeunt.floorplan.dxf.doorways import NARROWEST_DOOR, Doorway, Sign
 from exeunt.floorplan.dxf.drawing import Points
-from exeunt.floorplan.dxf.shapes import polygons
+from exeunt.floorplan.dxf.rooms import spaces_between
+from exeunt.floorplan.dxf.shapes import groups_of, polygons
 
-THICKEST_END = 0.65
+THICKEST_END = 0.9
 WIDEST_BESIDE_A_WALL = 1.6
 WIDEST_DOOR = 2.6
 WIDEST_GAP = 8.0
 LONGEST_COLUMN_OUTLINE = 2.0
+WIDEST_BAY = 3.2
 
 
 def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
@@ -56,3 +59,21 @@ def _wall_ends(ring: Points) -> tuple[Points, Points]:
     corners = (turns > 55) & (turns < 125)
     is_end = corners & np.roll(corners, -1) & (lengths < THICKEST_END)
     return is_end, np.maximum(np.roll(lengths, 1), np.roll(lengths, -1))
+
+
+def without_aisles(doorways: list[Doorway], floor: MultiPolygon) -> list[Doorway]:
+    """The inner doorways less those plain gaps that part no rooms, as between stalls, beds or the ends of screens."""
+    gaps = [doorway for doorway in doorways if doorway.sign is Sign.GAP]
+    ends = np.reshape([gap.line.coords for gap in gaps], (-1, 2, 2))
+    middles, steps = ends.mean(axis=1), (ends[:, 1] - ends[:, 0]) @ [1, 1j]
+    one, other = KDTree(middles).query_pairs(WIDEST_BAY, output_type="ndarray").T
+    ahead = np.abs(((middles[other] - middles[one]) @ [1, 1j] / steps[one]).real) < 0.1
+    in_file = ahead & (np.abs((steps[other] / steps[one]) ** 2 - 1) < 0.3)
+    across_aisles = {gaps[n] for row in groups_of(len(gaps), one[in_file], other[in_file]) if len(row) > 2 for n in row}
+    doorways = [doorway for doorway in doorways if doorway not in across_aisles]
+
+    lines = np.array([doorway.line for doorway in doorways], dtype=object)
+    spaces = np.array(spaces_between(floor, list(lines)), dtype=object)
+    door, space = shapely.STRtree(spaces).query(shapely.centroid(lines), "dwithin", 0.005)
+    parts_rooms = np.bincount(door, shapely.area(spaces)[space] > 1, len(lines)) > 1
+    return [each for each, parts in zip(doorways, parts_rooms, strict=True) if parts or each.sign is not Sign.GAP]

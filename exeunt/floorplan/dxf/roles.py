@@ -1,14 +1,8 @@
 """What each stroke is: from the user's word, else from layer and block names, else from its layer's geometry."""
 
-import re
-import tomllib
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
-from fnmatch import fnmatchcase, translate
-from functools import cache, lru_cache
-from importlib.resources import files
+from fnmatch import fnmatchcase
 
 import numpy as np
 import shapely
@@ -17,8 +11,9 @@ from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.floorplan.dxf.drawing import Drawing, Findings, Stroke
 from exeunt.floorplan.dxf.shapes import lines_of
 from exeunt.floorplan.dxf.thickness import facing_widths
+from exeunt.floorplan.dxf.words import Entry, look_up
 
-ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "ignore")
+ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "ignore")
 UNNAMED = "unnamed"
 """The role of strokes whose names say nothing, until their geometry has been weighed."""
 
@@ -27,14 +22,6 @@ ByRole = defaultdict[str, list[Stroke]]
 NAMED_WALL_SHARE = 0.15
 """Wall layers that hold less of the line work than this cannot be all the walls."""
 WIDEST_WALL = 0.8
-
-
-@dataclass(frozen=True)
-class _Rule:
-    meaning: str
-    role: str
-    words: re.Pattern[str]
-    unless: re.Pattern[str]
 
 
 def stated_roles(layers: Mapping[str, str], drawing: Drawing) -> dict[str, str]:
@@ -60,14 +47,14 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings
     for layer in sorted({stroke.layer for stroke in drawing.strokes} - stated.keys()):
         rule = _rule_for(layer)
         # Layers of doors and windows are often switched off for a print, and the openings are still there.
-        if layer in drawing.hidden_layers and not (rule and rule.role in ("door", "window", "opening")):
+        if layer in drawing.hidden_layers and not (rule and rule.value in ("door", "window", "opening")):
             layer_roles[layer] = "ignore"
             findings.guess(f"layer {layer}", "ignore", "it is switched off")
-            if rule and rule.role == "wall":
+            if rule and rule.value == "wall":
                 findings.warn("hidden-walls", f'Layer "{layer}" is switched off. If its walls stand, set it to "wall".')
         elif rule:
-            layer_roles[layer] = rule.role
-            findings.guess(f"layer {layer}", rule.role, f"its name means {rule.meaning}")
+            layer_roles[layer] = rule.value
+            findings.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}")
     by_role: ByRole = defaultdict(list)
     for stroke in drawing.strokes:
         role = layer_roles.get(stroke.layer, UNNAMED)
@@ -78,18 +65,22 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings
     return by_role
 
 
-def unnamed_walls(by_role: ByRole, findings: Findings) -> list[Stroke]:
-    """Those strokes, in metres, that no name explains and that must be taken to block."""
+def could_block(stroke: Stroke) -> bool:
+    """Dashed lines are overhead, and wide hatches are floor finishes."""
+    return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL
+
+
+def blocking_layers(plans: list[ByRole], findings: Findings) -> set[str]:
+    """Those layers of these plans, in metres, that no name explains and that must be taken to block."""
     layers = defaultdict(list)
-    for stroke in by_role[UNNAMED]:
-        if not stroke.dashed and stroke.hatch_width <= WIDEST_WALL:
-            layers[stroke.layer].append(stroke)
-    named = _length(by_role["wall"])
+    for stroke in filter(could_block, (stroke for by_role in plans for stroke in by_role[UNNAMED])):
+        layers[stroke.layer].append(stroke)
+    named = sum(_length(by_role["wall"]) for by_role in plans)
     walls_are_named = named > NAMED_WALL_SHARE * (named + sum(map(_length, layers.values())))
-    walls, passed_over = [], []
+    walls, passed_over = set(), []
     for layer, strokes in sorted(layers.items()):
         if not walls_are_named:
-            role, evidence = "wall", "no layer is named for most of the walls, so every solid line blocks"
+            role, evidence = "wall", "no layer is named for most of the walls, so its lines block unless their shape says otherwise"
         elif _length_of_room_outlines(strokes) > 0.6 * _length(strokes):
             role, evidence = "ignore", "it holds outlines of whole rooms, and the walls are on other layers"
             if _length(strokes) > named:
@@ -100,7 +91,7 @@ def unnamed_walls(by_role: ByRole, findings: Findings) -> list[Stroke]:
             role, evidence = "ignore", "it does not look like walls, which are on other layers"
         findings.guess(f"layer {layer}", role, evidence)
         if role == "wall":
-            walls += strokes
+            walls.add(layer)
         else:
             passed_over.append(f'"{layer}"')
     if passed_over:
@@ -113,7 +104,7 @@ def unnamed_walls(by_role: ByRole, findings: Findings) -> list[Stroke]:
 
 
 def _length(strokes: list[Stroke]) -> float:
-    return sum(stroke.length for stroke in strokes)
+    return float(shapely.length(lines_of(strokes)).sum())
 
 
 def _length_in_pairs(strokes: list[Stroke]) -> float:
@@ -123,7 +114,7 @@ def _length_in_pairs(strokes: list[Stroke]) -> float:
 
 def _length_of_room_outlines(strokes: list[Stroke]) -> float:
     loose = lines_of([each for each in strokes if len(each.points) == 2])
-    faces = shapely.get_parts(shapely.polygonize(np.array(loose, dtype=object)))
+    faces = shapely.get_parts(shapely.polygonize(loose))
     loops = [shapely.Polygon(each.points) for each in strokes if len(each.points) > 3 and _is_closed(each)]
     return float(sum(outline.length for outline in (*faces, *loops) if 2 * outline.area > 0.5 * outline.length))
 
@@ -136,10 +127,10 @@ def _block_role(blocks: tuple[str, ...], layer_role: str) -> str:
     """The innermost telling block name outweighs the layer: doors often sit on the wall's layer."""
     for block in reversed(blocks):
         rule = _rule_for(block)
-        if rule is None or rule.role == "exit":  # A block named "exit" is as likely a sign.
+        if rule is None or rule.value == "exit":  # A block named "exit" is as likely a sign.
             continue
-        if layer_role == UNNAMED or (layer_role, rule.role) in _REFINEMENTS:
-            return rule.role
+        if layer_role == UNNAMED or (layer_role, rule.value) in _REFINEMENTS:
+            return rule.value
     return layer_role
 
 
@@ -149,27 +140,10 @@ _REFINEMENTS = {
 }
 
 
-@lru_cache(maxsize=4096)
-def _rule_for(name: str) -> _Rule | None:
-    own_name = name.rpartition("$0$")[2].rpartition("|")[2]  # An external reference prefixes its file's name.
-    words = re.findall(r"[^\W\d_]+", _folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", own_name)))
-    for rule in _rules():
-        if any(map(rule.words.match, words)) and not any(map(rule.unless.match, words)):
-            return rule
-    return None
+def is_door_block(blocks: tuple[str, ...]) -> bool:
+    """Whether the innermost block with a telling name is named as a door."""
+    return next((rule.value == "door" for block in reversed(blocks) if (rule := _rule_for(block))), False)
 
 
-@cache
-def _rules() -> list[_Rule]:
-    def any_of(globs: list[str]) -> re.Pattern[str]:
-        return re.compile("|".join(translate(_folded(glob)) for glob in globs) or "(?!)")
-
-    table = tomllib.loads(files(__package__).joinpath("names.toml").read_text(encoding="utf-8"))
-    return [
-        _Rule(rule["meaning"], rule["role"], any_of(rule["words"]), any_of(rule.get("unless", [])))
-        for rule in table["rule"]
-    ]
-
-
-def _folded(text: str) -> str:
-    return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
+def _rule_for(name: str) -> Entry | None:
+    return look_up(name.rpartition("$0$")[2].rpartition("|")[2], "role")  # An xref prefixes its file's name.

@@ -2,6 +2,9 @@
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from shapely import Geometry, LineString, MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf.drawing import Points, Stroke
@@ -27,8 +30,19 @@ def filled(shape: Geometry) -> MultiPolygon:
     return merged([Polygon(part.exterior) for part in polygons(shape)])
 
 
-def lines_of(strokes: list[Stroke]) -> list[LineString]:
-    return [LineString(stroke.points) for stroke in strokes]
+def lines_of(strokes: list[Stroke]) -> NDArray[np.object_]:
+    if not strokes:
+        return np.empty(0, object)
+    owners = np.repeat(np.arange(len(strokes)), [len(stroke.points) for stroke in strokes])
+    return np.asarray(shapely.linestrings(np.concatenate([stroke.points for stroke in strokes]), indices=owners))
+
+
+def groups_of(count: int, one: NDArray[np.intp], other: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+    """The sets into which these links join so many things."""
+    if not count:
+        return []
+    labels = connected_components(coo_array((np.ones(len(one), bool), (one, other)), (count, count)), directed=False)[1]
+    return np.split(np.argsort(labels, kind="stable"), np.bincount(labels).cumsum()[:-1])
 
 
 def extended(line: LineString, distance: float) -> LineString:

@@ -60,12 +60,12 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings
     choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
     size = candidates[choice]
     if _doors_rule_out(leaves, size):
-        size = float(f"{USUAL_LEAF / leaves[0].measured:.3g}")
+        size = _odd_unit(leaves[0].measured)
         choice = f"{size:g}"
         findings.warn(
             "unit-doubtful",
-            f"No standard unit fits the doors. Taking a leaf as {USUAL_LEAF} m gives {choice} m per unit, and every "
-            f"width may be 15% out. {CURE}",
+            f"No standard unit fits the doors. At {choice} m per unit a leaf is {leaves[0].measured * size:.2f} m, and "
+            f"every width may be 15% out. {CURE}",
         )
     elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in yardsticks):
         findings.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
@@ -89,6 +89,15 @@ def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], fin
     if _doors_rule_out(leaves, metres_per_unit):
         leaf = leaves[0].measured * metres_per_unit
         findings.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
+
+
+def _odd_unit(leaf: float) -> float:
+    """A power of ten or a usual paper scale, if that makes a likely leaf; else whatever makes the usual one."""
+    power = 10.0 ** round(log(USUAL_LEAF / leaf, 10))
+    if 0.7 <= leaf * power <= 1.1:
+        return power
+    on_paper = (size * power for size in (0.2, 0.25, 0.5, 2, 2.5, 5) if 0.79 <= leaf * size * power <= 1.01)
+    return float(f"{next(on_paper, USUAL_LEAF / leaf):.3g}")
 
 
 def _same(size: float, other: float) -> bool:
@@ -131,6 +140,9 @@ def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
     if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
         thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
         yardsticks.append(_Yardstick("walls are about", thickness, 0.18, 0.7, 4))
+    goings = facing_widths(by_role["stairs"])[0]
+    if np.isfinite(goings).sum() >= 8:
+        yardsticks.append(_Yardstick("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5))
     return yardsticks
 
 

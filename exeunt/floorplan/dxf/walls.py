@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely import MultiPolygon, Polygon
+from shapely import Geometry, MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf.drawing import Findings, Stroke, segments_of
 from exeunt.floorplan.dxf.shapes import grown, lines_of, merged, polygons
@@ -24,12 +24,12 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
     zones = []
     for swing in swings:
         tips = [tip for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True) if has_leaf]
-        parts = [shapely.LineString([swing.hinge, tip]).buffer(0.07) for tip in tips]
+        parts = [shapely.LineString([swing.hinge, tip]).buffer(0.13, cap_style="square") for tip in tips]
         if door_layers:
             parts.append(Polygon([swing.hinge, *swing.arc]).buffer(0.12))
         zones.append(shapely.union_all([*parts, shapely.LineString(swing.arc).buffer(0.01)]))
     tree = shapely.STRtree(zones)
-    touched = set(tree.query([shapely.LineString(stroke.points) for stroke in strokes])[0])
+    touched = set(tree.query(lines_of(strokes))[0])
     arcs = shapely.STRtree([shapely.LineString(swing.arc).buffer(0.002) for swing in swings])
     kept = []
     for index, stroke in enumerate(strokes):
@@ -49,22 +49,49 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
     return kept
 
 
-def solid_walls(strokes: list[Stroke]) -> MultiPolygon:
-    """Double lines filled exactly from face to face, and single lines thickened but not lengthened."""
-    strokes = [each for each in strokes if not each.blocks or np.ptp(each.points, axis=0).max() > FINEST_DETAIL]
-    lines = shapely.simplify(np.array(lines_of(strokes), dtype=object), 0.004)
-    pen_widths = np.array([stroke.pen_width for stroke in strokes])
+def solid_walls(firm: list[Stroke], loose: list[Stroke], swings: list[Swing]) -> MultiPolygon:
+    """Double lines filled exactly from face to face, and single lines thickened but not lengthened.
+
+    A single line among the `loose` strokes blocks only if both its ends are held.
+    """
+    lines = shapely.simplify(lines_of(firm + loose), 0.004, preserve_topology=False)
+    pen_widths = np.array([stroke.pen_width for stroke in firm + loose])
+    is_loose, in_block = np.arange(len(lines)) >= len(firm), np.array([bool(s.blocks) for s in firm + loose], bool)
+    sizes = np.ptp(shapely.bounds(lines).reshape(-1, 2, 2), axis=1).max(axis=1)
     wide = (pen_widths > SINGLE_LINE_THICKNESS) & (pen_widths < 1.0)
-    bands = shapely.buffer(lines[wide], pen_widths[wide] / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0)
-    thick = _between_faces(lines[~wide])
+    plain = ~wide & (sizes > np.where(in_block, FINEST_DETAIL, 0))
+    bands = _bands(lines[wide], pen_widths[wide] / 2)
+    thick = _between_faces(lines[plain])
     covered = grown(thick, 0.006)
     shapely.prepare(covered)
-    uncovered = shapely.union_all(lines[~wide & ~shapely.contains(covered, lines)], grid_size=1e-4)
-    single = shapely.line_merge(uncovered.difference(covered))
-    thin = shapely.buffer(
-        shapely.get_parts(single), SINGLE_LINE_THICKNESS / 2, cap_style="flat", join_style="mitre", mitre_limit=2.0
+    plain &= ~shapely.contains(covered, lines)
+    held, free = (
+        shapely.get_parts(shapely.line_merge(shapely.union_all(lines[which], grid_size=1e-4).difference(covered)))
+        for which in (plain & ~is_loose, plain & is_loose)
     )
-    return merged([_sealed(merged([thick, *thin, *bands])).simplify(0.002)])
+    posts = [shapely.MultiPoint([swing.hinge, *swing.arc[[0, -1]]]) for swing in swings]
+    thin = _bands(_held_at_both_ends(free, [*polygons(thick), *bands, *held, *posts]), SINGLE_LINE_THICKNESS / 2)
+    solid = merged([thick, *bands, *_bands(held, SINGLE_LINE_THICKNESS / 2), *thin])
+    return merged([_sealed(solid).simplify(0.002)])
+
+
+def _bands(lines: NDArray[np.object_], half_width: float | NDArray[np.float64]) -> NDArray[np.object_]:
+    return np.asarray(shapely.buffer(lines, half_width, cap_style="flat", join_style="mitre", mitre_limit=2.0))
+
+
+def _held_at_both_ends(lines: NDArray[np.object_], holds: list[Geometry]) -> NDArray[np.object_]:
+    ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    is_held = np.tile(shapely.is_closed(lines), 2)
+    is_held[shapely.STRtree(ends).query(np.array(holds, dtype=object), "dwithin", SEALED_GAP)[1]] = True
+    end, line = shapely.STRtree(lines).query(ends, "dwithin", 0.05)
+    other = line != end % max(len(lines), 1)
+    kept = np.ones(len(lines), bool)
+    while True:
+        held = is_held.copy()
+        held[end[other & kept[line]]] = True
+        if np.array_equal(now_kept := kept & held.reshape(2, -1).all(axis=0), kept):
+            return lines[kept]
+        kept = now_kept
 
 
 def without_frames(walls: MultiPolygon, swings: list[Swing], findings: Findings) -> MultiPolygon:

@@ -1,6 +1,7 @@
 """The functions that `exeunt` exports. Each imports its machinery when called, so that start-up stays quick."""
 
 import os
+import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.resources import files
@@ -55,14 +56,15 @@ def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False)
     from exeunt.results.inspection import starter_scenario
 
     target, scenario = Path(output), load(plan)
-    if scenario.plan.file is None:
+    drawing = scenario.plan.file if scenario.plan else None
+    if drawing is None:
         raise ExeuntError(f"{plan}: has no drawing to make guesses about. Give a DXF file.")
-    _spare_inputs(target, scenario.plan.file)
+    _spare_inputs(target, drawing)
     if target.exists() and not overwrite:
         raise ExeuntError(
             f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it."
         )
-    text = starter_scenario(assemble(load(scenario.plan.file)), scenario.plan.file, target)
+    text = starter_scenario(assemble(load(drawing)), drawing, target)
     with replacing(target) as draft:
         draft.write_text(text, encoding="utf-8")
     return target
@@ -86,7 +88,7 @@ def run(
     if threads is not None and threads < 1:
         raise ExeuntError(f"threads must be at least 1, not {threads}.")
     target = None if output is None else Path(output)
-    _spare_inputs(target, scenario.plan.file, None if isinstance(source, Scenario | Mapping) else _path_of(source))
+    _spare_inputs(target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else _path_of(source))
     from exeunt.results.evacuation import Evacuation
 
     with _naming(source):
@@ -100,15 +102,31 @@ def open_result(path: File) -> Result:
     return read_result(Path(path))
 
 
-def export(result: Result | File, *, output: File, what: str | None = None) -> list[Path]:
+def export(result: Result | File, *, output: File, what: str | None = None, storey: str | None = None) -> list[Path]:
     """Write pictures or tables of a result, and return their paths. A folder gets all the usual ones.
 
     `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors, areas or
     trajectories for a .csv file. Without it, the file's name decides, as in "density.png".
+    `storey` limits plans and trajectories to the one of that name.
+    A .dxf file gets the building as it was understood, for which a drawing or scenario will do in place of a result.
     """
-    from exeunt.results.exporting import export_result
+    from exeunt.results.exporting import export_building, export_result
 
-    return export_result(result if isinstance(result, Result) else open_result(result), Path(output), what)
+    target = Path(output)
+    if not isinstance(result, Result) and _path_of(result).suffix.casefold() in (".dxf", ".toml"):
+        from exeunt.floorplan.assembly import assemble
+
+        if target.suffix.casefold() != ".dxf":
+            raise ExeuntError(
+                f"{result}: a drawing or scenario exports only as a .dxf file. For the rest, run it first."
+            )
+        scenario = load(result)
+        _spare_inputs(target, *scenario.drawings())
+        with _naming(result):
+            return export_building(assemble(scenario).storeys, target, storey)
+    result = result if isinstance(result, Result) else open_result(result)
+    _spare_inputs(target, result.path, *load(tomllib.loads(result.scenario)).drawings())
+    return export_result(result, target, what, storey)
 
 
 def verify(

@@ -20,6 +20,7 @@ class Notice:
     code: str
     message: str
     place: tuple[float, float] | None = None
+    storey: str | None = None
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

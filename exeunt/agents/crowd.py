@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from exeunt.fields.lines import Records
 
-INSIDE, LEAVING, GONE = 0, 1, 2
+INSIDE, LEAVING, GONE, GHOST = range(4)
 NOWHERE = -1
 MOST_LEADERS = 8
 MOST_NEIGHBOURS = 32
@@ -19,14 +19,19 @@ PERSON = np.dtype(
         ("id", "i4"),
         ("group", "i4"),
         ("population", "S24"),
-        ("wish", "i4"),  # which set of exits they make for
+        ("wish", "i4"),  # which exits and stairs they make for
         ("quickest", "?"),
         ("from_source", "?"),
         ("entry_time", "f8"),  # for someone from a source, when they are due and later when they got in
+        ("storey", "i4"),
         ("x", "f8"),
         ("y", "f8"),
         ("radius", "f8"),
         ("speed", "f8"),
+        ("speed_down", "f8"),
+        ("speed_up", "f8"),
+        ("uses_stairs", "?"),
+        ("alarm", "f8"),
         ("premovement", "f8"),
         ("exit", "i4"),
         ("exit_time", "f8"),
@@ -69,13 +74,23 @@ BODY = np.dtype(
         ("vy", "f8"),
         ("start", "f8"),  # when they set off
         ("exit_time", "f8"),
-        ("speed", "f4"),
+        ("speed", "f4"),  # their free speed where they are: one of the next three
+        ("speed_level", "f4"),
+        ("speed_down", "f4"),
+        ("speed_up", "f4"),
+        ("stair_pace", "f4"),  # the share of their stair speed that this surface allows; 0 on the level
+        ("surface", "i4"),
+        ("plan", "i4"),  # whose signposts they follow at seams
+        ("seam", "i4"),  # the seam gate crossed since the last decision; for a ghost, its row in the seams
         ("line_distance", "f4"),  # to the nearest wall or gate, when last looked
         ("travelled", "f4"),  # since then
         ("id", "i4"),
         ("exit", "i4"),
         ("state", "i1"),
         ("confronted", "?"),  # by another stream, at close quarters
+        ("came_by_stair", "?"),
+        ("seeks_refuge", "?"),
+        ("sheltered", "?"),  # has reached it
         ("relays", "i1"),  # how many passed the claim on
         ("next_relays", "i1"),
         ("neighbours", "i1"),
@@ -110,16 +125,17 @@ def crowd_with_room_for(people: int) -> Crowd:
     )
 
 
-def bodies_of(people: Records, origin: NDArray[np.float64]) -> Records:
-    """Bodies at rest for these rows of the roster, in the frame with this origin."""
+def bodies_of(people: Records, origins: NDArray[np.float64]) -> Records:
+    """Bodies at rest for these rows of the roster. `origins` are by storey."""
     bodies = np.zeros(len(people), BODY)
-    for column in ("id", "radius", "speed"):
+    for column in ("id", "radius", "speed", "speed_down", "speed_up"):
         bodies[column] = people[column]
-    bodies["x"], bodies["y"] = people["x"] - origin[0], people["y"] - origin[1]
+    bodies["surface"], bodies["speed_level"] = people["storey"], people["speed"]
+    bodies["x"], bodies["y"] = [people["x"], people["y"]] - origins[people["storey"]].T
     bodies["clearance"] = width_classes(people["radius"])
-    bodies["start"] = people["premovement"]
+    bodies["start"] = people["alarm"] + people["premovement"]
     bodies["closest"] = bodies["exit_time"] = bodies["next_claim"] = np.inf
-    bodies["exit"] = NOWHERE
+    bodies["exit"] = bodies["seam"] = NOWHERE
     return bodies
 
 

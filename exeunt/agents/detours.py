@@ -3,7 +3,8 @@
 import numpy as np
 
 from exeunt.agents.crowd import INSIDE
-from exeunt.agents.site import Site, Way
+from exeunt.agents.layout import Way
+from exeunt.agents.site import Site
 from exeunt.agents.ways import Ways
 from exeunt.fields.crowding import ONCOMING, slowness_from
 from exeunt.fields.lines import Records
@@ -38,7 +39,7 @@ class Detours:
         plain = site.field(way)
         others = (bodies["state"] == INSIDE) & ~np.isin(bodies["stream"], bodies["stream"][follows])
         others &= is_jammed
-        slowness = slowness_from(bodies["x"][others], bodies["y"][others], ONCOMING, plain, site.raster.cell)
+        slowness = slowness_from(bodies["x"][others], bodies["y"][others], ONCOMING, plain, site.cell)
         if slowness is not None or number in self._is_diverted:
             self._ways.replace_field(number, plain if slowness is None else site.solve(way, slowness))
             bodies["closest"][follows] = np.inf

@@ -5,7 +5,7 @@ import math
 from exeunt.agents.bends import bend_ahead
 from exeunt.agents.crowd import GONE, INSIDE, LEAVING
 from exeunt.agents.spacing import PATIENCE
-from exeunt.agents.world import Clock, Takes, aims_at, blocks
+from exeunt.agents.world import Clock, Takes, aims_at, blocks, is_seam
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, normal_across, offset_to, share_along
 from exeunt.fields.sampling import Fields, way_out
@@ -16,6 +16,8 @@ _CALM = 0.1
 _FIRST_TURN = 3.0
 _FAR = 1e5
 _DECISIONS_PER_LOOK = 5
+_REFUGE, _FULL_REFUGE = 0.3, 3.0
+"""Metres from a refuge at which someone has reached it: if they are still getting on, and if others hold them up."""
 
 
 @parallel_kernel
@@ -34,7 +36,12 @@ def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Cl
             body.state = GONE
     elif body.state == INSIDE:
         _follow_field(body, lines, fields, takes)
-        walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9
+        if body.seeks_refuge and body.remaining < (_REFUGE if body.stalled < PATIENCE else _FULL_REFUGE):
+            body.sheltered = True
+        walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9 and not body.sheltered
+        body.speed = body.speed_level
+        if body.stair_pace > 0:  # Every strip descends to the east.
+            body.speed = body.stair_pace * (body.speed_down if body.goal_x > 0 else body.speed_up)
         body.pace = body.speed if walks else 0.0
         if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
             body.bend = bend_ahead(body, lines, fields, takes)
@@ -79,7 +86,7 @@ def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
 def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> None:
     x, y = body.x, body.y
     line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.clearance
-    exit_x = exit_y = 0.0
+    exit_x = exit_y = off_x = off_y = 0.0
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         if lines.nearest[member] > max(line_distance, body.clearance):
@@ -88,6 +95,8 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
         dx, dy = offset_to(segment, body.x, body.y)
         distance = math.sqrt(dx * dx + dy * dy) + 1e-12
         line_distance = min(line_distance, distance)
+        if distance < 0.9 * body.clearance and is_seam(segment) and blocks(segment, body, takes):
+            off_x, off_y = -dx / distance, -dy / distance
         if body.clearance - distance > overlap and blocks(segment, body, takes):
             # Placed against a wall, or caught by a closing door: read the field on their own side of it.
             overlap = body.clearance - distance
@@ -99,6 +108,9 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
             exit_x, exit_y = _between_posts(body, segment)
     body.line_distance = line_distance
     body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
+    if off_x != 0 or off_y != 0:
+        # Just across a seam, and still between its posts: step clear of them before turning.
+        body.goal_x, body.goal_y = off_x, off_y
     if exit_distance < body.clearance:
         # The field ends on this line, so it is blurred here.
         body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y

@@ -3,7 +3,7 @@
 import math
 
 from exeunt.agents.crowd import INSIDE, LEAVING, MOST_CROSSINGS, Crowd
-from exeunt.agents.world import Clock, Takes, aims_at, blocks
+from exeunt.agents.world import Clock, Takes, aims_at, blocks, is_seam
 from exeunt.compiling import kernel
 from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, leftness, normal_across, offset_to
 
@@ -66,6 +66,8 @@ def _cross_gates(me: int, crowd: Crowd, lines: Lines, takes: Takes, dt: float, n
             crossing.id, crossing.gate, crossing.time = body.id, segment.gate, now + share * dt
             crossing.to_side = -1 if leftness(segment, body.x, body.y) >= 0 else 1
             body.crossings += 1
+        if is_seam(segment):
+            body.seam = segment.gate
         if body.state == INSIDE and segment.is_exit and aims_at(segment, body, takes):
             body.state, body.exit, body.exit_time = LEAVING, segment.gate, now + share * dt
             body.goal_x, body.goal_y = normal_across(segment, body.x, body.y)

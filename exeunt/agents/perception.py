@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.bins import Bins
-from exeunt.agents.crowd import GONE, INSIDE
+from exeunt.agents.crowd import GHOST, GONE, INSIDE
+from exeunt.agents.seams import sees_ghost
 from exeunt.agents.world import Takes
 from exeunt.compiling import kernel
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
@@ -54,7 +55,10 @@ def look_around(
         distance = np.sqrt(dx * dx + dy * dy) + np.float32(1e-9)
         # Only near a wall or an exit can someone be out of sight.
         if distance >= body.line_distance + neighbour.line_distance or body.state + neighbour.state != INSIDE:
-            visible = _share_a_floor(body, neighbour, takes) and not hits_wall(lines, x, y, dx, dy, distance)
+            if neighbour.state == GHOST:
+                visible = sees_ghost(body, neighbour, lines, distance)
+            else:
+                visible = _share_a_floor(body, neighbour, takes) and not hits_wall(lines, x, y, dx, dy, distance)
             if not visible:
                 continue
         seen.who[kept], seen.dx[kept], seen.dy[kept], seen.distance[kept] = seen.who[index], dx, dy, distance

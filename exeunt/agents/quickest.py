@@ -27,6 +27,8 @@ _DECISIONS_OF_LOYALTY = 75
 """After changing doors, someone keeps to the new one for this many decisions."""
 _LEAST_GAIN, _LEAST_SHARE_GAINED = 3.0, 0.1
 _TYPICAL_SPEED = 1.2
+_STAIR_FLOW = 1.01 / 1.3
+"""What people expect of a stair, as a share of a door of its width: the SFPE's two figures."""
 
 
 @dataclass
@@ -50,10 +52,9 @@ class QuickestRoutes:
         door_flow: float,
         is_quickest: NDArray[np.bool_],
         radii: Values,
-        bodies: Records,
     ) -> None:
         self._choosers = [
-            _Chooser(site, ways, Network(site, radius, shut), door_flow, is_quickest & (radii == radius), bodies)
+            _Chooser(site, ways, Network(site, radius, shut), door_flow, is_quickest & (radii == radius))
             for radius in np.unique(radii[is_quickest]).tolist()
         ]
 
@@ -64,22 +65,26 @@ class QuickestRoutes:
 
 
 class _Chooser:
-    def __init__(
-        self, site: Site, ways: Ways, network: Network, door_flow: float, chooses: NDArray[np.bool_], bodies: Records
-    ) -> None:
+    def __init__(self, site: Site, ways: Ways, network: Network, door_flow: float, chooses: NDArray[np.bool_]) -> None:
         self._site, self._ways, self._network, self._chooses = site, ways, network, chooses
         self._way_of = np.array([ways.number(passage.way) for passage in network.passages], int)
-        self._capacity = np.array([door_flow * site.gates[passage.gate].width for passage in network.passages])
+        widths = [
+            site.gates[each.gate].width * (_STAIR_FLOW if each.gate in site.seams else 1) for each in network.passages
+        ]
+        self._capacity = door_flow * np.array(widths)
         self._is_slowed: set[int] = set()
         self._outlook: _Outlook | None = None
         # By person.
-        self._space, self._passage, self._own_way, self._free_at = np.full((4, len(chooses)), _NONE)
-        self._own_way[bodies["id"]] = bodies["way"]
+        self._surface, self._space, self._passage, self._own_way, self._free_at = np.full((5, len(chooses)), _NONE)
+        self._own_onward = np.zeros(len(chooses))
 
     def update(self, bodies: Records, crossed: Records, decision: int) -> None:
         ids, inside = bodies["id"], bodies["state"] == INSIDE
-        moved = np.flatnonzero(inside & (np.isin(ids, crossed) | (self._space[ids] == _NONE)))
-        spaces = self._network.spaces_of(bodies["x"][moved], bodies["y"][moved])
+        is_new = self._surface[ids] != bodies["surface"]
+        for own, column in ((self._surface, "surface"), (self._own_way, "way"), (self._own_onward, "onward")):
+            own[ids[is_new]] = bodies[column][is_new]
+        moved = np.flatnonzero(inside & (np.isin(ids, crossed) | is_new))
+        spaces = self._network.spaces_of(bodies[moved])
         moved, spaces = (values[spaces != self._space[ids[moved]]] for values in (moved, spaces))
         self._space[ids[moved]], self._passage[ids[moved]] = spaces, _NONE
         review = decision % _DECISIONS_PER_REVIEW == 0 or self._outlook is None
@@ -129,7 +134,7 @@ class _Chooser:
             plain = self._site.field(way)
             chosen = self._passage[bodies["id"][these]]
             others = others[chosen[chosen != number] != _NONE]
-            slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._site.raster.cell)
+            slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._site.cell)
             if slowness is not None or number in self._is_slowed:
                 self._ways.replace_field(
                     self._way_of[number], plain if slowness is None else self._site.solve(way, slowness)
@@ -202,7 +207,7 @@ class _Chooser:
         passages = self._passage[bodies["id"][choosers]]
         lost, guided, passages = choosers[passages == _NONE], choosers[passages != _NONE], passages[passages != _NONE]
         bodies["way"][lost] = self._own_way[bodies["id"][lost]]
-        bodies["onward"][lost] = 0
+        bodies["onward"][lost] = self._own_onward[bodies["id"][lost]]
         changed = (bodies["way"][guided] != self._way_of[passages]) | (
             bodies["onward"][guided] != self._outlook.metres[passages].astype(np.float32)
         )

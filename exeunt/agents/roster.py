@@ -8,15 +8,17 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from exeunt.agents.areas import Floor
+from exeunt.agents.areas import Areas, Floors
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.crowd import NOWHERE, PERSON, width_classes
 from exeunt.agents.placement import Lot, Points, TooCrowdedError, random_points, scatter
-from exeunt.agents.traits import draw_traits, draw_wishes, stream_for
-from exeunt.errors import Notice, SettingError
+from exeunt.agents.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
+from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
+from exeunt.floorplan.building import Building
+from exeunt.floorplan.storeys import storeys_named
 from exeunt.scenario.people import AREA_PER_PERSON
-from exeunt.scenario.settings import DEFAULT_DENSITY, People, Scenario, Source
+from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
 
 MOST_PEOPLE = 2_000_000
 _MOST_WISHES = 200
@@ -26,21 +28,21 @@ _LARGEST_FURNITURE = 10.0
 
 @dataclass(frozen=True)
 class Roster:
-    """Everyone in one run, in the drawing's coordinates."""
+    """Everyone in one run, in their storey's coordinates."""
 
     people: Records
-    wishes: list[frozenset[int]]
-    """The sets of exits that people make for, by their `wish`."""
+    wishes: list[Wish]
+    """By people's `wish`."""
     spots: dict[int, Points]
     """By group, the places at which a source's people can come in."""
     notices: list[Notice]
 
 
-def draw_roster(scenario: Scenario, floor: Floor, calibration: Calibration) -> Roster:
-    groups, seed = scenario.groups(), scenario.run.seed
+def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) -> Roster:
+    groups, seed, building = scenario.groups(), scenario.run.seed, floors.building
     areas, counts, notices = [], [], []
     for where, group in groups.items():
-        area, area_notices = floor.area_of(group, where)
+        area, area_notices = floors.areas_of(group, where)
         count, count_notices = _head_count(group, area, where)
         areas.append(area)
         counts.append(count)
@@ -50,22 +52,49 @@ def draw_roster(scenario: Scenario, floor: Floor, calibration: Calibration) -> R
     people = np.zeros(sum(counts), PERSON)
     people["id"], people["group"] = np.arange(len(people)), np.repeat(np.arange(len(counts)), counts)
     people["exit"], people["exit_time"] = NOWHERE, np.nan
-    wishes: dict[frozenset[int], int] = {}
-    spots, exits = {}, [door.name for door in floor.storey.exits]
+    wishes: dict[Wish, int] = {}
+    spots = {}
     for number, members in enumerate(np.split(people, np.cumsum(counts)[:-1])):
         where, group = list(groups.items())[number]
+        sizes = np.array([area.area for area in areas[number].values()])
+        members["storey"] = np.repeat(list(areas[number]), quotas_of(sizes / sizes.sum(), len(members)))
         draw_traits(members, group, calibration, seed, number)
-        sets, which = draw_wishes(len(members), group, exits, stream_for("familiar", seed, number), where)
-        members["wish"] = np.array([wishes.setdefault(known, len(wishes)) for known in sets], int)[which]
-        if len(wishes) > _MOST_WISHES:
-            raise SettingError(f"{where}.familiar: gives over {_MOST_WISHES} sets of exits. Give fewer exits a chance.")
+        _number_wishes(members, group, building, wishes, stream_for("familiar", seed, number), where)
         if isinstance(group, Source) and len(members):
-            spots[number] = _entry_spots(members, group, floor, areas[number], stream_for("entry", seed, number), where)
-    _place(people[: sum(counts[: len(scenario.people)])], scenario, floor, areas)
+            spots[number] = _entry_spots(
+                members, group, floors, areas[number], stream_for("entry", seed, number), where
+            )
+    present = people[: sum(counts[: len(scenario.people)])]
+    for pattern, time in scenario.alarms.items():
+        present["alarm"][np.isin(present["storey"], storeys_named(building.storeys, [pattern], "alarms"))] = time
+    random = np.random.default_rng([seed])
+    for storey in np.unique(present["storey"]).tolist():
+        _place(present, storey, scenario, floors, areas, random)
     return Roster(people, list(wishes), spots, notices)
 
 
-def _head_count(group: People | Source, area: Geometry, where: str) -> tuple[int, list[Notice]]:
+def _number_wishes(
+    members: Records, group: Group, building: Building, wishes: dict[Wish, int], random: np.random.Generator, where: str
+) -> None:
+    stairs = sorted({stair.name for stair in building.stairs})
+    if group.stair and group.stair not in stairs:
+        raise SettingError(
+            f'{where}.stair: there is no stair "{group.stair}".{did_you_mean(group.stair, stairs)} '
+            "`exeunt inspect` lists them."
+        )
+    exits = [door.name for storey in building.storeys for door in storey.exits]
+    sets, which = draw_wishes(len(members), group, exits, random, where)
+    can_climb = members["uses_stairs"] | (not stairs)
+    members["quickest"] &= can_climb
+    for known, can in np.unique(np.column_stack([which, can_climb]), axis=0).tolist():
+        number = wishes.setdefault(Wish(sets[known], group.stair, bool(can)), len(wishes))
+        members["wish"][(which == known) & (can_climb == can)] = number
+    if len(wishes) > _MOST_WISHES:
+        raise SettingError(f"{where}.familiar: gives over {_MOST_WISHES} sets of exits. Give fewer exits a chance.")
+
+
+def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:
+    size = sum(area.area for area in areas.values())
     if group.count is not None:
         return group.count, []
     if isinstance(group, Source):
@@ -73,10 +102,12 @@ def _head_count(group: People | Source, area: Geometry, where: str) -> tuple[int
     if group.positions is not None:
         return len(group.positions), []
     if group.use is not None:
-        return math.ceil(_with_furniture(area) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9), []
+        return math.ceil(
+            sum(map(_with_furniture, areas.values())) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9
+        ), []
     if group.density is not None:
-        return round(group.density * area.area), []
-    count = max(1, round(DEFAULT_DENSITY * area.area))
+        return round(group.density * size), []
+    count = max(1, round(DEFAULT_DENSITY * size))
     message = (
         f"{where} gives no count or density, so {count} people were assumed ({DEFAULT_DENSITY:g} per m²). "
         "Set the real number in a scenario: `exeunt init` writes one."
@@ -91,12 +122,15 @@ def _with_furniture(area: Geometry) -> float:
 
 
 def _entry_spots(
-    members: Records, source: Source, floor: Floor, area: Geometry, random: np.random.Generator, where: str
+    members: Records, source: Source, floors: Floors, areas: Areas, random: np.random.Generator, where: str
 ) -> Points:
+    if len(areas) > 1:
+        raise SettingError(f'{where}: lies on {len(areas)} storeys. Say which one, as in storey = "0".')
+    [(storey, area)] = areas.items()
     if source.positions:
         spots = np.array(source.positions)
     else:
-        region = floor.standing_room(area, float(members["radius"].max()))
+        region = floors.standing_room(storey, area, float(members["radius"].max()))
         if region.is_empty:
             raise SettingError(f"{where}: its area is too close to walls for anyone to stand in. Enlarge it.")
         spots = random_points(region, _SPOTS_PER_SOURCE, random)
@@ -104,26 +138,35 @@ def _entry_spots(
     return spots
 
 
-def _place(people: Records, scenario: Scenario, floor: Floor, areas: Sequence[Geometry]) -> None:
-    points, radii, classes = np.zeros((len(people), 2)), people["radius"], width_classes(people["radius"])
+def _place(
+    everyone: Records,
+    storey: int,
+    scenario: Scenario,
+    floors: Floors,
+    areas: Sequence[Areas],
+    random: np.random.Generator,
+) -> None:
+    is_here = everyone["storey"] == storey
+    people, classes = everyone[is_here], width_classes(everyone["radius"])[is_here]
+    points, radii = np.zeros((len(people), 2)), people["radius"]
     lots = []
     for number, group in enumerate(scenario.people):
         members = np.flatnonzero(people["group"] == number)
-        if group.positions:
+        if group.positions and len(members):
             points[members] = group.positions
             continue
         for radius in np.unique(classes[members]):
-            lot = Lot(members[classes[members] == radius], floor.standing_room(areas[number], radius))
+            lot = Lot(members[classes[members] == radius], floors.standing_room(storey, areas[number][storey], radius))
             # Discs cannot cover more than 91% of a plane.
             if math.pi * (radii[lot.people] ** 2).sum() > 0.91 * lot.region.buffer(radius * 1.1).area:
-                raise _too_crowded(people, number, areas[number])
+                raise _too_crowded(people, number, areas[number][storey])
             lots.append(lot)
     try:
-        scatter(points, radii, lots, np.random.default_rng([scenario.run.seed]))
+        scatter(points, radii, lots, random)
     except TooCrowdedError as error:
         number = people["group"][error.person]
-        raise _too_crowded(people, number, areas[number]) from None
-    people["x"], people["y"] = points.T
+        raise _too_crowded(people, number, areas[number][storey]) from None
+    everyone["x"][is_here], everyone["y"][is_here] = points.T
 
 
 def _too_crowded(people: Records, number: int, area: Geometry) -> SettingError:

@@ -14,14 +14,16 @@ from exeunt.agents.calibration import Calibration
 from exeunt.agents.counting import Tally, take_stock
 from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, Crowd, bodies_of, crowd_with_room_for
 from exeunt.agents.intent import propose_intent
+from exeunt.agents.merging import give_way
 from exeunt.agents.roster import Roster
 from exeunt.agents.routes import Router
+from exeunt.agents.seams import Ghosts, add_ghosts, cross_seams, link_ghosts
 from exeunt.agents.site import Site
 from exeunt.agents.sources import Entrances
 from exeunt.agents.spacing import YIELD_SPEED
 from exeunt.agents.steering import steer
 from exeunt.agents.walking import walk
-from exeunt.agents.world import Clock
+from exeunt.agents.world import Clock, Takes
 from exeunt.fields.lines import WALL, Records
 from exeunt.scenario.settings import Run
 
@@ -47,7 +49,7 @@ class Timing:
 
 
 class Simulation:
-    """One evacuation. Positions are in the site's local frame."""
+    """One evacuation. Positions are in the site's plane."""
 
     def __init__(self, site: Site, roster: Roster, calibration: Calibration, settings: Run, threads: int) -> None:
         self.site, self.people, self.wishes = site, roster.people, roster.wishes
@@ -56,21 +58,21 @@ class Simulation:
         self._rules, self._settings, self._most_threads = calibration.rules, settings, threads
         self._router = Router(site, roster, calibration.door_flow)
         self._lines = site.lines._replace(segments=site.lines.segments.copy())
-        bodies = bodies_of(self.people, site.origin)
+        bodies = bodies_of(self.people, site.origins)
         present = np.count_nonzero(~self.people["from_source"])
-        spots = {group: points - site.origin for group, points in roster.spots.items()}
+        storey_of = dict(self.people[present:][["group", "storey"]].tolist())
+        spots = {group: points - site.origins[storey_of[group]] for group, points in roster.spots.items()}
         self.entrances = Entrances(bodies[present:].copy(), self.people, spots)
-        self.tally = Tally(int(present), int(present), 0.0, 0, 0)
-        self._storage = crowd_with_room_for(len(bodies))._replace(bodies=bodies)
-        self._hold(int(present))
+        self.tally = Tally(int(present), int(present), 0, 0.0, 0, 0)
+        self._make_room(bodies[:present], len(bodies))
         self._crossings_reviewed = self._known_trapped = 0
-        self._spare = np.zeros(len(bodies), BODY)
         self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
         self._bins = empty_bins(self._lines)
         self._step = 0
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
         self._interval = self._steps_per_decision * settings.dt
-        self._reach = float(bodies["radius"].max() + (bodies["speed"].max() + YIELD_SPEED) * self._interval)
+        fastest = max(bodies[speed].max() for speed in ("speed", "speed_down", "speed_up"))
+        self._reach = float(bodies["radius"].max() + (fastest + YIELD_SPEED) * self._interval)
         times = {time for gate in site.gates for time in (gate.opens, gate.closes) if time}
         self._events = sorted({0.0, *times})
         self._apply_events()
@@ -81,7 +83,12 @@ class Simulation:
 
     @property
     def bodies(self) -> Records:
+        """With those who have left, and with ghosts, whose `exit_time` is minus infinity."""
         return self._crowd.bodies
+
+    @property
+    def takes(self) -> Takes:
+        return self._router.ways.takes
 
     @property
     def is_stuck(self) -> bool:
@@ -101,11 +108,13 @@ class Simulation:
             last_step = self._step_at(self._settings.max_time)
             while self._step < last_step and not self._is_over():
                 if self._step % self._steps_per_decision == 0:
+                    self._cross_seams()
                     self._apply_events()
                     self._admit()
                     self._reconsider_routes()
+                    self._propose()
                     self._bin_neighbours()
-                    self._decide()
+                    self._steer()
                 next_decision = (self._step // self._steps_per_decision + 1) * self._steps_per_decision
                 self._move(min(next_decision, last_step, self._step_at(min(due, default=math.inf))) - self._step)
                 due = [
@@ -119,7 +128,11 @@ class Simulation:
     @property
     def _someone_is_lost(self) -> bool:
         """Someone who has no way may only have been jostled off their cropped field, so it is worth a new plan."""
-        return self.tally.inside - self.tally.with_a_way > self._known_trapped
+        return self._without_a_way > self._known_trapped
+
+    @property
+    def _without_a_way(self) -> int:
+        return self.tally.inside - self.tally.with_a_way - self.tally.sheltered
 
     def _is_over(self) -> bool:
         if self.is_stuck:
@@ -130,7 +143,7 @@ class Simulation:
 
     def _apply_events(self) -> None:
         if self._someone_is_lost or (self._events and self._events[0] <= self.now + 1e-9):
-            self._known_trapped = self.tally.inside - self.tally.with_a_way
+            self._known_trapped = self._without_a_way
             self._events = [time for time in self._events if time > self.now + 1e-9]
             shut = self.site.shut_at(self.now + 1e-9)
             segments = self._lines.segments
@@ -145,7 +158,7 @@ class Simulation:
             self.bodies[-len(entering) :] = entering
             self.people["entry_time"][entering["id"]] = self.now
             for axis, name in enumerate("xy"):
-                self.people[name][entering["id"]] = entering[name] + self.site.origin[axis]
+                self.people[name][entering["id"]] = entering[name] + self.site.origins[entering["surface"], axis]
             self.tally = self.tally._replace(inside=self.tally.inside + len(entering))
 
     def _reconsider_routes(self) -> None:
@@ -155,18 +168,49 @@ class Simulation:
     def _hold(self, bodies: int) -> None:
         self._crowd = Crowd(*(array[:bodies] for array in self._storage))
 
+    def _make_room(self, bodies: Records, rows: int) -> None:
+        self._storage, self._spare = crowd_with_room_for(rows), np.zeros(rows, BODY)
+        self._storage.bodies[: len(bodies)] = bodies
+        self._hold(len(bodies))
+        self._ghosts, self._ghost_count = Ghosts(np.zeros((rows, 2), np.int32), np.zeros(len(self.people), np.int32)), 0
+
+    def _cross_seams(self) -> None:
+        if self.site.seams:
+            self._hold(cross_seams(self.bodies, self._lines, self._router.signposts, self._router.ways.leads))
+
+    def _propose(self) -> None:
+        self._use_threads()
+        fields = self._router.ways.fields
+        propose_intent(self.bodies, self._lines, fields, self.takes, self._clock(), self._settings.run_out)
+        if self.site.seams:
+            give_way(self.bodies, self._router.ways.leads)
+
     def _bin_neighbours(self) -> None:
+        if self.site.seams:
+            while (rows := add_ghosts(self._storage.bodies, len(self.bodies), self._lines)) > len(self._spare):
+                self._make_room(self.bodies, rows + len(self._spare) // 2)
+            self._hold(rows)
         count = sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
         self._storage, self._spare = self._storage._replace(bodies=self._spare), self._storage.bodies
         self._hold(count)
+        if self.site.seams:
+            self._ghost_count = link_ghosts(self.bodies, self._ghosts)
 
-    def _decide(self) -> None:
-        ways, clock, threads = self._router.ways, self._clock(), self._use_threads()
-        propose_intent(self.bodies, self._lines, ways.fields, ways.takes, clock, self._settings.run_out)
-        steer(self._crowd, self._bins, self._lines, ways.takes, self._rules, clock, self._reach, threads)
+    def _steer(self) -> None:
+        steer(
+            self._crowd,
+            self._bins,
+            self._lines,
+            self.takes,
+            self._rules,
+            self._clock(),
+            self._reach,
+            self._use_threads(),
+        )
 
     def _move(self, steps: int) -> None:
-        walk(self._crowd, self._lines, self._router.ways.takes, self._rules, self._clock(), steps, self._use_threads())
+        ghosts = self._ghosts.rows[: self._ghost_count]
+        walk(self._crowd, ghosts, self._lines, self.takes, self._rules, self._clock(), steps, self._use_threads())
         self._step += steps
         inside_before = self.tally.inside
         self.tally = take_stock(self._crowd, self.people, self._new_crossings, self.now, self._settings.dt)
@@ -176,12 +220,12 @@ class Simulation:
 
     def _load_kernels(self) -> None:
         """Call each kernel on nobody, so that compiling is over before the clock starts."""
-        crowd, tally = self._crowd, self.tally
+        crowd, storage, spare, tally = self._crowd, self._storage, self._spare, self.tally
         self._hold(0)
-        sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
-        self._decide()
+        for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._steer):
+            phase()
         self._move(0)
-        self._crowd, self.tally = crowd, tally
+        self._crowd, self._storage, self._spare, self.tally = crowd, storage, spare, tally
 
     def _use_threads(self) -> int:
         """A small crowd is faster on fewer threads."""

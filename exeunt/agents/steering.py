@@ -14,7 +14,7 @@ from exeunt.agents.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Cro
 from exeunt.agents.perception import MOST_SEEN, Seen, look_around
 from exeunt.agents.spacing import LEAST_GAP, ONE, YIELD_SPEED, ZERO, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.wedges import STUCK, hears_a_claim, heed_claims
-from exeunt.agents.world import Clock, Takes, blocks, share_of
+from exeunt.agents.world import Clock, Takes, blocks, is_seam, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange, single
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 
@@ -74,7 +74,7 @@ def _steer_share(
     notes = _Notes(space[4], space[5], space[6], space[7])
     for me in range(share[0], share[1]):
         body = crowd.bodies[me]
-        if body.state == GONE:
+        if body.state >= GONE:
             continue
         my_reach = max(reach + body.radius + (body.pace + YIELD_SPEED) * clock.interval, CLOSE)
         # In a queue only the nearest can set the speed, so looking further would be wasted work.
@@ -83,6 +83,8 @@ def _steer_share(
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
         body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary + rules.bend_drag * min(abs(body.bend), 1.0))
+        if body.stair_pace > 0:
+            body.time_gap /= body.stair_pace
         if body.pace > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
                 _weigh_walls(body, lines, takes, rules, notes.fan)
@@ -126,7 +128,7 @@ def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fa
         if distance < _WALL_SIGHT and blocks(segment, body, takes):
             ahead, aside = dx * body.goal_x + dy * body.goal_y, dy * body.goal_x - dx * body.goal_y
             gap = max(distance - body.clearance, LEAST_GAP)
-            least_gap = min(least_gap, gap)
+            least_gap = least_gap if is_seam(segment) else min(least_gap, gap)
             pressing = rules.wall_gap / (rules.time_gap * distance * gap)
             # Someone who is stuck follows their field, and slides along the walls.
             _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled < 2 * STUCK))

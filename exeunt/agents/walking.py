@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.moving import advance, near_lines
+from exeunt.agents.seams import follow_bodies
 from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.world import CONTACT_TIME, Clock, Takes, blocks, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
@@ -20,7 +21,16 @@ _MOST_LIMITS = MOST_NEIGHBOURS + 32
 
 
 @parallel_kernel
-def walk(crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clock, steps: int, threads: int) -> None:
+def walk(
+    crowd: Crowd,
+    ghosts: NDArray[np.int32],
+    lines: Lines,
+    takes: Takes,
+    rules: SpeedRules,
+    clock: Clock,
+    steps: int,
+    threads: int,
+) -> None:
     """Take `steps` time steps. All velocities are found before anyone moves, so the order of bodies is immaterial."""
     for step in range(steps):
         now = clock.now + step * clock.dt
@@ -33,6 +43,7 @@ def walk(crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clo
             first, last = share_of(crowd, thread, threads)
             for me in range(first, last):
                 advance(me, crowd, lines, takes, clock, now)
+        follow_bodies(crowd, ghosts, lines)
 
 
 @kernel
@@ -41,7 +52,7 @@ def _set_velocity(
 ) -> None:
     body = crowd.bodies[me]
     pace = body.pace if now >= body.start - 1e-9 else 0.0
-    if body.state == GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
+    if body.state >= GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
     share = share_of_pace(_urgency_ahead(me, crowd, rules), pace * body.time_gap, rules.rest_gap)

@@ -37,6 +37,11 @@ def blocks(segment: Record, body: Record, takes: Takes) -> bool:
 
 
 @kernel
+def is_seam(segment: Record) -> bool:
+    return bool(segment.on_edge and not segment.is_exit)
+
+
+@kernel
 def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
     """Whether the body's field ends on this segment."""
     return bool(segment.gate != WALL and takes[body.way, segment.gate] and not blocks(segment, body, takes))

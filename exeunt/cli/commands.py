@@ -118,16 +118,18 @@ def run(
 @click.argument("result", metavar="RUN.h5")
 @click.option("-o", "--output", required=True, metavar="PATH", help="A folder for all the usual files, or one file.")
 @click.option("--what", metavar="KIND", help="Which picture or table, if the file's name does not say.")
+@click.option("--storey", metavar="NAME", help="Only this storey, in plans and trajectories.")
 @_json
-def export(result: str, output: str, what: str | None, as_json: bool) -> None:
+def export(result: str, output: str, what: str | None, storey: str | None, as_json: bool) -> None:
     """Write pictures and tables of a result.
 
     \b
     Pictures (.png, .svg, .pdf): overview, curve, density, paths
-    Tables (.csv): people, doors, areas, trajectories
-    PedPy's text format (.txt): trajectories
+    Tables (.csv): people, doors, storeys, stairs, areas, trajectories
+    For PedPy (.txt, .h5): trajectories, a storey at a time
+    The building as understood (.dxf): also from a drawing or scenario
     """
-    _report_files(exeunt.export(result, output=output, what=what), as_json)
+    _report_files(exeunt.export(result, output=output, what=what, storey=storey), as_json)
 
 
 @main.command()

@@ -25,11 +25,24 @@ def reading(document: dict[str, Any]) -> None:
             f"Storey {storey['name']}: {x1 - x0:,.1f} × {y1 - y0:,.1f} m; {storey['area']:,.0f} m² of floor, "
             f"{storey['reachable_area']:,.0f} m² of it with a way out"
         )
-        table(["Room", "Area, m²"], [[room["name"], f"{room['area']:,.1f}"] for room in storey["rooms"]], numbers=[1])
+        rows = [[room["name"], f"{room['area']:,.1f}", room["use"] or ""] for room in storey["rooms"]]
+        table(["Room", "Area, m²", "Use"], rows, numbers=[1])
         for kind in ("door", "exit"):
             rows = [[door["name"], f"{door['width']:.2f}", *map(_point, door["line"])] for door in storey[f"{kind}s"]]
             table([kind.title(), "Width, m", "From", "To"], rows, numbers=[1])
-    openings = {door["name"] for storey in document["storeys"] for door in storey["doors"] + storey["exits"]}
+        rows = [
+            [
+                end["name"],
+                f"{end['width']:.2f}",
+                f"{end['leads']} to {end['to']}" if end["to"] else "to no storey",
+                *map(_point, end["line"]),
+            ]
+            for end in storey["stairs"]
+        ]
+        table(["Stair", "Width, m", "Leads", "From", "To"], rows, numbers=[1])
+    openings = {
+        door["name"].rpartition("/")[2] for storey in document["storeys"] for door in storey["doors"] + storey["exits"]
+    }
     guesses = [list(guess.values()) for guess in document["guesses"] if guess["subject"] not in openings]
     table(["Guessed", "To be", "Evidence"], guesses)
 
@@ -40,6 +53,16 @@ def evacuation(summary: dict[str, Any]) -> None:
     click.echo(f"{out}." if time is None else f"{out} in {time:,.1f} s.")
     if summary["trapped"] or summary["inside"]:
         click.echo(f"{summary['trapped']:,} had no way out, and {summary['inside']:,} were still on their way.")
+    if len(summary["storeys"]) > 1:
+        rows = [
+            [s["name"], f"{s['people']:,}", _number(s["cleared"], 1), _number(s["out"], 1)] for s in summary["storeys"]
+        ]
+        table(["Storey", "People", "Cleared, s", "All out, s"], rows, numbers=[1, 2, 3])
+    columns = _USE_COLUMNS | {"most_queuing": 0}
+    rows = [[use["name"], *(_number(use[key], places) for key, places in columns.items())] for use in summary["stairs"]]
+    table(
+        ["Stair", "Width, m", "People", "First, s", "Last, s", "Flow, 1/s", "Most queuing"], rows, numbers=range(1, 7)
+    )
     for kind in ("exit", "line"):
         rows = [
             [use["name"], *(_number(use[key], decimals) for key, decimals in _USE_COLUMNS.items())]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from exeunt.compiling import kernel
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.graph import side_of
-from exeunt.floorplan.outline import Segments, cut_opening, edge_of, exit_span, segments_of
+from exeunt.floorplan.outline import Segments, cut_opening, edge_of, exit_span, off_the_floor, segments_of
 
 Records = NDArray[Any]
 Record = Any
@@ -31,9 +31,13 @@ SEGMENT = np.dtype(
         ("is_exit", "?"),
         ("on_edge", "?"),
         ("only_to", "i1"),  # the side that a one-way door leads to: 1 left, -1 right, 0 either
+        ("is_stub", "?"),  # a wall beyond a seam, and no part of the floor's edge
     ],
     align=True,
 )
+SEAM = np.dtype([*SEGMENT.descr[:6], ("surface", "i4"), ("stair_pace", "f4")], align=True)
+"""One side of the line where a stair meets a storey, with its floor on the left. Rows 2n and 2n + 1 are twins."""
+_STUB = 0.5
 WALL = -1
 BIN_SIZE = 1.0
 BIN_RADIUS = BIN_SIZE * math.sqrt(0.5)
@@ -53,6 +57,10 @@ class Lines(NamedTuple):
     """For each member, the least distance it can have from a point of that bin."""
     columns: int
     rows: int
+    seams: Records = np.empty(0, SEAM)
+    first_seam: NDArray[np.int32] = np.zeros(2, np.int32)
+    seam_members: NDArray[np.int32] = np.empty(0, np.int32)
+    """The seams by surface, as `members` holds the segments by bin."""
 
 
 def local_origin(storey: Storey) -> NDArray[np.float64]:
@@ -60,8 +68,8 @@ def local_origin(storey: Storey) -> NDArray[np.float64]:
     return np.array([edge - MARGIN for edge in storey.walkable.bounds[:2]])
 
 
-def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:
-    """Index the walls and `gates`, which are the storey's exits followed by any other lines."""
+def index_lines(storey: Storey, gates: Sequence[Door], seams: int = 0) -> Lines:
+    """Index the walls and `gates`, which are the storey's exits, of which the last are seams, and any other lines."""
     floor, origin = storey.walkable, local_origin(storey)
     walls = edge = edge_of(floor)
     tables = []
@@ -75,6 +83,11 @@ def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:
             inside = segments_of(gate.line)
         only_to = side_of(gate.line, gate.one_way) if gate.one_way else 0
         tables.append(_table(_directed_like(inside, gate) - origin, number, only_to=only_to))
+    # Until the next decision, whoever has crossed a seam is still in this frame, and needs the walls to go on.
+    for gate in storey.exits[len(storey.exits) - seams :]:
+        ends = np.array(gate.line.coords) - origin
+        tables.append(_table(np.stack([ends, ends + _STUB * off_the_floor(floor, gate.line)], axis=1), WALL))
+        tables[-1]["is_stub"] = True
     segments = np.concatenate([_table(walls - origin, WALL), *tables], dtype=SEGMENT)
     segments["is_exit"] = (segments["gate"] != WALL) & (segments["gate"] < len(storey.exits))
     columns, rows = (int(n) for n in np.ceil((floor.bounds[2:] - origin + MARGIN) / BIN_SIZE))
@@ -85,6 +98,23 @@ def index_lines(storey: Storey, gates: Sequence[Door]) -> Lines:
     order = np.lexsort((members, nearest, bins))
     first = np.searchsorted(bins[order], np.arange(columns * rows + 1)).astype(np.int32)
     return Lines(segments, first, members[order].astype(np.int32), nearest[order].astype(np.float32), columns, rows)
+
+
+def stack_lines(parts: Sequence[tuple[Lines, Sequence[int]]]) -> Lines:
+    """One above another, from the bottom, each with its gates numbered anew."""
+    columns = max(lines.columns for lines, _ in parts)
+    tables, counts, members, rows, segments = [], [], [], 0, 0
+    for lines, gates in parts:
+        table = lines.segments.copy()
+        table["y"] += rows * BIN_SIZE
+        table["gate"] = np.array([*gates, WALL])[table["gate"]]
+        tables.append(table)
+        counts.append(np.pad(np.diff(lines.first).reshape(lines.rows, -1), ((0, 0), (0, columns - lines.columns))))
+        members.append(lines.members + segments)
+        rows, segments = rows + lines.rows, segments + len(table)
+    first = np.concatenate([[0], np.concatenate(counts).cumsum()]).astype(np.int32)
+    nearest = np.concatenate([lines.nearest for lines, _ in parts])
+    return Lines(np.concatenate(tables, dtype=SEGMENT), first, np.concatenate(members), nearest, columns, rows)
 
 
 def as_shapes(segments: Records) -> NDArray[Any]:

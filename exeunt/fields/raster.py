@@ -41,7 +41,9 @@ def rasterise(lines: Lines, cell: float) -> Raster:
     segments = lines.segments
     shape = math.ceil(lines.rows * BIN_SIZE / cell), math.ceil(lines.columns * BIN_SIZE / cell)
     edges_passed = np.zeros(shape, bool)
-    _toggle_edges(edges_passed, segments[(segments["gate"] == WALL) | segments["on_edge"]], cell)
+    _toggle_edges(
+        edges_passed, segments[((segments["gate"] == WALL) & ~segments["is_stub"]) | segments["on_edge"]], cell
+    )
     distance = np.logical_xor.accumulate(edges_passed, axis=1) * np.float32(FAR)
     stamp_distance(distance, segments[segments["gate"] == WALL], 0.0, 0.0, cell)
     return Raster(cell, distance)

@@ -23,9 +23,11 @@ class Fields(NamedTuple):
 
 
 def pack(fields: Sequence[Field], cell: float) -> Fields:
-    starts = np.cumsum([0, *(field.values.size for field in fields)])
-    frames = [(f.x, f.y, start, *f.values.shape[::-1], f.reach) for f, start in zip(fields, starts, strict=False)]
-    values = fields[0].values.ravel() if len(fields) == 1 else np.concatenate([f.values.ravel() for f in fields])
+    """Fields that share their values, as those of like storeys do, hold them once."""
+    grids = {id(field.values): field.values.ravel() for field in fields}
+    starts = dict(zip(grids, np.cumsum([0, *map(len, grids.values())]), strict=False))
+    frames = [(f.x, f.y, starts[id(f.values)], *f.values.shape[::-1], f.reach) for f in fields]
+    values = fields[0].values.ravel() if len(fields) == 1 else np.concatenate(list(grids.values()))
     return Fields(values, np.array(frames, FRAME), cell)
 
 

@@ -76,8 +76,42 @@ class Storey:
     """Openings in the outer wall that were not trusted as exits."""
     outline: MultiPolygon = field(default_factory=MultiPolygon)
     """All that the outer walls enclose, if a drawing shows it."""
+    elevation: float = 0.0
+    offset: tuple[float, float] = (0.0, 0.0)
+    """What to add to its coordinates to stand it over the lowest storey."""
+    refuges: tuple[tuple[float, float], ...] = ()
+    is_ground: bool = False
+    """Whether its title says so."""
     may_be_upper: bool = False
     """Whether a lack of exits means that its stairs are the way out, and not that doors were missed."""
+
+
+@dataclass(frozen=True)
+class StairEnd:
+    storey: int
+    """Its number in the building."""
+    line: LineString
+    """On the edge of that storey's floor."""
+
+
+@dataclass(frozen=True)
+class Stair:
+    """The walk from one storey down to another. Those that stand one over another share their name."""
+
+    name: str
+    top: StairEnd
+    bottom: StairEnd
+    length: float
+    """Along the slope, with its landings."""
+    path: LineString
+    """Its middle in plan, from the top down, in the coordinates of the top's storey."""
+    kind: str = "stair"
+    opens: float | None = None
+    closes: float | None = None
+
+    @property
+    def width(self) -> float:
+        return float(self.top.line.length)
 
 
 @dataclass(frozen=True)
@@ -97,3 +131,4 @@ class Building:
     metres_per_unit: float = 1.0
     guesses: tuple[Guess, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    stairs: tuple[Stair, ...] = ()

@@ -1,5 +1,8 @@
 """The room graph: the spaces that doors divide the floor into, and which of them lead outside."""
 
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
 from typing import Final
 
 import networkx as nx
@@ -7,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from exeunt.floorplan.building import Storey
+from exeunt.floorplan.building import Building, Door, Storey
 
 OUTSIDE: Final = -1
 BODY_RADIUS = 0.2
@@ -45,13 +48,50 @@ def side_of(line: LineString, direction: tuple[float, float]) -> int:
     return 1 if dx * direction[1] - dy * direction[0] > 0 else -1
 
 
-def cut_off_floor(storey: Storey, *, radius: float) -> Geometry:
-    """The floor on which a body of this radius could stand, but from which it could reach no exit."""
-    graph = room_graph(storey, radius=radius)
-    can_leave = nx.ancestors(graph, OUTSIDE)
+def with_stair_ends(building: Building, number: int) -> Storey:
+    """A storey whose exits are followed by the ends of its stairs, named as `end_name` does."""
+    ends = [
+        Door(end_name(index, is_top), end.line)
+        for index, stair in enumerate(building.stairs)
+        for is_top, end in ((True, stair.top), (False, stair.bottom))
+        if end.storey == number
+    ]
+    return replace(building.storeys[number], exits=(*building.storeys[number].exits, *ends))
+
+
+def end_name(stair: int, is_top: bool) -> str:
+    """No door's name has a line break."""
+    return f"\n{stair} {'top' if is_top else 'bottom'}"
+
+
+def cut_off_floors(building: Building, *, radius: float) -> list[Geometry]:
+    """By storey, the floor on which a body of this radius could stand, but from which it could reach no exit."""
+    graphs = [room_graph(with_stair_ends(building, n), radius=radius) for n in range(len(building.storeys))]
+    whole, at_end = nx.DiGraph(), defaultdict(list)
+    whole.add_node(OUTSIDE)
+    for number, graph in enumerate(graphs):
+        exits = {door.name for door in building.storeys[number].exits}
+        for start, end, name in graph.edges(keys=True):
+            if end != OUTSIDE or name in exits:
+                whole.add_edge((number, start), OUTSIDE if end == OUTSIDE else (number, end))
+            else:
+                at_end[name].append((number, start))
+    for index in range(len(building.stairs)):
+        for top, bottom in product(at_end[end_name(index, True)], at_end[end_name(index, False)]):
+            whole.add_edges_from([(top, bottom), (bottom, top)])
+    can_leave = nx.ancestors(whole, OUTSIDE)
+    return [
+        _floor_beyond(storey, graph, {node for its, node in can_leave if its == number}, radius)
+        for number, (storey, graph) in enumerate(zip(building.storeys, graphs, strict=True))
+    ]
+
+
+def _floor_beyond(storey: Storey, graph: nx.MultiDiGraph, can_leave: set[int], radius: float) -> Geometry:
     if not can_leave:
         return storey.walkable
     cores = [graph.nodes[node]["core"] for node in graph if node != OUTSIDE and node not in can_leave]
+    if not cores:
+        return shapely.MultiPolygon()
     grown = shapely.union_all(shapely.buffer(cores, radius, join_style="mitre", mitre_limit=1.5))
     free = shapely.union_all([graph.nodes[node]["core"] for node in can_leave])
     pockets = shapely.get_parts(grown.intersection(storey.walkable).difference(free))

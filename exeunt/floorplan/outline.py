@@ -35,6 +35,16 @@ def lengths(segments: Segments) -> NDArray[np.float64]:
     return np.asarray(np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1))
 
 
+def off_the_floor(floor: Geometry, line: LineString) -> NDArray[np.float64]:
+    """The unit vector across a line on the floor's edge that leads away from the floor."""
+    normal = normal_of(line)
+    return -normal if shapely.contains_xy(floor, *(line.centroid.coords[0] + 0.01 * normal)) else normal
+
+
+def normal_of(line: LineString) -> NDArray[np.float64]:
+    return np.asarray(np.diff(line.coords, axis=0)[0][::-1] * [-1, 1] / line.length)
+
+
 def edge_of(floor: Geometry) -> Segments:
     """The floor's edge, with the floor on the left of every segment."""
     return segments_of(shapely.orient_polygons(floor).boundary)

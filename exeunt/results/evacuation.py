@@ -6,9 +6,8 @@ from pathlib import Path
 
 import h5py
 import numba
-import shapely
 
-from exeunt.agents.areas import Floor
+from exeunt.agents.areas import Floors
 from exeunt.agents.calibration import CALIBRATIONS, Calibration
 from exeunt.agents.roster import draw_roster
 from exeunt.agents.simulation import Observer, Simulation
@@ -16,8 +15,9 @@ from exeunt.agents.site import Site
 from exeunt.errors import SettingError
 from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
-from exeunt.results.measuring import AreaRecorder
-from exeunt.results.outcome import crossing_table, outcome_notices, people_table
+from exeunt.results.locating import Locator
+from exeunt.results.measuring import AreaRecorder, StairRecorder
+from exeunt.results.outcome import crossing_table, outcome_notices, people_table, stair_walk_table
 from exeunt.results.recording import DensityRecorder, Progress, ProgressReporter, TrajectoryRecorder
 from exeunt.results.result import Result
 from exeunt.results.store import create_trajectory, write_result
@@ -31,18 +31,16 @@ class Evacuation:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.building = assemble(scenario)
-        self._storey = self.building.storeys[0]
-        if not self._storey.exits:
+        if not any(storey.exits for storey in self.building.storeys):
+            doors = " Most rooms also need [[doors]]." * any(each.code == "no-doors" for each in self.building.warnings)
             raise SettingError(
                 "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
                 "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
+                + doors
             )
-        self._floor = Floor(self._storey, is_drawing=scenario.plan.file is not None)
-        self._lines = counting_lines(scenario, self._storey)
-        self._areas = {
-            area.name: self._floor.on_floor(shapely.from_wkt(area.area), f"areas[{index}].area")
-            for index, area in enumerate(scenario.areas)
-        }
+        self._floors = Floors(self.building)
+        self._lines = counting_lines(scenario, self.building)
+        self._areas = {area.name: self._floors.measured(area, f"areas[{n}]") for n, area in enumerate(scenario.areas)}
         self._sites: dict[float, Site] = {}
 
     def run(
@@ -59,28 +57,33 @@ class Evacuation:
         if seed is not None:
             scenario = scenario.model_copy(update={"run": scenario.run.model_copy(update={"seed": seed})})
         calibration = calibration or CALIBRATIONS[scenario.run.calibration]
-        roster = draw_roster(scenario, self._floor, calibration)
+        roster = draw_roster(scenario, self._floors, calibration)
         # A cell must be well under a body's radius for a thin wall to show in the grid.
         site = self._site(min(scenario.run.cell_size, round(float(roster.people["radius"].min()) / 1.25, 2)))
         most_threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
         simulation = Simulation(site, roster, calibration, scenario.run, min(threads or most_threads, most_threads))
         density, areas = DensityRecorder(site), AreaRecorder(self._areas, len(roster.people))
+        stairs = StairRecorder()
         observers: list[Observer] = [density]
+        observers += [stairs] if self.building.stairs else []
         observers += [areas] if self._areas else []
         observers += [ProgressReporter(progress)] if progress else []
         with ExitStack() as stack:
             file = recorder = None
             if output is not None:
                 file = stack.enter_context(h5py.File(stack.enter_context(replacing(output)), "w"))
-                recorder = TrajectoryRecorder(create_trajectory(file, scenario.output.fps))
+                recorder = TrajectoryRecorder(create_trajectory(file, scenario.output.fps), Locator(site))
                 observers += [recorder] if scenario.output.fps else []
             simulation.run(observers)
             result = Result(
                 people=people_table(simulation),
                 crossings=crossing_table(simulation),
-                doors=site.gates,
-                storeys=(self._storey,),
-                density=(density.map(),),
+                doors=site.gates[: len(site.counted)],
+                storeys=self.building.storeys,
+                density=density.maps(),
+                stairs=self.building.stairs,
+                stair_walks=stair_walk_table(simulation),
+                stair_samples=stairs.samples(),
                 areas=areas.series(),
                 warnings=(*self.building.warnings, *roster.notices, *outcome_notices(simulation)),
                 timing=asdict(simulation.timing),
@@ -89,10 +92,10 @@ class Evacuation:
             )
             if file and recorder:
                 recorder.flush()
-                write_result(file, result)
+                write_result(file, result, site.surface_of[: len(site.counted)].tolist())
         return result
 
     def _site(self, cell: float) -> Site:
         if cell not in self._sites:
-            self._sites[cell] = Site(self._storey, cell, self._lines)
+            self._sites[cell] = Site(self.building, cell, self._lines)
         return self._sites[cell]

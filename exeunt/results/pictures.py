@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from shapely import get_parts, get_rings, orient_polygons
 
-from exeunt.results.plan_picture import draw_floor
+from exeunt.results.plan_picture import draw_floor, panels, title
 from exeunt.results.result import OUT, Result
 from exeunt.results.store import frame_rate, trajectory_blocks
 
@@ -21,37 +21,59 @@ _MOST_EXITS_NAMED = 10
 _DENSITY_SCALE = 5.0
 
 
-def curve_figure(result: Result) -> Figure:
+def curve_figure(result: Result, _storeys: list[int]) -> Figure:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     _draw_curve(figure.add_subplot(), result)
     return figure
 
 
-def density_figure(result: Result) -> Figure:
-    figure = Figure(figsize=(11, _plan_height(result, 9.5)), layout="constrained")
-    _draw_density(figure.add_subplot(), result)
+def density_figure(result: Result, storeys: list[int]) -> Figure:
+    figure = Figure(figsize=_page(result, storeys), layout="constrained")
+    _draw_density(figure, result, storeys)
     return figure
 
 
-def paths_figure(result: Result) -> Figure:
-    figure = Figure(figsize=(11, _plan_height(result, 9.5)), layout="constrained")
-    _draw_paths(figure.add_subplot(), result)
+def paths_figure(result: Result, storeys: list[int]) -> Figure:
+    figure = Figure(figsize=_page(result, storeys), layout="constrained")
+    _draw_paths(figure, result, storeys)
     return figure
 
 
-def overview_figure(result: Result) -> Figure:
+def overview_figure(result: Result, storeys: list[int]) -> Figure:
     """All three, or the first two of a result without trajectories."""
     maps = [_draw_density, _draw_paths] if frame_rate(result) else [_draw_density]
-    heights = [_plan_height(result, 8.5)] * len(maps) + [3.5]
-    figure = Figure(figsize=(10, sum(heights)), layout="constrained")
-    for axes, draw in zip(figure.subplots(len(heights), height_ratios=heights), [*maps, _draw_curve], strict=True):
-        draw(axes, result)
+    width, height = _page(result, storeys)
+    heights = [height] * len(maps) + [3.5]
+    figure = Figure(figsize=(width, sum(heights)), layout="constrained")
+    *parts, last = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    for part, draw in zip(parts, maps, strict=True):
+        draw(part, result, storeys)
+    _draw_curve(last.add_subplot(), result)
     return figure
 
 
-def _plan_height(result: Result, width: float) -> float:
-    x0, y0, x1, y1 = result.storeys[0].walkable.bounds
-    return float(np.clip(width * (y1 - y0) / (x1 - x0), 2, width)) + 1.2
+def _grid(result: Result, storeys: list[int]) -> tuple[int, int, float, float]:
+    floors = [result.storeys[number].walkable for number in storeys]
+    width = 9.5 if panels(floors, 10)[1] == 1 else 18
+    return *panels(floors, width), width
+
+
+def _page(result: Result, storeys: list[int]) -> tuple[float, float]:
+    _, _, height, width = _grid(result, storeys)
+    return width + 1.5, height + 0.4
+
+
+def _floors(figure: FigureBase, result: Result, storeys: list[int], heading: str) -> dict[int, Axes]:
+    """A plan for each storey, the top one first."""
+    rows, columns, _, _ = _grid(result, storeys)
+    plans = {number: figure.add_subplot(rows, columns, place) for place, number in enumerate(reversed(storeys), 1)}
+    for number, axes in plans.items():
+        draw_floor(axes, result.storeys, result.stairs, number)
+        axes.set_autoscale_on(False)
+        if len(result.storeys) > 1:
+            title(axes, f"Storey {result.storeys[number].name}", 10)
+    figure.suptitle(heading)
+    return plans
 
 
 def _exit_colour(number: int) -> tuple[float, float, float, float]:
@@ -81,46 +103,52 @@ def _draw_curve(axes: Axes, result: Result) -> None:
     for number in np.unique(out["exit"]):
         count_up(out["exit_time"][out["exit"] == number], color=_exit_colour(number), linewidth=1.3)
     axes.axhline(len(people), color="grey", linestyle=":", linewidth=1)
-    title = f"{len(out):,} of {len(people):,} people out after {result.evacuation_time or end:,.1f} s"
-    axes.set(xlabel="Time since the alarm, s", ylabel="People out", title=title, xlim=0, ylim=0)
+    heading = f"{len(out):,} of {len(people):,} people out after {result.evacuation_time or end:,.1f} s"
+    axes.set(xlabel="Time since the alarm, s", ylabel="People out", title=heading, xlim=0, ylim=0)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     _exit_legend(axes, result, [everyone])
 
 
-def _draw_density(axes: Axes, result: Result) -> None:
-    storey, density = result.storeys[0], result.density[0]
-    draw_floor(axes, storey)
-    limits = axes.get_xlim(), axes.get_ylim()
-    (x, y), (rows, columns) = density.origin, density.peak.shape
-    image = axes.imshow(
-        np.ma.masked_equal(density.peak, 0),
-        extent=(x, x + columns * density.cell, y, y + rows * density.cell),
-        origin="lower",
-        interpolation="nearest",
-        cmap="YlOrRd",
-        vmin=0,
-        vmax=_DENSITY_SCALE,
-        zorder=1.5,
-    )
-    rings = get_rings(get_parts(orient_polygons(storey.walkable)))
-    floor = Outline.make_compound_path(*(Outline(np.array(ring.coords), closed=True) for ring in rings))
-    image.set_clip_path(PathPatch(floor, transform=axes.transData))
-    axes.set(xlim=limits[0], ylim=limits[1], title="Peak density (highest mean over 5 s)")
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.02, 1)), label="Persons per m²", extend="max")
+def _draw_density(figure: FigureBase, result: Result, storeys: list[int]) -> None:
+    plans = _floors(figure, result, storeys, "Peak density (highest mean over 5 s)")
+    for number, axes in plans.items():
+        density = result.density[number]
+        (x, y), (rows, columns) = density.origin, density.peak.shape
+        image = axes.imshow(
+            np.ma.masked_equal(density.peak, 0),
+            extent=(x, x + columns * density.cell, y, y + rows * density.cell),
+            origin="lower",
+            interpolation="nearest",
+            cmap="YlOrRd",
+            vmin=0,
+            vmax=_DENSITY_SCALE,
+            zorder=1.5,
+        )
+        rings = get_rings(get_parts(orient_polygons(result.storeys[number].walkable)))
+        floor = Outline.make_compound_path(*(Outline(np.array(ring.coords), closed=True) for ring in rings))
+        image.set_clip_path(PathPatch(floor, transform=axes.transData))
+    shrink = min(1.0, 3.5 / _page(result, storeys)[1])
+    figure.colorbar(image, ax=list(plans.values()), label="Persons per m²", extend="max", shrink=shrink, pad=0.02)
 
 
-def _draw_paths(axes: Axes, result: Result) -> None:
-    storey, people = result.storeys[0], result.people
+def _draw_paths(figure: FigureBase, result: Result, storeys: list[int]) -> None:
+    people = result.people
     every = math.ceil(len(people) / _MOST_PATHS)
-    rows = np.concatenate([block[block["id"] % every == 0] for block in trajectory_blocks(result)])
+    blocks = (block[block["id"] % every == 0] for block in trajectory_blocks(result))
+    rows = np.concatenate([block[np.isin(block["storey"], storeys)] for block in blocks])
     rows = rows[np.argsort(rows["id"], kind="stable")]
-    ids, starts = np.unique(rows["id"], return_index=True)
-    paths = np.split(np.column_stack([rows["x"], rows["y"]]), starts[1:])
-    colours = [_exit_colour(number) for number in people["exit"][ids]]
-    draw_floor(axes, storey)
-    axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.5, alpha=0.45, zorder=1.5))
-    axes.scatter(people["start_x"][ids], people["start_y"][ids], s=5, c=colours, linewidths=0, zorder=1.6)
-    axes.set_title("Paths, by the exit taken" + (f" (one person in {every})" if every > 1 else ""))
+    heading = "Paths, by the exit taken" + (f" (one person in {every})" if every > 1 else "")
+    plans = _floors(figure, result, storeys, heading)
+    for number, axes in plans.items():
+        own = rows[rows["storey"] == number]
+        starts = np.flatnonzero((np.diff(own["id"], prepend=-1) != 0) | (np.diff(own["frame"], prepend=-1) != 1))
+        paths = np.split(np.column_stack([own["x"], own["y"]]), starts)[1:]
+        colours = [_exit_colour(exit) for exit in people["exit"][own["id"][starts]]]
+        axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.5, alpha=0.45, zorder=3.05))
+        began = people[(people["id"] % every == 0) & (people["storey"] == number)]
+        colours = [_exit_colour(exit) for exit in began["exit"]]
+        axes.scatter(began["start_x"], began["start_y"], s=5, c=colours or None, linewidths=0, zorder=3.06)
     stayed = len(people) - result.evacuated
-    _exit_legend(axes, result, [Line2D([], [], color=_exit_colour(-1), label=f"Not out ({stayed:,})")] * bool(stayed))
+    not_out = [Line2D([], [], color=_exit_colour(-1), label=f"Not out ({stayed:,})")] * bool(stayed)
+    _exit_legend(list(plans.values())[min(_grid(result, storeys)[1], len(plans)) - 1], result, not_out)

@@ -1,7 +1,9 @@
 """Pictures of a building: a quiet backdrop for results, and the full reading for a user to check."""
 
+import math
 import textwrap
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -17,7 +19,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from shapely import Geometry, Polygon
 
-from exeunt.floorplan.building import Building, Door, Storey
+from exeunt.floorplan.building import Building, Door, Stair, Storey
 
 FLOOR = "#f7f5f0"
 WALL = "#33373d"
@@ -25,49 +27,83 @@ OBSTACLE = "#b9bcc2"
 STROKE = "#7d8590"
 DOOR = "#1f63c6"
 EXIT = "#0a8a43"
+STAIR, STAIRWELL = "#7a3db8", "#ddd0f0"
 DOUBT = "#d96b00"
 UNREACHABLE = "#f2a3a3"
 ROOM_TINTS = ("#fdf1d6", "#e3f0dc", "#deebf7", "#eee5f4", "#e0f2f0", "#f1eee4")
 EAST_ASIAN_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
 WALL_BAND = 0.25
-"""Metres. The floor does not know how thick its outer walls are."""
+"""Metres of outer wall to show where no drawing says."""
 
 
-def draw_floor(axes: Axes, storey: Storey) -> None:
-    """Draw floor, walls and named exits in metres. Floor lies under images and lines; walls and exits over them."""
+def draw_floor(axes: Axes, storeys: Sequence[Storey], stairs: Sequence[Stair], number: int) -> None:
+    """Draw a storey's floor, walls, exits and stairs. Floor lies under images and lines; walls and exits over them."""
+    storey = storeys[number]
     _fill(axes, storey.walkable, facecolor=FLOOR, zorder=-2)
     _draw_walls(axes, storey)
+    _draw_stairs(axes, storey, stairs, number, 7)
     for door in storey.exits:
         _draw_door(axes, door, door.name, EXIT, 9, _outward(door, storey.walkable))
     _frame(axes, storey.walkable)
 
 
+def panels(floors: Sequence[Geometry], width: float) -> tuple[int, int, float]:
+    """The rows and columns in which to show these floors on a page of this width, and its height."""
+    shape = max(map(_height_over_width, floors))
+    columns = max(1, min(round(math.sqrt(len(floors) * shape / 1.1)), 4))
+    rows = math.ceil(len(floors) / columns)
+    return rows, columns, rows * ((width / columns - 0.9) * shape + 1)
+
+
 def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figure:
-    """What was understood of each storey, over the drawing's own lines."""
-    shapes = [_height_over_width(storey.walkable) for storey in building.storeys]
-    figure = Figure(
-        figsize=(14, sum(13 * shape + 1 for shape in shapes) + 0.4),
-        dpi=130,
-        layout=ConstrainedLayoutEngine(h_pad=0.15, compress=True),
-    )
-    grid = figure.subplots(len(shapes), squeeze=False, height_ratios=shapes)
-    for axes, storey in zip(grid[:, 0], building.storeys, strict=True):
-        _draw_storey(axes, storey, unreachable.get(storey.name, Polygon()))
-    places = [notice.place for notice in building.warnings if notice.place]
+    """What was understood of each storey, over the drawing's own lines. Storeys that are alike are shown once."""
+    alike = defaultdict(list)
+    for number, storey in enumerate(building.storeys):
+        ends = [end.line for stair in building.stairs for end in (stair.top, stair.bottom) if end.storey == number]
+        lines = frozenset(ends + [door.line for door in storey.doors + storey.exits])
+        alike[storey.walkable, lines, unreachable.get(storey.name)].append(number)
+    shown = list(alike.values())
+    width = 14 if len(shown) < 3 else 22
+    rows, columns, height = panels([building.storeys[numbers[0]].walkable for numbers in shown], width)
+    figure = Figure(figsize=(width, height + 0.4), dpi=130, layout=ConstrainedLayoutEngine(h_pad=0.15, compress=True))
     ring: dict[str, Any] = {"marker": "o", "markersize": 13, "fillstyle": "none", "color": DOUBT, "linestyle": ""}
-    if places and len(shapes) == 1:  # A notice does not say which storey it is on.
-        grid[0, 0].plot(*zip(*places, strict=True), zorder=6, **ring)
+    for place, numbers in enumerate(shown, 1):
+        axes, storey = figure.add_subplot(rows, columns, place), building.storeys[numbers[0]]
+        _draw_storey(axes, storey, unreachable.get(storey.name, Polygon()))
+        _draw_stairs(axes, storey, building.stairs, numbers[0], 8)
+        places = [each.place for each in building.warnings if each.place and each.storey in (None, storey.name)]
+        axes.plot(*np.reshape(places, (-1, 2)).T, zorder=6, scalex=False, scaley=False, **ring)
+        name = storey.name + (f" and {len(numbers) - 1} like it" if numbers[1:] else "")
+        counts = f"rooms: {len(storey.rooms)}, doors: {len(storey.doors)}, exits: {len(storey.exits)}"
+        title(axes, f"Storey {name}: {storey.walkable.area:,.0f} m² of floor; {counts}")
     key = [
         Patch(facecolor=ROOM_TINTS[0], edgecolor=WALL, label="Room"),
         Patch(facecolor=OBSTACLE, edgecolor=WALL, label="Wall or obstacle"),
         Line2D([], [], color=DOOR, linewidth=3, label="Door, width in m"),
         Line2D([], [], color=EXIT, linewidth=3, label="Exit, width in m"),
+        Patch(facecolor=STAIRWELL, edgecolor=STAIR, label="Stair"),
         Patch(facecolor=UNREACHABLE, label="No way out"),
+        Line2D([], [], color=DOUBT, linewidth=2, linestyle=":", label="Opening kept shut"),
         Line2D([], [], color=STROKE, linewidth=0.6, label="The drawing"),
         Line2D([], [], label="Warning", **ring),
     ]
-    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False)
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, columnspacing=1.2)
     return figure
+
+
+def title(axes: Axes, text: str, size: float = 12) -> None:
+    axes.set_title(text, parse_math=False, fontfamily=_font_families(), fontsize=size)
+
+
+def _draw_stairs(axes: Axes, storey: Storey, stairs: Sequence[Stair], number: int, size: float) -> None:
+    for well in storey.stairwells:
+        _fill(axes, well.footprint, facecolor=STAIRWELL, zorder=3)
+    for stair in stairs:
+        for end, arrow in ((stair.top, "↓"), (stair.bottom, "↑")):
+            if end.storey == number:
+                door = Door(stair.name, end.line)
+                _draw_door(axes, door, f"{stair.name}{arrow}", STAIR, size, _outward(door, storey.walkable))
+    axes.plot(*np.reshape(storey.refuges, (-1, 2)).T, "P", color=STAIR, zorder=4)
 
 
 def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
@@ -88,9 +124,9 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
         _draw_door(axes, door, f"{door.name}\n{door.width:.2f}", DOOR, text_size - 1.5, (0, 0))
     for door in storey.exits:
         _draw_door(axes, door, f"{door.name} {door.width:.2f}", EXIT, 9, _outward(door, storey.walkable))
+    gaps = [np.array(gap.coords) for gap in storey.shut_gaps]
+    axes.add_collection(LineCollection(gaps, colors=DOUBT, linewidths=2, linestyles=":", zorder=3.9))
     _frame(axes, storey.walkable)
-    counts = f"rooms: {len(storey.rooms)}, doors: {len(storey.doors)}, exits: {len(storey.exits)}"
-    axes.set_title(f"Storey {storey.name}: {storey.walkable.area:,.0f} m² of floor; {counts}", parse_math=False)
 
 
 def _draw_walls(axes: Axes, storey: Storey) -> None:

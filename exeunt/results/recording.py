@@ -5,9 +5,13 @@ from collections.abc import Callable
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
+from exeunt.agents.layout import Layout
 from exeunt.agents.simulation import Simulation
 from exeunt.agents.site import Site
+from exeunt.fields.lines import BIN_SIZE
+from exeunt.results.locating import PLACE, Locator
 from exeunt.results.result import DensityMap, Table
 from exeunt.results.store import TRAJECTORY
 
@@ -15,7 +19,6 @@ Progress = Callable[[float, int, int], None]
 """Called with the simulated seconds, the number of people out, and the number in all."""
 
 _ROWS_PER_WRITE = 200_000
-_MAP_CELL = 1.0
 _SAMPLES_PER_PEAK = 5
 # In a sliver of floor beside a wall, one person would pass for a crush.
 _LEAST_AREA = 0.5
@@ -24,20 +27,22 @@ _LEAST_AREA = 0.5
 class TrajectoryRecorder:
     """Streams positions at exact frame times, whatever the time step."""
 
-    def __init__(self, dataset: h5py.Dataset) -> None:
-        self._dataset, self._fps = dataset, float(dataset.attrs["fps"])
+    def __init__(self, dataset: h5py.Dataset, locator: Locator) -> None:
+        self._dataset, self._fps, self._locator = dataset, float(dataset.attrs["fps"]), locator
         self._frame = self._rows = 0
         self._pending: list[Table] = []
 
     def observe(self, simulation: Simulation) -> float:
-        bodies, origin = simulation.bodies, simulation.site.origin
+        bodies = simulation.bodies
         while (time := self._frame / self._fps) <= simulation.now + 1e-6:
             inside = bodies["exit_time"] > time
             vx, vy, late = bodies["vx"][inside], bodies["vy"][inside], simulation.now - time
             rows = np.empty(len(vx), TRAJECTORY)
             rows["id"], rows["frame"], rows["speed"] = bodies["id"][inside], self._frame, np.sqrt(vx * vx + vy * vy)
-            rows["x"] = bodies["x"][inside] - late * vx + origin[0]
-            rows["y"] = bodies["y"][inside] - late * vy + origin[1]
+            x, y = bodies["x"][inside] - late * vx, bodies["y"][inside] - late * vy
+            places = self._locator.places(bodies["surface"][inside], x, y)
+            for column in PLACE.names or ():
+                rows[column] = places[column]
             self._pending.append(rows)
             self._frame += 1
             self._rows += len(rows)
@@ -57,35 +62,45 @@ class DensityRecorder:
     """Counts heads per square metre each second, and keeps the mean and the highest mean over five seconds."""
 
     def __init__(self, site: Site) -> None:
-        self._origin = site.origin
-        area = (site.raster.wall_distance > 0) * np.float32(site.raster.cell**2)
-        for axis in (0, 1):
-            starts = np.arange(0, area.shape[axis] * site.raster.cell - _MAP_CELL / 2, _MAP_CELL) / site.raster.cell
-            area = np.add.reduceat(area, starts.round().astype(int), axis=axis)
-        self._area = np.maximum(area, _LEAST_AREA)
-        self._total, self._recent, self._peak = (np.zeros(area.shape, np.float32) for _ in range(3))
+        self._storeys = site.surfaces[: len(site.building.storeys)]
+        shape = site.lines.rows, site.lines.columns
+        self._total, self._recent, self._peak = (np.zeros(shape, np.float32) for _ in range(3))
         self._samples = 0
 
     def observe(self, simulation: Simulation) -> float:
         bodies = simulation.bodies
         inside = bodies["exit_time"] == math.inf
-        rows, columns = ((bodies[axis][inside] / _MAP_CELL).astype(np.intp) for axis in "yx")
+        rows, columns = ((bodies[axis][inside] / BIN_SIZE).astype(np.intp) for axis in "yx")
         np.add.at(self._recent.ravel(), np.ravel_multi_index((rows, columns), self._recent.shape), np.float32(1))
         self._samples += 1
         if self._samples % _SAMPLES_PER_PEAK == 0:
             self._close_window()
         return float(self._samples)
 
-    def map(self) -> DensityMap:
+    def maps(self) -> tuple[DensityMap, ...]:
+        """One for each storey."""
         self._close_window()
-        mean = self._total / (self._area * self._samples)
-        peak = self._peak / (self._area * min(self._samples, _SAMPLES_PER_PEAK))
-        return DensityMap((float(self._origin[0]), float(self._origin[1])), _MAP_CELL, mean, peak)
+        maps = []
+        for surface in self._storeys:
+            area, row = _floor_by_cell(surface.layout), round(surface.corner[1] / BIN_SIZE)
+            own = slice(row, row + area.shape[0]), slice(area.shape[1])
+            mean = self._total[own] / (area * self._samples)
+            peak = self._peak[own] / (area * min(self._samples, _SAMPLES_PER_PEAK))
+            x, y = surface.layout.origin.tolist()
+            maps.append(DensityMap((x, y), BIN_SIZE, mean, peak))
+        return tuple(maps)
 
     def _close_window(self) -> None:
         self._total += self._recent
         np.maximum(self._peak, self._recent, out=self._peak)
         self._recent[:] = 0
+
+
+def _floor_by_cell(layout: Layout) -> NDArray[np.float32]:
+    area = (layout.raster.wall_distance > 0) * np.float32(layout.raster.cell**2)
+    for axis, bins in enumerate((layout.lines.rows, layout.lines.columns)):
+        area = np.add.reduceat(area, np.round(np.arange(bins) * BIN_SIZE / layout.raster.cell).astype(int), axis=axis)
+    return np.maximum(area, np.float32(_LEAST_AREA))
 
 
 class ProgressReporter:

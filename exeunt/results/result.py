@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from exeunt.errors import Notice
-from exeunt.floorplan.building import Door, Storey
+from exeunt.floorplan.building import Door, Stair, Storey
 
 Table = NDArray[Any]
 
-OUT, TRAPPED, INSIDE = "out", "trapped", "inside"
+OUT, TRAPPED, REFUGE, INSIDE = "out", "trapped", "refuge", "inside"
 PEOPLE = np.dtype(
     [
         ("id", "i4"),
@@ -29,9 +29,15 @@ PEOPLE = np.dtype(
         ("radius", "f8"),
         ("start_x", "f8"),
         ("start_y", "f8"),
+        ("storey", "i4"),
+        ("alarm", "f8"),
+        ("speed_down", "f8"),
+        ("speed_up", "f8"),
     ]
 )
 CROSSINGS = np.dtype([("id", "i4"), ("door", "i4"), ("time", "f8"), ("side", "i1")])
+STAIR_WALKS = np.dtype([("id", "i4"), ("stair", "i4"), ("up", "?"), ("start", "f8"), ("end", "f8")])
+STAIR_SAMPLES = np.dtype([("time", "f8"), ("stair", "i4"), ("people", "i4"), ("queue", "i4")])
 AREA_SAMPLES = np.dtype([("time", "f8"), ("people", "i4"), ("density", "f8"), ("speed", "f8")])
 
 
@@ -41,6 +47,7 @@ class AreaSeries:
 
     area: Geometry
     samples: Table
+    storey: int = 0
 
     def means(self, start: float = 0.0, end: float = math.inf) -> tuple[float | None, float | None]:
         """The mean density over this time, and the mean speed of everyone who was there; None if there is none."""
@@ -75,6 +82,12 @@ class Result:
     storeys: tuple[Storey, ...]
     density: tuple[DensityMap, ...]
     """A map for each storey."""
+    stairs: tuple[Stair, ...]
+    """Each from one storey to another. `stair` in the tables numbers them from 0."""
+    stair_walks: Table
+    """A row for each person and stair that they took: `id`, `stair`, `up`, `start` and `end`."""
+    stair_samples: Table
+    """A row for each second and stair: `time`, `stair`, the `people` on it and the `queue` for it."""
     areas: dict[str, AreaSeries]
     """By the name of each measuring area."""
     warnings: tuple[Notice, ...]
@@ -90,8 +103,12 @@ class Result:
 
     @property
     def trapped(self) -> int:
-        """How many had no way out."""
-        return self._with_status(TRAPPED)
+        """How many had no way out, with those who wait at a refuge."""
+        return self._with_status(TRAPPED) + self.at_refuge
+
+    @property
+    def at_refuge(self) -> int:
+        return self._with_status(REFUGE)
 
     @property
     def inside(self) -> int:
@@ -108,17 +125,28 @@ class Result:
         number = [door.name for door in self.doors].index(name)
         return np.sort(self.crossings["time"][self.crossings["door"] == number])
 
+    def door_kinds(self) -> list[str]:
+        """For each of `doors`: exit, door or line."""
+        kinds = ["exit"] * sum(len(s.exits) for s in self.storeys) + ["door"] * sum(len(s.doors) for s in self.storeys)
+        return kinds + ["line"] * (len(self.doors) - len(kinds))
+
     def summary(self) -> dict[str, Any]:
         """The document that `exeunt run --json` prints."""
-        exits = [door for storey in self.storeys for door in storey.exits]
-        lines = self.doors[len(exits) + sum(len(storey.doors) for storey in self.storeys) :]
+        kinds = list(zip(self.doors, self.door_kinds(), strict=True))
+        exits, lines = ([door for door, its in kinds if its == kind] for kind in ("exit", "line"))
         return {
             "people": len(self.people),
             "evacuated": self.evacuated,
             "trapped": self.trapped,
             "inside": self.inside,
+            "at_refuge": self.at_refuge,
             "evacuation_time": self.evacuation_time,
             "exits": [self.use_of(door) for door in exits],
+            "storeys": [self._storey_summary(number) for number in range(len(self.storeys))],
+            "stairs": [
+                {"name": name, **self.use_of_stairs([n for n, stair in enumerate(self.stairs) if stair.name == name])}
+                for name in dict.fromkeys(stair.name for stair in self.stairs)
+            ],
             "lines": [self.use_of(line) for line in lines],
             "areas": [
                 {"name": name, **dict(zip(("density", "speed"), series.means(), strict=True))}
@@ -134,6 +162,42 @@ class Result:
         first, last = (float(times[0]), float(times[-1])) if len(times) else (None, None)
         use = {"people": len(times), "first": first, "last": last, "flow": steady_flow(times)}
         return {"name": door.name, "width": round(door.width, 3), **use}
+
+    def use_of_stairs(self, numbers: list[int]) -> dict[str, Any]:
+        """How many took these stairs and when, the flow off the busiest, and the most on them and queuing at once."""
+        walks = self.stair_walks[np.isin(self.stair_walks["stair"], numbers)]
+        ends = walks[~np.isnan(walks["end"])]
+        busiest = np.bincount(ends["stair"], minlength=1).argmax()
+        samples = self.stair_samples[np.isin(self.stair_samples["stair"], numbers)].reshape(-1, len(numbers))
+        return {
+            "width": round(min(self.stairs[number].width for number in numbers), 3),
+            "people": len(np.unique(walks["id"])),
+            "first": float(walks["start"].min()) if len(walks) else None,
+            "last": float(ends["end"].max()) if len(ends) else None,
+            "flow": steady_flow(np.sort(ends["end"][ends["stair"] == busiest])),
+            "most_on": int(samples["people"].sum(axis=1).max()),
+            "most_queuing": int(samples["queue"].sum(axis=1).max()),
+        }
+
+    def leaving_times(self) -> NDArray[np.float64]:
+        """When each person first left the storey that they began on, by a stair or an exit; NaN if they never did."""
+        times = self.people["exit_time"].copy()
+        np.fmin.at(times, self.stair_walks["id"], self.stair_walks["start"])
+        return np.asarray(times)
+
+    def _storey_summary(self, number: int) -> dict[str, Any]:
+        people = self.people["storey"] == number
+        mobile = people & ~np.isin(self.people["status"], [TRAPPED.encode(), REFUGE.encode()])
+
+        def last(times: NDArray[np.float64]) -> float | None:
+            return float(times.max()) if len(times) and not np.isnan(times).any() else None
+
+        return {
+            "name": self.storeys[number].name,
+            "people": int(people.sum()),
+            "cleared": last(self.leaving_times()[mobile]),
+            "out": last(self.people["exit_time"][mobile]),
+        }
 
     def _with_status(self, status: str) -> int:
         return int(np.count_nonzero(self.people["status"] == status.encode()))

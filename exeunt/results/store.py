@@ -1,11 +1,12 @@
 """The HDF5 result file. docs/results.md describes the format."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -14,16 +15,36 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from shapely import Geometry, LineString
 
 from exeunt.errors import ExeuntError, Notice
-from exeunt.floorplan.building import Door, Room, Storey
+from exeunt.floorplan.building import Door, Room, Stair, StairEnd, Stairwell, Storey
 from exeunt.results.result import AreaSeries, DensityMap, Result, Table
 
 FORMAT_VERSION = 1
-TRAJECTORY = np.dtype([("id", "i4"), ("frame", "i4"), ("x", "f8"), ("y", "f8"), ("speed", "f4")])
+TRAJECTORY = np.dtype(
+    [
+        ("id", "i4"),
+        ("frame", "i4"),
+        ("x", "f8"),
+        ("y", "f8"),
+        ("z", "f4"),
+        ("speed", "f4"),
+        ("storey", "i2"),
+        ("stair", "i2"),
+    ]
+)
 _TEXT = h5py.string_dtype()
 _DOORS = np.dtype(
     [("name", _TEXT), ("kind", _TEXT), ("storey", "i4"), ("width", "f8"), ("people", "i4"), ("line", "f8", (2, 2))]
 )
-_ROOMS = np.dtype([("name", _TEXT), ("wkt", _TEXT)])
+_ROOMS = np.dtype([("name", _TEXT), ("use", _TEXT), ("wkt", _TEXT)])
+_STAIRS = np.dtype(
+    [
+        *(("name", _TEXT), ("kind", _TEXT), ("length", "f8"), ("path", _TEXT)),
+        *(("top", "i4"), ("top_line", "f8", (2, 2)), ("bottom", "i4"), ("bottom_line", "f8", (2, 2))),
+    ]
+)
+_STAIRWELLS = np.dtype(
+    [*((name, _TEXT) for name in ("footprint", "path", "down", "up")), ("width", "f8"), ("risers", "i4")]
+)
 _LIBRARIES = ("exeunt", "numba", "numpy", "scipy", "shapely", "scikit-fmm", "ezdxf")
 _ROWS_AT_ONCE = 1_000_000
 
@@ -34,7 +55,7 @@ def create_trajectory(file: h5py.File, fps: float) -> h5py.Dataset:
     return dataset
 
 
-def write_result(file: h5py.File, result: Result) -> None:
+def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -> None:
     """Write all but the trajectories, which were streamed."""
     file.attrs.update(
         format_version=FORMAT_VERSION,
@@ -42,28 +63,29 @@ def write_result(file: h5py.File, result: Result) -> None:
         versions=json.dumps({library: version(library) for library in _LIBRARIES}),
         warnings=json.dumps([asdict(warning) for warning in result.warnings]),
         timing=json.dumps(result.timing),
-        wkt_geometry=shapely.to_wkt(_one_polygon(result.storeys[0].walkable), rounding_precision=-1),
+        wkt_geometry=pedpy_geometry(result.storeys[0]),
     )
     file["people"], file["crossings"] = result.people, result.crossings
     counts = np.bincount(result.crossings["door"], minlength=len(result.doors))
-    places = {
-        door.name: (kind, number)
-        for number, storey in enumerate(result.storeys)
-        for kind, doors in (("exit", storey.exits), ("door", storey.doors))
-        for door in doors
-    }
     rows = [
-        (door.name, *places.get(door.name, ("line", 0)), door.width, count, np.array(door.line.coords))
-        for door, count in zip(result.doors, counts, strict=True)
+        (door.name, kind, storey, door.width, count, np.array(door.line.coords))
+        for door, kind, storey, count in zip(result.doors, result.door_kinds(), door_storeys, counts, strict=True)
     ]
     file["doors"] = np.array(rows, _DOORS)
+    file["stairs"] = np.array(list(map(_stair_row, result.stairs)), _STAIRS)
+    file["stair_walks"], file["stair_samples"] = result.stair_walks, result.stair_samples
     file.create_group("areas")
     for number, (name, series) in enumerate(result.areas.items()):
-        file.create_dataset(f"areas/{number}", data=series.samples).attrs.update(name=name, wkt=series.area.wkt)
+        file.create_dataset(f"areas/{number}", data=series.samples).attrs.update(
+            name=name, wkt=series.area.wkt, storey=series.storey
+        )
     for number, (storey, density) in enumerate(zip(result.storeys, result.density, strict=True)):
         group = file.create_group(f"storeys/{number}")
         group.attrs.update(name=storey.name, wkt=storey.walkable.wkt, origin=density.origin, cell=density.cell)
-        group["rooms"] = np.array([(room.name, room.floor.wkt) for room in storey.rooms], _ROOMS)
+        group.attrs.update(elevation=storey.elevation, offset=storey.offset, outline=storey.outline.wkt)
+        group["rooms"] = np.array([(room.name, room.use or "", room.floor.wkt) for room in storey.rooms], _ROOMS)
+        group["stairwells"] = np.array(list(map(_stairwell_row, storey.stairwells)), _STAIRWELLS)
+        group["refuges"] = np.reshape(storey.refuges, (-1, 2))
         group.create_dataset("mean_density", data=density.mean, compression="gzip")
         group.create_dataset("peak_density", data=density.peak, compression="gzip")
 
@@ -81,9 +103,16 @@ def read_result(path: Path) -> Result:
             Storey(
                 group.attrs["name"],
                 shapely.from_wkt(group.attrs["wkt"]),
-                rooms=tuple(Room(name.decode(), shapely.from_wkt(wkt.decode())) for name, wkt in group["rooms"][:]),
+                rooms=tuple(
+                    Room(name.decode(), _shape(wkt), use.decode() or None) for name, use, wkt in group["rooms"][:]
+                ),
                 doors=of_kind(b"door", number),
                 exits=of_kind(b"exit", number),
+                stairwells=tuple(map(_stairwell, group["stairwells"][:])),
+                outline=shapely.from_wkt(group.attrs["outline"]),
+                elevation=float(group.attrs["elevation"]),
+                offset=tuple(group.attrs["offset"].tolist()),
+                refuges=tuple(map(tuple, group["refuges"][:].tolist())),
             )
             for number, group in enumerate(groups)
         )
@@ -97,9 +126,17 @@ def read_result(path: Path) -> Result:
                 DensityMap(tuple(g.attrs["origin"]), g.attrs["cell"], g["mean_density"][:], g["peak_density"][:])
                 for g in groups
             ),
-            areas={area.attrs["name"]: AreaSeries(shapely.from_wkt(area.attrs["wkt"]), area[:]) for area in areas},
+            stairs=tuple(map(_stair, file["stairs"][:])),
+            stair_walks=file["stair_walks"][:],
+            stair_samples=file["stair_samples"][:],
+            areas={
+                a.attrs["name"]: AreaSeries(shapely.from_wkt(a.attrs["wkt"]), a[:], int(a.attrs["storey"]))
+                for a in areas
+            },
             warnings=tuple(
-                Notice(warning["code"], warning["message"], warning["place"] and tuple(warning["place"]))
+                Notice(
+                    warning["code"], warning["message"], warning["place"] and tuple(warning["place"]), warning["storey"]
+                )
                 for warning in json.loads(file.attrs["warnings"])
             ),
             timing=json.loads(file.attrs["timing"]),
@@ -142,6 +179,38 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 def _door(row: Table) -> Door:
     line = LineString(row["line"])
     return Door(bytes(row["name"]).decode(), line, obstructed=line.length - float(row["width"]))
+
+
+def _shape(wkt: bytes) -> Any:
+    return shapely.from_wkt(wkt.decode()) if wkt else None
+
+
+def _stair_row(stair: Stair) -> tuple[Any, ...]:
+    ends = (value for end in (stair.top, stair.bottom) for value in (end.storey, np.array(end.line.coords)))
+    return stair.name, stair.kind, stair.length, stair.path.wkt, *ends
+
+
+def _stair(row: Table) -> Stair:
+    top, bottom = (StairEnd(int(row[end]), LineString(row[f"{end}_line"])) for end in ("top", "bottom"))
+    name, kind, path = (bytes(row[column]) for column in ("name", "kind", "path"))
+    return Stair(name.decode(), top, bottom, float(row["length"]), _shape(path), kind.decode())
+
+
+def _stairwell_row(well: Stairwell) -> tuple[Any, ...]:
+    return (
+        *(shape.wkt if shape else "" for shape in (well.footprint, well.path, well.down, well.up)),
+        well.width,
+        well.risers,
+    )
+
+
+def _stairwell(row: Table) -> Stairwell:
+    footprint, path, down, up, width, risers = row.tolist()
+    return Stairwell(_shape(footprint), _shape(path), width, risers, _shape(down), _shape(up))
+
+
+def pedpy_geometry(storey: Storey) -> str:
+    return str(shapely.to_wkt(_one_polygon(storey.walkable), rounding_precision=-1))
 
 
 def _one_polygon(floor: Geometry) -> Geometry:

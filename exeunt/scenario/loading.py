@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from exeunt.errors import ExeuntError, did_you_mean
-from exeunt.scenario.settings import Scenario
+from exeunt.scenario.settings import Plan, Scenario
 
 _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}
 
@@ -39,11 +39,12 @@ def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, f
     except ValidationError as error:
         # A misspelt key also makes the right one go missing; the misspelling is the cause.
         first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise ExeuntError(f"{label}: {_key_path(first['loc'])}: {_explain(first)}") from None
-    if scenario.plan.file is None:
-        return scenario
-    plan = scenario.plan.model_copy(update={"file": (folder / scenario.plan.file).resolve()})
-    return scenario.model_copy(update={"plan": plan})
+        raise ExeuntError(": ".join(filter(None, [label, _key_path(first["loc"]), _explain(first)]))) from None
+
+    def located(plan: Plan | None) -> Plan | None:
+        return plan.model_copy(update={"file": (folder / plan.file).resolve()}) if plan and plan.file else plan
+
+    return scenario.model_copy(update={"plan": located(scenario.plan), "storeys": list(map(located, scenario.storeys))})
 
 
 def as_tables(scenario: Scenario) -> dict[str, Any]:
@@ -93,7 +94,7 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
             here[slot] = value
         else:
             if isinstance(here, dict):
-                here.setdefault(step, [] if steps[depth + 1].isdecimal() and step != "layers" else {})
+                here.setdefault(step, [] if steps[depth + 1].isdecimal() and step not in ("layers", "alarms") else {})
             here = here[slot]
 
 
@@ -107,8 +108,6 @@ def _explain(fault: ErrorDetails) -> str:
         case "extra_forbidden":
             keys = _keys_at(location[:-1])
             return f"unknown key.{did_you_mean(str(location[-1]), keys)} The keys here are {', '.join(keys)}."
-        case "missing" if location == ("plan",):
-            return 'missing. Add a [plan] table with file = "plan.dxf", or let `exeunt init plan.dxf` write one.'
         case "missing":
             return "missing. Add it."
         case "list_type" if len(location) == 1:

@@ -20,9 +20,13 @@ class Population(Table):
     speed: Quantity | None = None
     radius: Quantity | None = None
     build: float = 1.0
+    speed_down: Quantity | None = None
+    speed_up: Quantity | None = None
+    uses_stairs: bool = True
 
 
 POPULATIONS = {name: Population(**figures) for name, figures in _FIGURES["populations"].items()}
+STAIR_SHARES: dict[str, float] = _FIGURES["stairs"]
 AREA_PER_PERSON: dict[str, dict[str, float]] = _FIGURES["uses"]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from exeunt.scenario.people import AREA_PER_PERSON, Mixture, Premovement, Use
+from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, Mixture, Premovement, Use, shares_of
 from exeunt.scenario.values import (
     Area,
     Count,
@@ -24,9 +24,14 @@ from exeunt.scenario.values import (
 DEFAULT_DENSITY = 0.1
 """Persons per m² where a group gives no number."""
 
+StoreyName = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 Patterns = Annotated[
-    list[Name], BeforeValidator(lambda names: [names] if isinstance(names, str) else names), Field(min_length=1)
+    list[StoreyName],
+    BeforeValidator(lambda names: [names] if isinstance(names, str | int) else names),
+    Field(min_length=1),
 ]
+Height = Annotated[Number, Field(ge=0.1, le=50)]
+Repeat = Annotated[Count, Field(ge=1, le=500)]
 Familiarity = Annotated[
     dict[str, Annotated[NotNegative, Field(le=1)]],
     BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
@@ -43,25 +48,95 @@ def at_most_one(table: Table, *keys: str) -> list[str]:
 
 
 class Plan(Table):
+    """Where a floor comes from."""
+
     file: Path | None = None
     walkable: Area | None = None
     units: Unit | None = None
     layers: dict[str, str] = Field(default_factory=dict)
+    region: tuple[Number, Number, Number, Number] | None = None
+    furniture: bool = True
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if not at_most_one(self, "file", "walkable"):
             raise ValueError('needs file = "plan.dxf" or walkable = "POLYGON ((...))"')
-        if self.walkable and (self.layers or self.units not in (None, 1.0)):
-            raise ValueError("units and layers describe a drawing, and walkable is always in metres. Remove them")
+        if self.walkable and (self.layers or self.region or self.units not in (None, 1.0)):
+            raise ValueError("units, layers and region describe a drawing, and walkable is in metres. Remove them")
+        if self.region and not (self.region[0] < self.region[2] and self.region[1] < self.region[3]):
+            raise ValueError("region is [x0, y0, x1, y1] in metres, from the lower left corner to the upper right")
         return self
+
+
+class Sheet(Plan):
+    """`[plan]`: a drawing, which may show several storeys, or one polygon."""
+
+    storey_height: Height | None = None
+
+
+class StoreyTable(Plan):
+    name: StoreyName | None = None
+    elevation: Number | None = None
+    height: Height | None = None
+    repeat: Repeat = 1
+
+
+class StairEndTable(Table):
+    storey: StoreyName
+    line: Line
+
+
+class StairTable(Table):
+    """A new stair, or a change to those of that name."""
+
+    name: Name | None = None
+    top: StairEndTable | None = None
+    bottom: StairEndTable | None = None
+    repeat: Repeat = 1
+    storey: Patterns | None = None
+    length: Annotated[Number, Field(ge=0.5, le=1000)] | None = None
+    kind: Literal["stair", "ramp", "escalator"] | None = None
+    opens: NotNegative | None = None
+    closes: NotNegative | None = None
+    remove: bool = False
+
+    @model_validator(mode="after")
+    def _is_identified(self) -> Self:
+        if (self.top is None) != (self.bottom is None) or (self.top is None and self.name is None):
+            raise ValueError("needs a top and a bottom, or the name of a stair that `exeunt inspect` lists")
+        if self.top and (self.storey or self.remove):
+            raise ValueError("storey and remove pick among the stairs that there are. Remove them, or top and bottom")
+        if self.opens is not None and self.opens == self.closes:
+            raise ValueError("opens and closes at the same time. Give different times")
+        return self
+
+
+class Wall(Table):
+    storey: Patterns | None = None
+    line: Line | None = None
+    thickness: Annotated[Number, Field(ge=0.01, le=5)] = 0.1
+    area: Area | None = None
+    remove: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if not at_most_one(self, "line", "area"):
+            raise ValueError("needs a line or an area")
+        return self
+
+
+class Refuge(Table):
+    storey: Patterns | None = None
+    position: Point
 
 
 class Opening(Table):
     """An exit or a door: a new one, or a change to the one of that name in the drawing."""
 
     name: Name | None = None
+    storey: Patterns | None = None
     line: Line | None = None
+    width: Annotated[Number, Field(ge=0.3, le=100)] | None = None
     opens: NotNegative | None = None
     closes: NotNegative | None = None
     one_way: Point | None = None
@@ -79,21 +154,34 @@ class Opening(Table):
 class Group(Table):
     """What people have in common, whether they are there from the start or come in later."""
 
+    storey: Patterns | None = None
     area: Area | None = None
     rooms: Patterns | None = None
     positions: list[Point] | None = None
     count: Count | None = None
     population: Mixture | None = None
     speed: Speed | None = None
+    speed_down: Speed | None = None
+    speed_up: Speed | None = None
     radius: Radius | None = None
+    uses_stairs: bool | None = None
+    stair: Name | None = None
     route: Literal["nearest", "assigned", "familiar", "quickest"] | None = None
     exit: Name | None = None
     familiar: Familiarity | None = None
+
+    @property
+    def can_use_stairs(self) -> bool:
+        """Whether every member can."""
+        usual = all(POPULATIONS[name].uses_stairs for name in shares_of(self.population or {"adults": 1.0}))
+        return usual if self.uses_stairs is None else self.uses_stairs
 
     @model_validator(mode="after")
     def _has_one_place_and_route(self) -> Self:
         at_most_one(self, "area", "rooms", "positions")
         at_most_one(self, "exit", "familiar")
+        if self.stair and self.route == "quickest":
+            raise ValueError('stair and route = "quickest" exclude each other. Keep one')
         for route, key in (("assigned", "exit"), ("familiar", "familiar")):
             if self.route == route and getattr(self, key) is None:
                 raise ValueError(f'route = "{route}" needs the key {key}, which names the way out')
@@ -137,11 +225,13 @@ class Source(Group):
 
 class CountingLine(Table):
     name: Name
+    storey: StoreyName | None = None
     line: Line
 
 
 class MeasuringArea(Table):
     name: Name
+    storey: StoreyName | None = None
     area: Area
 
 
@@ -162,15 +252,33 @@ class Output(Table):
 class Scenario(Table):
     """A building, its people and how to run them. Make one with `exeunt.load`."""
 
-    plan: Plan
+    plan: Sheet | None = None
+    storeys: list[StoreyTable] = Field(default_factory=list)
+    stairs: list[StairTable] = Field(default_factory=list)
+    walls: list[Wall] = Field(default_factory=list)
     exits: list[Opening] = Field(default_factory=list)
     doors: list[Opening] = Field(default_factory=list)
     sources: list[Source] = Field(default_factory=list)
     people: list[People] = Field(default_factory=lambda given: [] if given.get("sources") else [People()])
     lines: list[CountingLine] = Field(default_factory=list)
     areas: list[MeasuringArea] = Field(default_factory=list)
+    refuges: list[Refuge] = Field(default_factory=list)
+    alarms: dict[str, NotNegative] = Field(default_factory=dict)
     run: Run = Run()
     output: Output = Output()
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.plan and self.storeys:
+            raise ValueError("[plan] and [[storeys]] exclude each other. Keep one")
+        if not self.plan and not self.storeys:
+            raise ValueError(
+                'plan: missing. Add a [plan] table with file = "plan.dxf", or let `exeunt init plan.dxf` write one'
+            )
+        return self
+
+    def drawings(self) -> list[Path]:
+        return [table.file for table in (self.plan, *self.storeys) if table and table.file]
 
     def groups(self) -> dict[str, People | Source]:
         """The people and then the sources, by the key that messages give for each."""

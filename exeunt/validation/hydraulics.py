@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from shapely import box
+from shapely import Geometry, box
 
 from exeunt.agents.calibration import Calibration
 from exeunt.results.evacuation import Evacuation
@@ -23,6 +23,16 @@ def sfpe_door_flow(width: float) -> float:
     return 1.3 * (width - 0.3)
 
 
+def sfpe_stair_flow(width: float) -> float:
+    """As for a door, but 1.01 per metre: a stair of 178 mm risers and 279 mm goings."""
+    return 1.01 * (width - 0.3)
+
+
+def sfpe_stair_speed(density: float) -> float:
+    """Metres a second along the slope of that stair."""
+    return min(1.08 * (1 - 0.266 * density), 0.95)
+
+
 def weidmann_speed(density: float) -> float:
     """Metres a second at this many persons per m² (Weidmann 1993)."""
     return max(1.34 * (1 - math.exp(-1.913 * (1 / density - 1 / 5.4))), 0.0)
@@ -32,6 +42,56 @@ def door_flow(width: float, seeds: Iterable[int], calibration: Calibration) -> f
     """The steady flow through a door in a 0.2 m wall, with a crowd waiting."""
     results = (_room(width).run(seed=seed, threads=1, calibration=calibration) for seed in seeds)
     return float(np.mean([steady_flow(result.crossing_times("door")) or 0.0 for result in results]))
+
+
+def stair_flow(width: float, seeds: Iterable[int], calibration: Calibration, *, is_up: bool = False) -> float:
+    """The steady flow along 8 m of stair, with a crowd waiting."""
+    evacuation = _prepare(**two_storeys(box(-10, -5, 0, 5), {"count": 150}, width, 8, is_up=is_up))
+    results = (evacuation.run(seed=seed, threads=1, calibration=calibration) for seed in seeds)
+    return float(np.mean([result.use_of_stairs([0])["flow"] or 0.0 for result in results]))
+
+
+def merge(width: float, seed: int, calibration: Calibration, *, door_at_side: bool = False) -> tuple[float, float]:
+    """At a landing between two flights, while both streams queue: the share who join from the storey, and the flow."""
+    across, depth = 2 * width + 0.2, max(width, 1.5) + 0.8
+    if door_at_side:
+        door, room = box(-0.2, depth - width - 0.3, 0, depth - 0.1), box(-12, -4, -0.2, 8)
+    else:
+        door, room = (
+            box(width / 2, depth, across - width / 2, depth + 0.2),
+            box(-5, depth + 0.2, across + 5, depth + 12),
+        )
+    floor = box(0, 0, across, depth) | door | room
+    top, bottom = ({"storey": name, "line": [[x, 0], [x + width, 0]]} for name, x in (("1", 0), ("0", width + 0.2)))
+    result = _prepare(
+        storeys=[
+            {"name": "0", "walkable": box(0, 0, across + 2, 4).wkt},
+            {"name": "1", "walkable": floor.wkt, "repeat": 2},
+        ],
+        stairs=[{"top": top, "bottom": bottom, "repeat": 2}],
+        exits=[{"storey": "0", "line": [[0, 4], [across + 2, 4]]}],
+        people=[{"storey": ["1", "2"], "area": room.wkt, "count": 240}],
+    ).run(seed=seed, threads=1, calibration=calibration)
+    walks = result.stair_walks[result.stair_walks["stair"] == 0]
+    joins, times = result.people["storey"][walks["id"]] == 1, walks["start"]
+    start, end = times[~joins].min() + 5, min(times[joins].max(), times[~joins].max()) - 10
+    both_queue = (start < times) & (times < end)
+    return float(joins[both_queue].mean()), float(both_queue.sum() / (end - start))
+
+
+def two_storeys(floor: Geometry, people: dict[str, Any], width: float, length: float, *, is_up: bool) -> dict[str, Any]:
+    """A scenario: from a floor that ends at x = 0, by a stair that rises 3 m, to 2 m of passage and the exit."""
+    start, goal = "01" if is_up else "10"
+    floors = {start: floor, goal: box(length, -width / 2, length + 2, width / 2)}
+    ends = {
+        name: {"storey": name, "line": [[x, -width / 2], [x, width / 2]]} for name, x in ((start, 0), (goal, length))
+    }
+    return {
+        "storeys": [{"name": name, "walkable": floors[name].wkt} for name in "01"],
+        "stairs": [{"name": "stair", "top": ends["1"], "bottom": ends["0"], "length": length}],
+        "exits": [{"name": "end", "storey": goal, "line": [[length + 2, -width / 2], [length + 2, width / 2]]}],
+        "people": [{"storey": start, **people}],
+    }
 
 
 def corridor_state(density: float, seeds: Iterable[int], calibration: Calibration) -> tuple[float, float]:

@@ -3,17 +3,17 @@ import pytest
 import shapely
 from shapely import LineString, box
 
-from exeunt.agents.site import Site, Way
-from exeunt.floorplan.building import Door, Storey
+from exeunt.agents.site import Site
+from exeunt.floorplan.building import Building, Door, Storey
 
 
 def site_of(floor, line, cell=0.1):
-    return Site(Storey("0", floor, exits=(Door("out", LineString(line)),)), cell)
+    return Site(Building((Storey("0", floor, exits=(Door("out", LineString(line)),)),)), cell)
 
 
 def distances(site, points):
-    x, y = (np.array(points, float) - site.origin).T
-    return site.distances(site.field(Way(frozenset([0]), 0.2, frozenset())), x, y)
+    x, y = (np.array(points, float) - site.origins[0]).T
+    return site.distances(site.way(0, [0], 0.2, frozenset()), x, y)
 
 
 def test_in_the_open_the_field_is_the_straight_distance_to_the_exit():
@@ -41,7 +41,7 @@ def test_the_field_has_no_pits_among_columns():
     random = np.random.default_rng(1)
     columns = shapely.union_all(shapely.buffer(shapely.points(random.uniform(1, 19, (60, 2))), 0.4, quad_segs=2))
     site = site_of(box(0, 0, 20, 20).difference(columns), [(0, 9), (0, 10)])
-    values = site.field(Way(frozenset([0]), 0.2, frozenset())).values
+    values = site.field(site.way(0, [0], 0.2, frozenset())).values
     lowest = np.min([np.roll(values, step, axis) for step in (1, -1) for axis in (0, 1)], axis=0)
     walking = np.isfinite(values) & (values > 0.2)
     assert walking.sum() > 20_000

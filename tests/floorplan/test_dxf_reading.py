@@ -5,6 +5,7 @@ import pytest
 import shapely
 from shapely import Point
 
+import exeunt
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.dxf import read_plan
 
@@ -90,10 +91,9 @@ def test_a_door_drawn_over_an_uncut_wall_opens_it_with_a_warning(read):
     assert "doubtful-exit" in codes(building)
 
 
-def test_a_plan_without_an_exit_says_so(read):
-    building = read(two_rooms(with_exit=False))
-    assert building.storeys[0].exits == ()
-    assert "no-exit" in codes(building)
+def test_a_plan_without_an_exit_says_so(read, tmp_path):
+    assert read(two_rooms(with_exit=False)).storeys[0].exits == ()
+    assert [warning["code"] for warning in exeunt.inspect(tmp_path / "plan.dxf")["warnings"]] == ["no-exit"]
 
 
 @pytest.mark.parametrize("layer", ["A-GLAZ", "A-DOOR", None])

@@ -14,9 +14,7 @@ from exeunt.validation.verification.checks import Check, Verdict, clearly_rises
 from exeunt.validation.verification.individuals import depth_in_walls
 from exeunt.validation.verification.suite import TESTS, run_tests, select
 
-NOT_RUN = select(
-    ["IMO 2", "IMO 3", "IMO 11", *(f"RiMEA {n}" for n in (2, 3, 8, 13, 14)), "NIST groups", "NIST social influence"]
-)
+NOT_RUN = select(["NIST groups", "NIST social influence"])
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +42,9 @@ def test_the_design_calibration_passes(name, bench):
     assert json.loads(json.dumps(test, allow_nan=False))["value"] is not None
 
 
-def test_what_needs_stairs_or_groups_is_not_run_and_says_why():
+def test_what_needs_groups_is_not_run_and_says_why():
     tests = exeunt.verify(only=NOT_RUN)["tests"]
-    assert [(test["passed"], test["value"]) for test in tests] == [(None, None)] * 10
+    assert [(test["passed"], test["value"]) for test in tests] == [(None, None)] * 2
     assert all(test["detail"].startswith("Needs") for test in tests)
 
 
@@ -57,6 +55,10 @@ def test_what_needs_stairs_or_groups_is_not_run_and_says_why():
         ("RiMEA 1", {"people.0.speed": 1.0}),
         ("IMO 4", {"run.calibration": "measured"}),
         ("IMO 4", {"people.0.speed": 0.3}),
+        ("IMO 2", {"people.0.speed_up": 0.9}),
+        ("IMO 11", {"people.0.count": 30}),
+        ("RiMEA 13", {"people.0.speed_down": 0.4}),
+        ("RiMEA 14", {"people.0.uses_stairs": True}),
         ("IMO 5", {"people.0.premovement": 0}),
         ("IMO 7", {"people.0.speed": 1.295}),
         ("RiMEA 7", {"people.0.population": "elderly"}),

@@ -87,15 +87,18 @@ def is_double_lined(strokes: list[Stroke]) -> bool:
 
 
 def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]:
-    """The strokes less single lines that run on through a double-line wall: grids, section lines and leaders."""
+    """The strokes less grids and section lines: single lines through a double-line wall, or far across their like."""
     segments = segments_of(strokes + built)
     long = segments[lengths(segments) > LONG]
     alone = _ends_alone(long, segments)
     faces = shapely.STRtree(shapely.linestrings(_shortened(long[~alone], 0.02)))
     singles = long[alone]
-    line, face = faces.query(shapely.linestrings(_shortened(singles, _OVERSHOOT)), "crosses")
-    crossers = singles[np.bincount(line, minlength=len(singles)) >= 2] if len(face) else singles[:0]
-    return _without(strokes, crossers)
+    middles = shapely.linestrings(_shortened(singles, _OVERSHOOT))
+    walls, others = (
+        np.bincount(tree.query(middles, "crosses")[0], minlength=len(singles))
+        for tree in (faces, shapely.STRtree(middles))
+    )
+    return _without(strokes, singles[(walls >= 2) | ((others >= 3) & (lengths(singles) > 10))])
 
 
 def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
@@ -105,7 +108,7 @@ def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
     samples = shapely.line_interpolate_point(lines_of(loops)[:, None], np.linspace(0.02, 0.98, 24), normalized=True)
     near = np.zeros(samples.size)
     near[shapely.STRtree(lines_of(walls)).query(samples.ravel(), "dwithin", 0.25)[0]] = 1
-    zones = {loop for loop, share in zip(loops, near.reshape(-1, 24).mean(axis=1), strict=True) if share > 0.55}
+    zones = {loop for loop, share in zip(loops, near.reshape(-1, 24).mean(axis=1), strict=True) if share > 0.5}
     return [stroke for stroke in strokes if stroke not in zones]
 
 
@@ -155,7 +158,9 @@ def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
     for stroke in strokes:
         pieces = [stroke.points[start : start + 2] for start in range(len(stroke.points) - 1)]
         rest = [piece for piece in pieces if piece.tobytes() not in keys]
-        kept += [stroke] if len(rest) == len(pieces) else [stroke.moved(p, 1, stroke.layer, stroke.blocks) for p in rest]
+        kept += (
+            [stroke] if len(rest) == len(pieces) else [stroke.moved(p, 1, stroke.layer, stroke.blocks) for p in rest]
+        )
     return kept
 
 
@@ -171,7 +176,7 @@ def _ends_alone(long: Points, segments: Points) -> NDArray[np.bool_]:
     is_parallel = np.abs(offsets[:, 1] - offsets[:, 0]) < 0.1 * lengths(segments[other])
     paired = np.zeros(len(probes), bool)
     paired[probe[is_parallel & (np.abs(offsets.mean(axis=1)) > 0.015)]] = True
-    return np.asarray((~paired.reshape(-1, 2, 2)).all(axis=2).any(axis=1))
+    return np.asarray(np.any(np.all(~paired.reshape(-1, 2, 2), axis=2), axis=1))
 
 
 def _shortened(segments: Points, distance: float) -> Points:

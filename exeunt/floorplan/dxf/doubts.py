@@ -10,12 +10,8 @@ from exeunt.floorplan.dxf.shapes import filled, grown, polygons
 
 def report_doubts(storey: Storey, walls: MultiPolygon, findings: Findings) -> None:
     """Warn of whatever suggests that the storey is not the building that was drawn."""
-    if not storey.exits:
-        findings.warn(
-            "no-exit", 'No exit was found. Add the ways out as [[exits]], or give their layer the role "exit".'
-        )
     if len(storey.rooms) > 2 + 4 * (len(storey.doors) + len(storey.exits)):
-        findings.warn("no-doors", "Most rooms have no door. Draw the doors, or leave gaps in the walls.")
+        findings.warn("no-doors", "Most rooms have no door. Add them as [[doors]], each with a line in its wall.")
     outlines = polygons(filled(grown(storey.walkable, 1.0)))
     astray = walls.boundary.difference(MultiPolygon(outlines))
     if (share := astray.length / walls.length) > 0.2:

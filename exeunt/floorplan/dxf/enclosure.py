@@ -26,7 +26,9 @@ class Enclosure:
     """False if so many doors stand in the open air that inside and outside are not known."""
 
 
-def enclose(walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, findings: Findings, *, is_upper: bool) -> Enclosure:
+def enclose(
+    walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, findings: Findings, *, is_upper: bool
+) -> Enclosure:
     """The floor within an outline, and which doorways lead within it and which out of it."""
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]

@@ -31,7 +31,10 @@ def find_indoors(walls: MultiPolygon, doorways: list[Doorway]) -> tuple[MultiPol
                 continue
             mouths = shapely.get_parts(shapely.line_merge(pocket.exterior.difference(bounds)))
             chords = [LineString([mouth.coords[0], mouth.coords[-1]]) for mouth in mouths if not mouth.is_closed]
-            if pocket.area > ROOMINESS * sum(chord.length for chord in chords) ** 2 and not pocket.buffer(-0.4).is_empty:
+            if (
+                pocket.area > ROOMINESS * sum(chord.length for chord in chords) ** 2
+                and not pocket.buffer(-0.4).is_empty
+            ):
                 rooms.append(grown(pocket, 0.001))
                 leaks += [chord for chord in chords if chord.length > 0.4]
         indoors = filled(merged([indoors, *rooms])) if rooms else indoors
@@ -46,7 +49,8 @@ def open_fronts(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doo
     """Recesses, such as a shop that faces the street: one whole side is open, and no door leads further in."""
     graph = nx.Graph()
     graph.add_nodes_from(range(len(spaces)))
-    fronts, closed, tree = set(), set(), shapely.STRtree(spaces)
+    fronts: set[int] = set()
+    closed, tree = set(), shapely.STRtree(spaces)
     for doorway in doorways:
         beside = tree.query(doorway.line.centroid, "dwithin", 0.02).tolist()
         graph.add_edges_from(pairwise(beside))

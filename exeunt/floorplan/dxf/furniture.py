@@ -1,10 +1,12 @@
 """Furniture as obstacles: large pieces block, small ones are pushed aside, and none seals a room."""
 
+import re
+
 import numpy as np
 import shapely
 from shapely import LineString, MultiPolygon, Polygon
 
-from exeunt.floorplan.dxf.drawing import Findings, Stroke
+from exeunt.floorplan.dxf.drawing import Findings, Label, Stroke
 from exeunt.floorplan.dxf.floor import CLEARANCE, around, standing_room
 from exeunt.floorplan.dxf.shapes import axes_of, filled, grown, lines_of, merged, polygons
 
@@ -16,13 +18,15 @@ LARGEST_NOOK = 1.0
 MOST_ROUNDS = 12
 
 
-def footprints(strokes: list[Stroke]) -> list[Polygon]:
-    """The outlines of large pieces. Pieces that touch are one."""
+def footprints(strokes: list[Stroke], labels: list[Label]) -> list[Polygon]:
+    """The outlines of large pieces. Pieces that touch are one, and a box round a level's height is none."""
     lines = lines_of([stroke for stroke in strokes if not stroke.dashed and np.ptp(stroke.points, axis=0).max() > 0.03])
     ink = shapely.buffer(shapely.simplify(lines, 0.01), 0.01, cap_style="square", join_style="mitre", mitre_limit=2.0)
     outlines = [Polygon(part.exterior) for part in polygons(merged(list(ink)))]
     solid = filled(merged([outline for outline in outlines if outline.area < LARGEST_PIECE]))
     pieces = polygons(grown(grown(solid, -0.04), 0.03).simplify(0.01))
+    heights = shapely.MultiPoint([each.place for each in labels if re.fullmatch(r"[-+±]?\d+[.,]\d{2,3}", each.text)])
+    pieces = [piece for piece in pieces if not piece.intersects(heights)]
     return [piece for piece in pieces if LineString(axes_of(piece)[0]).length >= SHORTEST_OBSTACLE]
 
 

@@ -7,7 +7,7 @@ from itertools import count
 import shapely
 from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Point
 
-from exeunt.floorplan.building import Door, Stairwell, Storey
+from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.dxf.doorways import Doorway, Sign, distinct, is_approachable, swing_doorways, symbol_doorways
 from exeunt.floorplan.dxf.doubts import report_doubts
 from exeunt.floorplan.dxf.drawing import Findings
@@ -21,7 +21,7 @@ from exeunt.floorplan.dxf.roles import is_door_block
 from exeunt.floorplan.dxf.rooms import name_rooms, reading_order, room_labels, spaces_between, use_of
 from exeunt.floorplan.dxf.shapes import lines_of, merged
 from exeunt.floorplan.dxf.sheet import Plan
-from exeunt.floorplan.dxf.stairwells import find_stairwells, with_mouths_on
+from exeunt.floorplan.dxf.stairwells import find_stairwells, meeting_floor
 from exeunt.floorplan.dxf.symbols import jamb_doorways, revolving_doorway
 from exeunt.floorplan.dxf.voids import without_voids
 from exeunt.floorplan.dxf.walls import without_leaves
@@ -74,7 +74,7 @@ class LevelReader:
         wells = find_stairwells(enclosure.floor, obstacles.flights, openings, plan.labels)
         floor = merged([enclosure.floor.difference(merged([well.footprint for well in wells]))])
         floor = without_voids(floor, plan.by_role, openings, labels)
-        pieces = footprints(obstacles.furniture)
+        pieces = footprints(obstacles.furniture, plan.labels)
         signs_of_use = [Point(label.place) for label in labels if use_of(label.text) not in ("outdoor", "shaft")]
         signs_of_use += [piece.representative_point() for piece in pieces]
         ways = openings + [mouth for well in wells for mouth in (well.down, well.up) if mouth]
@@ -83,6 +83,7 @@ class LevelReader:
         walkable = merged([furnished(bare, pieces if self.furniture else [], ways, findings).simplify(FLOOR_TOLERANCE)])
         if walkable.is_empty:
             return None
+        stairwells, walkable = meeting_floor(wells, walkable)
 
         doors = self._named("D", without_aisles(inner, bare), walkable)
         spaces = spaces_between(merged([bare, walkable]), [door.line for door in doors])
@@ -93,9 +94,10 @@ class LevelReader:
             doors,
             self._named("E", enclosure.exits, walkable),
             self._ink(plan),
-            _reached(wells, walkable),
+            stairwells,
             (*leaks, *(doorway.line for doorway in enclosure.shut)),
             indoors,
+            is_ground=is_ground,
             may_be_upper=enclosure.is_closed and not is_ground,
         )
         report_doubts(storey, walls, findings)
@@ -104,7 +106,7 @@ class LevelReader:
     def _doorways(self, plan: Plan, obstacles: Obstacles) -> tuple[MultiPolygon, list[Doorway]]:
         """Every doorway, from the surest kind of sign to the weakest, and the walls with revolving doors' casings."""
         walls = obstacles.walls
-        revolving = [found for drum in obstacles.drums if (found := revolving_doorway(drum, walls))]
+        revolving = list(filter(None, (revolving_doorway(drum, walls) for drum in obstacles.drums)))
         walls = merged([walls, *(casing for _, casing in revolving)]) if revolving else walls
         swings = [s for s in plan.swings if not any(drum.contains(Point(s.hinge)) for drum in obstacles.drums)]
         doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, self.findings)
@@ -147,9 +149,6 @@ class LevelReader:
 
     def _ink(self, plan: Plan) -> MultiLineString:
         lines = lines_of([s for strokes in plan.by_role.values() for s in strokes if s.layer not in self.hidden_layers])
-        return shapely.multilinestrings(shapely.simplify(lines[shapely.length(lines) > 0.02], 0.005, preserve_topology=False))
-
-
-def _reached(wells: list[Stairwell], walkable: Geometry) -> tuple[Stairwell, ...]:
-    trimmed = (with_mouths_on(well, walkable) for well in wells)
-    return tuple(sorted((well for well in trimmed if well.down or well.up), key=lambda well: reading_order(well.path)))
+        return shapely.multilinestrings(
+            shapely.simplify(lines[shapely.length(lines) > 0.02], 0.005, preserve_topology=False)
+        )

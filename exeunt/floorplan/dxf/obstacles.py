@@ -33,6 +33,7 @@ def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings)
     unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
     named = without_leaves(by_role["wall"] + by_role["window"], swings)
     loose = [stroke for stroke in unnamed if stroke.layer in wall_layers]
+    loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
     passed_over = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
     # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
     joinery = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
@@ -47,7 +48,6 @@ def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings)
     loose = without_curved_steps(outside_of(loose, merged([cleared, *(run.swept(-0.05) for run in tiles)])))
 
     fixed = named + [stroke for strokes in joinery.values() for stroke in strokes if not stroke.dashed]
-    loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
     loose = clutter.without_crossers(loose, fixed) if is_double else loose
     loose, objects = clutter.split_objects(loose, fixed, swings)
     objects += clutter.split_objects(passed_over, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones

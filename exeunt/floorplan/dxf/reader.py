@@ -46,14 +46,16 @@ def read_plan(
     try:
         drawing = flatten(document, findings)
         if is_clean(drawing):
-            return read_clean(drawing, metres_per_unit or 1.0, region)
+            return read_clean(drawing, region)
         stated = stated_roles(layers, drawing)
         sheet, scale = _in_metres(drawing, stated, metres_per_unit, findings)
         plans = find_plans(sheet, findings) if region is None else [within(sheet, region)]
         if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
             raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
         wall_layers = blocking_layers([plan.by_role for plan in plans], findings)
-        storeys = _storeys(plans, LevelReader(stated, wall_layers, drawing.hidden_layers, findings, furniture, typed_doors))
+        storeys = _storeys(
+            plans, LevelReader(stated, wall_layers, drawing.hidden_layers, findings, furniture, typed_doors)
+        )
         if not storeys:
             raise _no_floor("the walls enclose no room", findings)
     except ExeuntError as error:
@@ -78,7 +80,11 @@ def _in_metres(
     return Plan(
         defaultdict(list, {role: [stroke.scaled(scale) for stroke in strokes] for role, strokes in by_role.items()}),
         [swing.scaled(scale) for swing in swings if LEAF_LENGTHS[0] < swing.radius * scale < LEAF_LENGTHS[1]],
-        [each.scaled(scale) for each in drawing.labels if each.layer not in drawing.hidden_layers or each.layer in stated],
+        [
+            each.scaled(scale)
+            for each in drawing.labels
+            if each.layer not in drawing.hidden_layers or each.layer in stated
+        ],
     ), scale
 
 

@@ -80,7 +80,10 @@ def blocking_layers(plans: list[ByRole], findings: Findings) -> set[str]:
     walls, passed_over = set(), []
     for layer, strokes in sorted(layers.items()):
         if not walls_are_named:
-            role, evidence = "wall", "no layer is named for most of the walls, so its lines block unless their shape says otherwise"
+            role, evidence = (
+                "wall",
+                "no layer is named for most of the walls, so its lines block unless their shape says otherwise",
+            )
         elif _length_of_room_outlines(strokes) > 0.6 * _length(strokes):
             role, evidence = "ignore", "it holds outlines of whole rooms, and the walls are on other layers"
             if _length(strokes) > named:

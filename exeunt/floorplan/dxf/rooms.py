@@ -82,4 +82,9 @@ def _name(label: Label) -> str:
 
 def _prominence(label: Label, space: Polygon) -> tuple[bool, bool, float, float]:
     is_word = bool(re.search(r"[^\W\d_]{3}|[\u2e80-\ud7ff]", label.text))
-    return use_of(label.text) not in (None, "shaft"), is_word, round(label.height, 2), -space.centroid.distance(Point(label.place))
+    return (
+        use_of(label.text) not in (None, "shaft"),
+        is_word,
+        round(label.height, 2),
+        -space.centroid.distance(Point(label.place)),
+    )

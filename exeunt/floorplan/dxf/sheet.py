@@ -120,7 +120,7 @@ def _is_frame(figure: _Figure, *, has_doors: bool) -> bool:
         return False
     if has_doors:
         return any(each.swings for each in figure.inner)
-    return max(each.hull.area for each in figure.inner) > 0.04 * figure.hull.area
+    return bool(max(each.hull.area for each in figure.inner) > 0.04 * figure.hull.area)
 
 
 def _give_titles(figures: list[_Figure], labels: list[Label]) -> None:
@@ -148,7 +148,10 @@ def _plans_among(figures: list[_Figure]) -> list[_Figure]:
         for figure in figures
         if figure.title is None or figure.title.is_plan or figure.swings >= max(0.3 * most_swings, 1)
     ] or figures
-    main = max(possible, key=lambda figure: (figure.swings * (figure.hull.area > 0.02 * possible[0].hull.area), len(figure.cells)))
+    main = max(
+        possible,
+        key=lambda figure: (figure.swings * (figure.hull.area > 0.02 * possible[0].hull.area), len(figure.cells)),
+    )
 
     def is_plan(figure: _Figure) -> bool:
         share = figure.hull.area / max(main.hull.area, 1e-9)
@@ -169,7 +172,9 @@ def _in_order(figures: list[_Figure]) -> list[_Figure]:
     row_height = max(figure.hull.bounds[3] - figure.hull.bounds[1] for figure in figures) + 1e-9
     rows = np.round((centres[:, 1].max() - centres[:, 1]) / row_height)
     laid_out = [figures[index] for index in np.lexsort((centres[:, 0], rows))]
-    known = {place: each.title.level for place, each in enumerate(laid_out) if each.title and each.title.level is not None}
+    known = {
+        place: each.title.level for place, each in enumerate(laid_out) if each.title and each.title.level is not None
+    }
     levels = list(known.values())
     way = -1 if len(levels) > 1 and levels[-1] < levels[0] else 1
 

@@ -11,6 +11,7 @@ from shapely import Geometry, LineString, MultiPolygon, Point
 from exeunt.floorplan.building import Stairwell
 from exeunt.floorplan.dxf.drawing import Label, Points
 from exeunt.floorplan.dxf.floor import CLEARANCE, door_on, standing_room
+from exeunt.floorplan.dxf.rooms import reading_order
 from exeunt.floorplan.dxf.shapes import grown, merged
 from exeunt.floorplan.dxf.treads import Flight
 from exeunt.floorplan.dxf.words import value_of
@@ -42,7 +43,9 @@ class _Surroundings:
         self.parts = standing_room(rest)
         self._tree, doorways = shapely.STRtree(self.parts), shapely.STRtree(doors)
         self.has_door = [len(doorways.query(part, "dwithin", _STEP_OFF)) > 0 for part in self.parts]
-        self._is_used = [has or part.area > LARGEST_LANDING for part, has in zip(self.parts, self.has_door, strict=True)]
+        self._is_used = [
+            has or part.area > LARGEST_LANDING for part, has in zip(self.parts, self.has_door, strict=True)
+        ]
 
     def tread(self, end: End) -> Points:
         return np.asarray(self.flights[end[0]].treads[end[1]])
@@ -83,15 +86,29 @@ def find_stairwells(
     return _oriented(wells, labels)
 
 
-def with_mouths_on(well: Stairwell, walkable: Geometry) -> Stairwell:
-    """The stairwell with its two ends trimmed to the finished floor. An end that meets no floor has no line."""
-    return replace(well, down=_mouth(well.down, well, walkable), up=_mouth(well.up, well, walkable))
+def meeting_floor(wells: list[Stairwell], walkable: MultiPolygon) -> tuple[tuple[Stairwell, ...], MultiPolygon]:
+    """The stairwells that meet the floor, with their ends trimmed to it; and the floor, made straight along them."""
+    wells = [replace(well, down=_mouth(well.down, walkable), up=_mouth(well.up, walkable)) for well in wells]
+    ahead, behind = [], []
+    for well in wells:
+        for line in filter(None, (well.down, well.up)):
+            sides = [line.buffer(way * 0.15, single_sided=True) for way in (1, -1)]
+            sides.sort(key=lambda side: side.intersection(walkable).area)
+            behind.append(sides[0])
+            ahead.append(sides[1])
+    if ahead:
+        walkable = merged([merged([walkable, *ahead]).difference(merged(behind))])
+        walkable = MultiPolygon([part for part in walkable.geoms if part.area > 0.05])
+    met = [well for well in wells if well.down or well.up]
+    return tuple(sorted(met, key=lambda well: reading_order(well.path))), walkable
 
 
-def _mouth(line: LineString | None, well: Stairwell, walkable: Geometry) -> LineString | None:
+def _mouth(line: LineString | None, walkable: Geometry) -> LineString | None:
     if line is None:
         return None
-    pieces = shapely.get_parts(shapely.line_merge(line.intersection(grown(walkable.intersection(line.buffer(1)), 0.012))))
+    pieces = shapely.get_parts(
+        shapely.line_merge(line.intersection(grown(walkable.intersection(line.buffer(1)), 0.012)))
+    )
     longest = max(pieces, key=lambda piece: piece.length, default=None)
     if longest is None or longest.length < 2 * CLEARANCE + 0.05:
         return None
@@ -113,7 +130,9 @@ def _chains(around: _Surroundings) -> list[_Chain]:
     chains = []
     for members in nx.connected_components(graph):
         walk = nx.shortest_path(graph, *sorted(end for end in members if graph.degree[end] == 1))
-        chains.append(_Chain(walk, [graph.edges[pair]["landing"] for pair in zip(walk[1::2], walk[2::2], strict=False)]))
+        chains.append(
+            _Chain(walk, [graph.edges[pair]["landing"] for pair in zip(walk[1::2], walk[2::2], strict=False)])
+        )
     return chains
 
 
@@ -167,7 +186,10 @@ def _stairwell(chain: _Chain, around: _Surroundings, risers: int) -> Stairwell:
     mouths = [LineString(around.tread(chain.ends[end])) for end in (0, -1)]
     if around.flights[chain.ends[0][0]].outward(chain.ends[0][1]) @ flights[-1].outward(chain.ends[-1][1]) > 0.3:
         outlines.append(merged(outlines).convex_hull)  # the open well between the flights
-    aprons = [shapely.multipoints([*around.tread(e), *around.ahead(e, 0.8)]).convex_hull for e in (chain.ends[0], chain.ends[-1])]
+    aprons = [
+        shapely.multipoints([*around.tread(e), *around.ahead(e, 0.8)]).convex_hull
+        for e in (chain.ends[0], chain.ends[-1])
+    ]
     whole = merged([*outlines, *chain.landings]).difference(merged(aprons))
     return Stairwell(
         footprint=merged([grown(grown(whole, 0.01), -0.01)]),

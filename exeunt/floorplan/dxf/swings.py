@@ -132,9 +132,13 @@ def _up_to_leaf(hinge: Points, arc: Points, lines: Points, ends: KDTree) -> Poin
         way = np.sign(np.angle(end / start))
         near = np.array(ends.query_ball_point(hinge, 0.1 * abs(start)), int)
         for leaf in (lines[near // 2, 1 - near % 2] - hinge) @ [1, 1j]:
-            if abs(abs(leaf / start) - 1) < 0.1 and 0 < way * np.angle(start / leaf) < 0.3 and 1.2 < abs(np.angle(end / leaf)) < np.pi / 2:
+            if (
+                abs(abs(leaf / start) - 1) < 0.1
+                and 0 < way * np.angle(start / leaf) < 0.3
+                and 1.2 < abs(np.angle(end / leaf)) < np.pi / 2
+            ):
                 shut = leaf * 1j * way
-                return np.array([hinge + [leaf.real, leaf.imag], *curve, hinge + [shut.real, shut.imag]])
+                return np.array([np.add(hinge, (leaf.real, leaf.imag)), *curve, np.add(hinge, (shut.real, shut.imag))])
     return None
 
 

@@ -1,6 +1,7 @@
 """Flights of stairs: runs of like lines, a going apart."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -26,11 +27,11 @@ class Flight:
     treads: Points
     """In order, with shape (treads, 2 ends, 2 coordinates). The first ends are all on one side."""
 
-    @property
+    @cached_property
     def width(self) -> float:
         return float(np.median(np.hypot(*(self.treads[:, 1] - self.treads[:, 0]).T)))
 
-    @property
+    @cached_property
     def outline(self) -> Geometry:
         return merged([Polygon([*self.treads[:, 0], *self.treads[::-1, 1]])])
 
@@ -104,7 +105,9 @@ def without_curved_steps(strokes: list[Stroke]) -> list[Stroke]:
     samples = shapely.line_interpolate_point(lines[one, None], [0.25, 0.5, 0.75], normalized=True)
     apart = shapely.distance(samples, lines[other, None])
     follows = (apart.min(axis=1, initial=9) > 0.25) & (apart.max(axis=1, initial=0) < GOING[1])
-    steps = {curves[n] for group in groups_of(len(curves), one[follows], other[follows]) if len(group) > 3 for n in group}
+    steps = {
+        curves[n] for group in groups_of(len(curves), one[follows], other[follows]) if len(group) > 3 for n in group
+    }
     return [stroke for stroke in strokes if stroke not in steps]
 
 
@@ -121,7 +124,9 @@ def _runs(segments: Points, widths: tuple[float, float], fewest: int) -> list[Fl
     # A post or a well may shorten a tread at one end, but slanting hatch lines are out of line at both.
     out_of_line = np.abs(np.abs(offset.real) - np.abs(np.abs(steps[one]) - np.abs(steps[other])) / 2)
     in_line = np.minimum(out_of_line, np.abs(offset.real)) < np.where(is_winder, 0.25, 0.07)
-    follows = alike & in_line & (np.abs(turn) < WINDER) & (np.abs(np.abs(offset.imag) - np.mean(GOING)) < np.ptp(GOING) / 2)
+    follows = (
+        alike & in_line & (np.abs(turn) < WINDER) & (np.abs(np.abs(offset.imag) - np.mean(GOING)) < np.ptp(GOING) / 2)
+    )
     groups = [group for group in groups_of(len(treads), one[follows], other[follows]) if len(group) >= fewest]
     lines = shapely.STRtree(shapely.linestrings(segments[lengths(segments) > widths[0]]))
     return [_with_end_treads(flight, lines) for group in groups for flight in _flights_in(treads[group], fewest)]

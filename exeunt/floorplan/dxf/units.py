@@ -20,7 +20,7 @@ CLEAR_LEAD = 1.5
 USUAL_LEAF = 0.85
 MOST_LEAVES_ACROSS = 1500
 """An arc that goes into the plan more often than this belongs to a handle or a hinge."""
-WIDEST_PLAN = 5000.0
+SMALLEST_PLAN, WIDEST_PLAN = 5.0, 5000.0
 CURE = "Check a known length in the picture, and set plan.units if it is wrong."
 
 
@@ -42,7 +42,7 @@ class _Yardstick:
 def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings: Findings) -> float:
     """Metres per drawing unit."""
     header = HEADER_CODES.get(drawing.header_unit)
-    leaves = _door_leaves(swings, _extent(by_role))
+    leaves = _door_leaves(swings, by_role)
     yardsticks = [*leaves, *_wall_yardsticks(by_role)]
     ratio, written_unit = _dimension_ratio(drawing.dimensions)
     candidates = dict(UNITS)
@@ -85,7 +85,13 @@ def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], fin
             f"at {metres_per_unit:g} m per unit the plan is {extent * metres_per_unit / 1000:,.0f} km across. Correct "
             "plan.units, or export the floor plan alone."
         )
-    leaves = _door_leaves(swings, extent)
+    if extent * metres_per_unit < SMALLEST_PLAN and len(_likely_walls(by_role)) > 100:
+        raise ExeuntError(
+            f"nothing shows the unit, and at {metres_per_unit:g} m per unit the plan is only "
+            f"{extent * metres_per_unit:.1f} m across. Set plan.units to a known length in metres over the same "
+            f"length in the drawing, which spans {extent:.4g} units."
+        )
+    leaves = _door_leaves(swings, by_role)
     if _doors_rule_out(leaves, metres_per_unit):
         leaf = leaves[0].measured * metres_per_unit
         findings.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
@@ -104,11 +110,13 @@ def _same(size: float, other: float) -> bool:
     return abs(log(size / other)) < 0.02
 
 
-def _door_leaves(swings: list[Swing], extent: float) -> list[_Yardstick]:
+def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_Yardstick]:
     """The commonest size of swing: stray arcs scatter, and doors repeat."""
+    extent, lines = _extent(by_role), len(_likely_walls(by_role))
     swings = [swing for swing in swings if swing.radius * MOST_LEAVES_ACROSS > extent]
     swings = [swing for swing in swings if swing.named] or swings
-    if not swings:
+    # In a plan of many lines, one or two arcs as large as a room are no doors.
+    if not swings or (len(swings) < 3 and not swings[0].named and 8 * swings[0].radius > extent and lines > 100):
         return []
     sizes = np.sort(np.log([swing.radius for swing in swings]))
     starts, ends = np.searchsorted(sizes, sizes - 0.25), np.searchsorted(sizes, sizes + 0.25)
@@ -142,7 +150,9 @@ def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
         yardsticks.append(_Yardstick("walls are about", thickness, 0.18, 0.7, 4))
     goings = facing_widths(by_role["stairs"])[0]
     if np.isfinite(goings).sum() >= 8:
-        yardsticks.append(_Yardstick("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5))
+        yardsticks.append(
+            _Yardstick("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5)
+        )
     return yardsticks
 
 

@@ -47,4 +47,6 @@ def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
         middles = shapely.points(np.concatenate(axes_of(box)))
         return len(set(sides.query(middles, "dwithin", 0.1)[0])) == 4
 
-    return [box for box in boxes if box.area > 1 and LineString(axes_of(box)[1]).length > NARROWEST_CAR and is_outlined(box)]
+    return [
+        box for box in boxes if box.area > 1 and LineString(axes_of(box)[1]).length > NARROWEST_CAR and is_outlined(box)
+    ]

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from exeunt.errors import ExeuntError, did_you_mean
-from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes
+from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes, stairs
 from exeunt.validation.verification.bench import Bench, LeftBehindError
 from exeunt.validation.verification.checks import Check, Verdict, not_run
 
-_NO_STAIRS = "Needs stairs and storeys, which Exeunt does not model yet."
 _NO_GROUPS = "Needs people who keep together or follow others, which Exeunt does not model yet."
 
 TESTS: dict[str, tuple[str, Check]] = {
     "IMO 1": ("Speed in a corridor", individuals.imo_corridor),
-    "IMO 2": ("Speed up a stair", not_run("One person at 1 m/s climbs 10 m of stair in 10 s.", _NO_STAIRS)),
-    "IMO 3": ("Speed down a stair", not_run("One person at 1 m/s descends 10 m of stair in 10 s.", _NO_STAIRS)),
+    "IMO 2": ("Speed up a stair", stairs.imo_up),
+    "IMO 3": ("Speed down a stair", stairs.imo_down),
     "IMO 4": ("Flow through a door", rooms.door_flow),
     "IMO 5": ("Response times", individuals.response_times),
     "IMO 6": ("Rounding a corner", individuals.imo_corner),
@@ -25,16 +24,16 @@ TESTS: dict[str, tuple[str, Check]] = {
     "IMO 8": ("Counterflow", rooms.counterflow),
     "IMO 9": ("Closing half the doors", rooms.imo_closed_doors),
     "IMO 10": ("Assigned exits", routes.imo_assigned_exits),
-    "IMO 11": ("Queue at a stair", not_run("150 people queue at a room's door and at a stair's foot.", _NO_STAIRS)),
+    "IMO 11": ("Queue at a stair", stairs.queue_at_the_foot),
     "IMO 12": ("Flow against density", corridors.flow_against_density),
     "RiMEA 1": ("Speed in a corridor", individuals.rimea_corridor),
-    "RiMEA 2": ("Speed up a stair", not_run("One person climbs 10 m of stair at their set speed.", _NO_STAIRS)),
-    "RiMEA 3": ("Speed down a stair", not_run("One person descends 10 m of stair at their set speed.", _NO_STAIRS)),
+    "RiMEA 2": ("Speed up a stair", stairs.rimea_up),
+    "RiMEA 3": ("Speed down a stair", stairs.rimea_down),
     "RiMEA 4": ("Speed against density", corridors.speed_against_density),
     "RiMEA 5": ("Response times", individuals.response_times),
     "RiMEA 6": ("Rounding a corner", individuals.rimea_corner),
     "RiMEA 7": ("Spread of speeds", individuals.rimea_speeds),
-    "RiMEA 8": ("Varying parameters", not_run("Three storeys are timed as each parameter varies.", _NO_STAIRS)),
+    "RiMEA 8": ("Varying parameters", stairs.varied_parameters),
     "RiMEA 9": ("Closing half the doors", rooms.rimea_closed_doors),
     "RiMEA 10": ("Assigned exits", routes.rimea_assigned_exits),
     "RiMEA 11": ("Avoiding a crowded exit", routes.crowded_exit),
@@ -42,10 +41,11 @@ TESTS: dict[str, tuple[str, Check]] = {
     "RiMEA 12b": ("Length of a bottleneck", bottlenecks.bottleneck_length),
     "RiMEA 12c": ("Two bottlenecks in a row", bottlenecks.two_bottlenecks),
     "RiMEA 12d": ("Width of a bottleneck", bottlenecks.bottleneck_width),
-    "RiMEA 13": ("Crowd on a stair", not_run("Speeds lie in the measured band, faster down than up.", _NO_STAIRS)),
-    "RiMEA 14": ("Route over storeys", not_run("The choice of stairs or a longer level way is reported.", _NO_STAIRS)),
+    "RiMEA 13": ("Crowd on a stair", stairs.crowd_on_a_stair),
+    "RiMEA 14": ("Route over storeys", stairs.route_over_storeys),
     "RiMEA 15": ("Crowd round a wide corner", rooms.wide_corner),
     "RiMEA 16": ("Single file", corridors.single_file),
+    "ISO stair flow": ("Width of a stair", stairs.flow_against_width),
     "NIST exit closure": ("An exit that closes", routes.exit_closure),
     "NIST exit familiarity": ("A better-known exit", routes.exit_familiarity),
     "NIST groups": ("Keeping together", not_run("A group of five arrives within 10 s.", _NO_GROUPS)),

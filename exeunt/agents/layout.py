@@ -1,0 +1,96 @@
+"""The lines, raster and escape fields of one floor. Storeys that are alike share them, and so do stairs."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from shapely import Geometry
+from shapely.affinity import translate
+
+from exeunt.fields.escape import Field, Window, escape_field
+from exeunt.fields.lines import SEGMENT, WALL, Records, index_lines, local_origin
+from exeunt.fields.raster import Grid, check_size, narrow_gaps, rasterise
+from exeunt.fields.sampling import pack, way_out
+from exeunt.floorplan.building import Door, Storey
+from exeunt.floorplan.graph import room_graph
+
+_MOST_CACHED_BYTES = 500_000_000
+
+
+class Way(NamedTuple):
+    """What an escape field is for."""
+
+    targets: frozenset[int]
+    """The gates that it leads to."""
+    radius: float
+    """Of the widest body that follows it."""
+    shut: frozenset[int]
+    window: Window | None = None
+    region: Geometry | None = None
+    surface: int = 0
+
+
+class Layout:
+    """In its local frame. Its gates are the storey's exits, the last `seams` of them stairs; doors; and other lines."""
+
+    def __init__(self, storey: Storey, cell: float, other_lines: Sequence[Door] = (), seams: int = 0) -> None:
+        check_size(storey.walkable.bounds, cell)
+        self.storey = storey
+        self.origin = local_origin(storey)
+        self.lines = index_lines(storey, (*storey.exits, *storey.doors, *other_lines), seams)
+        self.raster = rasterise(self.lines, cell)
+        self._gaps: dict[float, Records] = {}
+        self._fields: OrderedDict[Way, Field] = OrderedDict()
+        self._rooms: dict[float, nx.MultiDiGraph] = {}
+
+    def rooms(self, radius: float) -> nx.MultiDiGraph:
+        """The room graph, with its cores in the local frame."""
+        if radius not in self._rooms:
+            graph = self._rooms[radius] = room_graph(self.storey, radius=radius)
+            for room in range(len(graph) - 1):
+                graph.nodes[room]["core"] = translate(graph.nodes[room]["core"], *-self.origin)
+        return self._rooms[radius]
+
+    def field(self, way: Way) -> Field:
+        if way not in self._fields:
+            self._fields[way] = self.solve(way)
+            while len(self._fields) > 1 and sum(f.values.nbytes for f in self._fields.values()) > _MOST_CACHED_BYTES:
+                self._fields.popitem(last=False)
+        self._fields.move_to_end(way)
+        return self._fields[way]
+
+    def solve(self, way: Way, slowness: Grid | None = None) -> Field:
+        segments = self.lines.segments
+        is_target = np.isin(segments["gate"], list(way.targets))
+        is_barrier = np.isin(segments["gate"], list(way.shut)) | (segments["on_edge"] & ~is_target)
+        if way.radius not in self._gaps:
+            self._gaps[way.radius] = narrow_gaps(segments, way.radius, self.raster.cell)
+        # Fast marching knows no one-way doors, so shut those that it passes backwards until none is.
+        while True:
+            barriers = np.concatenate([segments[is_barrier], self._gaps[way.radius]], dtype=SEGMENT)
+            targets = segments[is_target & ~is_barrier]
+            field = escape_field(
+                self.raster,
+                targets,
+                barriers,
+                radius=way.radius,
+                window=way.window,
+                region=way.region,
+                slowness=slowness,
+            )
+            one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
+            backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]
+            if not backwards:
+                return field
+            is_barrier[backwards] = True
+
+    def _passes_backwards(self, field: Field, segment: Records) -> bool:
+        fields = pack([field], self.raster.cell)
+        for share in np.linspace(0, 1, 11):
+            x, y = segment["x"] + share * segment["dx"], segment["y"] + share * segment["dy"]
+            _, east, north = way_out(fields, 0, x, y)
+            if (segment["dx"] * north - segment["dy"] * east) * segment["only_to"] < -1e-3:
+                return True
+        return False

@@ -1,0 +1,32 @@
+"""Taking turns at a landing, between those who come along the stair and those who join it from the storey.
+
+By distance alone, whichever stream the landing's shape favours would shut out the other. Measured merges are close to
+even, so the stream that has had more turns gives way until the other has caught up.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.compiling import kernel
+from exeunt.fields.lines import Record, Records
+
+Leads = NDArray[np.int32]
+"""By way: how many more have joined from the storey than come along the stair, within `_MEMORY` either side."""
+
+_MEMORY = 4
+_GIVING_WAY = 8.0
+"""Metres that are added to the rank of someone whose stream gives way. It is more than the walk across a landing."""
+
+
+@kernel
+def take_turn(body: Record, leads: Leads) -> None:
+    """Count someone who steps onto a stair."""
+    leads[body.way] = min(max(leads[body.way] + (-1 if body.came_by_stair else 1), -_MEMORY), _MEMORY)
+
+
+@kernel
+def give_way(bodies: Records, leads: Leads) -> None:
+    for body in bodies:
+        lead = -leads[body.way] if body.came_by_stair else leads[body.way]
+        if lead > 0:
+            body.rank += _GIVING_WAY

@@ -1,0 +1,145 @@
+"""From a scenario's `[plan]` or `[[storeys]]` to storeys that have their heights, and finding them by name."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import cache
+from statistics import median
+
+import shapely
+from shapely import Geometry, LineString
+
+from exeunt.errors import Notice, SettingError, did_you_mean
+from exeunt.floorplan.building import Building, Door, Guess, Room, Storey
+from exeunt.scenario.settings import Plan, Scenario
+
+USUAL_HEIGHT = 3.0
+RISER = 0.17
+_HEIGHTS = (2.6, 5.0)
+_NEAR = 1.0
+
+
+def read_storeys(scenario: Scenario) -> Building:
+    """The building as its drawings and polygons give it, lowest storey first."""
+    typed_doors = tuple(LineString(door.line) for door in scenario.doors + scenario.exits if door.line)
+    if scenario.plan is not None:
+        return _stacked(_read(scenario.plan, typed_doors), scenario.plan.storey_height)
+
+    @cache
+    def read(settings: str) -> Building:
+        return _read(Plan.model_validate_json(settings), typed_doors)
+
+    storeys: list[Storey] = []
+    readings: dict[str, Building] = {}
+    warnings: list[Notice] = []
+    elevation = 0.0
+    for index, table in enumerate(scenario.storeys):
+        settings = table.model_dump_json(include=set(Plan.model_fields), exclude_none=True)
+        is_new, plan = settings not in readings, readings.setdefault(settings, read(settings))
+        if len(plan.storeys) > 1:
+            regions = "; ".join(f"{each.name}: {_rounded_out(each.walkable)}" for each in plan.storeys)
+            raise SettingError(f"storeys[{index}]: the sheet holds several plans. Pick one by its region ({regions}).")
+        elevation = elevation if table.elevation is None else table.elevation
+        for copy in range(table.repeat):
+            storey = _renamed(plan.storeys[0], _counted_on(table.name or str(len(storeys) - copy), copy), elevation)
+            if storey.exits and (copy or not is_new):
+                storey = replace(storey, exits=())
+                message = "A plan that is used again has its exits only the first time. Add any others as [[exits]]."
+                warnings.append(Notice("exits-withheld", message))
+            storeys.append(storey)
+            elevation += table.height or _height_of([storey])
+    if twice := next((name for name, uses in Counter(each.name for each in storeys).items() if uses > 1), None):
+        raise SettingError(f'two storeys are named "{twice}". Give each its own name.')
+    found = list(readings.values())
+    warnings = [notice for plan in found for notice in plan.warnings] + warnings
+    return Building(
+        tuple(sorted(storeys, key=lambda storey: storey.elevation)),
+        next((plan.metres_per_unit for plan in found if plan.guesses), 1.0),
+        tuple(dict.fromkeys(guess for plan in found for guess in plan.guesses)),
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str) -> list[int]:
+    """The numbers of the storeys with these names, in which * stands for any text."""
+    names, chosen = [storey.name for storey in storeys], set()
+    for pattern in patterns:
+        matches = [n for n, name in enumerate(names) if name.casefold() == pattern.casefold()]
+        matches = matches or [n for n, name in enumerate(names) if fnmatchcase(name.casefold(), pattern.casefold())]
+        if not matches:
+            raise SettingError(
+                f'{where}: there is no storey "{pattern}".{did_you_mean(pattern, names)} '
+                f"The storeys are {', '.join(names)}."
+            )
+        chosen.update(matches)
+    return sorted(chosen)
+
+
+def storeys_at(storeys: Sequence[Storey], patterns: Sequence[str] | None, place: Geometry, where: str) -> list[int]:
+    """The storeys named, or else the only one that has floor at this place."""
+    if patterns:
+        return storeys_named(storeys, patterns, f"{where}.storey")
+    distances = [storey.walkable.distance(place) for storey in storeys]
+    near = [number for number, distance in enumerate(distances) if distance < _NEAR]
+    if len(near) > 1:
+        raise SettingError(
+            f'{where}: {len(near)} storeys have floor there. Say which, as in storey = "{storeys[near[0]].name}".'
+        )
+    return [distances.index(min(distances))]
+
+
+def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
+    if plan.file is not None:
+        from exeunt.floorplan.dxf import read_plan  # ezdxf takes half a second to import
+
+        return read_plan(
+            plan.file,
+            metres_per_unit=plan.units,
+            layers=plan.layers,
+            region=plan.region,
+            furniture=plan.furniture,
+            typed_doors=typed_doors,
+        )
+    floor = shapely.force_2d(shapely.from_wkt(plan.walkable))
+    rooms = tuple(Room(f"Room {number}", part) for number, part in enumerate(shapely.get_parts(floor), 1))
+    return Building((Storey("0", floor, rooms),))
+
+
+def _stacked(sheet: Building, height: float | None) -> Building:
+    if len(sheet.storeys) == 1:
+        return sheet
+    guesses = sheet.guesses
+    if height is None:
+        height = _height_of(sheet.storeys)
+        evidence = f"its stairs' risers, at {RISER} m each" if any(s.stairwells for s in sheet.storeys) else "usual"
+        guesses += (Guess("storey height", f"{height:.2f} m", evidence),)
+    ground = next((number for number, storey in enumerate(sheet.storeys) if storey.is_ground), 0)
+    storeys = tuple(replace(each, elevation=round((n - ground) * height, 3)) for n, each in enumerate(sheet.storeys))
+    return replace(sheet, storeys=storeys, guesses=guesses)
+
+
+def _height_of(storeys: Sequence[Storey]) -> float:
+    risers = [well.risers for storey in storeys for well in storey.stairwells]
+    return round(min(max(RISER * median(risers), _HEIGHTS[0]), _HEIGHTS[1]), 2) if risers else USUAL_HEIGHT
+
+
+def _counted_on(name: str, steps: int) -> str:
+    """ "L3" goes on as "L4", and "Offices" as "Offices 2"."""
+    if parts := re.fullmatch(r"(.*?)((?<!\w)-?\d+|\d+)(\D*)", name):
+        return f"{parts[1]}{int(parts[2]) + steps}{parts[3]}" if steps else name
+    return f"{name} {steps + 1}" if steps else name
+
+
+def _renamed(storey: Storey, name: str, elevation: float) -> Storey:
+    """Every drawing numbers its doors from 1, so the storey's name goes before theirs."""
+
+    def own(doors: tuple[Door, ...]) -> tuple[Door, ...]:
+        return tuple(replace(door, name=f"{name}/{door.name}") for door in doors)
+
+    return replace(storey, name=name, elevation=round(elevation, 3), doors=own(storey.doors), exits=own(storey.exits))
+
+
+def _rounded_out(floor: Geometry) -> list[int]:
+    return [round(edge) for edge in floor.envelope.buffer(2, join_style="mitre").bounds]

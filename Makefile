@@ -22,7 +22,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 validate: .venv/installed-bench .venv/installed-dev
-	$(BIN)/python -m benchmarks experiments
+	$(BIN)/python -m benchmarks experiments stairs
 	$(BIN)/exeunt verify -o demo/verification.html
 	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
 

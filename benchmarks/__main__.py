@@ -5,8 +5,8 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SPEED = ("hall", "recording")
-BENCHMARKS = (*SPEED, "experiments")
+SPEED = ("hall", "tower", "recording", "reading")
+BENCHMARKS = (*SPEED, "experiments", "stairs")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or SPEED

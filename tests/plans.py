@@ -40,7 +40,7 @@ def track(result, person):
 
 def assert_sound(result, top_speed=None):
     """Everyone is accounted for in every frame, and nobody overlaps a wall or a body, or jumps."""
-    rows, people, storey = trajectory(result), result.people, result.storeys[0]
+    rows, people = trajectory(result), result.people
     with h5py.File(result.path) as file:
         fps = file["trajectory"].attrs["fps"]
     assert result.evacuated + result.trapped + result.inside == len(people)
@@ -48,14 +48,23 @@ def assert_sound(result, top_speed=None):
     first = np.where(people["entry_time"] > 0, np.floor(people["entry_time"] * fps + 1e-6) + 1, 0)
     frames = np.bincount(rows["id"], minlength=len(people))
     assert np.array_equal(frames, np.ceil(last * fps) - first)
-    points, radii = shapely.points(rows["x"], rows["y"]), people["radius"][rows["id"]]
-    assert shapely.intersects_xy(storey.walkable, rows["x"], rows["y"]).all()
-    openings = shapely.union_all([door.line.buffer(0.07, cap_style="flat") for door in storey.exits])
-    assert (shapely.distance(points, storey.walkable.boundary.difference(openings)) > radii - 1e-3).all()
-    pairs = KDTree(np.column_stack([rows["x"], rows["y"], rows["frame"] * 10.0])).query_pairs(
-        1.2, output_type="ndarray"
-    )
-    assert (shapely.distance(*points[pairs.T]) > radii[pairs].sum(axis=1) - 1e-3).all()
+    for number, storey in enumerate(result.storeys):
+        here = rows[(rows["storey"] == number) & (rows["stair"] < 0)]
+        ends = [end.line for stair in result.stairs for end in (stair.top, stair.bottom) if end.storey == number]
+        # Someone who has just stepped onto a stair counts as on the storey until the next decision.
+        floor = shapely.union_all([storey.walkable, *(end.buffer(0.7, cap_style="flat") for end in ends)])
+        points, radii = shapely.points(here["x"], here["y"]), people["radius"][here["id"]]
+        assert shapely.intersects_xy(floor, here["x"], here["y"]).all()
+        openings = shapely.union_all([door.line.buffer(0.07, cap_style="flat") for door in storey.exits])
+        assert (
+            shapely.distance(points, floor.boundary.difference(openings) if storey.exits else floor.boundary)
+            > radii - 1e-3
+        ).all()
+        pairs = KDTree(np.column_stack([here["x"], here["y"], here["frame"] * 10.0])).query_pairs(
+            1.2, output_type="ndarray"
+        )
+        assert (shapely.distance(*points[pairs.T]) > radii[pairs].sum(axis=1) - 1e-3).all()
     rows = rows[np.lexsort((rows["frame"], rows["id"]))]
-    steps = np.hypot(np.diff(rows["x"]), np.diff(rows["y"]))[np.diff(rows["id"]) == 0]
+    on_the_level = (np.diff(rows["id"]) == 0) & (rows["stair"][1:] < 0) & (rows["stair"][:-1] < 0)
+    steps = np.hypot(np.diff(rows["x"]), np.diff(rows["y"]))[on_the_level]
     assert steps.max(initial=0) * fps <= (top_speed or people["speed"].max()) + 1e-3

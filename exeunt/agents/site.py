@@ -121,7 +121,7 @@ class Site:
 
     def line_of(self, gate: int) -> Values:
         """Its two ends in the plane."""
-        return np.subtract(np.array(self.gates[gate].line.coords), self.origins[self.surface_of[gate]])
+        return np.asarray(np.array(self.gates[gate].line.coords) - self.origins[self.surface_of[gate]])
 
     def past(self, gate: int, radius: float) -> Values:
         """Points at which a body is through a gate, as rows of x and of y."""

@@ -137,6 +137,8 @@ def _placed(storey: Storey, original: Door | None, change: Opening, kind: Kind, 
     else:
         line = LineString(change.line)
         is_in_wall = lengths(_on_floor(storey, line, is_exit=is_exit)).sum() < 0.01
+        # Beyond a bare polygon there is no wall, and an exit there is a mistake.
+        is_in_wall &= not is_exit or storey.outline.dwithin(line.centroid, _SAME_PLACE)
         if is_in_wall and (gap := breach(storey.walkable, line, is_exit=is_exit)):
             storey = opened(storey, gap)
         door = fitted(storey, Door(change.name or "", line), where, is_exit=is_exit)

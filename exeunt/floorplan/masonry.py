@@ -29,7 +29,7 @@ def opened(storey: Storey, floor: Geometry) -> Storey:
         nearest = int(shapely.distance([room.floor for room in rooms], floor.centroid).argmin())
         own = rooms[nearest].floor.union(floor.difference(storey.walkable))
         rooms[nearest] = replace(rooms[nearest], floor=_areal(own))
-    return replace(storey, walkable=_areal(storey.walkable.union(floor)), rooms=tuple(rooms))
+    return replace(storey, walkable=_areal(storey.walkable.union(floor).simplify(_OVERLAP)), rooms=tuple(rooms))
 
 
 def breach(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | None:

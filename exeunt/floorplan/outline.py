@@ -67,6 +67,13 @@ def cut_opening(edge: Segments, line: LineString) -> tuple[Segments, Segments]:
     # Of a thin wall's two faces, only the nearer is meant.
     nearest = np.flatnonzero(opened)[offset[opened].argmin()]
     opened &= np.sign(advance) == np.sign(advance[nearest])
+    # A small step in the edge, between two parts of the opening, would stand in it like a post.
+    is_within = (
+        (distance_along > 0.01) & (distance_along < line.length - 0.01) & (np.abs(distance_aside) <= EDGE_TOLERANCE)
+    )
+    joints = edge[opened].reshape(-1, 2) @ [1, 1j]
+    steps = ~parallel & is_within.all(axis=1) & np.isin(edge @ [1, 1j], joints).all(axis=1)
+    opened, shares[steps] = opened | steps, (0, 1)
     cut = edge[opened]
     opening = cut[:, :1] + shares[opened, :, None] * (cut[:, 1:] - cut[:, :1])
     stubs = np.concatenate([np.stack([cut[:, 0], opening[:, 0]], 1), np.stack([opening[:, 1], cut[:, 1]], 1)])

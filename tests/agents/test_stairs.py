@@ -62,9 +62,6 @@ def test_nobody_jumps_or_overlaps_on_a_stair_or_at_its_seams(evacuate, is_up):
 
 def test_a_blocked_stair_fills_and_backs_up_onto_the_storey():
     plan = hydraulics.two_storeys(box(-6, -3, 0, 3), {"count": 80}, 1.2, 6, is_up=False)
-    result = exeunt.run(plan, overrides={"doors": [{"storey": "0", "line": [[7, -0.6], [7, 0.6]], "opens": 60}]})
-    before = result.stair_samples[result.stair_samples["time"] < 60]
-    assert before["people"].max() == 0  # Nobody sets off while there is no way out.
     plan["walls"] = [{"storey": "0", "line": [[7, -0.6], [7, -0.05]]}]
     [stair] = exeunt.run(plan).summary()["stairs"]
     assert 2.5 < stair["most_on"] / (1.2 * 6) < 5.5

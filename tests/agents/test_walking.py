@@ -82,3 +82,9 @@ def test_an_exit_on_the_edge_passes_no_more_than_the_same_door_with_ground_beyon
         for plan in (room(120), inner)
     ]
     assert times[0] == pytest.approx(times[1], rel=0.08)
+
+
+def test_a_small_step_in_the_edge_is_no_post_in_an_exit(evacuate):
+    floor = shapely.box(0, 0, 8, 5) | shapely.box(7, 2.5, 8.004, 5)
+    result = evacuate(scenario(floor, [[[8, 2.2], [8, 2.9]]], {"count": 20}))
+    assert result.evacuated == 20

@@ -225,3 +225,23 @@ def test_a_plan_without_doors_gets_none_invented(shared):
 def test_a_plan_at_no_usable_scale_asks_for_its_unit(shared):
     with pytest.raises(ExeuntError, match=r"plan\.units"):
         read_plan(shared / "plans" / "gallery.dxf")
+
+
+@pytest.mark.parametrize(
+    ("name", "metres_per_unit", "exits"),
+    [
+        ("house-us-inch", 0.0254, 1),
+        ("flat-layer-0", 0.001, 1),
+        ("flats-de-r12", 0.001, 1),
+        ("flats-cn-gbk", 0.001, 2),
+        ("office-upper-storey", 0.001, 2),
+        ("market", 0.01, 4),
+        ("culinary-centre", 10, 2),
+        ("school-5-storeys", 1, 3),
+    ],
+)
+def test_a_real_drawing_has_its_scale_and_its_exits_and_a_way_to_them(shared, name, metres_per_unit, exits):
+    reading = exeunt.inspect(shared / "plans" / f"{name}.dxf")
+    assert reading["metres_per_unit"] == metres_per_unit
+    assert sum(len(storey["exits"]) for storey in reading["storeys"]) == exits
+    assert all(storey["reachable_area"] > 0.95 * storey["area"] for storey in reading["storeys"])

@@ -3,8 +3,11 @@ import csv
 import pedpy
 import pytest
 from matplotlib.image import imread
+from shapely import box
 
 import exeunt
+from exeunt.errors import ExeuntError
+from exeunt.validation.hydraulics import two_storeys
 from tests.plans import room, trajectory
 
 
@@ -55,3 +58,20 @@ def test_an_impossible_export_says_why_and_writes_nothing(evacuate, tmp_path, na
     with pytest.raises(exeunt.ExeuntError, match=message):
         exeunt.export(evacuate(room(output={"fps": 0})), output=tmp_path / name, what=what)
     assert not (tmp_path / name).exists()
+
+
+def test_a_building_of_storeys_is_stored_whole_and_given_to_pedpy_a_storey_at_a_time(evacuate, tmp_path):
+    result = evacuate(two_storeys(box(-6, -3, 0, 3), {"count": 30}, 1.2, 6, is_up=False))
+    stored = exeunt.open_result(result.path)
+    assert (stored.summary(), stored.stairs, stored.storeys) == (result.summary(), result.stairs, result.storeys)
+    names = {path.name for path in exeunt.export(stored, output=tmp_path / "out")}
+    assert {"storeys.csv", "stairs.csv", "paths.png", "density.png"} <= names
+    [stair] = csv.DictReader((tmp_path / "out" / "stairs.csv").read_text().splitlines())
+    assert (stair["top"], stair["bottom"], stair["people"]) == ("1", "0", "30")
+    with pytest.raises(ExeuntError, match="one storey at a time"):
+        exeunt.export(stored, output=tmp_path / "tracks.h5")
+    [path] = exeunt.export(stored, output=tmp_path / "tracks.h5", storey="1")
+    tracks = pedpy.load_trajectory_from_ped_data_archive_hdf5(trajectory_file=path)
+    floor = pedpy.load_walkable_area_from_ped_data_archive_hdf5(trajectory_file=path)
+    assert tracks.data["id"].nunique() == 30
+    assert pedpy.is_trajectory_valid(traj_data=tracks, walkable_area=floor)

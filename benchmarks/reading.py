@@ -1,16 +1,20 @@
 """The time to read each drawing in a folder, beside what ezdxf needs to load and explode it."""
 
 import os
+import timeit
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from time import perf_counter
 
 import ezdxf
+import numpy as np
 from ezdxf.disassemble import recursive_decompose
 
 import exeunt
+from exeunt.agents.journeys import Journey
+from exeunt.agents.site import Site
 from exeunt.floorplan.assembly import assemble
+from exeunt.floorplan.building import Building
 from exeunt.floorplan.dxf.document import quiet_parser
 
 FOLDER = Path(os.environ.get("EXEUNT_PLANS", "../shared/plans"))
@@ -21,19 +25,26 @@ def explode(path: Path) -> None:
         list(recursive_decompose(ezdxf.readfile(path).blocks["*Model_Space"]))
 
 
-def read(path: Path) -> None:
-    with suppress(exeunt.ExeuntError):
-        assemble(exeunt.load(path))
+def read(path: Path) -> Building | None:
+    try:
+        return assemble(exeunt.load(path))
+    except exeunt.ExeuntError:
+        return None
 
 
-def seconds(job: Callable[[Path], None], path: Path) -> float:
-    started = perf_counter()
-    job(path)
-    return perf_counter() - started
+def solve_fields(building: Building | None) -> None:
+    if building:
+        site = Site(building, 0.1)
+        Journey(site, frozenset(site.exits), 0.2, frozenset(), frozenset(range(len(building.stairs))))
+
+
+def seconds(job: Callable[[], object]) -> float:
+    return timeit.timeit(job, "gc.enable()", number=1)
 
 
 def main() -> None:
-    print(f"Seconds for ezdxf to load and explode each drawing in {FOLDER}, and for us to read it; the best of two:")
+    print(f"Best seconds of three for each drawing in {FOLDER}: ezdxf's load and explode, our reading, our fields")
     for path in sorted(FOLDER.glob("*.dxf")):
-        peer, ours = (min(seconds(job, path), seconds(job, path)) for job in (explode, read))
-        print(f"  {path.stem:24} {peer:6.2f} {ours:6.2f} {ours / peer:5.1f}×")
+        jobs = partial(explode, path), partial(read, path), partial(solve_fields, read(path))
+        peer, ours, fields = np.min([list(map(seconds, jobs)) for _ in range(3)], axis=0)
+        print(f"  {path.stem:24} {peer:6.2f} {ours:6.2f} {fields:6.2f} {ours / peer:5.1f}×")

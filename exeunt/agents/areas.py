@@ -9,8 +9,8 @@ from shapely import Geometry
 
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building
+from exeunt.floorplan.finding import storeys_at, storeys_named
 from exeunt.floorplan.graph import BODY_RADIUS, cut_off_floors
-from exeunt.floorplan.storeys import storeys_at, storeys_named
 from exeunt.scenario.settings import Group, MeasuringArea
 
 Areas = dict[int, Geometry]

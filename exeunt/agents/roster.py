@@ -16,7 +16,7 @@ from exeunt.agents.traits import Wish, draw_traits, draw_wishes, quotas_of, stre
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
 from exeunt.floorplan.building import Building
-from exeunt.floorplan.storeys import storeys_named
+from exeunt.floorplan.finding import storeys_named
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
 

@@ -19,6 +19,10 @@ SIGNPOST = np.dtype([("way", "i4"), ("onward", "f4"), ("stream", "i4")], align=T
 """By plan and seam: what someone who crosses it follows next."""
 
 
+_DEPTH = 1.5
+"""Metres from a seam within which someone is seen from across it."""
+
+
 class Ghosts(NamedTuple):
     rows: np.ndarray
     """The row of each ghost, and of the body that it shows."""
@@ -52,16 +56,16 @@ def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads)
 
 
 @kernel
-def add_ghosts(bodies: Records, count: int, lines: Lines) -> int:
-    """Append ghosts to the first `count` rows, and return the new number of rows."""
-    rows = count
+def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
+    """Append ghosts to the first `count` rows, and return the new number of rows. `reach` is as for steering."""
+    rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)
     for index in range(count):
         body = bodies[index]
         for member in range(lines.first_seam[body.surface], lines.first_seam[body.surface + 1]):
             seam = lines.seam_members[member]
             dx, dy = offset_to(lines.seams[seam], body.x, body.y)
             square = dx * dx + dy * dy
-            is_near = square < SIGHT * SIGHT and leftness(lines.seams[seam], body.x, body.y) >= 0
+            is_near = square < depth * depth and leftness(lines.seams[seam], body.x, body.y) >= 0
             if (
                 is_near
                 and body.state == INSIDE

@@ -187,7 +187,9 @@ class Simulation:
 
     def _bin_neighbours(self) -> None:
         if self.site.seams:
-            while (rows := add_ghosts(self._storage.bodies, len(self.bodies), self._lines)) > len(self._spare):
+            while (rows := add_ghosts(self._storage.bodies, len(self.bodies), self._lines, self._reach)) > len(
+                self._spare
+            ):
                 self._make_room(self.bodies, rows + len(self._spare) // 2)
             self._hold(rows)
         count = sort_into_bins(self.bodies, self._lines, self._bins, self._spare)

@@ -14,7 +14,7 @@ from exeunt.agents.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Cro
 from exeunt.agents.perception import MOST_SEEN, Seen, look_around
 from exeunt.agents.spacing import LEAST_GAP, ONE, YIELD_SPEED, ZERO, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.wedges import STUCK, hears_a_claim, heed_claims
-from exeunt.agents.world import Clock, Takes, blocks, is_seam, share_of
+from exeunt.agents.world import TURNS, Clock, Takes, blocks, is_seam, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange, single
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 
@@ -55,7 +55,8 @@ def steer(
     """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
     for thread in prange(threads):
         space = np.empty((8, MOST_SEEN), np.float32)
-        _steer_share(share_of(crowd, thread, threads), crowd, bins, lines, takes, rules, clock, reach, space)
+        for turn in range(TURNS):
+            _steer_share(share_of(crowd, thread, threads, turn), crowd, bins, lines, takes, rules, clock, reach, space)
 
 
 @kernel

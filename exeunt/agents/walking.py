@@ -10,7 +10,7 @@ from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.moving import advance, near_lines
 from exeunt.agents.seams import follow_bodies
 from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, opposition, share_of_pace
-from exeunt.agents.world import CONTACT_TIME, Clock, Takes, blocks, share_of
+from exeunt.agents.world import CONTACT_TIME, TURNS, Clock, Takes, blocks, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
 
@@ -36,13 +36,15 @@ def walk(
         now = clock.now + step * clock.dt
         for thread in prange(threads):
             limits = np.empty((_MOST_LIMITS, 3))
-            first, last = share_of(crowd, thread, threads)
-            for me in range(first, last):
-                _set_velocity(me, crowd, lines, takes, rules, now, clock.dt, limits)
+            for turn in range(TURNS):
+                first, last = share_of(crowd, thread, threads, turn)
+                for me in range(first, last):
+                    _set_velocity(me, crowd, lines, takes, rules, now, clock.dt, limits)
         for thread in prange(threads):
-            first, last = share_of(crowd, thread, threads)
-            for me in range(first, last):
-                advance(me, crowd, lines, takes, clock, now)
+            for turn in range(TURNS):
+                first, last = share_of(crowd, thread, threads, turn)
+                for me in range(first, last):
+                    advance(me, crowd, lines, takes, clock, now)
         follow_bodies(crowd, ghosts, lines)
 
 

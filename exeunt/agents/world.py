@@ -12,6 +12,8 @@ from exeunt.fields.lines import WALL, Record, leftness
 Takes = NDArray[np.bool_]
 """By way and gate: whether that way leads to that gate."""
 
+TURNS = 6
+"""Each thread works on so many parts of the building, as a body in a stairwell costs more than one in a hall."""
 CONTACT_TIME = 0.2
 """Nobody closes a gap, to a body or a wall, faster than in this many seconds. It is at least twice any time step."""
 
@@ -48,7 +50,7 @@ def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
 
 
 @kernel
-def share_of(crowd: Crowd, thread: int, threads: int) -> tuple[int, int]:
-    """One thread's run of bodies. They are sorted by bin, so each thread keeps to its own part of the building."""
-    signed = np.int64(thread)  # prange counts unsigned, which would turn the sums into floats
-    return int(len(crowd.bodies) * signed // threads), int(len(crowd.bodies) * (signed + 1) // threads)
+def share_of(crowd: Crowd, thread: int, threads: int, turn: int) -> tuple[int, int]:
+    """One of a thread's `TURNS` runs of bodies. They are sorted by bin, so a run is one part of the building."""
+    part = turn * threads + np.int64(thread)  # prange counts unsigned, which would turn the sums into floats
+    return int(len(crowd.bodies) * part // (threads * TURNS)), int(len(crowd.bodies) * (part + 1) // (threads * TURNS))

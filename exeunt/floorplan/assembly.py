@@ -7,20 +7,22 @@ from shapely import LineString
 
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door
-from exeunt.floorplan.edits import fitted, with_openings, with_walls
+from exeunt.floorplan.edits import fitted, means_an_exit, with_openings, with_walls
+from exeunt.floorplan.finding import storeys_at
 from exeunt.floorplan.joining import joined, with_stairs_as_exits
 from exeunt.floorplan.refuges import with_refuges
 from exeunt.floorplan.stairs import with_typed_stairs
-from exeunt.floorplan.storeys import read_storeys, storeys_at
+from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
 
 
 def assemble(scenario: Scenario) -> Building:
     """The building that this scenario describes."""
     building = joined(read_storeys(scenario))
-    # Whoever types a new exit knows the way out. An entry with only a name changes one that `inspect` listed.
-    if not scenario.exits or any(change.line is None for change in scenario.exits):
-        building = with_stairs_as_exits(building)
+    guessed = with_stairs_as_exits(building)
+    # Whoever types exits of their own, and changes none of the guessed ones, is saying that the guess was wrong.
+    if not scenario.exits or any(means_an_exit(change, guessed.storeys[0]) for change in scenario.exits):
+        building = guessed
     storeys = with_walls(building.storeys, scenario.walls)
     storeys = with_openings(with_openings(storeys, scenario.doors, "doors"), scenario.exits, "exits")
     building = with_typed_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)

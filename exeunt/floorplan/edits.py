@@ -11,9 +11,9 @@ from shapely import LineString
 
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Door, Storey
+from exeunt.floorplan.finding import storeys_at, storeys_named
 from exeunt.floorplan.masonry import PARTITION, breach, opened, partition, resized, walled
 from exeunt.floorplan.outline import edge_of, exit_span, lengths, segments_of
-from exeunt.floorplan.storeys import storeys_at, storeys_named
 from exeunt.scenario.settings import Opening, Wall
 
 Kind = Literal["exits", "doors"]
@@ -68,6 +68,10 @@ def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: K
             storeys[number] = _having(storey, kind, doors)
             amended.add((number, name))
     return storeys
+
+
+def means_an_exit(change: Opening, storey: Storey) -> bool:
+    return _meant_by(change, storey.exits, storey) is not None
 
 
 def fitted(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:

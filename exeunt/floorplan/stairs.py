@@ -11,9 +11,9 @@ from shapely import LineString
 
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Stair, StairEnd, Storey
+from exeunt.floorplan.finding import storeys_named
 from exeunt.floorplan.masonry import resized, walled
 from exeunt.floorplan.outline import edge_of, exit_span, lengths, normal_of, off_the_floor
-from exeunt.floorplan.storeys import storeys_named
 from exeunt.scenario.settings import StairTable
 
 SLOPE_PER_RISE = 1.86

@@ -1,24 +1,22 @@
-"""From a scenario's `[plan]` or `[[storeys]]` to storeys that have their heights, and finding them by name."""
+"""From a scenario's `[plan]` or `[[storeys]]` to storeys that have their heights."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from functools import cache
 from statistics import median
 
 import shapely
 from shapely import Geometry, LineString
 
-from exeunt.errors import Notice, SettingError, did_you_mean
+from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, Guess, Room, Storey
 from exeunt.scenario.settings import Plan, Scenario
 
 USUAL_HEIGHT = 3.0
 RISER = 0.17
 _HEIGHTS = (2.6, 5.0)
-_NEAR = 1.0
 
 
 def read_storeys(scenario: Scenario) -> Building:
@@ -60,34 +58,6 @@ def read_storeys(scenario: Scenario) -> Building:
         tuple(dict.fromkeys(guess for plan in found for guess in plan.guesses)),
         tuple(dict.fromkeys(warnings)),
     )
-
-
-def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str) -> list[int]:
-    """The numbers of the storeys with these names, in which * stands for any text."""
-    names, chosen = [storey.name for storey in storeys], set()
-    for pattern in patterns:
-        matches = [n for n, name in enumerate(names) if name.casefold() == pattern.casefold()]
-        matches = matches or [n for n, name in enumerate(names) if fnmatchcase(name.casefold(), pattern.casefold())]
-        if not matches:
-            raise SettingError(
-                f'{where}: there is no storey "{pattern}".{did_you_mean(pattern, names)} '
-                f"The storeys are {', '.join(names)}."
-            )
-        chosen.update(matches)
-    return sorted(chosen)
-
-
-def storeys_at(storeys: Sequence[Storey], patterns: Sequence[str] | None, place: Geometry, where: str) -> list[int]:
-    """The storeys named, or else the only one that has floor at this place."""
-    if patterns:
-        return storeys_named(storeys, patterns, f"{where}.storey")
-    distances = [storey.walkable.distance(place) for storey in storeys]
-    near = [number for number, distance in enumerate(distances) if distance < _NEAR]
-    if len(near) > 1:
-        raise SettingError(
-            f'{where}: {len(near)} storeys have floor there. Say which, as in storey = "{storeys[near[0]].name}".'
-        )
-    return [distances.index(min(distances))]
 
 
 def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:

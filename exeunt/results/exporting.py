@@ -1,6 +1,7 @@
 """Choosing what to export from the name of the file asked for."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.files import replacing
 from exeunt.floorplan.building import Storey
-from exeunt.floorplan.storeys import storeys_named
+from exeunt.floorplan.finding import storeys_named
 from exeunt.results import pictures, tables
 from exeunt.results.result import Result
 from exeunt.results.store import frame_rate
@@ -74,7 +75,8 @@ def export_building(storeys: Sequence[Storey], output: Path, storey: str | None)
 def save_figure(figure: Figure, path: Path) -> None:
     if path.suffix.casefold() not in _PICTURE_SUFFIXES:
         raise ExeuntError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}.")
-    with replacing(path) as draft:
+    with replacing(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.
         figure.savefig(draft, dpi=150)
 
 

@@ -115,7 +115,8 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
         spot = shapely.maximum_inscribed_circle(outline, 0.1).coords[0]
         if outline.boundary.distance(outline.centroid) > 1 and outline.contains(outline.centroid):
             spot = outline.centroid.coords[0]
-        _write(axes, textwrap.fill(room.name, 16), spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
+        name = room.name if _can_show(room.name) else f"({room.use or 'no font'})"
+        _write(axes, textwrap.fill(name, 16), spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
     _fill(axes, unreachable, facecolor=UNREACHABLE, zorder=0)
     _draw_walls(axes, storey)
     strokes = [np.array(line.coords) for line in storey.strokes.geoms]
@@ -179,6 +180,11 @@ def _font_families() -> list[str]:
     """The default font, and whichever installed ones can stand in for Chinese, Japanese and Korean labels."""
     installed = set(font_manager.get_font_names())
     return ["DejaVu Sans", *(name for name in EAST_ASIAN_FONTS if name in installed)]
+
+
+def _can_show(text: str) -> bool:
+    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in _font_families()]
+    return all(any(font.get_char_index(ord(character)) for font in fonts) for character in text)
 
 
 def _outward(door: Door, walkable: Geometry) -> tuple[float, float]:

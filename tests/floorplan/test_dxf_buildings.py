@@ -186,6 +186,15 @@ def test_an_upper_storey_alone_is_left_by_one_end_of_each_stair():
     assert [warning["code"] for warning in reading["warnings"]] == ["stairs-as-exits"]
 
 
+def test_the_stairs_stay_exits_if_one_is_changed_and_not_if_another_is_typed():
+    def exits(change):
+        reading = exeunt.inspect(SCHOOL, overrides={"plan.region": [-10, 26, 60, 55], "exits": [change]})
+        return [door["name"] for door in reading["storeys"][0]["exits"]]
+
+    assert exits({"name": "E1", "line": [[-3.4, 36.4], [-1.9, 36.4]], "closes": 9}) == ["E1", "E2"]
+    assert exits({"name": "bridge", "line": [[49, 40], [49, 41.5]]}) == ["bridge"]
+
+
 def test_a_stated_unit_that_makes_doors_implausible_is_doubted():
     assert "unit-doubtful" in {notice.code for notice in read_plan(SCHOOL, metres_per_unit=0.002).warnings}
 

@@ -147,6 +147,14 @@ def test_a_misspelt_layer_or_role_is_refused(read, layers, message):
         read(two_rooms(), layers=layers)
 
 
+def test_a_drawing_of_lines_without_length_is_refused(read):
+    document = ezdxf.new()
+    document.modelspace().add_line((1, 1), (1, 1))
+    document.modelspace().add_text("Level 3")
+    with pytest.raises(ExeuntError, match="no room"):
+        read(document)
+
+
 def test_a_drawing_with_nothing_in_it_is_refused(read):
     with pytest.raises(ExeuntError, match="no lines"):
         read(ezdxf.new())

@@ -37,7 +37,7 @@ def split_objects(
         contacts[stroke].append(neighbour)
     bounds = shapely.bounds(lines)
     posts = shapely.STRtree([Point(point) for swing in swings for point in (swing.hinge, *swing.arc[[0, -1]])])
-    is_object = np.zeros(len(strokes), bool)
+    is_object, verdicts = np.zeros(len(strokes), bool), {}
     for group in groups_of(len(strokes), one[same], other[same]):
         if np.max(bounds[group, 2:].max(axis=0) - bounds[group, :2].min(axis=0)) > LARGEST_OBJECT:
             continue
@@ -47,7 +47,10 @@ def split_objects(
             continue
         ink = shapely.multilinestrings(lines[group])
         if not len(posts.query(ink, "dwithin", 0.12)) and not _is_set_in(ink, touched):
-            is_object[group] = _is_furniture(ink, members)
+            shape = members[0].blocks, len(members), round(ink.length, 3), round(ink.convex_hull.area, 3)
+            if shape not in verdicts:  # The same chair is drawn hundreds of times.
+                verdicts[shape] = _is_furniture(ink, members)
+            is_object[group] = verdicts[shape]
     return [strokes[n] for n in np.flatnonzero(~is_object)], [strokes[n] for n in np.flatnonzero(is_object)]
 
 
@@ -75,7 +78,10 @@ def _is_furniture(ink: Geometry, strokes: list[Stroke]) -> bool:
         return not (ends_on_outline and slants.all())
     if hull.buffer(-THICKEST_PIER / 2).is_empty:
         return False
-    body = filled(ink.simplify(0.01).buffer(TOUCHING, quad_segs=1))
+    if shapely.dwithin(shapely.points(hull.exterior.segmentize(0.1).coords), ink, 0.15).all():
+        return True
+    lines = shapely.simplify(shapely.get_parts(ink), 0.02, preserve_topology=False)
+    body = filled(shapely.union_all(shapely.buffer(lines[shapely.length(lines) > 0.04], TOUCHING, quad_segs=1)))
     return not body.buffer(-THICKEST_PIER / 2 - TOUCHING).is_empty or body.area > 0.6 * hull.area
 
 
@@ -91,8 +97,8 @@ def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]
     segments = segments_of(strokes + built)
     long = segments[lengths(segments) > LONG]
     alone = _ends_alone(long, segments)
-    faces = shapely.STRtree(shapely.linestrings(_shortened(long[~alone], 0.02)))
-    singles = long[alone]
+    singles, piers = long[alone], segments[(lengths(segments) > WIDEST_WALL) & (lengths(segments) <= LONG)]
+    faces = shapely.STRtree(shapely.linestrings(_shortened(np.concatenate([long[~alone], piers]), 0.02)))
     middles = shapely.linestrings(_shortened(singles, _OVERSHOOT))
     walls, others = (
         np.bincount(tree.query(middles, "crosses")[0], minlength=len(singles))
@@ -103,8 +109,10 @@ def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]
 
 def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
     """The strokes less the outlines of rooms that have named walls of their own. Those would close the doorways."""
+    if not walls:
+        return strokes
     loops = [each for each in strokes if len(each.points) > 3 and np.hypot(*(each.points[0] - each.points[-1])) < 0.1]
-    loops = [loop for loop in loops if not shapely.Polygon(loop.points).buffer(-0.4).is_empty] if walls else []
+    loops = [loop for loop in loops if loop.length > 3.2 and not shapely.Polygon(loop.points).buffer(-0.4).is_empty]
     samples = shapely.line_interpolate_point(lines_of(loops)[:, None], np.linspace(0.02, 0.98, 24), normalized=True)
     near = np.zeros(samples.size)
     near[shapely.STRtree(lines_of(walls)).query(samples.ravel(), "dwithin", 0.25)[0]] = 1
@@ -166,6 +174,7 @@ def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
 
 def _ends_alone(long: Points, segments: Points) -> NDArray[np.bool_]:
     """For each long line: whether its last metre, at either end, has no parallel line beside it."""
+    segments = segments[lengths(segments) > 0.25]
     along = (long[:, 1] - long[:, 0]) / lengths(long)[:, None]
     across = along[:, ::-1] * [-1, 1]
     spots = np.stack([long[:, end] + way * step * along for end, way in ((0, 1), (1, -1)) for step in (0.3, 0.9)], 1)

@@ -11,6 +11,7 @@ from shapely import Geometry, LineString, Point, Polygon
 from exeunt.floorplan.dxf.drawing import Findings, Points, Stroke
 from exeunt.floorplan.dxf.shapes import axes_of, extended, lines_of, merged, polygons
 from exeunt.floorplan.dxf.swings import Swing
+from exeunt.floorplan.outline import segments_of
 
 NARROWEST_DOOR = 0.5
 POST_SEARCH = 0.45
@@ -110,19 +111,19 @@ def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool =
     # In the doorway's own frame, x runs along the wall and y through it.
     reach = span / 2 + POST_SEARCH
     nearby = shapely.clip_by_rect(walls, *(middle - reach - 1.5), *(middle + reach + 1.5))
-    local = shapely.transform(merged([nearby]), lambda points: (points - middle) @ frame.T)
-    cut = None
-    if barriers := [ends for ends in _crossings(local, [(0, -1.5), (0, 1.5)], 1) if ends[0] < 0.2 and ends[1] > -0.2]:
+    edges = (segments_of(shapely.get_rings(np.array(polygons(nearby), dtype=object))) - middle) @ frame.T
+    cut, (through,) = None, _crossings(edges[..., ::-1], np.zeros(1), 1.5)
+    if barriers := [ends for ends in through if ends[0] < 0.2 and ends[1] > -0.2]:
         low, high = min(ends[0] for ends in barriers), max(ends[1] for ends in barriers)
         if high - low > DEEPEST_CUT:
             return None
         cut = shapely.box(-span / 2, low - 0.03, span / 2, high + 0.03)
-        local = local.difference(cut)
-    openings = []
-    for y in np.arange(-0.3, 0.301, 0.02):
-        posts = _crossings(local, [(-reach, y), (reach, y)], 0)
-        left, right = [high for _, high in posts if high < 0], [low for low, _ in posts if low > 0]
-        if left and right and len(left) + len(right) == len(posts):
+    openings, levels = [], np.arange(-0.3, 0.301, 0.02)
+    for y, posts in zip(levels.tolist(), _crossings(edges, levels, reach), strict=True):
+        is_cut = cut is not None and low - 0.03 <= y <= high + 0.03
+        left = [min(end, -span / 2) if is_cut else end for start, end in posts if start < (-span / 2 if is_cut else 0)]
+        right = [max(start, span / 2) if is_cut else start for start, end in posts if end > (span / 2 if is_cut else 0)]
+        if left and right and max(left) < 0 < min(right):
             openings.append((max(left), min(right), y))
     openings = [each for each in openings if each[1] - each[0] >= max(NARROWEST_DOOR, 0.6 * span)]
     if not openings:
@@ -151,10 +152,17 @@ def distinct(doorways: list[Doorway]) -> list[Doorway]:
     return [doorway for index, doorway in enumerate(doorways) if index not in dropped]
 
 
-def _crossings(shape: Geometry, probe: list[tuple[float, float]], axis: int) -> list[tuple[float, float]]:
-    """The stretches of a probe along one axis that lie in the shape."""
-    pieces = shapely.get_parts(shape.intersection(LineString(probe)))
-    return [(piece.bounds[axis], piece.bounds[axis + 2]) for piece in pieces if piece.length > 0]
+def _crossings(edges: Points, levels: Points, reach: float) -> list[list[tuple[float, float]]]:
+    """At each of these values of y, the stretches of x within `reach` of 0 that the edges enclose."""
+    (x0, y0), (x1, y1) = edges.transpose(1, 2, 0)
+    level, edge = np.nonzero((y0 <= levels[:, None]) != (y1 <= levels[:, None]))
+    x = x0[edge] + (levels[level] - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
+    order = np.lexsort((x, level))
+    found: list[list[tuple[float, float]]] = [[] for _ in levels]
+    for number, (start, end) in zip(level[order][::2].tolist(), x[order].reshape(-1, 2).tolist(), strict=True):
+        if start < min(end, reach) and end > -reach:
+            found[number].append((max(start, -reach), min(end, reach)))
+    return found
 
 
 def _double_doors(swings: list[Swing]) -> list[tuple[Swing, Swing]]:

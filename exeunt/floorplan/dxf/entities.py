@@ -130,6 +130,9 @@ def _runs(entity: Any) -> Iterator[Points]:
     elif kind == "MLINE" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
         for part in entity.virtual_entities():
             yield from _runs(part)
+    elif kind == "LWPOLYLINE" and not entity.has_arc and entity.dxf.extrusion == (0, 0, 1):
+        points = np.array(entity.get_points("xy"), float).reshape(-1, 2)
+        yield np.concatenate([points, points[:1]]) if entity.closed else points
     else:
         for path in _hatch_edges(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]:
             yield from (_flattened(part) for part in path.sub_paths() if len(part))

@@ -19,9 +19,9 @@ OPEN_SHARE = 0.2
 """Of a stoop's edge, so much is a single line with open air beyond."""
 
 
-def find_indoors(walls: MultiPolygon, doorways: list[Doorway]) -> tuple[MultiPolygon, list[LineString]]:
+def find_indoors(shut: MultiPolygon) -> tuple[MultiPolygon, list[LineString]]:
     """The building's outline, and the lines drawn across leaks to close it."""
-    indoors, leaks = filled(_shut(walls, doorways)), []
+    indoors, leaks = filled(shut), []
     for width in LEAK_WIDTHS:
         rough = indoors.simplify(0.02)
         closed = filled(rough.buffer(width / 2, quad_segs=3)).buffer(-width / 2, quad_segs=3)
@@ -39,10 +39,6 @@ def find_indoors(walls: MultiPolygon, doorways: list[Doorway]) -> tuple[MultiPol
                 leaks += [chord for chord in chords if chord.length > 0.4]
         indoors = filled(merged([indoors, *rooms])) if rooms else indoors
     return indoors, leaks
-
-
-def shut_spaces(indoors: MultiPolygon, walls: MultiPolygon, doorways: list[Doorway]) -> list[Polygon]:
-    return polygons(indoors.difference(_shut(walls, doorways)))
 
 
 def open_fronts(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway]) -> list[Polygon]:
@@ -92,6 +88,6 @@ def sides_within(area: Geometry, doorway: Doorway) -> int:
     return sum(bool(shapely.contains_xy(area, *((start + end) / 2 + side * step))) for side in (1, -1))
 
 
-def _shut(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
+def with_doors_shut(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
     cuts = merged([doorway.cut for doorway in doorways if doorway.cut and doorway.is_drawn])
     return merged([walls.difference(cuts), *(doorway.shut_leaf for doorway in doorways)])

@@ -22,7 +22,7 @@ def standing_room(floor: Geometry) -> list[Polygon]:
 
 def around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = ()) -> MultiPolygon:
     """The floor that belongs to some standing room, with its exact edges and without its slits."""
-    reach = merged([grown(core, CLEARANCE + 0.015) for core in cores])
+    reach = merged([grown(core.simplify(0.002), CLEARANCE + 0.017) for core in cores])
     shapely.prepare(reach)
     # No body fits into the corners of a shallow doorway, but they belong to its width.
     reveals = [

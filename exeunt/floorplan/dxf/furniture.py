@@ -20,11 +20,19 @@ MOST_ROUNDS = 12
 
 def footprints(strokes: list[Stroke], labels: list[Label]) -> list[Polygon]:
     """The outlines of large pieces. Pieces that touch are one, and a box round a level's height is none."""
-    lines = lines_of([stroke for stroke in strokes if not stroke.dashed and np.ptp(stroke.points, axis=0).max() > 0.03])
-    ink = shapely.buffer(shapely.simplify(lines, 0.01), 0.01, cap_style="square", join_style="mitre", mitre_limit=2.0)
+    lines = lines_of([stroke for stroke in strokes if not stroke.dashed])
+    lines = lines[np.ptp(shapely.bounds(lines).reshape(-1, 2, 2), axis=1).max(axis=1) > 0.03]
+    ink = shapely.buffer(
+        shapely.simplify(lines, 0.01, preserve_topology=False),
+        0.01,
+        cap_style="square",
+        join_style="mitre",
+        mitre_limit=2.0,
+    )
     outlines = [Polygon(part.exterior) for part in polygons(merged(list(ink)))]
     solid = filled(merged([outline for outline in outlines if outline.area < LARGEST_PIECE]))
-    pieces = polygons(grown(grown(solid, -0.04), 0.03).simplify(0.01))
+    large = [part for part in polygons(solid) if part.length > 2 * SHORTEST_OBSTACLE]
+    pieces = polygons(merged([grown(grown(part.simplify(0.005), -0.04), 0.03).simplify(0.01) for part in large]))
     heights = shapely.MultiPoint([each.place for each in labels if re.fullmatch(r"[-+±]?\d+[.,]\d{2,3}", each.text)])
     pieces = [piece for piece in pieces if not piece.intersects(heights)]
     return [piece for piece in pieces if LineString(axes_of(piece)[0]).length >= SHORTEST_OBSTACLE]

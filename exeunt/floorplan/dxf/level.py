@@ -12,14 +12,14 @@ from exeunt.floorplan.dxf.doorways import Doorway, Sign, distinct, is_approachab
 from exeunt.floorplan.dxf.doubts import report_doubts
 from exeunt.floorplan.dxf.drawing import Findings
 from exeunt.floorplan.dxf.enclosure import enclose
-from exeunt.floorplan.dxf.envelope import find_indoors, open_fronts, shut_spaces, sides_within, stoops
+from exeunt.floorplan.dxf.envelope import find_indoors, open_fronts, sides_within, stoops, with_doors_shut
 from exeunt.floorplan.dxf.floor import door_on, usable_floor
 from exeunt.floorplan.dxf.furniture import footprints, furnished
 from exeunt.floorplan.dxf.gaps import gap_doorways, without_aisles
 from exeunt.floorplan.dxf.obstacles import Obstacles, find_obstacles
 from exeunt.floorplan.dxf.roles import is_door_block
 from exeunt.floorplan.dxf.rooms import name_rooms, reading_order, room_labels, spaces_between, use_of
-from exeunt.floorplan.dxf.shapes import lines_of, merged
+from exeunt.floorplan.dxf.shapes import lines_of, merged, polygons
 from exeunt.floorplan.dxf.sheet import Plan
 from exeunt.floorplan.dxf.stairwells import find_stairwells, meeting_floor
 from exeunt.floorplan.dxf.symbols import jamb_doorways, revolving_doorway
@@ -47,11 +47,12 @@ class LevelReader:
         findings, labels = self.findings, room_labels(plan.labels)
         obstacles = find_obstacles(plan, self.wall_layers, findings)
         walls, doorways = self._doorways(plan, obstacles)
-        indoors, leaks = find_indoors(walls, doorways)
+        shut = with_doors_shut(walls, doorways)
+        indoors, leaks = find_indoors(shut)
         if leaks:
             message = f"The outer wall has {len(leaks)} holes, which were closed. Add any way out as [[exits]]."
             findings.warn("leaks", message, max(leaks, key=lambda leak: leak.length))
-        spaces = shut_spaces(indoors, walls, doorways)
+        spaces = polygons(indoors.difference(shut))
         outdoors = open_fronts(indoors, spaces, doorways)
         if outdoors:
             message = f"{merged(outdoors).area:.0f} m² of rooms open only onto the outside, and were left out."
@@ -68,6 +69,7 @@ class LevelReader:
         indoors = merged([indoors.difference(merged(outdoors))]) if outdoors else indoors
         enclosure = enclose(walls, doorways, indoors, findings, is_upper=is_upper and bool(obstacles.flights))
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])
+        shapely.prepare(treads)
         inner = [each for each in enclosure.doors if each.sign is not Sign.GAP or not treads.dwithin(each.line, 0.25)]
         openings = [doorway.line for doorway in inner + enclosure.exits]
 
@@ -100,7 +102,8 @@ class LevelReader:
             is_ground=is_ground,
             may_be_upper=enclosure.is_closed and not is_ground,
         )
-        report_doubts(storey, walls, findings)
+        named = [Point(label.place) for label in labels if use_of(label.text) not in (None, "outdoor", "circulation")]
+        report_doubts(storey, walls, [piece.representative_point() for piece in pieces] + named, findings)
         return storey
 
     def _doorways(self, plan: Plan, obstacles: Obstacles) -> tuple[MultiPolygon, list[Doorway]]:

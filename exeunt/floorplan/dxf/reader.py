@@ -1,7 +1,9 @@
 """The steps of reading a sheet, in order."""
 
+import gc
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from math import isfinite
 from pathlib import Path
 from types import MappingProxyType
@@ -24,6 +26,19 @@ from exeunt.floorplan.dxf.units import check_unit, settle_unit
 LEAF_LENGTHS = (0.28, 1.6)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A parsed drawing is a million objects, which Python's garbage collector would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def read_plan(
     path: Path,
     *,

@@ -43,8 +43,9 @@ def name_rooms(spaces: list[Polygon], walkable: Geometry, labels: list[Label]) -
     taken = {_name(label) for label in labels}
     numbered = (name for number in count(1) if (name := f"Room {number}") not in taken)
     rooms = []
+    shapely.prepare(walkable)
     for space in spaces:
-        floor = merged([space.intersection(walkable)])
+        floor = merged([space if walkable.covers(space) else space.intersection(walkable)])
         if floor.area > 1e-6:
             inside = [labels[index] for index in sorted(places.query(space, "contains"))]
             name = _name(max(inside, key=lambda label: _prominence(label, space))) if inside else next(numbered)

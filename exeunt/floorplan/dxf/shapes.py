@@ -12,12 +12,13 @@ from exeunt.floorplan.dxf.drawing import Points, Stroke
 
 def polygons(shape: Geometry) -> list[Polygon]:
     parts = shapely.get_parts(shapely.get_parts(shape))
-    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+    return list(parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)])
 
 
 def merged(shapes: list[Geometry]) -> MultiPolygon:
     """The area that the shapes cover, without the stray lines and points that overlays leave."""
-    return MultiPolygon(polygons(shapely.union_all(shapely.make_valid(np.array(shapes, dtype=object)))))
+    valid = shapely.make_valid(np.array(shapes, dtype=object))
+    return MultiPolygon(polygons(valid[0] if len(valid) == 1 else shapely.disjoint_subset_union_all(valid)))
 
 
 def grown(shape: Geometry, distance: float) -> Geometry:

@@ -46,7 +46,8 @@ class _Figure:
 
 def find_plans(sheet: Plan, findings: Findings) -> list[Plan]:
     """The plans, from the lowest storey up."""
-    figures = _figures(sheet)
+    if not (figures := _figures(sheet)):
+        return [sheet]
     _give_titles(figures, sheet.labels)
     chosen = _plans_among(figures)
     largest = max(figure.hull.area for figure in chosen)

@@ -57,6 +57,11 @@ def find_swings(by_role: ByRole) -> list[Swing]:
 
 
 def _swing(arc: Points, lines: Points, middles: KDTree, ends: KDTree, *, named: bool) -> Swing | None:
+    chord = float(np.hypot(*(arc[-1] - arc[0])))
+    near = np.concatenate(ends.query_ball_point(arc[[0, -1]], 0.35 * chord)).astype(int) // 2
+    # Most curves are furniture, and this spares the work: no line as long as a leaf ends near them.
+    if not named and not (np.hypot(*(lines[near, 1] - lines[near, 0]).T) > 0.4 * chord).any():
+        return None
     centre, sweep = _centre_of(arc)
     if centre is not None:
         if any(leaves := _leaves(centre, arc, lines, middles)):

@@ -1,5 +1,7 @@
 """From wall strokes to solid walls."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -21,32 +23,29 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
     """The strokes less door leaves and their arcs. On layers for doors, handles and the like go too."""
     if not strokes or not swings:
         return strokes
-    zones = []
-    for swing in swings:
-        tips = [tip for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True) if has_leaf]
-        parts = [shapely.LineString([swing.hinge, tip]).buffer(0.13, cap_style="square") for tip in tips]
-        if door_layers:
-            parts.append(Polygon([swing.hinge, *swing.arc]).buffer(0.12))
-        zones.append(shapely.union_all([*parts, shapely.LineString(swing.arc).buffer(0.01)]))
-    tree = shapely.STRtree(zones)
-    touched = set(tree.query(lines_of(strokes))[0])
-    arcs = shapely.STRtree([shapely.LineString(swing.arc).buffer(0.002) for swing in swings])
-    kept = []
-    for index, stroke in enumerate(strokes):
-        if index not in touched or stroke.hatch_width:
-            kept.append(stroke)
-            continue
-        segments = segments_of([stroke])
-        lines = shapely.linestrings(segments)
-        gone = np.zeros(len(lines), dtype=bool)
-        gone[tree.query(lines, predicate="within")[0]] = True
-        if not door_layers and not gone.all():
-            gone &= shapely.length(lines) > 0.3  # Short pieces of a longer outline are the door posts.
-        gone[arcs.query(lines, predicate="within")[0]] = True
-        kept += (
-            [stroke.moved(ends, 1, stroke.layer, stroke.blocks) for ends in segments[~gone]] if gone.any() else [stroke]
-        )
-    return kept
+    segments = segments_of(strokes)
+    owners = np.repeat(np.arange(len(strokes)), [np.diff(each.points, axis=0).any(axis=1).sum() for each in strokes])
+    lines = shapely.linestrings(segments)
+    tree, (on_leaf, on_arc) = shapely.STRtree(lines), np.zeros((2, len(lines)), bool)
+    arcs = np.array([shapely.LineString(swing.arc) for swing in swings], dtype=object)
+    on_arc[tree.query(shapely.buffer(arcs, 0.002, quad_segs=1), "contains")[1]] = True
+    on_leaf[tree.query([zone for swing in swings for zone in _leaf_zones(swing, door_layers)], "contains")[1]] = True
+    gone = on_leaf | on_arc
+    if not door_layers:  # Short pieces of a longer outline are the door posts.
+        gone &= (np.bincount(owners, ~gone, len(strokes)) == 0)[owners] | (shapely.length(lines) > 0.3) | on_arc
+    is_cut = (np.bincount(owners, gone, len(strokes)) > 0) & [not stroke.hatch_width for stroke in strokes]
+    rest = np.flatnonzero(is_cut[owners] & ~gone)
+    return [strokes[index] for index in np.flatnonzero(~is_cut)] + [
+        replace(strokes[owner], points=segments[index]) for index, owner in zip(rest, owners[rest], strict=True)
+    ]
+
+
+def _leaf_zones(swing: Swing, door_layers: bool) -> list[Geometry]:
+    tips = [tip for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True) if has_leaf]
+    zones = [shapely.LineString([swing.hinge, tip]).buffer(0.13, cap_style="square") for tip in tips]
+    if door_layers:
+        return [*zones, Polygon([swing.hinge, *swing.arc]).simplify(0.005).buffer(0.12, quad_segs=3)]
+    return [*zones, shapely.LineString(swing.arc).simplify(0.002).buffer(0.012, quad_segs=1)]
 
 
 def solid_walls(firm: list[Stroke], loose: list[Stroke], swings: list[Swing]) -> MultiPolygon:
@@ -54,7 +53,7 @@ def solid_walls(firm: list[Stroke], loose: list[Stroke], swings: list[Swing]) ->
 
     A single line among the `loose` strokes blocks only if both its ends are held.
     """
-    lines = shapely.simplify(lines_of(firm + loose), 0.004, preserve_topology=False)
+    lines = shapely.simplify(lines_of(firm + loose), 0.01, preserve_topology=False)
     pen_widths = np.array([stroke.pen_width for stroke in firm + loose])
     is_loose, in_block = np.arange(len(lines)) >= len(firm), np.array([bool(s.blocks) for s in firm + loose], bool)
     sizes = np.ptp(shapely.bounds(lines).reshape(-1, 2, 2), axis=1).max(axis=1)
@@ -122,9 +121,10 @@ def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) 
 def _between_faces(lines: NDArray[np.object_]) -> MultiPolygon:
     """The area between lines that lie close together. Growing them first swallows detail that is slow to overlay."""
     reach, sliver = SEALED_GAP / 2, 0.012
+    lines = lines[np.unique(shapely.to_wkb(shapely.normalize(lines)), return_index=True)[1]]
     bands = shapely.buffer(lines, reach, cap_style="square", join_style="mitre", mitre_limit=2.0)
     swollen = _without_cavities(merged(list(bands)), WIDEST_CAVITY - SEALED_GAP)
-    return merged([grown(grown(part, -reach - sliver), sliver) for part in polygons(swollen)])
+    return merged([grown(grown(part.simplify(0.001), -reach - sliver), sliver) for part in polygons(swollen)])
 
 
 def _sealed(shape: MultiPolygon) -> MultiPolygon:
@@ -135,12 +135,11 @@ def _sealed(shape: MultiPolygon) -> MultiPolygon:
 
 
 def _without_cavities(shape: MultiPolygon, widest: float = WIDEST_CAVITY) -> MultiPolygon:
-    return merged(
-        [
-            Polygon(part.exterior, [ring for ring in part.interiors if not _is_narrow(Polygon(ring), widest)])
-            for part in polygons(shape)
-        ]
-    )
+    parts = [
+        Polygon(part.exterior, [ring for ring in part.interiors if not _is_narrow(Polygon(ring), widest)])
+        for part in polygons(shape)
+    ]
+    return whole if (whole := MultiPolygon(parts)).is_valid else merged(parts)
 
 
 def _is_narrow(hole: Polygon, widest: float) -> bool:

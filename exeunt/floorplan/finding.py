@@ -1,0 +1,39 @@
+"""Finding the storeys that a scenario's table means."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+from shapely import Geometry
+
+from exeunt.errors import SettingError, did_you_mean
+from exeunt.floorplan.building import Storey
+
+_NEAR = 1.0
+
+
+def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str) -> list[int]:
+    """The numbers of the storeys with these names, in which * stands for any text."""
+    names, chosen = [storey.name for storey in storeys], set()
+    for pattern in patterns:
+        matches = [n for n, name in enumerate(names) if name.casefold() == pattern.casefold()]
+        matches = matches or [n for n, name in enumerate(names) if fnmatchcase(name.casefold(), pattern.casefold())]
+        if not matches:
+            raise SettingError(
+                f'{where}: there is no storey "{pattern}".{did_you_mean(pattern, names)} '
+                f"The storeys are {', '.join(names)}."
+            )
+        chosen.update(matches)
+    return sorted(chosen)
+
+
+def storeys_at(storeys: Sequence[Storey], patterns: Sequence[str] | None, place: Geometry, where: str) -> list[int]:
+    """The storeys named, or else the only one that has floor at this place."""
+    if patterns:
+        return storeys_named(storeys, patterns, f"{where}.storey")
+    distances = [storey.walkable.distance(place) for storey in storeys]
+    near = [number for number, distance in enumerate(distances) if distance < _NEAR]
+    if len(near) > 1:
+        raise SettingError(
+            f'{where}: {len(near)} storeys have floor there. Say which, as in storey = "{storeys[near[0]].name}".'
+        )
+    return [distances.index(min(distances))]

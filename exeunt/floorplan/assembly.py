@@ -6,7 +6,7 @@ from dataclasses import replace
 from shapely import LineString
 
 from exeunt.errors import Notice, SettingError
-from exeunt.floorplan.building import Building, Door
+from exeunt.floorplan.building import Building, Door, storey_title
 from exeunt.floorplan.edits import fitted, means_an_exit, with_openings, with_walls
 from exeunt.floorplan.finding import storeys_at
 from exeunt.floorplan.joining import joined, with_stairs_as_exits
@@ -67,7 +67,12 @@ def _missing_ways_out(building: Building) -> list[Notice]:
         return [Notice("no-exit", message)]
     served = {end.storey for stair in building.stairs for end in (stair.top, stair.bottom)}
     return [
-        Notice("storey-cut-off", f"{storey.name} has neither an exit nor a stair. Add [[stairs]].", None, storey.name)
+        Notice(
+            "storey-cut-off",
+            f"{storey_title(storey.name)} has neither an exit nor a stair. Add [[stairs]].",
+            None,
+            storey.name,
+        )
         for number, storey in enumerate(building.storeys)
         if not storey.exits and number not in served
     ]

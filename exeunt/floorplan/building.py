@@ -132,3 +132,8 @@ class Building:
     guesses: tuple[Guess, ...] = ()
     warnings: tuple[Notice, ...] = ()
     stairs: tuple[Stair, ...] = ()
+
+
+def storey_title(name: str) -> str:
+    """A name such as "3" needs a word before it, and one such as "Ground floor" does not."""
+    return name if len(name) > 4 else f"Storey {name}"

@@ -12,7 +12,7 @@ from shapely.affinity import translate
 from shapely.ops import substring
 
 from exeunt.errors import Notice
-from exeunt.floorplan.building import Building, Door, Guess, Stair, StairEnd, Stairwell, Storey
+from exeunt.floorplan.building import Building, Door, Guess, Stair, StairEnd, Stairwell, Storey, storey_title
 from exeunt.floorplan.stairs import SLOPE_PER_RISE, of_one_width
 
 _SAME_WELL = 1.0
@@ -49,7 +49,7 @@ def joined(building: Building) -> Building:
     for number, storey in enumerate(storeys if len(storeys) > 1 else ()):
         for index, well in enumerate(storey.stairwells):
             if (number, index) not in names:
-                message = f"A stair on {storey.name} meets none on another storey. If it does, add it to [[stairs]]."
+                message = f"{storey_title(storey.name)} has a stair that meets no other storey. If it does, add it to [[stairs]]."
                 warnings.append(Notice("stair-leads-nowhere", message, _place(well.path), storey.name))
     return replace(
         building, storeys=tuple(storeys), stairs=tuple(stairs), guesses=tuple(guesses), warnings=tuple(warnings)

@@ -12,6 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from shapely import get_parts, get_rings, orient_polygons
 
+from exeunt.floorplan.building import storey_title
 from exeunt.results.plan_picture import draw_floor, panels, title
 from exeunt.results.result import OUT, Result
 from exeunt.results.store import frame_rate, trajectory_blocks
@@ -60,7 +61,7 @@ def _grid(result: Result, storeys: list[int]) -> tuple[int, int, float, float]:
 
 def _page(result: Result, storeys: list[int]) -> tuple[float, float]:
     _, _, height, width = _grid(result, storeys)
-    return width + 1.5, height + 0.4
+    return width + 1.5, height + 0.4 + 0.15 * len(storeys) ** 0.5
 
 
 def _floors(figure: FigureBase, result: Result, storeys: list[int], heading: str) -> dict[int, Axes]:
@@ -71,7 +72,7 @@ def _floors(figure: FigureBase, result: Result, storeys: list[int], heading: str
         draw_floor(axes, result.storeys, result.stairs, number)
         axes.set_autoscale_on(False)
         if len(result.storeys) > 1:
-            title(axes, f"Storey {result.storeys[number].name}", 10)
+            title(axes, storey_title(result.storeys[number].name), 10)
     figure.suptitle(heading)
     return plans
 

@@ -19,7 +19,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from shapely import Geometry, Polygon
 
-from exeunt.floorplan.building import Building, Door, Stair, Storey
+from exeunt.floorplan.building import Building, Door, Stair, Storey, storey_title
 
 FLOOR = "#f7f5f0"
 WALL = "#33373d"
@@ -63,8 +63,9 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
         lines = frozenset(ends + [door.line for door in storey.doors + storey.exits])
         alike[storey.walkable, lines, unreachable.get(storey.name)].append(number)
     shown = list(alike.values())
-    width = 14 if len(shown) < 3 else 22
-    rows, columns, height = panels([building.storeys[numbers[0]].walkable for numbers in shown], width)
+    floors = [building.storeys[numbers[0]].walkable for numbers in shown]
+    width = 14 if panels(floors, 14)[1] == 1 else 22
+    rows, columns, height = panels(floors, width)
     figure = Figure(figsize=(width, height + 0.4), dpi=130, layout=ConstrainedLayoutEngine(h_pad=0.15, compress=True))
     ring: dict[str, Any] = {"marker": "o", "markersize": 13, "fillstyle": "none", "color": DOUBT, "linestyle": ""}
     for place, numbers in enumerate(shown, 1):
@@ -73,9 +74,9 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
         _draw_stairs(axes, storey, building.stairs, numbers[0], 8)
         places = [each.place for each in building.warnings if each.place and each.storey in (None, storey.name)]
         axes.plot(*np.reshape(places, (-1, 2)).T, zorder=6, scalex=False, scaley=False, **ring)
-        name = storey.name + (f" and {len(numbers) - 1} like it" if numbers[1:] else "")
+        name = storey_title(storey.name) + (f" and {len(numbers) - 1} like it" if numbers[1:] else "")
         counts = f"rooms: {len(storey.rooms)}, doors: {len(storey.doors)}, exits: {len(storey.exits)}"
-        title(axes, f"Storey {name}: {storey.walkable.area:,.0f} m² of floor; {counts}")
+        title(axes, f"{name}: {storey.walkable.area:,.0f} m² of floor; {counts}")
     key = [
         Patch(facecolor=ROOM_TINTS[0], edgecolor=WALL, label="Room"),
         Patch(facecolor=OBSTACLE, edgecolor=WALL, label="Wall or obstacle"),

@@ -49,7 +49,7 @@ def joined(building: Building) -> Building:
     for number, storey in enumerate(storeys if len(storeys) > 1 else ()):
         for index, well in enumerate(storey.stairwells):
             if (number, index) not in names:
-                message = f"{storey_title(storey.name)} has a stair that meets no other storey. If it does, add it to [[stairs]]."
+                message = f"{storey_title(storey.name)} has a stair to no other storey. Join it in [[stairs]]."
                 warnings.append(Notice("stair-leads-nowhere", message, _place(well.path), storey.name))
     return replace(
         building, storeys=tuple(storeys), stairs=tuple(stairs), guesses=tuple(guesses), warnings=tuple(warnings)

@@ -176,3 +176,28 @@ def test_walls_that_are_proxy_objects_are_asked_for(tmp_path, read):
     (tmp_path / "aec.dxf").write_text(text)
     with pytest.raises(ExeuntError, match=r"AEC_WALL.*explode"):
         read(ezdxf.readfile(tmp_path / "aec.dxf"))
+
+
+@pytest.mark.parametrize("angle", [45, 90])
+def test_an_open_leaf_without_a_swing_is_a_door(read, angle):
+    document = two_rooms()
+    breach(document, box(7, 5.9, 8, 6.3))
+    tip = 7 + np.cos(np.radians(angle)), 6.2 + np.sin(np.radians(angle))
+    document.modelspace().add_line((7, 6.2), tip, {"layer": "A-DOOR"})
+    assert widths(read(document).storeys[0].exits) == [1.0, 1.1]
+
+
+def test_a_window_with_a_swing_is_no_exit(read):
+    document = two_rooms()
+    breach(document, box(10.1, 3, 10.5, 3.9))
+    draw(document.modelspace(), box(10.2, 3, 10.4, 3.9), "A-GLAZ")
+    swing(document.modelspace(), 10.4, 3, layer="A-GLAZ")
+    building = read(document)
+    assert (widths(building.storeys[0].exits), len(building.storeys[0].shut_gaps)) == ([1.1], 1)
+
+
+def test_a_plan_drawn_on_a_layout_is_read(read):
+    document = two_rooms()
+    for entity in list(document.modelspace()):
+        document.modelspace().move_to_layout(entity, document.paperspace())
+    assert widths(read(document).storeys[0].exits) == [1.1]

@@ -29,6 +29,8 @@ class Sign(Enum):
     PANEL = "a door symbol without a swing"
     MARK = "a mark on an exit layer"
     REVOLVING = "a revolving door, taken to be as wide as one wing"
+    LEAF = "an open leaf without a swing"
+    CASEMENT = "a swing over glazing"
     JAMBS = "a pair of jambs"
     GAP = "a plain gap in the wall"
     SLIT = "a gap too narrow to pass"
@@ -49,7 +51,7 @@ class Doorway:
     @property
     def is_drawn(self) -> bool:
         """Whether the drawing shows a door here, and not something that may be a window."""
-        return self.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.REVOLVING, Sign.MARK) or self.certain
+        return self.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.LEAF, Sign.REVOLVING, Sign.MARK) or self.certain
 
     @property
     def shut_leaf(self) -> Geometry:
@@ -62,7 +64,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
     paired: set[Swing] = set()
     for first, second in _double_doors(swings):
         if not {first, second} & paired and (doorway := fit(first.hinge, second.hinge, walls, Sign.DOUBLE_SWING)):
-            doorways.append(doorway)
+            doorways.append(_or_casement(doorway, first))
             paired |= {first, second}
     loose = []
     for swing in (swing for swing in swings if swing not in paired):
@@ -74,7 +76,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
                 misfit = abs(doorway.line.length - np.hypot(*(tip - swing.hinge))) + walls.distance(Point(tip))
                 options.append((0.3 * (doorway.cut is not None) + 0.2 * has_leaf + misfit, doorway))
         if options:
-            doorways.append(min(options, key=lambda option: option[0])[1])
+            doorways.append(_or_casement(min(options, key=lambda option: option[0])[1], swing))
         elif swing.named:
             loose.append(Point(swing.hinge))
     if loose:
@@ -84,6 +86,11 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
             loose[0],
         )
     return doorways
+
+
+def _or_casement(doorway: Doorway, swing: Swing) -> Doorway:
+    """A window may be drawn with its swing, but then its lines also run across the opening."""
+    return replace(doorway, sign=Sign.CASEMENT) if swing.glazed and doorway.cut else doorway
 
 
 def symbol_doorways(strokes: list[Stroke], walls: Geometry, sign: Sign, *, certain: bool) -> list[Doorway | Polygon]:

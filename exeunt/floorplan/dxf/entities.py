@@ -26,10 +26,13 @@ MOST_STROKES = 1_000_000
 
 
 def flatten(document: Document, findings: Findings) -> Drawing:
-    """Everything drawn in model space."""
+    """Everything drawn in model space; or, if that is empty, on the fullest sheet."""
     flattener = _Flattener(document)
     # By its block, since some programs write a file whose layout table lacks model space.
     drawing = flattener.block("*Model_Space")
+    if not drawing.strokes:
+        sheets = (block.name for block in document.blocks if block.name.casefold().startswith("*paper_space"))
+        drawing = max(map(flattener.block, sheets), key=lambda sheet: len(sheet.strokes), default=drawing)
     drawing.layers = {layer.dxf.name for layer in document.layers} | {stroke.layer for stroke in drawing.strokes}
     drawing.hidden_layers = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
     drawing.header_unit = document.header.get("$INSUNITS", 0)

@@ -16,6 +16,7 @@ from exeunt.floorplan.dxf.envelope import find_indoors, open_fronts, sides_withi
 from exeunt.floorplan.dxf.floor import door_on, usable_floor
 from exeunt.floorplan.dxf.furniture import footprints, furnished
 from exeunt.floorplan.dxf.gaps import gap_doorways, without_aisles
+from exeunt.floorplan.dxf.leaves import with_leaves
 from exeunt.floorplan.dxf.obstacles import Obstacles, find_obstacles
 from exeunt.floorplan.dxf.roles import is_door_block
 from exeunt.floorplan.dxf.rooms import name_rooms, reading_order, room_labels, spaces_between, use_of
@@ -132,7 +133,7 @@ class LevelReader:
             ]
             panels = symbol_doorways(strokes, walls, Sign.PANEL, certain=certain)
             doorways += [panel for panel in panels if isinstance(panel, Doorway) and is_approachable(panel, walls)]
-        return walls, distinct(marked + doorways + gap_doorways(walls))
+        return walls, distinct(marked + doorways + with_leaves(gap_doorways(walls), obstacles.leaves))
 
     def _named(self, prefix: str, doorways: list[Doorway], walkable: Geometry) -> tuple[Door, ...]:
         doors: list[Door] = []

@@ -3,10 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from shapely import MultiPolygon, Polygon
+from shapely import LineString, MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf import clutter
 from exeunt.floorplan.dxf.drawing import Findings, Stroke
+from exeunt.floorplan.dxf.leaves import split_leaves
 from exeunt.floorplan.dxf.roles import UNNAMED, could_block
 from exeunt.floorplan.dxf.shapes import merged
 from exeunt.floorplan.dxf.sheet import Plan
@@ -25,6 +26,7 @@ class Obstacles:
     furniture: list[Stroke]
     flights: list[Flight]
     drums: list[Polygon]
+    leaves: list[LineString]
 
 
 def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings) -> Obstacles:
@@ -37,6 +39,7 @@ def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings)
     passed_over = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
     # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
     joinery = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
+    joinery["door"], leaves = split_leaves(joinery["door"], named + loose)
 
     is_double = clutter.is_double_lined(named + loose)
     flights, tiles = find_flights(by_role["stairs"], unnamed + by_role["wall"])
@@ -61,4 +64,5 @@ def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings)
         by_role["furniture"] + objects,
         flights,
         drums,
+        leaves,
     )

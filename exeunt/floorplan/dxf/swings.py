@@ -1,7 +1,7 @@
 """Door swings: arcs with a leaf, however they were drawn and in any unit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,13 +29,15 @@ class Swing:
     """Whether a line runs from the hinge to the first, and to the last, point of the arc."""
     named: bool
     """Whether a layer or block name says that this is a door."""
+    glazed: bool = False
+    """Whether one says that it is a window, as many plans do of their doors too."""
 
     @property
     def radius(self) -> float:
         return float(np.hypot(*(self.arc[[0, -1]] - self.hinge).T).max())
 
     def scaled(self, scale: float) -> "Swing":
-        return Swing(self.hinge * scale, self.arc * scale, self.leaf_at, self.named)
+        return replace(self, hinge=self.hinge * scale, arc=self.arc * scale)
 
 
 def find_swings(by_role: ByRole) -> list[Swing]:
@@ -52,7 +54,7 @@ def find_swings(by_role: ByRole) -> list[Swing]:
             if swing := _swing(arc, lines, middles, ends, named=named):
                 step = 2.0 ** np.round(np.log2(swing.radius / 50))
                 place = np.concatenate([swing.hinge, swing.arc[0] + swing.arc[-1]])
-                swings.setdefault(tuple(np.round(place / step)), swing)
+                swings.setdefault(tuple(np.round(place / step)), replace(swing, glazed=role == "window"))
     return list(swings.values())
 
 

@@ -21,14 +21,19 @@ _SAMPLE = "sample:"
 
 
 def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """A checked scenario, from a TOML file, a DXF drawing, a sample such as "sample:school", or plain tables.
+    """A checked scenario, from a TOML file, a DXF drawing, a stored result, a sample or plain tables.
 
     `overrides` sets keys by their dotted names, as in `{"people.0.count": 200}`.
     """
     if isinstance(source, Scenario | Mapping):
         tables = as_tables(source) if isinstance(source, Scenario) else source
         return check_scenario(tables, overrides or {}, folder=Path(), label="scenario")
-    return read_scenario(_path_of(source), overrides or {})
+    path = _path_of(source)
+    if path.suffix.casefold() == ".h5":
+        return check_scenario(
+            tomllib.loads(open_result(path).scenario), overrides or {}, folder=Path(), label=str(path)
+        )
+    return read_scenario(path, overrides or {})
 
 
 def inspect(
@@ -102,7 +107,7 @@ def open_result(path: File) -> Result:
     return read_result(Path(path))
 
 
-def export(result: Result | File, *, output: File, what: str | None = None, storey: str | None = None) -> list[Path]:
+def export(result: Result | Source, *, output: File, what: str | None = None, storey: str | None = None) -> list[Path]:
     """Write pictures or tables of a result, and return their paths. A folder gets all the usual ones.
 
     `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors, areas or
@@ -113,12 +118,14 @@ def export(result: Result | File, *, output: File, what: str | None = None, stor
     from exeunt.results.exporting import export_building, export_result
 
     target = Path(output)
-    if not isinstance(result, Result) and _path_of(result).suffix.casefold() in (".dxf", ".toml"):
+    if isinstance(result, Scenario | Mapping) or (
+        not isinstance(result, Result) and _path_of(result).suffix.casefold() in (".dxf", ".toml")
+    ):
         from exeunt.floorplan.assembly import assemble
 
         if target.suffix.casefold() != ".dxf":
             raise ExeuntError(
-                f"{result}: a drawing or scenario exports only as a .dxf file. For the rest, run it first."
+                f"{target}: a drawing or scenario exports only as a .dxf file. For the rest, run it first."
             )
         scenario = load(result)
         _spare_inputs(target, *scenario.drawings())
@@ -158,6 +165,8 @@ def verify(
 
 def _path_of(source: File) -> Path:
     name = os.fspath(source)
+    if "\n" in name:
+        raise ExeuntError("this is a scenario's text, and not a file's name. Give tomllib.loads(text) in its place.")
     if not name.startswith(_SAMPLE):
         return Path(name)
     samples = {f"{_SAMPLE}{path.stem}": path for path in sorted(Path(str(files("exeunt.samples"))).glob("*.toml"))}

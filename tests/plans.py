@@ -51,10 +51,9 @@ def assert_sound(result, top_speed=None):
     for number, storey in enumerate(result.storeys):
         here = rows[(rows["storey"] == number) & (rows["stair"] < 0)]
         ends = [end.line for stair in result.stairs for end in (stair.top, stair.bottom) if end.storey == number]
-        # Someone who has just stepped onto a stair counts as on the storey until the next decision.
         floor = shapely.union_all([storey.walkable, *(end.buffer(0.7, cap_style="flat") for end in ends)])
         points, radii = shapely.points(here["x"], here["y"]), people["radius"][here["id"]]
-        assert shapely.intersects_xy(floor, here["x"], here["y"]).all()
+        assert shapely.intersects_xy(storey.walkable, here["x"], here["y"]).all()
         openings = shapely.union_all([door.line.buffer(0.07, cap_style="flat") for door in storey.exits])
         assert (
             shapely.distance(points, floor.boundary.difference(openings) if storey.exits else floor.boundary)

@@ -9,7 +9,7 @@ from shapely import Geometry
 
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building
-from exeunt.floorplan.finding import storeys_at, storeys_named
+from exeunt.floorplan.finding import storey_at, storeys_at, storeys_named
 from exeunt.floorplan.graph import BODY_RADIUS, cut_off_floors
 from exeunt.scenario.settings import Group, MeasuringArea
 
@@ -58,7 +58,7 @@ class Floors:
 
     def measured(self, table: MeasuringArea, where: str) -> tuple[int, Geometry]:
         area = shapely.from_wkt(table.area)
-        number = storeys_at(self._storeys, [table.storey] if table.storey else None, area, where)[0]
+        number = storey_at(self._storeys, table.storey, area, where)
         return number, self._on_floor({number: area}, f"{where}.area")[number]
 
     def _indoors(self, number: int) -> Geometry:

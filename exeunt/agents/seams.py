@@ -56,6 +56,16 @@ def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads)
 
 
 @kernel
+def carry_points(lines: Lines, gates: np.ndarray, surfaces: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
+    """Move each point that is beyond its seam gate, if it has one, onto the other surface."""
+    for index in range(len(gates)):
+        seam = gates[index] - lines.seams[0].gate
+        if gates[index] != NOWHERE and leftness(lines.seams[seam], x[index], y[index]) < 0:
+            x[index], y[index] = _across(lines, seam, x[index], y[index])
+            surfaces[index] = lines.seams[seam ^ 1].surface
+
+
+@kernel
 def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
     """Append ghosts to the first `count` rows, and return the new number of rows. `reach` is as for steering."""
     rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)

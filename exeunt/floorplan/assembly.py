@@ -8,7 +8,7 @@ from shapely import LineString
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
 from exeunt.floorplan.edits import fitted, means_an_exit, with_openings, with_walls
-from exeunt.floorplan.finding import storeys_at
+from exeunt.floorplan.finding import storey_at
 from exeunt.floorplan.joining import joined, with_stairs_as_exits
 from exeunt.floorplan.refuges import with_refuges
 from exeunt.floorplan.stairs import with_typed_stairs
@@ -39,7 +39,7 @@ def counting_lines(scenario: Scenario, building: Building) -> list[tuple[int, Do
     lines = []
     for index, table in enumerate(scenario.lines):
         door, where = Door(table.name, LineString(table.line)), f"lines[{index}]"
-        [number] = storeys_at(building.storeys, [table.storey] if table.storey else None, door.line, where)[:1]
+        number = storey_at(building.storeys, table.storey, door.line, where)
         lines.append((number, fitted(building.storeys[number], door, where, is_exit=True)))
     return lines
 

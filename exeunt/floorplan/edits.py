@@ -12,8 +12,8 @@ from shapely import LineString
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.finding import storeys_at, storeys_named
-from exeunt.floorplan.masonry import PARTITION, breach, opened, partition, resized, walled
-from exeunt.floorplan.outline import edge_of, exit_span, lengths, segments_of
+from exeunt.floorplan.masonry import PARTITION, breach, onto_edge, opened, partition, resized, walled
+from exeunt.floorplan.outline import edge_of, exit_span, lengths, normal_of, segments_of
 from exeunt.scenario.settings import Opening, Wall
 
 Kind = Literal["exits", "doors"]
@@ -57,6 +57,7 @@ def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: K
             original = _meant_by(change, untouched, storey)
             if original is None and (change.line is None or change.remove):
                 raise _unknown(change, storeys, kind, where)
+            _check_apart(change, original, getattr(storey, kind), where)
             if original and change.remove:
                 storeys[number] = _removed(storey, original, kind)
                 continue
@@ -127,8 +128,10 @@ def _name_for(change: Opening, original: Door | None, storey: Storey, free: Iter
 
 def _unknown(change: Opening, storeys: Sequence[Storey], kind: Kind, where: str) -> SettingError:
     hint = did_you_mean(change.name or "", [door.name for storey in storeys for door in getattr(storey, kind)])
+    hint = "" if f'"{change.name}"' in hint else hint
+    whole = "that storey" if change.storey else "the plan"
     return SettingError(
-        f'{where}: the plan has no {kind[:-1]} "{change.name or change.line}".{hint} '
+        f'{where}: {whole} has no {kind[:-1]} "{change.name or change.line}".{hint} '
         "`exeunt inspect` lists them; a new one needs a line."
     )
 
@@ -140,6 +143,9 @@ def _placed(storey: Storey, original: Door | None, change: Opening, kind: Kind, 
         door = original
     else:
         line = LineString(change.line)
+        if original and not is_exit and not _overlaps(original.line, line):
+            storey = walled(storey, partition(original.line))
+        line = onto_edge(storey.walkable, line) if is_exit else line
         is_in_wall = lengths(_on_floor(storey, line, is_exit=is_exit)).sum() < 0.01
         # Beyond a bare polygon there is no wall, and an exit there is a mistake.
         is_in_wall &= not is_exit or storey.outline.dwithin(line.centroid, _SAME_PLACE)
@@ -186,6 +192,25 @@ def _without_blocked(storey: Storey, wall: shapely.Geometry) -> Storey:
 
 def _having(storey: Storey, kind: Kind, doors: Sequence[Door]) -> Storey:
     return replace(storey, exits=tuple(doors)) if kind == "exits" else replace(storey, doors=tuple(doors))
+
+
+def _overlaps(line: LineString, other: LineString) -> bool:
+    """Whether two lines lie along each other for more than a hand's breadth."""
+    is_parallel = abs(normal_of(line) @ normal_of(other)) > 0.95
+    return bool(is_parallel and line.intersection(other.buffer(_SAME_PLACE, cap_style="flat")).length > 0.1)
+
+
+def _check_apart(change: Opening, original: Door | None, doors: Sequence[Door], where: str) -> None:
+    """A line over an opening of another width could mean to pick it, to widen it, or to add one."""
+    if change.line is None:
+        return
+    line = LineString(change.line)
+    for door in doors:
+        if _overlaps(door.line, line) and (door is not original or line.length > door.line.length + 2 * _SAME_PLACE):
+            raise SettingError(
+                f'{where}.line: lies over "{door.name}", which is {door.width:.2f} m wide. To change that one, give '
+                f'name = "{door.name}" and no line, with width = {line.length:.2g} to make it so wide.'
+            )
 
 
 def _check_direction(door: Door, where: str) -> None:

@@ -26,6 +26,14 @@ def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str
     return sorted(chosen)
 
 
+def storey_at(storeys: Sequence[Storey], name: str | None, place: Geometry, where: str) -> int:
+    """As `storeys_at`, for something that is on a single storey."""
+    numbers = storeys_at(storeys, [name] if name else None, place, where)
+    if len(numbers) > 1:
+        raise SettingError(f"{where}.storey: must name one storey. Repeat the table for each of the others.")
+    return numbers[0]
+
+
 def storeys_at(storeys: Sequence[Storey], patterns: Sequence[str] | None, place: Geometry, where: str) -> list[int]:
     """The storeys named, or else the only one that has floor at this place."""
     if patterns:

@@ -7,10 +7,12 @@ import shapely
 from shapely import Geometry, LineString, MultiPolygon, Polygon
 
 from exeunt.floorplan.building import Storey
+from exeunt.floorplan.outline import EDGE_TOLERANCE, normal_of
 
 THICKEST_WALL = 1.0
 PARTITION = 0.1
 _OVERLAP = 1e-3
+_TOO_CLOSE = 0.45
 
 
 def walled(storey: Storey, wall: Geometry) -> Storey:
@@ -38,7 +40,7 @@ def breach(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | Non
     None if somewhere along the line there is no floor within a wall's thickness.
     """
     start, end = np.array(line.coords)
-    normal = (end - start)[::-1] * [-1, 1] / line.length
+    normal = normal_of(line)
     spots = np.linspace(start, end, 11)[[1, 3, 5, 7, 9]]
     near = floor.intersection(line.buffer(THICKEST_WALL + 0.1))
     depths = []
@@ -53,6 +55,21 @@ def breach(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | Non
         return None
     ahead, behind = (depths[0] + _OVERLAP) * normal, (depths[1] + _OVERLAP) * normal
     return Polygon([start + ahead, end + ahead, end - behind, start - behind])
+
+
+def onto_edge(floor: Geometry, line: LineString) -> LineString:
+    """The line moved to the floor's edge, if that runs along it too closely for anyone to get across it."""
+    start, end = np.array(line.coords)
+    spots, normal = np.linspace(start, end, 11)[1::2], normal_of(line)
+    if not shapely.contains_xy(floor, spots).all():
+        return line
+    edge = floor.boundary.intersection(line.buffer(_TOO_CLOSE + 0.1))
+    for side in (normal, -normal):
+        probes = shapely.linestrings(np.stack([spots, spots + _TOO_CLOSE * side], axis=1))
+        depths = shapely.distance(shapely.points(spots), shapely.intersection(probes, edge))
+        if np.ptp(depths) < EDGE_TOLERANCE:
+            return LineString(line.coords + np.median(depths) * side)
+    return line
 
 
 def resized(line: LineString, width: float, share: float = 0.5) -> LineString:

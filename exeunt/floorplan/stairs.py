@@ -1,7 +1,7 @@
 """Applying a scenario's `[[stairs]]`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from exeunt.errors import SettingError, did_you_mean
+from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Stair, StairEnd, Storey
 from exeunt.floorplan.finding import storeys_named
 from exeunt.floorplan.masonry import resized, walled
@@ -22,6 +22,9 @@ NOTCH = 1.0
 """How much floor a stair takes behind a line that crosses the floor."""
 NARROWEST = 0.5
 _STEEPEST = 1.05
+_DEAD_END = 2.5
+_RAMP_PER_RISE = 12.0
+_HIGHEST_LIKELY = 50.0
 
 
 def with_typed_stairs(building: Building, tables: Sequence[StairTable]) -> Building:
@@ -48,7 +51,31 @@ def with_typed_stairs(building: Building, tables: Sequence[StairTable]) -> Build
             stair = _with_settings(_typed(name, storeys, *ends, where), storeys, table, where)
             stairs = [other for other in stairs if not _is_replaced(other, stair, building.stairs)] + [stair]
     _check_apart(storeys, stairs)
-    return replace(building, storeys=tuple(storeys), stairs=tuple(stairs))
+    warnings = (*building.warnings, *_doubts(building.storeys, storeys, stairs))
+    return replace(building, storeys=tuple(storeys), stairs=tuple(stairs), warnings=warnings)
+
+
+def _doubts(before: Sequence[Storey], storeys: Sequence[Storey], stairs: Sequence[Stair]) -> Iterator[Notice]:
+    for name, stair in {stair.name: stair for stair in stairs if _is_unlikely(stair, storeys)}.items():
+        message = (
+            f'Stair "{name}" is {stair.length:,.0f} m long and rises {_rise(stair, storeys):,.1f} m. Check its '
+            "lines and the storeys' elevations, which are in metres, or give its length."
+        )
+        yield Notice("stair-doubtful", message, stair.top.line.centroid.coords[0], storeys[stair.top.storey].name)
+    for old, new in zip(before, storeys, strict=True):
+        was, now = (np.count_nonzero(shapely.area(shapely.get_parts(each.walkable)) > 1) for each in (old, new))
+        if now > was:
+            message = "A stair's line crosses the floor, and the stair behind it cuts the storey in two."
+            yield Notice("stair-cuts-floor", message, None, new.name)
+
+
+def _is_unlikely(stair: Stair, storeys: Sequence[Storey]) -> bool:
+    rise = _rise(stair, storeys)
+    return rise > _HIGHEST_LIKELY or (stair.kind != "ramp" and stair.length > 4 * rise + 10)
+
+
+def _rise(stair: Stair, storeys: Sequence[Storey]) -> float:
+    return storeys[stair.top.storey].elevation - storeys[stair.bottom.storey].elevation
 
 
 def of_one_width(stair: Stair, most: float = math.inf) -> Stair:
@@ -69,10 +96,10 @@ def _amended(stairs: list[Stair], storeys: Sequence[Storey], table: StairTable, 
     tops = storeys_named(storeys, table.storey or ["*"], f"{where}.storey")
     meant = [stair for stair in stairs if stair.name == table.name and stair.top.storey in tops]
     if not meant:
+        hint = did_you_mean(table.name or "", {stair.name for stair in stairs if stair.name != table.name})
         raise SettingError(
             f'{where}: there is no stair "{table.name}"{" down from that storey" if table.storey else ""}.'
-            f"{did_you_mean(table.name or '', {stair.name for stair in stairs})} `exeunt inspect` lists them; a new "
-            "one needs a top and a bottom."
+            f"{hint} `exeunt inspect` lists them; a new one needs a top and a bottom."
         )
     if table.remove:
         return [stair for stair in stairs if stair not in meant]
@@ -81,7 +108,9 @@ def _amended(stairs: list[Stair], storeys: Sequence[Storey], table: StairTable, 
 
 def _with_settings(stair: Stair, storeys: Sequence[Storey], table: StairTable, where: str) -> Stair:
     given = table.model_dump(include={"length", "kind", "opens", "closes"}, exclude_none=True)
-    rise = storeys[stair.top.storey].elevation - storeys[stair.bottom.storey].elevation
+    rise = _rise(stair, storeys)
+    if table.kind == "ramp" and table.length is None:
+        given["length"] = max(stair.length, _RAMP_PER_RISE * rise)
     if table.length is not None and table.length < _STEEPEST * rise:
         raise SettingError(f"{where}.length: must be more than the rise of {rise:g} m. It is measured along the slope.")
     return replace(stair, **given)
@@ -148,15 +177,17 @@ def _mouth(storey: Storey, line: LineString, towards: np.ndarray, where: str) ->
 
 
 def _stair_side(storey: Storey, line: LineString, towards: np.ndarray) -> np.ndarray:
-    """A line that cuts the floor in two has the stair on its smaller side; any other, towards the other end."""
+    """Towards the other end, unless the line cuts off a dead end, or the other end lies beside it."""
     normal = normal_of(line)
     parts = shapely.get_parts(storey.walkable.difference(line.buffer(1e-3, cap_style="square")))
     sides = [shapely.contains_xy(parts, *(line.centroid.coords[0] + 0.01 * way * normal)) for way in (1, -1)]
     ahead, behind = (shapely.area(parts[side]).sum() for side in sides)
-    if ahead == behind and abs(towards @ normal) < 0.1:
+    is_beside = abs(towards @ normal) < NOTCH
+    if ahead != behind and (is_beside or min(ahead, behind) < _DEAD_END * line.length):
+        return normal if ahead < behind else -normal
+    if is_beside:
         towards = np.subtract(line.centroid.coords[0], storey.walkable.centroid.coords[0])
-    is_ahead = towards @ normal >= 0 if ahead == behind else ahead < behind
-    return normal if is_ahead else -normal
+    return normal if towards @ normal >= 0 else -normal
 
 
 def _check_apart(storeys: Sequence[Storey], stairs: Sequence[Stair]) -> None:

@@ -96,9 +96,10 @@ def _height_of(storeys: Sequence[Storey]) -> float:
 
 
 def _counted_on(name: str, steps: int) -> str:
-    """ "L3" goes on as "L4", and "Offices" as "Offices 2"."""
+    """ "L03" goes on as "L04", the basement "B2" as "B1", and "Offices" as "Offices 2"."""
     if parts := re.fullmatch(r"(.*?)((?<!\w)-?\d+|\d+)(\D*)", name):
-        return f"{parts[1]}{int(parts[2]) + steps}{parts[3]}" if steps else name
+        number = int(parts[2]) + (-steps if parts[1].strip().upper() == "B" else steps)
+        return f"{parts[1]}{number:0{len(parts[2]) if parts[2][0] == '0' else 1}}{parts[3]}"
     return f"{name} {steps + 1}" if steps else name
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from exeunt.agents.seams import carry_points
 from exeunt.agents.site import Site, Values
 from exeunt.floorplan.building import Building, Stair
 from exeunt.floorplan.outline import off_the_floor
@@ -16,14 +17,20 @@ _STEPS = 40
 class Locator:
     def __init__(self, site: Site) -> None:
         building, self._origins = site.building, site.origins
-        self._storeys = len(building.storeys)
+        self._lines, self._storeys = site.lines, len(building.storeys)
         self._storey = np.array([*range(self._storeys), *(stair.top.storey for stair in building.stairs)])
         self._elevation = np.array([storey.elevation for storey in building.storeys])[self._storey]
         self._foot = np.array([building.storeys[stair.bottom.storey].elevation for stair in building.stairs])
         self._size = np.reshape([(stair.length, stair.width) for stair in building.stairs], (-1, 2))
+        if building.stairs:  # So that compiling is over before a run's clock starts.
+            carry_points(site.lines, *np.empty((2, 0), np.int32), *np.empty((2, 0)))
         self._sides = np.reshape([_sides(building, stair) for stair in building.stairs], (-1, _STEPS + 1, 2))
 
-    def places(self, surfaces: NDArray[np.int32], x: Values, y: Values) -> NDArray[np.void]:
+    def places(self, surfaces: NDArray[np.int32], seams: NDArray[np.int32], x: Values, y: Values) -> NDArray[np.void]:
+        """`seams` are the bodies' own: whoever has just crossed one is still in the frame that they left."""
+        if len(self._size):
+            surfaces, x, y = surfaces.copy(), x.copy(), y.copy()
+            carry_points(self._lines, seams, surfaces, x, y)
         places = np.empty(len(x), PLACE)
         places["x"], places["y"] = x + self._origins[surfaces, 0], y + self._origins[surfaces, 1]
         places["z"], places["storey"] = self._elevation[surfaces], self._storey[surfaces]

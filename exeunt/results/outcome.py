@@ -98,7 +98,7 @@ def _trapped(simulation: Simulation, left: Table) -> Table:
 
 def _place(simulation: Simulation, body: Table) -> tuple[tuple[float, float], str]:
     """With the storey's name."""
-    [place] = Locator(simulation.site).places(body["surface"], body["x"], body["y"])
+    [place] = Locator(simulation.site).places(body["surface"], body["seam"].copy(), body["x"], body["y"])
     return (round(float(place["x"]), 2), round(float(place["y"]), 2)), simulation.site.building.storeys[
         place["storey"]
     ].name

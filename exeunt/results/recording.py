@@ -40,7 +40,7 @@ class TrajectoryRecorder:
             rows = np.empty(len(vx), TRAJECTORY)
             rows["id"], rows["frame"], rows["speed"] = bodies["id"][inside], self._frame, np.sqrt(vx * vx + vy * vy)
             x, y = bodies["x"][inside] - late * vx, bodies["y"][inside] - late * vy
-            places = self._locator.places(bodies["surface"][inside], x, y)
+            places = self._locator.places(bodies["surface"][inside], bodies["seam"][inside], x, y)
             for column in PLACE.names or ():
                 rows[column] = places[column]
             self._pending.append(rows)

@@ -138,7 +138,7 @@ def test_wheelchair_users_wait_at_a_refuge_out_of_the_way(evacuate):
 
 def test_wheelchair_users_take_a_ramp_at_their_level_speed():
     people = in_the_west(1, population="wheelchair")
-    result = exeunt.run(block(people, stairs=[{"name": "east", "kind": "ramp", "length": 36}]))
+    result = exeunt.run(block(people, stairs=[{"name": "east", "kind": "ramp"}]))
     assert by_stair(result) == {"west": 0, "east": 1}
     assert (result.stair_walks["end"] - result.stair_walks["start"]).tolist() == pytest.approx([45, 45], rel=0.06)
 
@@ -157,6 +157,20 @@ def test_a_stair_may_start_in_the_middle_of_a_floor():
     result = exeunt.run(plan)
     assert result.evacuated == 40
     assert result.stairs[0].length == pytest.approx(np.hypot(5, 3))
+
+
+def test_a_stair_across_a_corridor_runs_from_line_to_line():
+    plan = block({"storey": "1", "positions": [[2, 1]]}, storeys=2)
+    plan["storeys"][0]["walkable"] = box(0, 0, 20, 2).wkt
+    plan |= {"stairs": [{"top": end("1", 12, 0, 2), "bottom": end("0", 17, 0, 2)}], "exits": [end("0", 20, 0, 2)]}
+    result = exeunt.run(plan)
+    assert (result.evacuated, result.stairs[0].length) == (1, pytest.approx(np.hypot(5, 3)))
+    assert {warning.code for warning in result.warnings} == {"stair-cuts-floor"}
+
+
+def test_a_stair_of_unlikely_length_is_doubted():
+    warnings = exeunt.inspect(block({}, storeys=2), overrides={"stairs.0.length": 100})["warnings"]
+    assert [warning["code"] for warning in warnings] == ["stair-doubtful"]
 
 
 def test_storeys_that_are_alike_share_their_grids():
@@ -211,6 +225,7 @@ def test_everyone_gets_out_of_a_random_block(seed):
         ({"stairs.0.bottom.line": [[0, 2], [0, 3.2]]}, "share a line"),
         ({"people.0.stair": "wets"}, 'Did you mean "west"'),
         ({"people.0": {"positions": [[5, 5]]}}, "3 storeys have floor there"),
+        ({"lines": [{"name": "a", "storey": "*", "line": [[5, 0], [5, 8]]}]}, "must name one storey"),
         ({"alarms": {"roof": 5}}, 'no storey "roof"'),
         ({"plan.walkable": box(0, 0, 1, 1).wkt}, "exclude each other"),
     ],

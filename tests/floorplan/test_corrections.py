@@ -5,6 +5,7 @@ import pytest
 import exeunt
 from exeunt.errors import ExeuntError
 from tests.drawings import two_rooms
+from tests.plans import room
 
 
 @pytest.fixture
@@ -75,3 +76,23 @@ def test_a_drawing_is_never_overwritten_by_its_own_export(tmp_path):
     for source in (tmp_path / "plan.dxf", result):
         with pytest.raises(ExeuntError, match="is an input"):
             exeunt.export(source, output=tmp_path / "plan.dxf")
+
+
+@pytest.mark.parametrize("x", [-0.03, 0, 0.03, 0.2])
+def test_an_exit_retyped_just_inside_its_wall_still_lets_everyone_out(corrected, x):
+    storey, result = corrected(exits=[{"line": [[x, 3], [x, 4.1]]}])
+    assert (widths(storey["exits"]), result.evacuated) == ({"E1": pytest.approx(1.1, abs=0.01)}, 60)
+
+
+def test_an_exit_just_inside_a_bare_polygon_can_be_crossed():
+    assert exeunt.run(room(), overrides={"exits.0.line": [[7.9, 2], [7.9, 3]]}).evacuated == 30
+
+
+def test_a_door_that_is_moved_leaves_no_gap_behind(corrected):
+    assert corrected(doors=[{"name": "D1", "line": [[5.1, 4], [5.1, 5]], "closes": 0}])[1].trapped == 60
+
+
+@pytest.mark.parametrize("name", [{}, {"name": "E1"}])
+def test_a_longer_line_over_an_exit_is_refused_with_the_way_to_widen_it(corrected, name):
+    with pytest.raises(ExeuntError, match=r'lies over "E1".*width = 2'):
+        corrected(exits=[{"line": [[0, 2.5], [0, 4.5]], **name}])

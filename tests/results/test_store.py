@@ -80,3 +80,8 @@ def test_a_result_from_a_later_format_is_refused(evacuate):
         file.attrs["format_version"] = 99
     with pytest.raises(exeunt.ExeuntError, match="Upgrade"):
         exeunt.open_result(path)
+
+
+def test_a_result_file_runs_again(evacuate):
+    result = evacuate(room(), seed=4)
+    assert exeunt.run(result.path).evacuation_time == result.evacuation_time

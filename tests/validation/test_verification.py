@@ -106,9 +106,9 @@ def test_an_unknown_name_is_an_error_that_lists_the_names():
 
 
 def test_json_is_alone_on_standard_output():
-    done = call("--only", "IMO 1", "--only", "IMO 2", "--json")
-    walk, stair = json.loads(done.stdout)["tests"]
-    assert (done.exit_code, walk["passed"], stair["passed"]) == (0, True, None)
+    done = call("--only", "IMO 1", "--only", "NIST groups", "--json")
+    walk, groups = json.loads(done.stdout)["tests"]
+    assert (done.exit_code, walk["passed"], groups["passed"]) == (0, True, None)
     assert walk["value"] == pytest.approx(40, abs=0.1)
     assert "[1/2] IMO 1" in done.stderr
 

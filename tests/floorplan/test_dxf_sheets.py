@@ -7,6 +7,7 @@ import shapely
 from shapely import box
 
 import exeunt
+from exeunt.floorplan.dxf import read_plan
 from exeunt.floorplan.dxf.titles import read_title
 from tests.drawings import draw
 
@@ -120,3 +121,13 @@ def test_each_storey_may_come_from_a_file_of_its_own(tmp_path):
 @pytest.mark.parametrize("text", ["A-A", "1.23 NG ; 0.74 KG", "Kitchen", "300"])
 def test_marks_and_notes_are_no_titles(text):
     assert read_title(text) is None
+
+
+def test_a_flight_that_the_plan_cuts_short_is_as_long_as_its_neighbour(tmp_path):
+    document = ezdxf.new(units=6)
+    treads = [
+        ((x, 4.8 - 0.28 * n), (x + 1.2, 4.8 - 0.28 * n)) for x, count in ((0, 12), (1.4, 6)) for n in range(count)
+    ]
+    add_plan(document.modelspace(), (0, 0), "Level 0", treads, has_exit=True)
+    [well] = read_plan(save(document, tmp_path)).storeys[0].stairwells
+    assert (well.risers, well.down.centroid.y, well.up.centroid.y) == pytest.approx((24, 4.8, 4.8), abs=0.02)

@@ -201,3 +201,10 @@ def test_a_plan_drawn_on_a_layout_is_read(read):
     for entity in list(document.modelspace()):
         document.modelspace().move_to_layout(entity, document.paperspace())
     assert widths(read(document).storeys[0].exits) == [1.1]
+
+
+def test_a_threshold_on_the_far_face_of_a_thick_wall_does_not_shut_its_door(read):
+    document = two_rooms()
+    draw(document.modelspace(), box(-0.4, -0.2, -0.2, 3) | box(-0.4, 4.1, -0.2, 6.2), "A-WALL")
+    document.modelspace().add_line((-0.4, 3), (-0.4, 4.1), {"layer": "A-WALL"})
+    assert widths(read(document).storeys[0].exits) == [1.1]

@@ -17,6 +17,7 @@ NARROWEST_DOOR = 0.5
 POST_SEARCH = 0.45
 """How far beyond a symbol's ends its posts may stand."""
 DEEPEST_CUT = 0.9
+THRESHOLD_SEARCH = 0.45
 APPROACH = 0.7
 """The room to stand in that a door needs on either side of its line."""
 
@@ -120,7 +121,8 @@ def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool =
     nearby = shapely.clip_by_rect(walls, *(middle - reach - 1.5), *(middle + reach + 1.5))
     edges = (segments_of(shapely.get_rings(np.array(polygons(nearby), dtype=object))) - middle) @ frame.T
     cut, (through,) = None, _crossings(edges[..., ::-1], np.zeros(1), 1.5)
-    if barriers := [ends for ends in through if ends[0] < 0.2 and ends[1] > -0.2]:
+    # A threshold may be drawn on the far face of a thick wall.
+    if barriers := [(a, b) for a, b in through if max(a, -b) < (THRESHOLD_SEARCH if b - a < 0.06 else 0.2)]:
         low, high = min(ends[0] for ends in barriers), max(ends[1] for ends in barriers)
         if high - low > DEEPEST_CUT:
             return None

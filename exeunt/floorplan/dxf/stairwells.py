@@ -13,7 +13,7 @@ from exeunt.floorplan.dxf.drawing import Label, Points
 from exeunt.floorplan.dxf.floor import CLEARANCE, door_on, standing_room
 from exeunt.floorplan.dxf.rooms import reading_order
 from exeunt.floorplan.dxf.shapes import grown, merged
-from exeunt.floorplan.dxf.treads import Flight
+from exeunt.floorplan.dxf.treads import Flight, with_hidden_treads
 from exeunt.floorplan.dxf.words import value_of
 
 FEWEST_RISERS = 7
@@ -38,7 +38,7 @@ class _Surroundings:
     """The parts into which the floor falls without its flights."""
 
     def __init__(self, floor: MultiPolygon, flights: list[Flight], doors: list[LineString]) -> None:
-        self.floor, self.flights = floor, flights
+        self.floor, self.flights, self.doors = floor, flights, shapely.MultiLineString(doors)
         rest = floor.difference(merged([grown(flight.outline, 0.01) for flight in flights]))
         self.parts = standing_room(rest)
         self._tree, doorways = shapely.STRtree(self.parts), shapely.STRtree(doors)
@@ -74,6 +74,7 @@ def find_stairwells(
     flights = [flight for flight in flights if floor.intersects(flight.outline.representative_point())]
     if not flights:
         return []
+    flights = with_hidden_treads(flights, shapely.MultiLineString(doors))
     around = _Surroundings(floor, flights, doors)
     wells = []
     for chain in _chains(around):
@@ -120,9 +121,14 @@ def _chains(around: _Surroundings) -> list[_Chain]:
     graph = nx.Graph(zip(ends[::2], ends[1::2], strict=True))
     links = [(one, other, landing) for one, other in combinations(ends, 2) if (landing := _landing(one, other, around))]
 
-    def rank(link: tuple[End, End, Geometry]) -> tuple[float, float]:
+    def rank(link: tuple[End, End, Geometry]) -> tuple[float, float, float]:
+        """A landing is where there is least floor, where the flights are nearest, and else away from the doors."""
         gap = LineString(around.tread(link[0])).distance(LineString(around.tread(link[1])))
-        return max(map(around.size_at, link[:2])), round(gap, 1)
+        return (
+            max(map(around.size_at, link[:2])),
+            round(gap, 1),
+            -around.doors.distance(link[2]) if around.doors else 0.0,
+        )
 
     for one, other, landing in sorted(links, key=rank):
         if graph.degree[one] == graph.degree[other] == 1 and not nx.has_path(graph, one, other):

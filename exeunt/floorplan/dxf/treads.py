@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import shapely
@@ -83,6 +83,23 @@ def _mended(flights: list[Flight]) -> list[Flight]:
             rest = [flight for flight in flights if flight not in (first, second)]
             return _mended([*rest, Flight(np.concatenate([lower, hidden, upper]))])
     return flights
+
+
+def with_hidden_treads(flights: list[Flight], doors: Geometry) -> list[Flight]:
+    """A plan cuts the rising flight of a U short. It is as long as its neighbour, if both start level by a door."""
+    whole = list(flights)
+    for (number, cut), other in product(enumerate(flights), flights):
+        if len(cut.treads) + 2 >= len(other.treads) or abs(cut.width - other.width) > 0.15:
+            continue
+        for start, other_start in product((0, -1), repeat=2):
+            treads, beside = cut.treads[:: 1 + 2 * start], other.treads[:: 1 + 2 * other_start]
+            across, outward = treads[0].mean(axis=0) - beside[0].mean(axis=0), cut.outward(start)
+            is_level = outward @ other.outward(other_start) > 0.99 and abs(across @ outward) < 0.35
+            if is_level and np.hypot(*across) < cut.width + 0.6:
+                near, far = (doors.distance(shapely.LineString(tread)) for tread in (treads[0], treads[-1]))
+                if near < min(far, 4.0):
+                    whole[number] = Flight(beside + across)
+    return whole
 
 
 def outside_of(strokes: list[Stroke], area: Geometry) -> list[Stroke]:

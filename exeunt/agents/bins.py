@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.crowd import GONE
+from exeunt.agents.crowd import GONE, INSIDE, NOWHERE
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Lines, Records, bin_of
 
@@ -31,3 +31,12 @@ def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) 
             ordered[bins[slot]] = body
             bins[slot] += 1
     return int(bins[-1])
+
+
+@kernel
+def note_rows(bodies: Records, row_of: NDArray[np.int32]) -> None:
+    for person in range(len(row_of)):
+        row_of[person] = NOWHERE
+    for row in range(len(bodies)):
+        if bodies[row].state == INSIDE:
+            row_of[bodies[row].id] = row

@@ -21,6 +21,8 @@ PERSON = np.dtype(
         ("population", "S24"),
         ("wish", "i4"),  # which exits and stairs they make for
         ("quickest", "?"),
+        ("leader", "i4"),  # the first of their subgroup, which for most is themselves
+        ("stranger", "?"),  # has to search for the way out
         ("from_source", "?"),
         ("entry_time", "f8"),  # for someone from a source, when they are due and later when they got in
         ("storey", "i4"),
@@ -87,6 +89,7 @@ BODY = np.dtype(
         ("id", "i4"),
         ("exit", "i4"),
         ("state", "i1"),
+        ("astray", "?"),  # a behaviour has them make for something other than their exit
         ("confronted", "?"),  # by another stream, at close quarters
         ("came_by_stair", "?"),
         ("seeks_refuge", "?"),

@@ -18,12 +18,18 @@ _CELLS_PER_LOOK = 100_000
 
 
 class Detours:
-    """Holds while the same gates are shut. `plain` gives the way of each number that it may change."""
+    """Holds while the same gates are shut."""
 
-    def __init__(self, site: Site, ways: Ways, plain: dict[int, Way]) -> None:
-        self._site, self._ways, self._plain = site, ways, plain
-        self._next_look = dict.fromkeys(plain, 0)
+    def __init__(self, site: Site, ways: Ways) -> None:
+        self._site, self._ways = site, ways
+        self._plain: dict[int, Way] = {}
+        self._next_look: dict[int, int] = {}
         self._is_diverted: set[int] = set()
+
+    def watch(self, ways: dict[int, Way]) -> None:
+        """These ways, by their numbers, may be changed."""
+        self._plain |= ways
+        self._next_look |= dict.fromkeys(ways, 0)
 
     def update(self, bodies: Records, decision: int) -> None:
         if decision % _DECISIONS_PER_LOOK:

@@ -14,7 +14,8 @@ _LONGEST_RUN_OUT = 5.0
 _PROGRESS = 0.1
 _CALM = 0.1
 _FIRST_TURN = 3.0
-_FAR = 1e5
+LAST_IN_RANK = 1e5
+"""What is added to the rank of someone who waits."""
 _DECISIONS_PER_LOOK = 5
 _REFUGE, _FULL_REFUGE = 0.3, 3.0
 """Metres from a refuge at which someone has reached it: if they are still getting on, and if others hold them up."""
@@ -35,7 +36,11 @@ def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Cl
         if body.remaining < -run_out or clock.now > body.exit_time + _LONGEST_RUN_OUT:
             body.state = GONE
     elif body.state == INSIDE:
+        # For someone who is astray, progress is what they gain in the direction that they want.
+        gained = body.closest - body.remaining + (body.vx * body.goal_x + body.vy * body.goal_y) * clock.interval
         _follow_field(body, lines, fields, takes)
+        if body.astray:
+            body.closest = body.remaining + gained if abs(gained) < math.inf else math.inf
         if body.seeks_refuge and body.remaining < (_REFUGE if body.stalled < PATIENCE else _FULL_REFUGE):
             body.sheltered = True
         walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9 and not body.sheltered
@@ -51,7 +56,7 @@ def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Cl
             body.closest, body.stalled = body.remaining, 0.0
         else:
             body.stalled += clock.interval
-    body.travelled = 0.0
+    body.travelled, body.astray = 0.0, False
     _rank(body, clock)
 
 
@@ -68,7 +73,9 @@ def _rank(body: Record, clock: Clock) -> None:
     elif body.confronted and body.stalled > PATIENCE:
         body.grievance += clock.interval
     turns = math.floor(math.log2(1 + body.grievance / _FIRST_TURN)) if body.grievance > 0 else 0
-    body.rank = body.remaining - turns * _FAR if body.pace > 0 else min(body.remaining, _FAR) + _FAR
+    body.rank = (
+        body.remaining - turns * LAST_IN_RANK if body.pace > 0 else min(body.remaining, LAST_IN_RANK) + LAST_IN_RANK
+    )
     body.rank += 1e-9 * body.id
 
 

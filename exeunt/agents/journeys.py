@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from exeunt.agents.layout import Way
 from exeunt.agents.site import Site, Values
 
+Points = tuple[Values, Values]
+
 
 class Leg(NamedTuple):
     """A walk across one surface."""
@@ -56,12 +58,26 @@ class Journey:
                 self.after[gate] = leg
                 offer(Leg(site.way(int(site.surface_of[gate]), [gate], radius, shut), metres, gate))
 
-    def best_legs(self, surface: int, x: Values, y: Values) -> NDArray[np.intp]:
-        """For each point, its number in `legs[surface]`, or -1 if none can be reached."""
-        totals = [np.full(len(x), 1e30)] + [
-            self._site.distances(leg.way, x, y) + leg.onward for leg in self.legs[surface]
-        ]
+    def best_legs(self, surface: int, points: Points, guides: Points) -> NDArray[np.intp]:
+        """For each point, the number in `legs[surface]` that is best for its guide, or -1 if none can be reached."""
+        totals = [np.full(len(points[0]), 1e30)]
+        for leg in self.legs[surface]:
+            own, guided = (self._site.distances(leg.way, *each) for each in (points, guides))
+            totals.append(np.where(np.isfinite(own + guided), guided, own + 1e6) + leg.onward)
         return np.asarray(np.argmin(totals, axis=0) - 1)
+
+    def outlets(self) -> dict[int, Leg]:
+        """By gate: the exits, and the stairs that someone who stood before them would do best to take."""
+        site, found = self._site, {}
+        for surface in range(len(site.building.storeys)):
+            for number, leg in enumerate(self.legs[surface]):
+                if leg.seam is None:
+                    found |= {site.surfaces[surface].gates[own]: leg for own in leg.way.targets}
+                    continue
+                x, y = site.past(site.twin(leg.seam), leg.way.radius)
+                if (self.best_legs(surface, (x, y), (x, y)) == number).any():
+                    found[leg.seam] = leg
+        return found
 
     def last_leg(self, seam: int) -> tuple[int, Leg]:
         """The last seam that someone crosses after this one, and the leg that follows it."""

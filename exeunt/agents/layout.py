@@ -2,21 +2,31 @@
 
 from collections import OrderedDict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.ndimage import distance_transform_edt
 from shapely import Geometry
 from shapely.affinity import translate
 
 from exeunt.fields.escape import Field, Window, escape_field
-from exeunt.fields.lines import SEGMENT, WALL, Records, index_lines, local_origin
+from exeunt.fields.lines import BIN_RADIUS, BIN_SIZE, SEGMENT, WALL, Records, as_shapes, index_lines, local_origin
 from exeunt.fields.raster import Grid, check_size, narrow_gaps, rasterise
 from exeunt.fields.sampling import pack, way_out
+from exeunt.fields.sight import hide_behind_walls
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.graph import room_graph
 
 _MOST_CACHED_BYTES = 500_000_000
+_DREAD = 40.0
+"""Someone walks this many metres further to spare themselves one through the heart of a hazard."""
+
+Zone = tuple[float, float, float]
+"""The place of a hazard in the local frame, and the radius of its danger."""
 
 
 class Way(NamedTuple):
@@ -30,6 +40,7 @@ class Way(NamedTuple):
     window: Window | None = None
     region: Geometry | None = None
     surface: int = 0
+    shunned: frozenset[Zone] = frozenset()
 
 
 class Layout:
@@ -79,12 +90,41 @@ class Layout:
                 window=way.window,
                 region=way.region,
                 slowness=slowness,
+                dread=self._dread(way.shunned) if way.shunned else None,
             )
             one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
             backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]
             if not backwards:
                 return field
             is_barrier[backwards] = True
+
+    @cached_property
+    def openness(self) -> NDArray[np.float32]:
+        """By bin, metres within which nothing can hide anyone. The walls on the floor's convex hull never do."""
+        lines, hull = self.lines, translate(self.storey.walkable.convex_hull.exterior, *-self.origin)
+        hides = (shapely.distance(shapely.centroid(as_shapes(lines.segments)), hull) > 1e-6) & ~lines.segments[
+            "is_stub"
+        ]
+        is_open = np.ones(lines.rows * lines.columns, bool)
+        is_open[
+            np.repeat(np.arange(len(is_open)), np.diff(lines.first))[hides[lines.members] & (lines.nearest <= 0)]
+        ] = False
+        if is_open.all():
+            return np.full((lines.rows, lines.columns), np.inf, np.float32)
+        apart = distance_transform_edt(is_open.reshape(lines.rows, lines.columns)) * BIN_SIZE
+        return np.asarray(np.maximum(apart - 2 * BIN_RADIUS, 0), np.float32)
+
+    def _dread(self, zones: frozenset[Zone]) -> Grid:
+        """It falls off from each hazard, so that the way out of its zone leads away from it."""
+        dread = np.ones_like(self.raster.wall_distance)
+        east, north = ((np.arange(cells) + 0.5) * self.raster.cell for cells in dread.shape[::-1])
+        for x, y, radius in zones:
+            depth = radius - np.hypot(east - x, north[:, None] - y)
+            rows, columns = np.nonzero(depth > 0)
+            is_seen = np.ones(len(rows), bool)
+            hide_behind_walls(self.lines, x, y, np.column_stack([east[columns], north[rows]]), is_seen)
+            dread[rows, columns] += is_seen * _DREAD * np.sqrt(depth[rows, columns] / radius)
+        return dread
 
     def _passes_backwards(self, field: Field, segment: Records) -> bool:
         fields = pack([field], self.raster.cell)

@@ -9,13 +9,14 @@ from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, lef
 
 
 @kernel
-def advance(me: int, crowd: Crowd, lines: Lines, takes: Takes, clock: Clock, now: float) -> None:
+def advance(me: int, crowd: Crowd, lines: Lines, takes: Takes, clock: Clock, now: float, give: float) -> None:
+    """`give` is the share of its clearance by which a body can be pressed into a wall."""
     body = crowd.bodies[me]
     step = math.sqrt(body.vx * body.vx + body.vy * body.vy) * clock.dt
     if step == 0:
         return
     if body.state == INSIDE and near_lines(body, step):
-        _confine(body, lines, takes, clock.dt, step)
+        _confine(body, lines, takes, clock.dt, step, (1 - give) * body.clearance)
         _cross_gates(me, crowd, lines, takes, clock.dt, now, step)
     body.x += body.vx * clock.dt
     body.y += body.vy * clock.dt
@@ -29,8 +30,8 @@ def near_lines(body: Record, reach: float) -> bool:
 
 
 @kernel
-def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float) -> None:
-    """Cut the step short where it would take the body into a wall."""
+def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float, least: float) -> None:
+    """Cut the step short where it would take the body's centre within `least` of a wall."""
     share = 1.0
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -43,7 +44,7 @@ def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float) -
             distance = math.sqrt(square) + 1e-12
             approach = (body.vx * dx + body.vy * dy) * dt / distance
             if approach > 1e-9:
-                share = min(share, max(distance - body.clearance, 0.0) / approach)
+                share = min(share, max(distance - least, 0.0) / approach)
     body.vx *= share
     body.vy *= share
 

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.crowd import INSIDE
+from exeunt.agents.crowd import INSIDE, width_classes
 from exeunt.agents.passages import Network
 from exeunt.agents.site import Site
 from exeunt.agents.ways import Ways
@@ -45,28 +45,26 @@ class QuickestRoutes:
     """Holds while the same gates are shut. Bodies of each width choose among the doors that they fit."""
 
     def __init__(
-        self,
-        site: Site,
-        ways: Ways,
-        shut: frozenset[int],
-        door_flow: float,
-        is_quickest: NDArray[np.bool_],
-        radii: Values,
+        self, site: Site, ways: Ways, shut: frozenset[int], door_flow: float, people: Records, known: Records
     ) -> None:
+        """Whoever has `known` news leaves the quickest route, as its network does not show what they know."""
+        radii, self._known = width_classes(people["radius"]), known
         self._choosers = [
-            _Chooser(site, ways, Network(site, radius, shut), door_flow, is_quickest & (radii == radius))
-            for radius in np.unique(radii[is_quickest]).tolist()
+            _Chooser(site, ways, Network(site, radius, shut), door_flow, people["quickest"] & (radii == radius))
+            for radius in np.unique(radii[people["quickest"]]).tolist()
         ]
+        self._leaders = people["leader"]
 
     def update(self, bodies: Records, crossings: Iterable[Records], decision: int) -> None:
         crossed = np.concatenate([np.empty(0, np.int32), *(batch["id"] for batch in crossings)])
         for chooser in self._choosers:
-            chooser.update(bodies, crossed, decision)
+            chooser.chooses &= self._known == 0
+            chooser.update(bodies, crossed, decision, self._leaders)
 
 
 class _Chooser:
     def __init__(self, site: Site, ways: Ways, network: Network, door_flow: float, chooses: NDArray[np.bool_]) -> None:
-        self._site, self._ways, self._network, self._chooses = site, ways, network, chooses
+        self._site, self._ways, self._network, self.chooses = site, ways, network, chooses
         self._way_of = np.array([ways.number(passage.way) for passage in network.passages], int)
         widths = [
             site.gates[each.gate].width * (_STAIR_FLOW if each.gate in site.seams else 1) for each in network.passages
@@ -78,7 +76,7 @@ class _Chooser:
         self._surface, self._space, self._passage, self._own_way, self._free_at = np.full((5, len(chooses)), _NONE)
         self._own_onward = np.zeros(len(chooses))
 
-    def update(self, bodies: Records, crossed: Records, decision: int) -> None:
+    def update(self, bodies: Records, crossed: Records, decision: int, leaders: Records) -> None:
         ids, inside = bodies["id"], bodies["state"] == INSIDE
         is_new = self._surface[ids] != bodies["surface"]
         for own, column in ((self._surface, "surface"), (self._own_way, "way"), (self._own_onward, "onward")):
@@ -96,13 +94,16 @@ class _Chooser:
         }
         if review:
             for space, these in members.items():
-                self._guess_doors(bodies, space, these[~self._chooses[ids[these]]])
+                self._guess_doors(bodies, space, these[~self.chooses[ids[these]]])
                 if decision % (_DECISIONS_PER_REVIEW * _REVIEWS_PER_REFRESH) == 0:
                     self._refresh_fields(bodies, space, these)
             self._outlook = self._look_beyond(self._passage[ids[inside & (bodies["pace"] > 0)]])
         for space, these in members.items():
             self._choose(bodies, space, these, decision, review)
-        self._guide(bodies, np.flatnonzero(inside & self._chooses[ids]))
+        # A subgroup takes the door of its leader.
+        follows = self.chooses & (self._space == self._space[leaders]) & (self._passage[leaders] != _NONE)
+        self._passage[follows] = self._passage[leaders[follows]]
+        self._guide(bodies, np.flatnonzero(inside & self.chooses[ids]))
 
     def _distances(self, way: int, x: Values, y: Values) -> Values:
         found = np.empty(len(x))
@@ -127,7 +128,7 @@ class _Chooser:
     def _refresh_fields(self, bodies: Records, space: int, these: Indices) -> None:
         """Lead people round the queues for other doors. Their own is left out, or they would flee from it."""
         options = self._network.leaving[space]
-        if len(options) < 2 or not self._chooses[bodies["id"][these]].any():
+        if len(options) < 2 or not self.chooses[bodies["id"][these]].any():
             return
         for number in options:
             others, way = these[self._passage[bodies["id"][these]] != number], self._network.passages[number].way
@@ -172,7 +173,7 @@ class _Chooser:
         distances, speeds = self._to_doors(bodies, space, these), bodies["speed"][these]
         choice = np.where(self._passage[ids] == _NONE, _NONE, self._passage[ids] - options[0])
         may_change = review & (self._free_at[ids] <= decision) & (len(options) > 1)
-        undecided = np.flatnonzero(self._chooses[ids] & ((choice == _NONE) | may_change))
+        undecided = np.flatnonzero(self.chooses[ids] & ((choice == _NONE) | may_change))
         in_queue = (bodies["pace"][these] > 0) | (choice == _NONE)
         queues = [np.sort(row[(choice == option) & in_queue]) for option, row in enumerate(distances)]
         metres, queues_clear, capacity = (

@@ -51,7 +51,7 @@ def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) ->
         raise SettingError(f"people: there are {sum(counts):,}. Give a count or density for 1 to {MOST_PEOPLE:,}.")
     people = np.zeros(sum(counts), PERSON)
     people["id"], people["group"] = np.arange(len(people)), np.repeat(np.arange(len(counts)), counts)
-    people["exit"], people["exit_time"] = NOWHERE, np.nan
+    people["exit"], people["exit_time"], people["leader"] = NOWHERE, np.nan, people["id"]
     wishes: dict[Wish, int] = {}
     spots = {}
     for number, members in enumerate(np.split(people, np.cumsum(counts)[:-1])):

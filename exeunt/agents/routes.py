@@ -1,21 +1,24 @@
 """Which escape field each person follows."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from exeunt.agents.crowd import INSIDE, width_classes
+from exeunt.agents.crowd import INSIDE, NOWHERE, width_classes
 from exeunt.agents.detours import Detours
-from exeunt.agents.journeys import Journey
+from exeunt.agents.journeys import Journey, Leg
 from exeunt.agents.layout import Way
+from exeunt.agents.news import News
 from exeunt.agents.quickest import QuickestRoutes
 from exeunt.agents.roster import Roster
 from exeunt.agents.seams import SIGNPOST
 from exeunt.agents.site import Site
 from exeunt.agents.traits import Wish
 from exeunt.agents.ways import Ways
+from exeunt.agents.world import Clock
 from exeunt.fields.escape import Window
 from exeunt.fields.lines import Records
 from exeunt.fields.sampling import follow_to_end
@@ -23,6 +26,7 @@ from exeunt.fields.sampling import follow_to_end
 # How far a crowd may jostle someone away from their exit, in metres.
 _SLACK = 10.0
 
+Rows = NDArray[np.intp]
 Aim = tuple[frozenset[int], frozenset[int]]
 """The gates to reach, and the stairs that may be taken."""
 
@@ -39,43 +43,84 @@ class Router:
         self._quickest: QuickestRoutes | None = None
         self._detours: Detours | None = None
         self._exits = shapely.STRtree([shapely.LineString(site.line_of(gate)) for gate in site.exits])
+        self._shut: frozenset[int] = frozenset()
+        self._plans: dict[tuple[Aim, float, frozenset[int]], tuple[int, Journey]] = {}
+        self._shared_exits: dict[tuple[int, int], int] = {}
+        """By a subgroup's leader and what its members know."""
+        self.news = News(site, len(roster.people))
         self.ways = Ways(site)
         self.signposts = np.zeros((1, len(site.seams)), SIGNPOST)
+        self.approaches = np.zeros((1, len(site.gates)), SIGNPOST)
+        """By plan and gate: how a stranger who has come upon that exit or stair takes it. Way 0 if it leads nowhere."""
 
     def plan(self, bodies: Records, shut: frozenset[int]) -> None:
         """Give everyone inside a way out, with these gates shut."""
-        site, people, inside = self._site, self._roster.people, np.flatnonzero(bodies["state"] == INSIDE)
-        wishes, radii = people["wish"][bodies["id"][inside]], self._radii[bodies["id"][inside]]
-        self.ways = Ways(site)
-        bodies["way"], bodies["onward"], bodies["closest"], bodies["seeks_refuge"] = 0, 0, np.inf, False
-        journeys: dict[tuple[Aim, float], tuple[int, Journey]] = {}
-        for wish, radius in sorted(set(zip(wishes.tolist(), radii.tolist(), strict=True))):
-            these = inside[(wishes == wish) & (radii == radius)]
-            for aim in self._aims(self._roster.wishes[wish], shut):
+        site, people = self._site, self._roster.people
+        self.ways, self._shut, self._plans, self._shared_exits = Ways(site), shut, {}, {}
+        self.signposts, self.approaches = self.signposts[:0], self.approaches[:0]
+        has_subgroups = (people["leader"] != people["id"]).any()
+        if len(self._roster.wishes) > 1 or people["quickest"].any() or has_subgroups or self.news.items:
+            self._detours = Detours(site, self.ways)
+        bodies["way"] = 0
+        self._direct(bodies, np.flatnonzero(bodies["state"] == INSIDE))
+        if people["quickest"].any():
+            self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people, self.news.known)
+
+    def reconsider(self, bodies: Records, crossings: list[Records], clock: Clock) -> None:
+        """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
+        if self.news.items:
+            heard = self.news.heard & self.news.still_true(clock.now)
+            changed = np.flatnonzero((heard != self.news.known)[bodies["id"]] & (bodies["state"] == INSIDE))
+            self.news.known[:] = heard
+            if len(changed):
+                self._direct(bodies, changed)
+        if self._detours:
+            self._detours.update(bodies, clock.decision)
+        if self._quickest:
+            self._quickest.update(bodies, crossings, clock.decision)
+
+    def _direct(self, bodies: Records, these: Rows) -> None:
+        """Each for themselves at first. Then the members of a subgroup take the exit and stair of the first of them."""
+        people, ways_before = self._roster.people, len(self.ways.takes)
+        self._direct_to(bodies, these, np.full(len(these), NOWHERE), np.arange(len(bodies)))
+        sizes, ids = np.bincount(people["leader"]), bodies["id"][these]
+        is_member = (sizes[people["leader"][ids]] > 1) & ~people["stranger"][ids]
+        members = these[is_member & (bodies["way"][these] != 0) & ~bodies["seeks_refuge"][these]]
+        if len(members):
+            members = members[bodies["id"][members].argsort()]
+            keys = np.column_stack([people["leader"], self.news.known])[bodies["id"][members]]
+            parties, first, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+            own_exits = zip(map(tuple, parties.tolist()), bodies["stream"][members[first]].tolist(), strict=True)
+            exits = np.array([self._shared_exits.setdefault(party, own) for party, own in own_exits])
+            guides, firsts = np.arange(len(bodies)), members[first][which.ravel()]
+            guides[members] = np.where(bodies["surface"][firsts] == bodies["surface"][members], firsts, members)
+            self._direct_to(bodies, members, exits[which.ravel()], guides)
+        if self._detours:
+            self._detours.watch({n: way for n, way in self.ways.by_number().items() if n >= ways_before})
+
+    def _direct_to(self, bodies: Records, rows: Rows, exits: Rows, guides: Rows) -> None:
+        """`exits` go before their wishes, unless NOWHERE. Each body takes the stair that is best for its guide."""
+        site, ids = self._site, bodies["id"][rows]
+        for column, value in (("way", 0), ("onward", 0), ("closest", np.inf), ("seeks_refuge", False)):
+            bodies[column][rows] = value
+        radii, classes = np.unique(self._radii[ids], return_inverse=True)
+        keys = np.column_stack([self._roster.people["wish"][ids], classes, self.news.known[ids], exits])
+        kinds, which = np.unique(keys, axis=0, return_inverse=True)
+        for kind, (number, size, known, exit) in enumerate(kinds.tolist()):
+            these, radius, wish = rows[which.ravel() == kind], float(radii[size]), self._roster.wishes[number]
+            shut = self._shut | self.news.numbers(known)
+            for aim in self._aims(wish if exit == NOWHERE else wish._replace(exits=frozenset([exit])), shut):
                 if not len(these):
                     break
                 if not site.seams:
                     these = self._guide_on_level(bodies, these, aim[0], radius, shut)
                     continue
-                if (aim, radius) not in journeys:
-                    journeys[aim, radius] = len(journeys), Journey(site, aim[0], radius, shut, aim[1])
-                bodies["plan"][these], journey = journeys[aim, radius]
-                before, these = these, self._guide(bodies, these, journey)
+                bodies["plan"][these], journey = self._plan_for(aim, radius, shut)
+                before, these = these, self._guide(bodies, these, journey, guides)
                 bodies["seeks_refuge"][np.setdiff1d(before, these)] = min(aim[0]) in site.refuges
         bodies["sheltered"] &= bodies["seeks_refuge"]
-        self._put_up_signposts([journey for _, journey in journeys.values()])
-        if len(self._roster.wishes) > 1 or people["quickest"].any():
-            self._tell_streams_apart(bodies, inside, [journey for _, journey in journeys.values()])
-            self._detours = Detours(site, self.ways, self.ways.by_number())
-        if people["quickest"].any():
-            self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people["quickest"], self._radii)
-
-    def reconsider(self, bodies: Records, crossings: list[Records], decision: int) -> None:
-        """Let those who take the quickest route react to the doors just passed and to the queues."""
         if self._detours:
-            self._detours.update(bodies, decision)
-        if self._quickest:
-            self._quickest.update(bodies, crossings, decision)
+            self._tell_streams_apart(bodies, rows)
 
     def _aims(self, wish: Wish, shut: frozenset[int]) -> Iterator[Aim]:
         """What someone tries, in order."""
@@ -86,19 +131,36 @@ class Router:
         aims += [] if wish.uses_stairs else [(frozenset(self._site.refuges), usable)]
         return (aim for aim in dict.fromkeys(aims) if aim[0])
 
-    def _guide(self, bodies: Records, these: NDArray[np.intp], journey: Journey) -> NDArray[np.intp]:
+    def _plan_for(self, aim: Aim, radius: float, shut: frozenset[int]) -> tuple[int, Journey]:
+        if (aim, radius, shut) not in self._plans:
+            site, journey = self._site, Journey(self._site, aim[0], radius, shut, aim[1])
+            self._plans[aim, radius, shut] = len(self._plans), journey
+            signs, approaches = np.zeros(len(site.seams), SIGNPOST), np.zeros(len(site.gates), SIGNPOST)
+            exit_after = cache(lambda gate, leg: self._exit_after(gate, leg) if self._detours else 0)
+            for gate, leg in journey.after.items():
+                stream = exit_after(*journey.last_leg(gate))
+                signs[gate - site.seams.start] = self.ways.number(leg.way), leg.onward, stream
+            for gate, leg in journey.outlets().items() if self._roster.people["stranger"].any() else ():
+                stream = gate if gate in site.exits else signs[gate - site.seams.start]["stream"]
+                approaches[gate] = self.ways.number(leg.way), leg.onward, stream if self._detours else 0
+            self.signposts = np.concatenate([self.signposts, signs[None]], dtype=SIGNPOST)
+            self.approaches = np.concatenate([self.approaches, approaches[None]], dtype=SIGNPOST)
+        return self._plans[aim, radius, shut]
+
+    def _guide(self, bodies: Records, these: Rows, journey: Journey, guides: Rows) -> Rows:
         """Set these bodies on their best legs, and return those who have none."""
         for surface in np.unique(bodies["surface"][these]).tolist():
             here = these[bodies["surface"][these] == surface]
-            best = journey.best_legs(surface, bodies["x"][here], bodies["y"][here])
+            points, guiding = ((bodies["x"][rows], bodies["y"][rows]) for rows in (here, guides[here]))
+            best = journey.best_legs(surface, points, guiding)
             for number in np.unique(best[best >= 0]).tolist():
                 leg, followers = journey.legs[surface][number], here[best == number]
                 bodies["way"][followers], bodies["onward"][followers] = self.ways.number(leg.way), leg.onward
         return np.asarray(these[bodies["way"][these] == 0])
 
     def _guide_on_level(
-        self, bodies: Records, these: NDArray[np.intp], targets: frozenset[int], radius: float, shut: frozenset[int]
-    ) -> NDArray[np.intp]:
+        self, bodies: Records, these: Rows, targets: frozenset[int], radius: float, shut: frozenset[int]
+    ) -> Rows:
         """As `_guide`, in a building without stairs, where a field can be cropped to those who start on it."""
         for surface in np.unique(self._site.surface_of[sorted(targets)]).tolist():
             here = these[bodies["surface"][these] == surface]
@@ -110,26 +172,17 @@ class Router:
                 bodies["way"][here] = self.ways.number(way)
         return np.asarray(these[bodies["way"][these] == 0])
 
-    def _put_up_signposts(self, journeys: list[Journey]) -> None:
-        self.signposts = np.zeros((max(len(journeys), 1), len(self._site.seams)), SIGNPOST)
-        for signs, journey in zip(self.signposts, journeys, strict=False):
-            for gate, leg in journey.after.items():
-                signs[gate - self._site.seams.start] = self.ways.number(leg.way), leg.onward, 0
-
-    def _tell_streams_apart(self, bodies: Records, inside: NDArray[np.intp], journeys: list[Journey]) -> None:
+    def _tell_streams_apart(self, bodies: Records, rows: Rows) -> None:
         """A stream is all who are bound for one exit."""
-        site = self._site
-        bodies["stream"][inside] = self._exits_ahead(bodies["way"][inside], bodies["x"][inside], bodies["y"][inside])
-        for plan, journey in enumerate(journeys):
-            exits = {}
-            for gate in journey.after:
-                last, leg = journey.last_leg(gate)
-                if last not in exits:
-                    x, y = site.past(last, leg.way.radius).mean(axis=1, keepdims=True)
-                    exits[last] = self._exits_ahead(np.array([self.ways.number(leg.way)], np.int32), x, y)[0]
-                self.signposts["stream"][plan, gate - site.seams.start] = exits[last]
-                bound = (bodies["plan"][inside] == plan) & self.ways.takes[bodies["way"][inside], gate]
-                bodies["stream"][inside[bound]] = exits[last]
+        seams, ways = self._site.seams, bodies["way"][rows]
+        bodies["stream"][rows] = self._exits_ahead(ways, bodies["x"][rows], bodies["y"][rows])
+        for way, seam in zip(*np.nonzero(self.ways.takes[:, seams.start :]), strict=True):
+            bound = rows[ways == way]
+            bodies["stream"][bound] = self.signposts["stream"][bodies["plan"][bound], seam]
+
+    def _exit_after(self, seam: int, leg: Leg) -> int:
+        x, y = self._site.past(seam, leg.way.radius).mean(axis=1, keepdims=True)
+        return int(self._exits_ahead(np.array([self.ways.number(leg.way)], np.int32), x, y)[0])
 
     def _exits_ahead(self, ways: Records, x: Records, y: Records) -> Records:
         ends = np.column_stack([x, y])

@@ -9,23 +9,24 @@ from typing import Protocol
 import numba
 import numpy as np
 
-from exeunt.agents.bins import empty_bins, sort_into_bins
+from exeunt.agents.behaviours.registry import behaviours_for
+from exeunt.agents.bins import empty_bins, note_rows, sort_into_bins
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.counting import Tally, take_stock
-from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, Crowd, bodies_of, crowd_with_room_for
+from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, NOWHERE, Crowd, bodies_of, crowd_with_room_for
 from exeunt.agents.intent import propose_intent
 from exeunt.agents.merging import give_way
+from exeunt.agents.models.registry import model_for
 from exeunt.agents.roster import Roster
 from exeunt.agents.routes import Router
 from exeunt.agents.seams import Ghosts, add_ghosts, cross_seams, link_ghosts
 from exeunt.agents.site import Site
 from exeunt.agents.sources import Entrances
 from exeunt.agents.spacing import YIELD_SPEED
-from exeunt.agents.steering import steer
-from exeunt.agents.walking import walk
-from exeunt.agents.world import Clock, Takes
+from exeunt.agents.world import Clock, Moment, Scene, Takes
 from exeunt.fields.lines import WALL, Records
-from exeunt.scenario.settings import Run
+from exeunt.measures import Measure
+from exeunt.scenario.settings import Scenario
 
 DECISION_INTERVAL = 0.2
 """Seconds between looks at the route and the people around; speeds follow every time step."""
@@ -51,12 +52,24 @@ class Timing:
 class Simulation:
     """One evacuation. Positions are in the site's plane."""
 
-    def __init__(self, site: Site, roster: Roster, calibration: Calibration, settings: Run, threads: int) -> None:
+    def __init__(
+        self,
+        site: Site,
+        roster: Roster,
+        calibration: Calibration,
+        scenario: Scenario,
+        threads: int,
+    ) -> None:
+        settings = scenario.run
         self.site, self.people, self.wishes = site, roster.people, roster.wishes
         self.timing = Timing()
         self.crossings: list[Records] = [np.empty(0, CROSSING)]
-        self._rules, self._settings, self._most_threads = calibration.rules, settings, threads
+        self._settings, self._most_threads = settings, threads
         self._router = Router(site, roster, calibration.door_flow)
+        self._model = model_for(scenario, calibration, len(self.people))
+        self._behaviours = behaviours_for(scenario, site, self.people, self._router)
+        self._row_of = np.full(len(self.people), NOWHERE, np.int32)
+        self._openness = site.openness if self._behaviours or settings.model != "speed" else np.empty(0, np.float32)
         self._lines = site.lines._replace(segments=site.lines.segments.copy())
         bodies = bodies_of(self.people, site.origins)
         present = np.count_nonzero(~self.people["from_source"])
@@ -72,7 +85,8 @@ class Simulation:
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
         self._interval = self._steps_per_decision * settings.dt
         fastest = max(bodies[speed].max() for speed in ("speed", "speed_down", "speed_up"))
-        self._reach = float(bodies["radius"].max() + (fastest + YIELD_SPEED) * self._interval)
+        self._widest = float(bodies["radius"].max())
+        self._reach = self._least_reach = self._reach_at(fastest)
         times = {time for gate in site.gates for time in (gate.opens, gate.closes) if time}
         self._events = sorted({0.0, *times})
         self._apply_events()
@@ -114,6 +128,7 @@ class Simulation:
                     self._reconsider_routes()
                     self._propose()
                     self._bin_neighbours()
+                    self._behave()
                     self._steer()
                 next_decision = (self._step // self._steps_per_decision + 1) * self._steps_per_decision
                 self._move(min(next_decision, last_step, self._step_at(min(due, default=math.inf))) - self._step)
@@ -162,7 +177,7 @@ class Simulation:
             self.tally = self.tally._replace(inside=self.tally.inside + len(entering))
 
     def _reconsider_routes(self) -> None:
-        self._router.reconsider(self.bodies, self.crossings[self._crossings_reviewed :], self._clock().decision)
+        self._router.reconsider(self.bodies, self.crossings[self._crossings_reviewed :], self._clock())
         self._crossings_reviewed = len(self.crossings)
 
     def _hold(self, bodies: int) -> None:
@@ -198,21 +213,19 @@ class Simulation:
         if self.site.seams:
             self._ghost_count = link_ghosts(self.bodies, self._ghosts)
 
+    def _behave(self) -> None:
+        if self._behaviours:
+            note_rows(self.bodies, self._row_of)
+            moment = self._moment()
+            for behaviour in self._behaviours.values():
+                behaviour.adjust(moment)
+            self._reach = max(self._reach_at(self.bodies["pace"].max(initial=0)), self._least_reach)
+
     def _steer(self) -> None:
-        steer(
-            self._crowd,
-            self._bins,
-            self._lines,
-            self.takes,
-            self._rules,
-            self._clock(),
-            self._reach,
-            self._use_threads(),
-        )
+        self._model.decide(self._moment())
 
     def _move(self, steps: int) -> None:
-        ghosts = self._ghosts.rows[: self._ghost_count]
-        walk(self._crowd, ghosts, self._lines, self.takes, self._rules, self._clock(), steps, self._use_threads())
+        self._model.move(self._moment(), self._ghosts.rows[: self._ghost_count], steps)
         self._step += steps
         inside_before = self.tally.inside
         self.tally = take_stock(self._crowd, self.people, self._new_crossings, self.now, self._settings.dt)
@@ -224,7 +237,7 @@ class Simulation:
         """Call each kernel on nobody, so that compiling is over before the clock starts."""
         crowd, storage, spare, tally = self._crowd, self._storage, self._spare, self.tally
         self._hold(0)
-        for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._steer):
+        for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._behave, self._steer):
             phase()
         self._move(0)
         self._crowd, self._storage, self._spare, self.tally = crowd, storage, spare, tally
@@ -235,6 +248,13 @@ class Simulation:
         numba.set_num_threads(threads)
         return threads
 
+    def _moment(self) -> Moment:
+        scene = Scene(self.bodies, self._bins, self.takes, self._row_of, self._openness)
+        return Moment(self._crowd, scene, self._lines, self._clock(), self._reach, self._use_threads())
+
+    def _reach_at(self, speed: float) -> float:
+        return float(self._widest + (speed + YIELD_SPEED) * self._interval)
+
     def _clock(self) -> Clock:
         decision = self._step // self._steps_per_decision
         return Clock(self.now, self._settings.dt, self._interval, decision, self._settings.seed)
@@ -242,6 +262,11 @@ class Simulation:
     def _step_at(self, time: float) -> int:
         """The first step that is not before this time."""
         return math.ceil(min(time, self._settings.max_time + 1) / self._settings.dt - 1e-6)
+
+    def measures(self) -> dict[str, Measure]:
+        """Those of the model and of each behaviour, by name."""
+        measures = {name: behaviour.measure() for name, behaviour in self._behaviours.items()}
+        return self._model.measures() | measures
 
     def still_inside(self) -> Records:
         return self.bodies.compress(self.bodies["state"] == INSIDE)

@@ -6,6 +6,7 @@ another in a single plane, too far apart to see each other, and meet only at sea
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -44,6 +45,7 @@ class Site:
     """Surfaces are the storeys and then the stairs. Gates are exits, doors, counting lines, refuges and then seams.
 
     Each stair has four seam gates: its top on the storey and on the strip, and then its bottom likewise.
+    Hazards are numbered on from the gates, so that one set can hold all that someone keeps away from.
     """
 
     def __init__(self, building: Building, cell: float, counting_lines: Sequence[tuple[int, Door]] = ()) -> None:
@@ -71,6 +73,7 @@ class Site:
         self.counted = range(self.doors.stop + len(counting_lines))
         self.refuges = range(self.counted.stop, self.counted.stop + len(refuges))
         self.seams = range(self.refuges.stop, len(placed))
+        self.hazards = range(len(placed), len(placed) + len(building.hazards))
         self.surfaces = self._lay_out(floors)
         self.origins = np.array([surface.origin for surface in self.surfaces])
         lines = stack_lines([(each.layout.lines, each.gates) for each in self.surfaces])
@@ -82,6 +85,14 @@ class Site:
             seam_members=by_surface.astype(np.int32),
             first_seam=np.searchsorted(self._seams["surface"][by_surface], np.arange(len(floors) + 1)).astype(np.int32),
         )
+
+    @cached_property
+    def openness(self) -> NDArray[np.float32]:
+        """Each layout's, by the bins of the plane."""
+        grids = [surface.layout.openness for surface in self.surfaces]
+        return np.concatenate(
+            [np.pad(grid, ((0, 0), (0, self.lines.columns - grid.shape[1]))) for grid in grids]
+        ).ravel()
 
     def shut_at(self, time: float) -> frozenset[int]:
         return frozenset(number for number, gate in enumerate(self.gates) if not gate.is_open(time))
@@ -105,6 +116,11 @@ class Site:
             radius,
             frozenset(own for own, gate in enumerate(gates) if gate in shut and gate not in self.seams),
             surface=surface,
+            shunned=frozenset(
+                (*(hazard.position - self.surfaces[surface].layout.origin).tolist(), hazard.danger)
+                for number, hazard in zip(self.hazards, self.building.hazards, strict=True)
+                if number in shut and hazard.storey == surface
+            ),
         )
 
     def field(self, way: Way) -> Field:

@@ -91,7 +91,7 @@ def _steer_share(
                 _weigh_walls(body, lines, takes, rules, notes.fan)
             _choose_heading(body, notes.fan, lean, rules, clock)
         if (body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
-            body, crowd.bodies, seen, count, clock
+            body, crowd.bodies, seen, count, clock, 0.0
         ):
             body.heading_x = body.heading_y = 0.0
         _list_neighbours(me, crowd, seen, count, notes)

@@ -44,7 +44,7 @@ def walk(
             for turn in range(TURNS):
                 first, last = share_of(crowd, thread, threads, turn)
                 for me in range(first, last):
-                    advance(me, crowd, lines, takes, clock, now)
+                    advance(me, crowd, lines, takes, clock, now, 0.0)
         follow_bodies(crowd, ghosts, lines)
 
 

@@ -31,12 +31,15 @@ def hears_a_claim(body: Record, bodies: Records, seen: Seen, count: int) -> bool
 
 
 @kernel
-def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Clock) -> bool:
-    """Make or pass on a claim, for the next decision. Return whether the body stops to give way."""
+def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Clock, spacing: float) -> bool:
+    """Make or pass on a claim, for the next decision. Return whether the body stops to give way.
+
+    `spacing` is the gap that bodies keep in any case.
+    """
     claim, relays, is_first = 0.0 + body.rank, 0, True
     for index in range(count):
         other = bodies[seen.who[index]]
-        gap = seen.distance[index] - body.radius - other.radius
+        gap = seen.distance[index] - body.radius - other.radius - spacing
         is_first &= other.rank > body.rank or gap > 2 * _ROOM
         if _presses(other, gap) and (other.claim, other.relays + 1) < (claim, relays):
             claim, relays = other.claim, other.relays + 1
@@ -48,7 +51,7 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
     back_x = back_y = 0.0
     for index in range(count):
         other = bodies[seen.who[index]]
-        gap = seen.distance[index] - body.radius - other.radius
+        gap = seen.distance[index] - body.radius - other.radius - spacing
         if _presses(other, gap) and other.claim == claim and other.relays < relays:
             back_x -= seen.dx[index] / seen.distance[index]
             back_y -= seen.dy[index] / seen.distance[index]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exeunt.agents.bins import Bins
 from exeunt.agents.crowd import Crowd
 from exeunt.compiling import kernel
-from exeunt.fields.lines import WALL, Record, leftness
+from exeunt.fields.lines import WALL, Lines, Record, Records, leftness
 
 Takes = NDArray[np.bool_]
 """By way and gate: whether that way leads to that gate."""
@@ -26,6 +27,30 @@ class Clock(NamedTuple):
     decision: int
     """How many decisions came before."""
     seed: int
+
+
+class Scene(NamedTuple):
+    """Who is where, at one decision."""
+
+    bodies: Records
+    bins: Bins
+    takes: Takes
+    row_of: NDArray[np.int32]
+    """By id, the row of each who is inside, or else NOWHERE."""
+    openness: NDArray[np.float32]
+    """By bin, metres within which no wall hides anyone."""
+
+
+class Moment(NamedTuple):
+    """What the behaviours and the movement model are given to work on."""
+
+    crowd: Crowd
+    scene: Scene
+    lines: Lines
+    clock: Clock
+    reach: float
+    """How far from its centre any body's edge can get before the next decision."""
+    threads: int
 
 
 @kernel
@@ -50,7 +75,7 @@ def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
 
 
 @kernel
-def share_of(crowd: Crowd, thread: int, threads: int, turn: int) -> tuple[int, int]:
+def share_of(crowd: Crowd | Scene, thread: int, threads: int, turn: int) -> tuple[int, int]:
     """One of a thread's `TURNS` runs of bodies. They are sorted by bin, so a run is one part of the building."""
     part = turn * threads + np.int64(thread)  # prange counts unsigned, which would turn the sums into floats
     return int(len(crowd.bodies) * part // (threads * TURNS)), int(len(crowd.bodies) * (part + 1) // (threads * TURNS))

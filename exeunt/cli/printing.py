@@ -71,6 +71,12 @@ def evacuation(summary: dict[str, Any]) -> None:
         table([kind.title(), "Width, m", "People", "First, s", "Last, s", "Flow, 1/s"], rows, numbers=range(1, 6))
     rows = [[area["name"], _number(area["density"], 2), _number(area["speed"], 2)] for area in summary["areas"]]
     table(["Area", "Mean density, 1/m²", "Mean speed, m/s"], rows, numbers=[1, 2])
+    rows = [
+        [name, figure.replace("_", " "), _values(value)]
+        for name, figures in summary["measures"].items()
+        for figure, value in figures.items()
+    ]
+    table(["Measured", "Figure", "Value"], rows, numbers=[2])
 
 
 def verification(tests: Sequence[dict[str, Any]]) -> None:

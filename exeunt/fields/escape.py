@@ -34,10 +34,12 @@ def escape_field(
     window: Window | None = None,
     region: Geometry | None = None,
     slowness: Grid | None = None,
+    dread: Grid | None = None,
 ) -> Field:
     """The field to the nearest of `targets` for a body of this radius, around the walls and `barriers`.
 
     It covers `window`, keeps within `region`, and counts each of its cells `slowness` times.
+    `dread` is a further slowness, over the whole raster.
     """
     cell = raster.cell
     rows, columns = _cells_of(window, cell)
@@ -57,6 +59,7 @@ def escape_field(
     values = np.full(clearance.shape, np.inf, np.float32)
     if arrived.any():
         speed = np.ones(clearance.shape) / (1 if slowness is None else slowness)
+        speed /= 1 if dread is None else dread[rows, columns]
         level = np.ma.MaskedArray(to_target.astype(np.float64) - rim, blocked)
         # It raises if no open cell borders on the targets, and there is then nothing to march into.
         with suppress(ValueError):

@@ -7,6 +7,7 @@ from shapely import LineString
 
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
+from exeunt.floorplan.cues import with_cues
 from exeunt.floorplan.edits import fitted, means_an_exit, with_openings, with_walls
 from exeunt.floorplan.finding import storey_at
 from exeunt.floorplan.joining import joined, with_stairs_as_exits
@@ -28,6 +29,7 @@ def assemble(scenario: Scenario) -> Building:
     building = with_typed_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)
     if scenario.refuges or not all(group.can_use_stairs for group in scenario.groups().values()):
         building = with_refuges(building, scenario.refuges)
+    building = with_cues(building, scenario)
     names = [door.name for storey in building.storeys for door in storey.doors + storey.exits]
     _check_names(names + [line.name for line in scenario.lines], "doors, exits or lines")
     _check_names([area.name for area in scenario.areas], "areas")

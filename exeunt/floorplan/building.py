@@ -61,6 +61,31 @@ class Stairwell:
 
 
 @dataclass(frozen=True)
+class ExitSign:
+    position: tuple[float, float]
+    facing: tuple[float, float] | None = None
+    """The side from which it can be read, if only one."""
+    range: float = 10.0
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """Something that people fear, such as a fire. It does them no harm."""
+
+    storey: int
+    position: tuple[float, float]
+    reach: float
+    """Metres within which it is noticed."""
+    danger: float
+    """Metres within which people flee it, and which they go round."""
+    start: float = 0.0
+    end: float | None = None
+
+    def is_active(self, time: float) -> bool:
+        return self.start <= time and (self.end is None or time < self.end)
+
+
+@dataclass(frozen=True)
 class Storey:
     """One level. Every edge of `walkable` is a wall, except where an exit lies on it."""
 
@@ -80,6 +105,7 @@ class Storey:
     offset: tuple[float, float] = (0.0, 0.0)
     """What to add to its coordinates to stand it over the lowest storey."""
     refuges: tuple[tuple[float, float], ...] = ()
+    signs: tuple[ExitSign, ...] = ()
     is_ground: bool = False
     """Whether its title says so."""
     may_be_upper: bool = False
@@ -132,6 +158,7 @@ class Building:
     guesses: tuple[Guess, ...] = ()
     warnings: tuple[Notice, ...] = ()
     stairs: tuple[Stair, ...] = ()
+    hazards: tuple[Hazard, ...] = ()
 
 
 def storey_title(name: str) -> str:

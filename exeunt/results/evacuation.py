@@ -15,12 +15,14 @@ from exeunt.agents.site import Site
 from exeunt.errors import SettingError
 from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
+from exeunt.results.gauges import GAUGES
 from exeunt.results.locating import Locator
 from exeunt.results.measuring import AreaRecorder, StairRecorder
 from exeunt.results.outcome import crossing_table, outcome_notices, people_table, stair_walk_table
 from exeunt.results.recording import DensityRecorder, Progress, ProgressReporter, TrajectoryRecorder
 from exeunt.results.result import Result
 from exeunt.results.store import create_trajectory, write_result
+from exeunt.scenario.cautions import setting_notices
 from exeunt.scenario.loading import as_toml
 from exeunt.scenario.settings import Scenario
 
@@ -61,10 +63,11 @@ class Evacuation:
         # A cell must be well under a body's radius for a thin wall to show in the grid.
         site = self._site(min(scenario.run.cell_size, round(float(roster.people["radius"].min()) / 1.25, 2)))
         most_threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
-        simulation = Simulation(site, roster, calibration, scenario.run, min(threads or most_threads, most_threads))
+        simulation = Simulation(site, roster, calibration, scenario, min(threads or most_threads, most_threads))
         density, areas = DensityRecorder(site), AreaRecorder(self._areas, len(roster.people))
         stairs = StairRecorder()
-        observers: list[Observer] = [density]
+        gauges = {name: GAUGES[name](site, self._areas) for name in scenario.output.measures}
+        observers: list[Observer] = [density, *gauges.values()]
         observers += [stairs] if self.building.stairs else []
         observers += [areas] if self._areas else []
         observers += [ProgressReporter(progress)] if progress else []
@@ -85,10 +88,16 @@ class Evacuation:
                 stair_walks=stair_walk_table(simulation),
                 stair_samples=stairs.samples(),
                 areas=areas.series(),
-                warnings=(*self.building.warnings, *roster.notices, *outcome_notices(simulation)),
+                warnings=(
+                    *self.building.warnings,
+                    *setting_notices(scenario),
+                    *roster.notices,
+                    *outcome_notices(simulation),
+                ),
                 timing=asdict(simulation.timing),
                 scenario=as_toml(scenario),
                 path=output,
+                measures=simulation.measures() | {name: gauge.measure() for name, gauge in gauges.items()},
             )
             if file and recorder:
                 recorder.flush()

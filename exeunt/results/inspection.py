@@ -80,6 +80,7 @@ def _describe_storey(building: Building, number: int, unreachable: Geometry) -> 
         "exits": [_describe_door(door) for door in storey.exits],
         "stairs": _describe_stairs(building, number),
         "refuges": [list(spot) for spot in storey.refuges],
+        "signs": [asdict(sign) for sign in storey.signs],
     }
 
 

@@ -1,7 +1,7 @@
 """What a run found."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from shapely import Geometry
 
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Door, Stair, Storey
+from exeunt.measures import Measure
 
 Table = NDArray[Any]
 
@@ -96,6 +97,8 @@ class Result:
     """TOML that runs this evacuation again."""
     path: Path | None = None
     """The HDF5 file, which also holds the trajectories."""
+    measures: dict[str, Measure] = field(default_factory=dict)
+    """By name: those of each behaviour, of the model, and of `output.measures`."""
 
     @property
     def evacuated(self) -> int:
@@ -152,6 +155,7 @@ class Result:
                 {"name": name, **dict(zip(("density", "speed"), series.means(), strict=True))}
                 for name, series in self.areas.items()
             ],
+            "measures": {name: measure.figures for name, measure in self.measures.items()},
             "warnings": [asdict(warning) for warning in self.warnings],
             "timing": self.timing,
         }

@@ -16,6 +16,7 @@ from shapely import Geometry, LineString
 
 from exeunt.errors import ExeuntError, Notice
 from exeunt.floorplan.building import Door, Room, Stair, StairEnd, Stairwell, Storey
+from exeunt.results.measure_store import read_measures, write_measures
 from exeunt.results.result import AreaSeries, DensityMap, Result, Table
 
 FORMAT_VERSION = 1
@@ -79,6 +80,7 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
         file.create_dataset(f"areas/{number}", data=series.samples).attrs.update(
             name=name, wkt=series.area.wkt, storey=series.storey
         )
+    write_measures(file.create_group("measures", track_order=True), result.measures)
     for number, (storey, density) in enumerate(zip(result.storeys, result.density, strict=True)):
         group = file.create_group(f"storeys/{number}")
         group.attrs.update(name=storey.name, wkt=storey.walkable.wkt, origin=density.origin, cell=density.cell)
@@ -142,6 +144,7 @@ def read_result(path: Path) -> Result:
             timing=json.loads(file.attrs["timing"]),
             scenario=file.attrs["scenario"],
             path=path,
+            measures=read_measures(file.get("measures", {})),
         )
 
 

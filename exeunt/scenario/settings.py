@@ -5,6 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from exeunt.errors import did_you_mean
+from exeunt.scenario.behaviours import HazardTable, Seeking, SignTable, Subgroups, Switch, Wayfinding
+from exeunt.scenario.models import Ecem, Heuristic, ModelName, SocialForce
 from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, Mixture, Premovement, Use, shares_of
 from exeunt.scenario.values import (
     Area,
@@ -13,10 +16,13 @@ from exeunt.scenario.values import (
     Name,
     NotNegative,
     Number,
+    Patterns,
     Point,
     Positive,
     Radius,
+    Share,
     Speed,
+    StoreyName,
     Table,
     Unit,
 )
@@ -24,16 +30,10 @@ from exeunt.scenario.values import (
 DEFAULT_DENSITY = 0.1
 """Persons per m² where a group gives no number."""
 
-StoreyName = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
-Patterns = Annotated[
-    list[StoreyName],
-    BeforeValidator(lambda names: [names] if isinstance(names, str | int) else names),
-    Field(min_length=1),
-]
 Height = Annotated[Number, Field(ge=0.1, le=50)]
 Repeat = Annotated[Count, Field(ge=1, le=500)]
 Familiarity = Annotated[
-    dict[str, Annotated[NotNegative, Field(le=1)]],
+    dict[str, Share],
     BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
     BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
 ]
@@ -154,6 +154,7 @@ class Opening(Table):
 class Group(Table):
     """What people have in common, whether they are there from the start or come in later."""
 
+    name: Name | None = None
     storey: Patterns | None = None
     area: Area | None = None
     rooms: Patterns | None = None
@@ -169,6 +170,7 @@ class Group(Table):
     route: Literal["nearest", "assigned", "familiar", "quickest"] | None = None
     exit: Name | None = None
     familiar: Familiarity | None = None
+    subgroup: Name | None = None
 
     @property
     def can_use_stairs(self) -> bool:
@@ -236,7 +238,7 @@ class MeasuringArea(Table):
 
 
 class Run(Table):
-    model: Literal["speed"] = "speed"
+    model: ModelName = "speed"
     calibration: Literal["design", "measured"] = "design"
     seed: Annotated[Count, Field(lt=2**63)] = 1
     dt: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.05
@@ -247,6 +249,7 @@ class Run(Table):
 
 class Output(Table):
     fps: Annotated[NotNegative, Field(le=100)] = 5.0
+    measures: list[Literal["entropy", "voronoi"]] = Field(default_factory=list)
 
 
 class Scenario(Table):
@@ -264,6 +267,14 @@ class Scenario(Table):
     areas: list[MeasuringArea] = Field(default_factory=list)
     refuges: list[Refuge] = Field(default_factory=list)
     alarms: dict[str, NotNegative] = Field(default_factory=dict)
+    signs: list[SignTable] = Field(default_factory=list)
+    hazards: list[HazardTable] = Field(default_factory=list)
+    subgroups: Subgroups | None = None
+    wayfinding: Wayfinding | None = None
+    seeking: Seeking | None = None
+    social_force: SocialForce | None = None
+    heuristic: Heuristic | None = None
+    ecem: Ecem | None = None
     run: Run = Run()
     output: Output = Output()
 
@@ -276,6 +287,30 @@ class Scenario(Table):
                 'plan: missing. Add a [plan] table with file = "plan.dxf", or let `exeunt init plan.dxf` write one'
             )
         return self
+
+    @model_validator(mode="after")
+    def _behaviours_have_their_people(self) -> Self:
+        names = [group.name for group in self.groups().values() if group.name]
+        for key, switch in self.behaviours().items():
+            for chosen in switch.people or []:
+                if chosen not in (*names, *range(len(self.groups()))):
+                    raise ValueError(
+                        f"{key}.people: there is no group {chosen!r}.{did_you_mean(str(chosen), names)} "
+                        "Give the name of a [[people]] or [[sources]] table, or its number from 0"
+                    )
+        for number, (where, group) in enumerate(self.groups().items()):
+            if group.subgroup and not (self.subgroups and number in self.groups_with(self.subgroups)):
+                raise ValueError(f"{where}.subgroup: needs a [subgroups] table that is for these people. Add it")
+        return self
+
+    def behaviours(self) -> dict[str, Switch]:
+        """The tables of those that are switched on."""
+        return {key: table for key, table in self if isinstance(table, Switch)}
+
+    def groups_with(self, switch: Switch) -> list[int]:
+        """The numbers of the groups that have this behaviour."""
+        groups = enumerate(self.groups().values())
+        return [n for n, group in groups if switch.people is None or n in switch.people or group.name in switch.people]
 
     def drawings(self) -> list[Path]:
         return [table.file for table in (self.plan, *self.storeys) if table and table.file]

@@ -23,6 +23,7 @@ _UNIT_WORDS = {
 }
 # A normal distribution's far tails would give someone an absurd speed in every large crowd.
 _NORMAL_CUT = 3.0
+FASTEST = 6.0
 
 
 class Table(BaseModel):
@@ -72,6 +73,15 @@ Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[int, Field(strict=True, ge=0)]
 Name = Annotated[str, Field(min_length=1)]
+StoreyName = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+Patterns = Annotated[
+    list[StoreyName],
+    BeforeValidator(lambda names: [names] if isinstance(names, str | int) else names),
+    Field(min_length=1),
+]
+Share = Annotated[NotNegative, Field(le=1)]
+Range = Annotated[Number, Field(ge=1, le=30)]
+Degrees = Annotated[Number, Field(ge=30, le=360)]
 Point = tuple[Number, Number]
 Line = Annotated[list[Point], AfterValidator(_a_line)]
 Area = Annotated[str, AfterValidator(_an_area)]
@@ -152,10 +162,10 @@ class Quantity(Table):
         return np.asarray(np.clip(np.exp(values) if self.lognormal else values, low, high) + (self.plus or 0))
 
 
-def _between(least: float, most: float) -> AfterValidator:
+def between(least: float, most: float) -> AfterValidator:
     return AfterValidator(lambda quantity: quantity.cut_to(least, most))
 
 
-Speed = Annotated[Quantity, _between(0.05, 6.0)]
-Radius = Annotated[Quantity, _between(0.1, 0.6)]
-Delay = Annotated[Quantity, _between(0.0, math.inf)]
+Speed = Annotated[Quantity, between(0.05, FASTEST)]
+Radius = Annotated[Quantity, between(0.1, 0.6)]
+Delay = Annotated[Quantity, between(0.0, math.inf)]

@@ -22,6 +22,7 @@ from exeunt.floorplan.dxf.roles import is_door_block
 from exeunt.floorplan.dxf.rooms import name_rooms, reading_order, room_labels, spaces_between, use_of
 from exeunt.floorplan.dxf.shapes import lines_of, merged, polygons
 from exeunt.floorplan.dxf.sheet import Plan
+from exeunt.floorplan.dxf.signs import find_signs
 from exeunt.floorplan.dxf.stairwells import find_stairwells, meeting_floor
 from exeunt.floorplan.dxf.symbols import jamb_doorways, revolving_doorway
 from exeunt.floorplan.dxf.voids import without_voids
@@ -45,7 +46,10 @@ class LevelReader:
 
     def read(self, plan: Plan, name: str, *, is_ground: bool, is_upper: bool) -> Storey | None:
         """None if the walls enclose no floor. With neither flag, the plan's height is not known."""
-        findings, labels = self.findings, room_labels(plan.labels)
+        findings, labels = (
+            self.findings,
+            room_labels([each for each in plan.labels if self.stated.get(each.layer) != "sign"]),
+        )
         obstacles = find_obstacles(plan, self.wall_layers, findings)
         walls, doorways = self._doorways(plan, obstacles)
         shut = with_doors_shut(walls, doorways)
@@ -100,6 +104,7 @@ class LevelReader:
             stairwells,
             (*leaks, *(doorway.line for doorway in enclosure.shut)),
             indoors,
+            signs=find_signs(plan, self.stated, walkable),
             is_ground=is_ground,
             may_be_upper=enclosure.is_closed and not is_ground,
         )

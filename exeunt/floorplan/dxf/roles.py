@@ -13,7 +13,7 @@ from exeunt.floorplan.dxf.shapes import lines_of
 from exeunt.floorplan.dxf.thickness import facing_widths
 from exeunt.floorplan.dxf.words import Entry, look_up
 
-ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "ignore")
+ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "sign", "ignore")
 UNNAMED = "unnamed"
 """The role of strokes whose names say nothing, until their geometry has been weighed."""
 

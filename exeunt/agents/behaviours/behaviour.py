@@ -1,0 +1,85 @@
+"""What the step loop asks of a behaviour, and the few ways in which one changes a body's intent."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.intent import LAST_IN_RANK
+from exeunt.agents.routes import Router
+from exeunt.agents.site import Site
+from exeunt.agents.vision import free_of_walls
+from exeunt.agents.world import Moment, Takes
+from exeunt.compiling import kernel
+from exeunt.fields.lines import Lines, Record, Records
+from exeunt.measures import Measure
+from exeunt.scenario.settings import Scenario
+from exeunt.scenario.values import FASTEST
+
+_ROOM_AHEAD = 0.5
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a behaviour is made from, before anyone has a body or a route. It may still change the roster."""
+
+    scenario: Scenario
+    site: Site
+    router: Router
+    people: Records
+    chosen: NDArray[np.bool_]
+    """By id, who has this behaviour."""
+    random: np.random.Generator
+    """Its own, so that switching another on leaves its draws as they were."""
+
+
+class Behaviour(ABC):
+    """One is made for each run, and keeps what it knows of people in its own arrays, by id."""
+
+    @abstractmethod
+    def adjust(self, moment: Moment) -> None:
+        """Change `goal` and `pace`. So that threads change nothing, read of others only what this phase leaves be."""
+
+    def measure(self) -> Measure:
+        return Measure()
+
+
+@kernel
+def turn_to(body: Record, lines: Lines, takes: Takes, east: float, north: float) -> bool:
+    """Make this direction the body's goal, unless it is none or leads into a wall. Return whether it was taken."""
+    length = math.sqrt(east * east + north * north)
+    if length < 1e-6:
+        return False
+    east, north = east / length, north / length
+    if free_of_walls(body, lines, takes, east, north, 0.8 * body.clearance, _ROOM_AHEAD) < _ROOM_AHEAD:
+        return False
+    body.goal_x, body.goal_y = east, north
+    return True
+
+
+@kernel
+def lead_astray(body: Record) -> None:
+    """Say that the body's goal is its own, and no longer the way to its exit."""
+    body.astray, body.bend = True, 0.0
+
+
+@kernel
+def hurry(body: Record, factor: float) -> None:
+    """Go at least so many times the free speed. Nobody runs on a stair."""
+    if body.pace > 0 and body.stair_pace == 0:
+        body.pace = max(body.pace, min(factor * body.speed, FASTEST))
+
+
+@kernel
+def stand(body: Record) -> None:
+    if body.pace > 0:
+        body.pace = 0.0
+        body.rank += LAST_IN_RANK
+
+
+@kernel
+def rouse(body: Record, now: float) -> None:
+    """End the body's pre-movement time."""
+    body.start = min(body.start, now)

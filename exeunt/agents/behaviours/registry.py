@@ -1,0 +1,37 @@
+"""The behaviours, in the order in which they shape a person's intent."""
+
+from collections.abc import Callable
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+
+from exeunt.agents.behaviours.behaviour import Behaviour, Setup
+from exeunt.agents.behaviours.seeking import SeekingBehaviour
+from exeunt.agents.behaviours.subgroups import SubgroupBehaviour
+from exeunt.agents.behaviours.wayfinding import WayfindingBehaviour
+from exeunt.agents.routes import Router
+from exeunt.agents.site import Site
+from exeunt.fields.lines import Records
+from exeunt.scenario.settings import Scenario
+
+Recipe = Callable[[Any, Setup], Behaviour]
+"""Makes a behaviour from its table in the scenario."""
+
+BEHAVIOURS: dict[str, Recipe] = {
+    "wayfinding": WayfindingBehaviour,
+    "subgroups": SubgroupBehaviour,
+    "seeking": SeekingBehaviour,
+}
+"""By the name of that table."""
+_MADE_FIRST = ("subgroups", "seeking")
+"""The others ask who belongs together."""
+
+
+def behaviours_for(scenario: Scenario, site: Site, people: Records, router: Router) -> dict[str, Behaviour]:
+    tables, made = scenario.behaviours(), {}
+    for name in dict.fromkeys(name for name in (*_MADE_FIRST, *tables) if name in tables):
+        chosen = np.isin(people["group"], scenario.groups_with(tables[name]))
+        random = np.random.default_rng([scenario.run.seed, 0, crc32(name.encode())])
+        made[name] = BEHAVIOURS[name](tables[name], Setup(scenario, site, router, people, chosen, random))
+    return {name: made[name] for name in BEHAVIOURS if name in made}

@@ -1,0 +1,139 @@
+"""Seeking a companion (Chen et al. 2021). docs/seeking.md describes it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from exeunt.agents.behaviours.behaviour import Behaviour, Setup, lead_astray, turn_to
+from exeunt.agents.behaviours.parties import alike, gather, share_route
+from exeunt.agents.chance import chance
+from exeunt.agents.crowd import INSIDE, NOWHERE
+from exeunt.agents.vision import Eyes, eyes_with, gaze, is_in_sight, sees_person
+from exeunt.agents.world import Clock, Moment, Scene
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import Lines, Record, Records
+from exeunt.fields.sight import hits_wall
+from exeunt.measures import Measure, table_of
+from exeunt.scenario.behaviours import Seeking
+
+_SEEKER = np.dtype(
+    [
+        *((name, "f8") for name in ("x", "y", "look_until", "closest", "closest_at", "visible", "invisible")),
+        ("companion", "i4"),
+        ("surface", "i4"),  # with x and y, where they last saw their companion, or else where they will look next
+    ],
+    align=True,
+)
+_TICK = 1.0
+"""The paper's velocities are distances, to be covered in this many seconds."""
+_ARRIVED = 0.5
+_PATIENCE = 20.0
+"""Someone who has got no nearer their exit for this many seconds stops seeking until they have."""
+_NEARER = 1.0
+
+
+class SeekingRules(NamedTuple):
+    ease: float
+    weight: float
+
+
+class SeekingBehaviour(Behaviour):
+    def __init__(self, table: Seeking, setup: Setup) -> None:
+        people = setup.people
+        self._rules = SeekingRules(float(table.ease), float(table.weight))
+        self._eyes = eyes_with(table.range, table.field_of_view)
+        seekers = self._seekers = np.zeros(len(people), _SEEKER)
+        seekers["companion"] = NOWHERE
+        has_subgroup = np.bincount(people["leader"])[people["leader"]] > 1
+        for ids in alike(people, np.flatnonzero(setup.chosen)):
+            wanted, founders = round(table.share * len(ids) / 2), setup.random.permutation(ids)
+            # Members of a subgroup seek one another, or the two behaviours would pull them apart.
+            members = ids[has_subgroup[ids]][people["leader"][ids[has_subgroup[ids]]].argsort(kind="stable")]
+            parties = np.split(members, np.flatnonzero(np.diff(people["leader"][members])) + 1)
+            pairs = np.concatenate([party[: len(party) // 2 * 2].reshape(-1, 2) for party in parties])
+            pairs = list(setup.random.permutation(pairs)[:wanted])
+            if len(alone := ids[~has_subgroup[ids]]):
+                pairs += gather(
+                    setup.site, people, alone, [2] * (wanted - len(pairs)), founders[~has_subgroup[founders]]
+                )
+            for pair in (pair for pair in pairs if len(pair) == 2):
+                seekers["companion"][pair] = pair[::-1]
+                # On different routes they would part and meet for ever.
+                share_route(people, pair, people["leader"][pair[0]])
+        others = people[seekers["companion"]]
+        seekers["x"], seekers["y"] = [others["x"], others["y"]] - setup.site.origins[others["storey"]].T
+        seekers["surface"], seekers["look_until"], seekers["closest"] = others["storey"], np.inf, np.inf
+
+    def adjust(self, moment: Moment) -> None:
+        scene = moment.scene
+        _seek(scene, moment.lines, self._seekers, self._eyes, self._rules, moment.clock, len(scene.bodies))
+
+    def measure(self) -> Measure:
+        ids = np.flatnonzero(self._seekers["companion"] != NOWHERE)
+        columns = {name: self._seekers[name][ids] for name in ("companion", "visible", "invisible")}
+        figures: dict[str, float | None] = {name: float(columns[name].sum()) for name in ("visible", "invisible")}
+        return Measure({"pairs": len(ids) // 2} | figures, {"people": table_of(id=ids, **columns)})
+
+
+@kernel
+def seeking_increment(to_exit: float, to_companion: float, rules: SeekingRules) -> float:
+    """Along one axis (Eq. 5, as corrected)."""
+    return (1 - rules.weight) * to_exit + rules.weight * to_companion
+
+
+@parallel_kernel
+def _seek(
+    scene: Scene, lines: Lines, seekers: Records, eyes: Eyes, rules: SeekingRules, clock: Clock, rows: int
+) -> None:
+    for me in prange(rows):
+        _seek_companion(me, scene, lines, seekers, eyes, rules, clock)
+
+
+@kernel
+def _seek_companion(
+    me: int, scene: Scene, lines: Lines, seekers: Records, eyes: Eyes, rules: SeekingRules, clock: Clock
+) -> None:
+    body = scene.bodies[me]
+    seeker = seekers[body.id]
+    if body.state != INSIDE or seeker.companion == NOWHERE or scene.row_of[seeker.companion] == NOWHERE:
+        return
+    other = scene.bodies[scene.row_of[seeker.companion]]
+    distance = math.hypot(other.x - body.x, other.y - body.y)
+    at_ease = distance <= rules.ease and is_in_sight(body, other, scene, lines, distance)
+    is_visible = at_ease or sees_person(body, other, scene, lines, eyes)
+    if is_visible:
+        seeker.x, seeker.y, seeker.surface, seeker.look_until = other.x, other.y, other.surface, math.inf
+    if body.remaining < seeker.closest - _NEARER or other.start > clock.now:
+        seeker.closest, seeker.closest_at = body.remaining, clock.now
+    both_at_exit = max(body.remaining, other.remaining) < eyes.range
+    # Nobody turns round on a stair, or goes back to another storey.
+    can_seek = body.pace > 0 and body.stair_pace == 0 and other.surface == body.surface
+    if at_ease or both_at_exit or not can_seek or clock.now > seeker.closest_at + _PATIENCE:
+        return
+    if not is_visible:
+        _choose_where_to_look(body, seeker, lines, eyes, clock)
+    to_exit = min(body.remaining, eyes.range)
+    east = seeking_increment(to_exit * body.goal_x, seeker.x - body.x, rules)
+    north = seeking_increment(to_exit * body.goal_y, seeker.y - body.y, rules)
+    if turn_to(body, lines, scene.takes, east, north):
+        lead_astray(body)
+        body.pace = min(body.pace, math.hypot(east, north) / _TICK)
+    seeker.visible += clock.interval * is_visible
+    seeker.invisible += clock.interval * (not is_visible)
+
+
+@kernel
+def _choose_where_to_look(body: Record, seeker: Record, lines: Lines, eyes: Eyes, clock: Clock) -> None:
+    """Where the companion was last seen, and from there a random place in view each tick (Eq. 4)."""
+    dx, dy = seeker.x - body.x, seeker.y - body.y
+    distance = math.hypot(dx, dy)
+    is_open = seeker.surface == body.surface and not hits_wall(lines, body.x, body.y, dx, dy, distance)
+    if is_open and distance > _ARRIVED and clock.now < seeker.look_until - 1e-6:
+        return
+    east, north = gaze(body)
+    angle = math.acos(max(eyes.least_cosine, -1.0)) * (2 * chance(clock.seed, body.id, clock.decision, 5) - 1)
+    angle += math.atan2(north, east)
+    distance = eyes.range * math.sqrt(chance(clock.seed, body.id, clock.decision, 6))
+    seeker.x, seeker.y = body.x + distance * math.cos(angle), body.y + distance * math.sin(angle)
+    seeker.surface, seeker.look_until = body.surface, clock.now + _TICK

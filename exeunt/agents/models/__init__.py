@@ -1,0 +1,1 @@
+"""The movement models, one of which turns everyone's intent into motion."""

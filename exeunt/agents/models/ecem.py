@@ -1,0 +1,239 @@
+"""The entropy-based crowd evacuation model (Chen et al. 2021). docs/seeking.md describes it.
+
+Once a second, people pick their next place one by one in random order, and then all glide there.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.chance import chance
+from exeunt.agents.crowd import GHOST, GONE, INSIDE, Crowd
+from exeunt.agents.entropy import CLASSES, entropy_of, velocity_class
+from exeunt.agents.models.model import Model
+from exeunt.agents.moving import advance
+from exeunt.agents.perception import Seen
+from exeunt.agents.seams import follow_bodies
+from exeunt.agents.vision import Eyes, eyes_with, free_of_walls, is_in_field, is_in_sight, people_in_field
+from exeunt.agents.world import Clock, Moment, Scene, Takes
+from exeunt.compiling import kernel
+from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
+from exeunt.fields.sight import hits_wall, nearest_wall
+from exeunt.scenario.models import Ecem
+
+_PLACE = np.dtype([("x", "f8"), ("y", "f8"), ("is_out", "?")], align=True)
+"""Where a body is, or will be if it has had its turn."""
+_TICK = 1.0
+_SKIRTING = np.radians(np.arange(-75.0, 76.0, 15.0))
+_INTO_EXIT = 0.5
+"""People aim at the middle of the 1 m cell beyond an exit."""
+
+
+class EcemRules(NamedTuple):
+    ease: float
+    exit_weight: float
+    avoidance_weight: float
+    cohesion_weight: float
+    smoothing: float
+    """Negative for half the entropy in view."""
+
+
+class _Turn(NamedTuple):
+    """Working space."""
+
+    places: Records
+    seen: Seen
+    classes: NDArray[np.int64]
+    seconds: float
+    """Of this tick."""
+    furthest: float
+    """From its centre, that any body's edge can get in it."""
+
+
+class EcemModel(Model):
+    def __init__(self, table: Ecem) -> None:
+        weights = table.exit_weight, table.avoidance_weight, table.cohesion_weight
+        self._rules = EcemRules(*map(float, (table.ease, *weights, -1 if table.smoothing is None else table.smoothing)))
+        self._eyes = eyes_with(table.range, table.field_of_view)
+
+    def decide(self, moment: Moment) -> None:
+        crowd, scene, lines, clock, _, _ = moment
+        bodies, decisions = crowd.bodies, round(_TICK / clock.interval)
+        if clock.decision % decisions:
+            return
+        places, seconds = np.zeros(len(bodies), _PLACE), decisions * clock.interval
+        places["x"], places["y"] = bodies["x"], bodies["y"]
+        order = np.random.default_rng([clock.seed, clock.decision]).permutation(len(bodies))
+        furthest = float((bodies["radius"] + bodies["pace"] * seconds).max(initial=0))
+        space, classes = np.empty((4, len(bodies) + 1), np.float32), np.zeros(CLASSES, np.int64)
+        turn = _Turn(places, Seen(space[0].view(np.int32), *space[1:]), classes, seconds, furthest)
+        _take_turns(order, scene, lines, turn, self._eyes, self._rules, clock)
+
+    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
+        _glide(moment.crowd, ghosts, moment.lines, moment.scene.takes, moment.clock, steps)
+
+
+@kernel
+def increment(to_exit: float, from_nearest: float, to_crowd: float, rules: EcemRules) -> float:
+    """Along one axis, for someone who seeks nobody (Eq. 5)."""
+    return rules.exit_weight * to_exit + rules.avoidance_weight * from_nearest + rules.cohesion_weight * to_crowd
+
+
+@kernel
+def smoothed(heading: float, wanted: float, entropy: float, rules: EcemRules) -> float:
+    """Along one axis: the more disorder in view, the more someone keeps their last heading (Eq. 7)."""
+    inertia = min(entropy / 2, 1.0) if rules.smoothing < 0 else rules.smoothing
+    return inertia * heading + (1 - inertia) * wanted
+
+
+@kernel
+def _glide(crowd: Crowd, ghosts: NDArray[np.int32], lines: Lines, takes: Takes, clock: Clock, steps: int) -> None:
+    for step in range(steps):
+        for me in range(len(crowd.bodies)):
+            if crowd.bodies[me].state < GONE:
+                advance(me, crowd, lines, takes, clock, clock.now + step * clock.dt, 0.0)
+    follow_bodies(crowd, ghosts, lines)
+
+
+@kernel
+def _take_turns(
+    order: NDArray[np.int64], scene: Scene, lines: Lines, turn: _Turn, eyes: Eyes, rules: EcemRules, clock: Clock
+) -> None:
+    for me in order:
+        body = scene.bodies[me]
+        if body.state != INSIDE:
+            continue
+        if body.pace == 0:
+            body.vx = body.vy = 0.0
+            continue
+        if body.heading_x == 0 and body.heading_y == 0:
+            angle = 2 * math.pi * chance(clock.seed, body.id, 0, 3)
+            body.heading_x, body.heading_y = math.cos(angle), math.sin(angle)
+        around = Eyes(max(eyes.range, turn.furthest) + turn.furthest, -2.0)
+        count = people_in_field(me, scene, lines, around, 1.0, 0.0, turn.seen)
+        vx, vy = _wanted_velocity(body, scene, lines, turn, count, eyes, rules)
+        speed = min(math.hypot(vx, vy), body.pace)
+        if speed > 0:
+            body.heading_x, body.heading_y = vx / math.hypot(vx, vy), vy / math.hypot(vx, vy)
+        speed = _corrected_speed(body, scene, lines, turn, count, speed, eyes, clock)
+        body.vx, body.vy, body.hindrance = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.pace
+        place = turn.places[me]
+        place.x, place.y = body.x + body.vx * turn.seconds, body.y + body.vy * turn.seconds
+        place.is_out = (body.vx * body.goal_x + body.vy * body.goal_y) * turn.seconds > body.remaining
+
+
+@kernel
+def _wanted_velocity(
+    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, eyes: Eyes, rules: EcemRules
+) -> tuple[float, float]:
+    east, north = body.heading_x, body.heading_y
+    for index in range(CLASSES):
+        turn.classes[index] = 0
+    in_view, crowd_x, crowd_y, nearest, away_x, away_y = 0, 0.0, 0.0, rules.ease, 0.0, 0.0
+    for index in range(count):
+        other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
+        dx, dy = place.x - body.x, place.y - body.y
+        distance = math.sqrt(dx * dx + dy * dy)
+        if place.is_out or not is_in_field(eyes, east, north, dx, dy, distance):
+            continue
+        if is_in_sight(body, other, scene, lines, turn.seen.distance[index]):
+            turn.classes[velocity_class(other)] += 1
+            in_view, crowd_x, crowd_y = in_view + 1, crowd_x + dx, crowd_y + dy
+            if distance < nearest:
+                nearest, away_x, away_y = distance, -dx, -dy
+    if body.astray:
+        vx, vy = body.pace * body.goal_x, body.pace * body.goal_y
+    else:
+        to_wall, wall_x, wall_y = nearest_wall(lines, body.x, body.y, east, north)
+        if to_wall < rules.ease:
+            away_x, away_y = away_x - wall_x, away_y - wall_y
+        cohesion = (body.remaining > rules.ease) / max(in_view, 1)
+        exit_x, exit_y = _towards_exit(body, eyes)
+        vx, vy = (
+            increment(exit_x, away_x, cohesion * crowd_x, rules),
+            increment(exit_y, away_y, cohesion * crowd_y, rules),
+        )
+    cut, entropy = min(body.pace / (math.hypot(vx, vy) + 1e-12), 1.0), entropy_of(turn.classes)
+    return smoothed(east, cut * vx, entropy, rules), smoothed(north, cut * vy, entropy, rules)
+
+
+@kernel
+def _towards_exit(body: Record, eyes: Eyes) -> tuple[float, float]:
+    """To the exit if it is near, and else to the point in view that is nearest to it (Eq. 1)."""
+    east, north = 0.0 + body.goal_x, 0.0 + body.goal_y
+    if body.remaining > eyes.range and east * body.heading_x + north * body.heading_y < eyes.least_cosine:
+        cos = eyes.least_cosine
+        sin = math.copysign(math.sqrt(1 - cos * cos), body.heading_x * north - body.heading_y * east)
+        east, north = cos * body.heading_x - sin * body.heading_y, cos * body.heading_y + sin * body.heading_x
+    metres = min(body.remaining + _INTO_EXIT, eyes.range)
+    return metres * east, metres * north
+
+
+@kernel
+def _corrected_speed(
+    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, speed: float, eyes: Eyes, clock: Clock
+) -> float:
+    """Try this speed, then half of it, then a turn towards the emptiest cell in view; or else stand."""
+    if _walkable(body, scene, lines, speed * turn.seconds) < 0.5 * speed * turn.seconds:
+        # Strides of a metre would seldom hit a door, so whoever would walk into a wall keeps to their route.
+        speed = _skirt_walls(body, scene, lines, body.pace * turn.seconds) / turn.seconds
+    for attempt in range(3):
+        if attempt == 2:
+            _face_emptiest_cell(body, scene, lines, eyes, clock)
+        stride = speed * turn.seconds * (0.5 if attempt == 1 else 1.0)
+        if _walkable(body, scene, lines, stride) > stride - 1e-6 and _has_room(body, scene, turn, count, stride):
+            return stride / turn.seconds
+    return 0.0
+
+
+@kernel
+def _skirt_walls(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
+    """Head where a stride gains the most along the route, and return its length."""
+    best, most, best_stride = 0.0, -1.0, 0.0
+    for angle in _SKIRTING:
+        _head_off_goal(body, angle)
+        walkable = _walkable(body, scene, lines, stride)
+        if walkable * math.cos(angle) > most:
+            best, most, best_stride = angle, walkable * math.cos(angle), walkable
+    _head_off_goal(body, best)
+    return best_stride
+
+
+@kernel
+def _head_off_goal(body: Record, angle: float) -> None:
+    cos, sin = math.cos(angle), math.sin(angle)
+    body.heading_x, body.heading_y = cos * body.goal_x - sin * body.goal_y, cos * body.goal_y + sin * body.goal_x
+
+
+@kernel
+def _walkable(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
+    return free_of_walls(body, lines, scene.takes, body.heading_x, body.heading_y, body.clearance, stride)
+
+
+@kernel
+def _has_room(body: Record, scene: Scene, turn: _Turn, count: int, stride: float) -> bool:
+    """As in the authors' program, only the end of the stride is tested."""
+    x, y = body.x + stride * body.heading_x, body.y + stride * body.heading_y
+    for index in range(count):
+        other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
+        is_there = other.state in (INSIDE, GHOST) and not place.is_out
+        if is_there and (place.x - x) ** 2 + (place.y - y) ** 2 < (body.radius + other.radius) ** 2:
+            return False
+    return True
+
+
+@kernel
+def _face_emptiest_cell(body: Record, scene: Scene, lines: Lines, eyes: Eyes, clock: Clock) -> None:
+    east, north, least, cells = body.heading_x, body.heading_y, math.inf, int(eyes.range / BIN_SIZE)
+    own_row, own_column = int(body.y / BIN_SIZE), int(body.x / BIN_SIZE)
+    for row in range(max(own_row - cells, 0), min(own_row + cells + 1, lines.rows)):
+        for column in range(max(own_column - cells, 0), min(own_column + cells + 1, lines.columns)):
+            cell = row * lines.columns + column
+            dx, dy = (column + 0.5) * BIN_SIZE - body.x, (row + 0.5) * BIN_SIZE - body.y
+            distance = math.hypot(dx, dy) + 1e-12
+            people = scene.bins[cell + 1] - scene.bins[cell] + chance(clock.seed + cell, body.id, clock.decision, 4)
+            is_better = people < least and is_in_field(eyes, east, north, dx, dy, distance)
+            if is_better and not hits_wall(lines, body.x, body.y, dx, dy, distance):
+                least, body.heading_x, body.heading_y = people, dx / distance, dy / distance

@@ -1,0 +1,24 @@
+"""What the step loop asks of a movement model."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.world import Moment
+from exeunt.measures import Measure
+
+
+class Model(ABC):
+    """One is made for each run."""
+
+    @abstractmethod
+    def decide(self, moment: Moment) -> None:
+        """Set each body's `heading` from its `goal` and `pace`. Bodies keep their rows until the next decision."""
+
+    @abstractmethod
+    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
+        """Take so many time steps. Each ends with `moving.advance`, and then `seams.follow_bodies` for the ghosts."""
+
+    def measures(self) -> dict[str, Measure]:
+        return {}

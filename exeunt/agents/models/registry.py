@@ -1,0 +1,30 @@
+"""From a scenario to its movement model."""
+
+from exeunt.agents.calibration import Calibration
+from exeunt.agents.models.ecem import EcemModel
+from exeunt.agents.models.forces import ForceRules
+from exeunt.agents.models.heuristic import HeuristicModel
+from exeunt.agents.models.model import Model
+from exeunt.agents.models.social_force import SocialForceModel
+from exeunt.agents.models.speed import SpeedModel
+from exeunt.agents.vision import eyes_with
+from exeunt.scenario.models import Ecem, Heuristic, SocialForce
+from exeunt.scenario.settings import Scenario
+
+
+def model_for(scenario: Scenario, calibration: Calibration, people: int) -> Model:
+    match scenario.run.model:
+        case "speed":
+            return SpeedModel(calibration.rules)
+        case "social-force":
+            return SocialForceModel(force_rules(scenario.social_force or SocialForce()), people)
+        case "heuristic":
+            table = scenario.heuristic or Heuristic()
+            return HeuristicModel(force_rules(table), eyes_with(table.range, table.field_of_view), people)
+        case "ecem":
+            return EcemModel(scenario.ecem or Ecem())
+
+
+def force_rules(table: SocialForce | Heuristic) -> ForceRules:
+    values = {"repulsion": 0.0, "falloff": 1.0} | dict(table)
+    return ForceRules(*(float(values[name]) for name in ForceRules._fields))

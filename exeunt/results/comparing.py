@@ -1,0 +1,79 @@
+"""How far two sets of trajectories differ, by the measures that the papers hold their models to."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from exeunt.errors import ExeuntError
+from exeunt.results.result import Table
+
+TRACKS = np.dtype([("id", "i8"), ("time", "f8"), ("x", "f8"), ("y", "f8")])
+
+
+def tracks_of(rows: Table, fps: float) -> Table:
+    """From rows with `id`, `frame`, `x` and `y`, in order of person and time."""
+    tracks = np.empty(len(rows), TRACKS)
+    tracks["id"], tracks["time"], tracks["x"], tracks["y"] = rows["id"], rows["frame"] / fps, rows["x"], rows["y"]
+    return np.sort(tracks, order=["id", "time"])
+
+
+def read_text_tracks(path: Path) -> Table:
+    """PedPy's text format: a line `# framerate: 25`, and then rows of id, frame, x and y, in metres or with `x/cm`."""
+    try:
+        lines = path.read_text(encoding="utf-8-sig").splitlines()
+        header = " ".join(line for line in lines if line.startswith("#")).casefold()
+        fps = float(header.partition("framerate:")[2].split()[0])
+        columns = [("id", "i8"), ("frame", "f8"), ("x", "f8"), ("y", "f8")]
+        rows = np.loadtxt(lines, columns, usecols=range(4), ndmin=1)
+        if not (fps > 0 and np.isfinite([fps, *rows["frame"], *rows["x"], *rows["y"]]).all()):
+            raise ValueError("a number is impossible")
+    except (OSError, ValueError, IndexError) as error:
+        raise ExeuntError(
+            f'{path}: cannot be read as trajectories ({error}). It needs a line "# framerate: 25", and rows of '
+            "id, frame, x and y."
+        ) from None
+    for axis in "xy":
+        rows[axis] *= 0.01 if "x/cm" in header else 1.0
+    return tracks_of(rows, fps)
+
+
+def differences(one: Table, other: Table) -> dict[str, float | None]:
+    """People are matched by id, and a track ends when its person is out."""
+    first, second = _by_person(one), _by_person(other)
+    if first.keys() != second.keys() or not first:
+        raise ExeuntError(
+            f"the two sets have {len(first)} and {len(second)} people, and {len(first.keys() & second.keys())} ids in "
+            "common. Give the same people the same ids in both."
+        )
+    ends = [np.sort([track["time"][-1] for track in each.values()]) for each in (first, second)]
+    errors = np.concatenate([_errors(first[person], second[person]) for person in first])
+    return {
+        "evacuation_time_error": float(np.mean((ends[0] - ends[1]) ** 2)),
+        "hausdorff_distance": float(np.mean([_hausdorff(first[person], second[person]) for person in first])),
+        "spatial_distance": float(np.linalg.norm(errors, axis=1).mean()) if len(errors) else None,
+        "entropy_metric": _entropy_metric(errors, len(first)),
+    }
+
+
+def _by_person(tracks: Table) -> dict[int, Table]:
+    ids, starts = np.unique(tracks["id"], return_index=True)
+    return dict(zip(ids.tolist(), np.split(tracks, starts)[1:], strict=True))
+
+
+def _hausdorff(one: Table, other: Table) -> float:
+    first, second = (np.column_stack([track["x"], track["y"]]) for track in (one, other))
+    return float(max(KDTree(first).query(second)[0].max(), KDTree(second).query(first)[0].max()))
+
+
+def _errors(one: Table, other: Table) -> Table:
+    """At each time of the first track that the second spans."""
+    one = one[(other["time"][0] - 1e-9 <= one["time"]) & (one["time"] <= other["time"][-1] + 1e-9)]
+    return np.column_stack([one[axis] - np.interp(one["time"], other["time"], other[axis]) for axis in "xy"])
+
+
+def _entropy_metric(errors: Table, people: int) -> float | None:
+    """Xu et al. 2020, Eqs. 32 and 33. It has no value for errors that all lie on one line."""
+    spread = np.linalg.det(errors.T @ errors / max(len(errors), 1))
+    return 0.5 * people * math.log((2 * math.pi * math.e) ** 2 * spread) if spread > 1e-24 else None

@@ -1,0 +1,121 @@
+"""The keys of the behaviours, and of the signs and hazards that they heed. Each behaviour has a page in docs/."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from exeunt.scenario.values import (
+    Count,
+    Degrees,
+    Name,
+    NotNegative,
+    Number,
+    Patterns,
+    Point,
+    Positive,
+    Quantity,
+    Range,
+    Share,
+    StoreyName,
+    Table,
+    between,
+)
+
+_LARGEST_SUBGROUP = 100
+
+
+def _as_shares(given: Any) -> Any:
+    if type(given) is int:
+        return {str(given): 1.0}
+    if isinstance(given, list):
+        return dict.fromkeys(map(str, given), 1.0)
+    return {str(size): share for size, share in given.items()} if isinstance(given, dict) else given
+
+
+def _sizes(shares: dict[str, float]) -> dict[str, float]:
+    if not sum(shares.values()) or not all(size.isdecimal() and 1 <= int(size) <= _LARGEST_SUBGROUP for size in shares):
+        raise ValueError(
+            f"give a size from 1 to {_LARGEST_SUBGROUP}, or the share of people in each, as in {{ 1 = 0.4, 3 = 0.6 }}"
+        )
+    return shares
+
+
+Sizes = Annotated[dict[str, NotNegative], BeforeValidator(_as_shares), AfterValidator(_sizes)]
+Factor = Annotated[Number, Field(ge=1, le=10)]
+
+
+class Switch(Table):
+    """A table that switches a behaviour on."""
+
+    people: (
+        Annotated[list[Name | Count], BeforeValidator(lambda one: one if isinstance(one, list) else [one])] | None
+    ) = None
+    """The names or numbers of the groups that have it; everyone by default."""
+
+
+class Subgroups(Switch):
+    size: Sizes = Field(default_factory=lambda: {"2": 1.0})
+    critical_distance: Annotated[Quantity, between(0.0, 30.0)] = Quantity(value=1.2)
+    range: Range = 10.0
+    field_of_view: Degrees = 180.0
+    hurry: Factor = 5.0
+    wait: bool = True
+
+    @model_validator(mode="after")
+    def _sees_beyond_the_critical_distance(self) -> Self:
+        if self.critical_distance.span()[1] + (self.critical_distance.plus or 0) >= self.range:
+            raise ValueError("critical_distance must be less than range. Lower it, or cut it with max")
+        return self
+
+
+class Wayfinding(Switch):
+    knowledge: Share = 0.3
+    range: Range = 5.0
+    field_of_view: Degrees = 180.0
+    height: Annotated[Quantity, between(0.5, 2.5)] = Quantity(uniform=(1.4, 2.0))
+    trust_slope: Positive = 1.0
+    occlusion_weight: Share = 0.5
+    sign_memory: Annotated[Number, Field(ge=1)] = 10.0
+    near_hurry: Factor = 3.0
+    far_hurry: Factor = 2.0
+    propagation: Literal["fractional", "numerical", "random", "none"] = "fractional"
+    least_number: Count = 1
+    least_share: Share = 0.1
+    response: tuple[Number, Number, Number] = (0.302, -1.421, -0.126)
+
+
+class Seeking(Switch):
+    share: Share = 0.2
+    range: Range = 5.0
+    field_of_view: Degrees = 200.0
+    ease: Positive = 2.0
+    weight: Annotated[Number, Field(ge=0, lt=1)] = 0.9
+
+
+class SignTable(Table):
+    storey: Patterns | None = None
+    position: Point
+    facing: Point | None = None
+    range: Annotated[Positive, Field(le=100)] = 10.0
+
+    @model_validator(mode="after")
+    def _faces_somewhere(self) -> Self:
+        if self.facing and not math.hypot(*self.facing):
+            raise ValueError("facing is the direction from which it is read: [1, 0] is east. Omit it for all round")
+        return self
+
+
+class HazardTable(Table):
+    storey: StoreyName | None = None
+    position: Point
+    reach: Annotated[Positive, Field(le=100)] = 10.0
+    danger: NotNegative | None = None
+    start: NotNegative = 0.0
+    duration: Positive | None = None
+
+    @model_validator(mode="after")
+    def _reaches_beyond_its_danger(self) -> Self:
+        if (self.danger or 0) > self.reach:
+            raise ValueError(f"danger is the inner zone, and cannot be more than reach ({self.reach:g}). Raise reach")
+        return self

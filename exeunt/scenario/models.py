@@ -1,0 +1,43 @@
+"""The keys of the movement models other than the speed model. Defaults are their papers'; see docs/models.md."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from exeunt.scenario.values import Degrees, NotNegative, Number, Positive, Range, Share, Table
+
+Mass = Annotated[Number, Field(ge=20, le=200)]
+Relaxation = Annotated[Number, Field(ge=0.05, le=5)]
+Stiffness = Annotated[NotNegative, Field(le=1e6)]
+
+
+class SocialForce(Table):
+    mass: Mass = 80.0
+    relaxation: Relaxation = 0.5
+    repulsion: Annotated[NotNegative, Field(le=1e4)] = 2000.0
+    falloff: Annotated[Number, Field(ge=0.02, le=0.2)] = 0.08
+    stiffness: Stiffness = 1.2e5
+    friction: NotNegative = 2.4e5
+
+
+class Heuristic(Table):
+    mass: Mass = 60.0
+    relaxation: Relaxation = 0.5
+    stiffness: Stiffness = 5e3
+    friction: NotNegative = 0.0
+    range: Range = 10.0
+    field_of_view: Degrees = 180.0
+
+
+class Ecem(Table):
+    range: Range = 5.0
+    field_of_view: Degrees = 200.0
+    ease: Annotated[Positive, Field(le=2.5)] = 2.0
+    exit_weight: Positive = 0.3
+    avoidance_weight: NotNegative = 0.2
+    cohesion_weight: NotNegative = 0.2
+    smoothing: Share | None = None
+    """A fixed share of the last heading, in place of half the entropy in view."""
+
+
+ModelName = Literal["speed", "social-force", "heuristic", "ecem"]

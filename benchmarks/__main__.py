@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SPEED = ("hall", "tower", "recording", "reading")
+SPEED = ("hall", "behaviours", "tower", "recording", "reading")
 BENCHMARKS = (*SPEED, "experiments", "stairs")
 
 if __name__ == "__main__":

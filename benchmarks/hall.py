@@ -22,16 +22,20 @@ def exeunt_rate(threads: int, dt: float) -> float:
     return median(timing["agent_steps"] / timing["stepping"] for timing in timings)
 
 
-def jupedsim_rate() -> float:
-    """Its collision-free speed model, with the same people in the same places. Neither tool writes trajectories."""
+def jupedsim_rate(*, social_force: bool = False, seconds: float = SECONDS) -> float:
+    """Its collision-free speed model or its social force model, with the same people in the same places."""
+    model = jupedsim.SocialForceModel() if social_force else jupedsim.CollisionFreeSpeedModel()
+    agent = (
+        jupedsim.SocialForceModelAgentParameters if social_force else jupedsim.CollisionFreeSpeedModelAgentParameters
+    )
     passage = shapely.box(SIDE, SIDE / 2 - 2, SIDE + 2, SIDE / 2 + 2)
     geometry = shapely.box(0, 0, SIDE, SIDE).union(passage)
-    simulation = jupedsim.Simulation(model=jupedsim.CollisionFreeSpeedModel(), geometry=geometry, dt=DT)
+    simulation = jupedsim.Simulation(model=model, geometry=geometry, dt=DT)
     stage = simulation.add_exit_stage(passage.intersection(shapely.box(SIDE + 1.5, 0, SIDE + 2, SIDE)))
     journey = simulation.add_journey(jupedsim.JourneyDescription([stage]))
     for person in exeunt.run(HALL, overrides={"run.max_time": DT}).people:
         simulation.add_agent(
-            jupedsim.CollisionFreeSpeedModelAgentParameters(
+            agent(
                 position=(person["start_x"], person["start_y"]),
                 desired_speed=person["speed"],
                 radius=person["radius"],
@@ -40,7 +44,7 @@ def jupedsim_rate() -> float:
             )
         )
     agent_steps, started = 0, perf_counter()
-    for _ in range(round(SECONDS / DT)):
+    for _ in range(round(seconds / DT)):
         agent_steps += simulation.agent_count()
         simulation.iterate()
     return agent_steps / (perf_counter() - started)

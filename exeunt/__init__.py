@@ -5,9 +5,22 @@ from typing import TYPE_CHECKING, Any
 from exeunt.errors import ExeuntError
 
 if TYPE_CHECKING:
-    from exeunt.api import Result, Scenario, export, init, inspect, load, open_result, run, verify
+    from exeunt.api import Result, Scenario, compare, export, init, inspect, load, open_result, reproduce, run, verify
 
-__all__ = ["ExeuntError", "Result", "Scenario", "export", "init", "inspect", "load", "open_result", "run", "verify"]
+__all__ = [
+    "ExeuntError",
+    "Result",
+    "Scenario",
+    "compare",
+    "export",
+    "init",
+    "inspect",
+    "load",
+    "open_result",
+    "reproduce",
+    "run",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

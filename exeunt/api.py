@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from exeunt.files import replacing
 from exeunt.results.result import Result
 from exeunt.scenario.loading import as_tables, check_scenario, read_scenario
 from exeunt.scenario.settings import Scenario
+from exeunt.validation import PAPERS
 
 File = str | os.PathLike[str]
 Source = File | Scenario | Mapping[str, Any]
@@ -161,6 +163,38 @@ def verify(
             outcomes = run_tests(names, Bench(), progress)
             draft.write_text(report_html(outcomes), encoding="utf-8")
     return {"tests": [outcome.summary() for outcome in outcomes]}
+
+
+def reproduce(
+    paper: str, *, output: File | None = None, quick: bool = False, progress: Callable[[str], None] | None = None
+) -> dict[str, Any]:
+    """Rerun a paper's experiments, and return what `exeunt reproduce --json` prints.
+
+    `output` is a folder for the figures and the scenarios. `quick` takes fewer seeds and cases.
+    `progress` is called with the name of each scenario as it begins.
+    """
+    from exeunt.validation.reproduction.lab import Lab
+
+    if paper not in PAPERS:
+        raise ExeuntError(f'no paper is called "{paper}".{did_you_mean(paper, PAPERS)} There are: {", ".join(PAPERS)}.')
+    lab = Lab(quick, None if output is None else Path(output), progress)
+    claims = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(lab)]
+    return {"paper": paper, "quick": quick, "claims": claims, "files": [str(path) for path in lab.files]}
+
+
+def compare(one: Result | File, other: Result | File) -> dict[str, float | None]:
+    """How far two sets of trajectories of the same people differ. docs/results.md defines the four measures.
+
+    Each is a stored result, or a .txt file in PedPy's format, such as that of an experiment.
+    """
+    from exeunt.results.comparing import differences, read_text_tracks, tracks_in
+
+    def tracks(source: Result | File) -> Any:
+        if not isinstance(source, Result) and Path(source).suffix.casefold() == ".txt":
+            return read_text_tracks(Path(source))
+        return tracks_in(source if isinstance(source, Result) else open_result(source))
+
+    return differences(tracks(one), tracks(other))
 
 
 def _path_of(source: File) -> Path:

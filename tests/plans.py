@@ -67,3 +67,36 @@ def assert_sound(result, top_speed=None):
     on_the_level = (np.diff(rows["id"]) == 0) & (rows["stair"][1:] < 0) & (rows["stair"][:-1] < 0)
     steps = np.hypot(np.diff(rows["x"]), np.diff(rows["y"]))[on_the_level]
     assert steps.max(initial=0) * fps <= (top_speed or people["speed"].max()) + 1e-3
+
+
+def assert_nobody_passes_a_wall(result):
+    """For any model: each step from one frame to the next stays on the floor."""
+    rows = trajectory(result)
+    rows = rows[np.lexsort((rows["frame"], rows["id"]))]
+    points = np.column_stack([rows["x"], rows["y"]])
+    for number, storey in enumerate(result.storeys):
+        here = (rows["storey"] == number) & (rows["stair"] < 0)
+        is_step = here[1:] & here[:-1] & (np.diff(rows["id"]) == 0)
+        floor = storey.walkable.buffer(1e-3)
+        shapely.prepare(floor)
+        assert shapely.covers(floor, shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)[is_step])).all()
+
+
+def two_storeys(people, **tables):
+    """Two floors of 12 × 6 m, each in two rooms; a stair of 1.2 m at the east end, and two exits downstairs."""
+    floor = box(0, 0, 12, 6).difference(box(6, 0, 6.1, 6).difference(box(5, 2.4, 7, 3.6)))
+    ends = {end: {"storey": storey, "line": [[12, 2.4], [12, 3.6]]} for end, storey in (("top", "1"), ("bottom", "0"))}
+    return {
+        "storeys": [{"name": name, "elevation": 3.0 * int(name), "walkable": floor.wkt} for name in "01"],
+        "stairs": [{"name": "east", **ends}],
+        "exits": [
+            {"name": "west", "storey": "0", "line": [[0, 2.5], [0, 3.5]]},
+            {"name": "south", "storey": "0", "line": [[8, 0], [9, 0]]},
+        ],
+        "people": people if isinstance(people, list) else [people],
+        **tables,
+    }
+
+
+def measured(result, name, table="people"):
+    return result.measures[name].tables[table]

@@ -68,7 +68,8 @@ class Journey:
 
     def outlets(self) -> dict[int, Leg]:
         """By gate: the exits, and the stairs that someone who stood before them would do best to take."""
-        site, found = self._site, {}
+        site = self._site
+        found: dict[int, Leg] = {}
         for surface in range(len(site.building.storeys)):
             for number, leg in enumerate(self.legs[surface]):
                 if leg.seam is None:

@@ -111,13 +111,14 @@ class Site:
     def way(self, surface: int, targets: Iterable[int], radius: float, shut: frozenset[int]) -> Way:
         """In the layout's own numbers, so that storeys which are alike share its field."""
         gates, targets = self.surfaces[surface].gates, set(targets)
+        x, y = self.surfaces[surface].layout.origin.tolist()
         return Way(
             frozenset(own for own, gate in enumerate(gates) if gate in targets),
             radius,
             frozenset(own for own, gate in enumerate(gates) if gate in shut and gate not in self.seams),
             surface=surface,
             shunned=frozenset(
-                (*(hazard.position - self.surfaces[surface].layout.origin).tolist(), hazard.danger)
+                (hazard.position[0] - x, hazard.position[1] - y, hazard.danger)
                 for number, hazard in zip(self.hazards, self.building.hazards, strict=True)
                 if number in shut and hazard.storey == surface
             ),

@@ -62,8 +62,9 @@ def _set_velocity(
     speed = pace * (1 - body.hindrance)
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
     fastest = math.sqrt(vx * vx + vy * vy)
-    if fastest > max(pace, body.speed):
-        vx, vy = vx * body.speed / fastest, vy * body.speed / fastest
+    most = max(pace, body.speed)
+    if fastest > most:
+        vx, vy = vx * most / fastest, vy * most / fastest
     by_a_wall = body.state == INSIDE and near_lines(body, fastest * CONTACT_TIME)
     if not by_a_wall and _is_clear(me, crowd, vx, vy):
         body.vx, body.vy = vx, vy

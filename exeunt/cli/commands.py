@@ -10,6 +10,7 @@ import click
 
 import exeunt
 from exeunt.cli import printing
+from exeunt.validation import PAPERS
 
 NOT_ALL_WELL = 3
 
@@ -126,6 +127,7 @@ def export(result: str, output: str, what: str | None, storey: str | None, as_js
     \b
     Pictures (.png, .svg, .pdf): overview, curve, density, paths
     Tables (.csv): people, doors, storeys, stairs, areas, trajectories
+    What was measured: a picture such as entropy, or a table such as entropy-curve
     For PedPy (.txt, .h5): trajectories, a storey at a time
     The building as understood (.dxf): also from a drawing or scenario
     """
@@ -145,6 +147,23 @@ def verify(only: tuple[str, ...], output: str | None, as_json: bool) -> None:
         printing.verification(document["tests"])
         printing.written([output] if output else [])
     if any(test["passed"] is False for test in document["tests"]):
+        sys.exit(NOT_ALL_WELL)
+
+
+@main.command()
+@click.argument("paper", type=click.Choice(PAPERS))
+@click.option("-o", "--output", metavar="DIR", help="For the figures and scenarios; reproduced-PAPER by default.")
+@click.option("--quick", is_flag=True, help="Fewer seeds and cases: a few minutes at most, with wider intervals.")
+@_json
+def reproduce(paper: str, output: str | None, quick: bool, as_json: bool) -> None:
+    """Rerun a paper's experiments and judge its claims. The exit status is 3 if one does not hold."""
+    document = exeunt.reproduce(paper, output=output or f"reproduced-{paper}", quick=quick, progress=printing.running)
+    if as_json:
+        _echo_json(document)
+    else:
+        printing.reproduction(document["claims"])
+        printing.written(document["files"])
+    if not all(claim["holds"] for claim in document["claims"]):
         sys.exit(NOT_ALL_WELL)
 
 

@@ -14,7 +14,7 @@ from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 5.0
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
-_RESULTS = {True: "passed", False: "FAILED", None: "not run"}
+_RESULTS = {True: "passed", False: "FAILED"}
 
 
 def reading(document: dict[str, Any]) -> None:
@@ -87,9 +87,23 @@ def verification(tests: Sequence[dict[str, Any]]) -> None:
     table(["Test", "Criterion and detail", "Value", "Result"], rows)
     results = [test["passed"] for test in tests]
     failed = ", ".join(test["name"] for test in tests if test["passed"] is False)
-    click.echo(f"{results.count(True)} passed, {results.count(False)} failed, {results.count(None)} not run.")
+    click.echo(f"{results.count(True)} passed, {results.count(False)} failed.")
     if failed:
         click.echo(f"Failed: {failed}")
+
+
+def reproduction(claims: Sequence[dict[str, Any]]) -> None:
+    for claim in claims:
+        verdict = click.style("holds", fg="green") if claim["holds"] else click.style("FAILS", fg="red")
+        click.echo(f"{verdict}  {claim['claim']}\n       Paper: {claim['paper']}")
+        for finding, text in zip(claim["findings"], claim["ours"].split("; "), strict=True):
+            click.echo(f"       Ours{' ' if finding['holds'] else '!'}: {text}")
+    held = sum(claim["holds"] for claim in claims)
+    click.echo(f"\n{held} of {len(claims)} claims hold. Brackets are 95% intervals; ! marks one that falls short.")
+
+
+def running(name: str) -> None:
+    click.echo(f"Running {name}", err=True)
 
 
 def step(name: str, done: int, total: int) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from exeunt.errors import ExeuntError
-from exeunt.results.result import Table
+from exeunt.results.result import Result, Table
+from exeunt.results.store import frame_rate, trajectory_blocks
 
 TRACKS = np.dtype([("id", "i8"), ("time", "f8"), ("x", "f8"), ("y", "f8")])
 
@@ -17,6 +18,10 @@ def tracks_of(rows: Table, fps: float) -> Table:
     tracks = np.empty(len(rows), TRACKS)
     tracks["id"], tracks["time"], tracks["x"], tracks["y"] = rows["id"], rows["frame"] / fps, rows["x"], rows["y"]
     return np.sort(tracks, order=["id", "time"])
+
+
+def tracks_in(result: Result) -> Table:
+    return tracks_of(np.concatenate(list(trajectory_blocks(result))), frame_rate(result))
 
 
 def read_text_tracks(path: Path) -> Table:

@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -12,16 +13,20 @@ from exeunt.files import replacing
 from exeunt.floorplan.building import Storey
 from exeunt.floorplan.finding import storeys_named
 from exeunt.results import pictures, tables
+from exeunt.results.measure_pictures import has_picture, measure_figure
 from exeunt.results.result import Result
 from exeunt.results.store import frame_rate
 
-_PICTURES = {
+Draw = Callable[[Result, list[int]], Figure]
+Write = Callable[[Result, Path], None]
+
+_PICTURES: dict[str, Draw] = {
     "overview": pictures.overview_figure,
     "curve": pictures.curve_figure,
     "density": pictures.density_figure,
     "paths": pictures.paths_figure,
 }
-_TABLES = {
+_TABLES: dict[str, Write] = {
     "people": tables.write_people,
     "doors": tables.write_doors,
     "areas": tables.write_areas,
@@ -30,38 +35,43 @@ _TABLES = {
 }
 _TRAJECTORIES = "trajectories"
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_KINDS_BY_SUFFIX = {
-    **dict.fromkeys(_PICTURE_SUFFIXES, (*_PICTURES,)),
-    ".csv": (*_TABLES, _TRAJECTORIES),
-    **dict.fromkeys((".txt", ".h5"), (_TRAJECTORIES,)),
-}
 
 
 def export_result(result: Result, output: Path, what: str | None, storey: str | None) -> list[Path]:
     if output.suffix.casefold() == ".dxf":
         return export_building(result.storeys, output, storey)
-    kinds, storeys = [*_PICTURES, *_TABLES, _TRAJECTORIES], storeys_named(result.storeys, [storey or "*"], "--storey")
+    own_pictures, own_tables = _kinds_of_measures(result)
+    draws, writes = _PICTURES | own_pictures, _TABLES | own_tables
+    kinds, storeys = [*draws, *writes, _TRAJECTORIES], storeys_named(result.storeys, [storey or "*"], "--storey")
     if what is not None and what not in kinds:
         raise ExeuntError(f'cannot export "{what}".{did_you_mean(what, kinds)} Choose from {", ".join(kinds)}.')
     if output.suffix and not output.is_dir():
-        files = {output: _kind_for(output, what)}
+        files = {output: _kind_for(output, what, list(draws), list(writes))}
     else:
         usual = ["curve", "density", *(["paths"] if frame_rate(result) else []), "people", "doors"]
         usual += ["areas"] if result.areas else []
         usual += ["storeys", "stairs"] if result.stairs else []
-        files = {
-            output / f"{kind}.{'png' if kind in _PICTURES else 'csv'}": kind for kind in ([what] if what else usual)
-        }
+        usual += [*own_pictures, *own_tables]
+        files = {output / f"{kind}.{'png' if kind in draws else 'csv'}": kind for kind in ([what] if what else usual)}
     for path, kind in files.items():
-        if kind in _PICTURES:
-            save_figure(_PICTURES[kind](result, storeys), path)
+        if kind in draws:
+            save_figure(draws[kind](result, storeys), path)
             continue
         with replacing(path) as draft:
             if kind == _TRAJECTORIES:
                 tables.write_trajectories(result, draft, storeys)
             else:
-                _TABLES[kind](result, draft)
+                writes[kind](result, draft)
     return list(files)
+
+
+def _kinds_of_measures(result: Result) -> tuple[dict[str, Draw], dict[str, Write]]:
+    measures = result.measures.items()
+    return {name: partial(measure_figure, name=name) for name, measure in measures if has_picture(measure)}, {
+        f"{name}-{title}": partial(tables.write_measure, name=name, title=title)
+        for name, measure in measures
+        for title in measure.tables
+    }
 
 
 def export_building(storeys: Sequence[Storey], output: Path, storey: str | None) -> list[Path]:
@@ -80,13 +90,15 @@ def save_figure(figure: Figure, path: Path) -> None:
         figure.savefig(draft, dpi=150)
 
 
-def _kind_for(output: Path, what: str | None) -> str:
-    kinds = _KINDS_BY_SUFFIX.get(output.suffix.casefold())
+def _kind_for(output: Path, what: str | None, draws: list[str], writes: list[str]) -> str:
+    by_suffix = dict.fromkeys(_PICTURE_SUFFIXES, draws) | {".csv": [*writes, _TRAJECTORIES]}
+    by_suffix |= {suffix: [_TRAJECTORIES] for suffix in (".txt", ".h5")}
+    kinds = by_suffix.get(output.suffix.casefold())
     if kinds is None:
-        raise ExeuntError(
-            f"{output}: cannot write that kind of file. Use {', '.join(_KINDS_BY_SUFFIX)}, .dxf or a folder."
-        )
+        raise ExeuntError(f"{output}: cannot write that kind of file. Use {', '.join(by_suffix)}, .dxf or a folder.")
     if what is not None and what not in kinds:
         raise ExeuntError(f"{output}: a {output.suffix} file holds {' or '.join(kinds)}, not {what}. Rename it.")
-    named = [kind for kind in kinds if kind in re.findall("[a-z]+", output.stem.casefold())]
-    return what or (named or kinds)[0]
+    words = set(re.findall("[a-z]+", output.stem.casefold()))
+    # "panic.csv" is the first of panic's tables, and "panic-people.csv" is not the table of people.
+    named = [kind for kind in kinds if kind.split("-")[0] in words]
+    return what or max(named or kinds[:1], key=lambda kind: len(words & set(kind.split("-"))))

@@ -7,14 +7,15 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure, FigureBase
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from shapely import get_parts, get_rings, orient_polygons
 
-from exeunt.floorplan.building import storey_title
+from exeunt.floorplan.building import Storey, storey_title
 from exeunt.results.plan_picture import draw_floor, panels, title
-from exeunt.results.result import OUT, Result
+from exeunt.results.result import OUT, Result, Table
 from exeunt.results.store import frame_rate, trajectory_blocks
 
 _MOST_PATHS = 1500
@@ -29,13 +30,13 @@ def curve_figure(result: Result, _storeys: list[int]) -> Figure:
 
 
 def density_figure(result: Result, storeys: list[int]) -> Figure:
-    figure = Figure(figsize=_page(result, storeys), layout="constrained")
+    figure = Figure(figsize=page_size(result, storeys), layout="constrained")
     _draw_density(figure, result, storeys)
     return figure
 
 
 def paths_figure(result: Result, storeys: list[int]) -> Figure:
-    figure = Figure(figsize=_page(result, storeys), layout="constrained")
+    figure = Figure(figsize=page_size(result, storeys), layout="constrained")
     _draw_paths(figure, result, storeys)
     return figure
 
@@ -43,7 +44,7 @@ def paths_figure(result: Result, storeys: list[int]) -> Figure:
 def overview_figure(result: Result, storeys: list[int]) -> Figure:
     """All three, or the first two of a result without trajectories."""
     maps = [_draw_density, _draw_paths] if frame_rate(result) else [_draw_density]
-    width, height = _page(result, storeys)
+    width, height = page_size(result, storeys)
     heights = [height] * len(maps) + [3.5]
     figure = Figure(figsize=(width, sum(heights)), layout="constrained")
     *parts, last = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
@@ -59,12 +60,12 @@ def _grid(result: Result, storeys: list[int]) -> tuple[int, int, float, float]:
     return *panels(floors, width), width
 
 
-def _page(result: Result, storeys: list[int]) -> tuple[float, float]:
+def page_size(result: Result, storeys: list[int]) -> tuple[float, float]:
     _, _, height, width = _grid(result, storeys)
     return width + 1.5, height + 0.4 + 0.15 * len(storeys) ** 0.5
 
 
-def _floors(figure: FigureBase, result: Result, storeys: list[int], heading: str) -> dict[int, Axes]:
+def floor_panels(figure: FigureBase, result: Result, storeys: list[int], heading: str) -> dict[int, Axes]:
     """A plan for each storey, the top one first."""
     rows, columns, _, _ = _grid(result, storeys)
     plans = {number: figure.add_subplot(rows, columns, place) for place, number in enumerate(reversed(storeys), 1)}
@@ -111,25 +112,34 @@ def _draw_curve(axes: Axes, result: Result) -> None:
     _exit_legend(axes, result, [everyone])
 
 
+def draw_grid(
+    axes: Axes, storey: Storey, origin: tuple[float, float], cell: float, values: Table, highest: float
+) -> AxesImage:
+    """Colour the storey's floor by these values, except where they are NaN."""
+    (x, y), (rows, columns) = origin, values.shape
+    image = axes.imshow(
+        values,
+        extent=(x, x + columns * cell, y, y + rows * cell),
+        origin="lower",
+        interpolation="nearest",
+        cmap="YlOrRd",
+        vmin=0,
+        vmax=highest,
+        zorder=1.5,
+    )
+    rings = get_rings(get_parts(orient_polygons(storey.walkable)))
+    floor = Outline.make_compound_path(*(Outline(np.array(ring.coords), closed=True) for ring in rings))
+    image.set_clip_path(PathPatch(floor, transform=axes.transData))
+    return image
+
+
 def _draw_density(figure: FigureBase, result: Result, storeys: list[int]) -> None:
-    plans = _floors(figure, result, storeys, "Peak density (highest mean over 5 s)")
+    plans = floor_panels(figure, result, storeys, "Peak density (highest mean over 5 s)")
     for number, axes in plans.items():
         density = result.density[number]
-        (x, y), (rows, columns) = density.origin, density.peak.shape
-        image = axes.imshow(
-            np.ma.masked_equal(density.peak, 0),
-            extent=(x, x + columns * density.cell, y, y + rows * density.cell),
-            origin="lower",
-            interpolation="nearest",
-            cmap="YlOrRd",
-            vmin=0,
-            vmax=_DENSITY_SCALE,
-            zorder=1.5,
-        )
-        rings = get_rings(get_parts(orient_polygons(result.storeys[number].walkable)))
-        floor = Outline.make_compound_path(*(Outline(np.array(ring.coords), closed=True) for ring in rings))
-        image.set_clip_path(PathPatch(floor, transform=axes.transData))
-    shrink = min(1.0, 3.5 / _page(result, storeys)[1])
+        peak = np.where(density.peak > 0, density.peak, np.nan)
+        image = draw_grid(axes, result.storeys[number], density.origin, density.cell, peak, _DENSITY_SCALE)
+    shrink = min(1.0, 3.5 / page_size(result, storeys)[1])
     figure.colorbar(image, ax=list(plans.values()), label="Persons per m²", extend="max", shrink=shrink, pad=0.02)
 
 
@@ -140,7 +150,7 @@ def _draw_paths(figure: FigureBase, result: Result, storeys: list[int]) -> None:
     rows = np.concatenate([block[np.isin(block["storey"], storeys)] for block in blocks])
     rows = rows[np.argsort(rows["id"], kind="stable")]
     heading = "Paths, by the exit taken" + (f" (one person in {every})" if every > 1 else "")
-    plans = _floors(figure, result, storeys, heading)
+    plans = floor_panels(figure, result, storeys, heading)
     for number, axes in plans.items():
         own = rows[rows["storey"] == number]
         starts = np.flatnonzero((np.diff(own["id"], prepend=-1) != 0) | (np.diff(own["frame"], prepend=-1) != 1))

@@ -54,6 +54,11 @@ def write_areas(result: Result, path: Path) -> None:
     write_csv(path, ("area", *(AREA_SAMPLES.names or ())), rows)
 
 
+def write_measure(result: Result, path: Path, name: str, title: str) -> None:
+    table = result.measures[name].tables[title]
+    write_csv(path, table.dtype.names or (), table.tolist())
+
+
 def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
     """As CSV, with those on stairs; or one storey's floor for PedPy, as its text or HDF5."""
     if path.suffix.casefold() == ".csv":

@@ -14,8 +14,6 @@ from exeunt.validation.verification.checks import Check, Verdict, clearly_rises
 from exeunt.validation.verification.individuals import depth_in_walls
 from exeunt.validation.verification.suite import TESTS, run_tests, select
 
-NOT_RUN = select(["NIST groups", "NIST social influence"])
-
 
 @pytest.fixture(scope="module")
 def bench():
@@ -35,17 +33,11 @@ def test_every_imo_and_rimea_test_is_listed():
     assert list(TESTS)[:31] == [f"IMO {n}" for n in range(1, 13)] + [f"RiMEA {n}" for n in rimea]
 
 
-@pytest.mark.parametrize("name", [name for name in TESTS if name not in NOT_RUN])
+@pytest.mark.parametrize("name", TESTS)
 def test_the_design_calibration_passes(name, bench):
     test = outcome(name, bench)
     assert test["passed"] is True, test
     assert json.loads(json.dumps(test, allow_nan=False))["value"] is not None
-
-
-def test_what_needs_groups_is_not_run_and_says_why():
-    tests = exeunt.verify(only=NOT_RUN)["tests"]
-    assert [(test["passed"], test["value"]) for test in tests] == [(None, None)] * 2
-    assert all(test["detail"].startswith("Needs") for test in tests)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +48,7 @@ def test_what_needs_groups_is_not_run_and_says_why():
         ("IMO 4", {"run.calibration": "measured"}),
         ("IMO 4", {"people.0.speed": 0.3}),
         ("IMO 2", {"people.0.speed_up": 0.9}),
+        ("NIST social influence", {"wayfinding.knowledge": 1, "people.0.exit": "1"}),
         ("IMO 11", {"people.0.count": 30}),
         ("RiMEA 13", {"people.0.speed_down": 0.4}),
         ("RiMEA 14", {"people.0.uses_stairs": True}),
@@ -106,9 +99,9 @@ def test_an_unknown_name_is_an_error_that_lists_the_names():
 
 
 def test_json_is_alone_on_standard_output():
-    done = call("--only", "IMO 1", "--only", "NIST groups", "--json")
-    walk, groups = json.loads(done.stdout)["tests"]
-    assert (done.exit_code, walk["passed"], groups["passed"]) == (0, True, None)
+    done = call("--only", "IMO 1", "--only", "IMO 2", "--json")
+    walk, climb = json.loads(done.stdout)["tests"]
+    assert (done.exit_code, walk["passed"], climb["passed"]) == (0, True, True)
     assert walk["value"] == pytest.approx(40, abs=0.1)
     assert "[1/2] IMO 1" in done.stderr
 

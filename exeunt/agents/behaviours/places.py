@@ -54,7 +54,8 @@ def places_in(site: Site, radius: float) -> Places:
         return known[radius]
     storeys = site.surfaces[: len(site.building.storeys)]
     own = {layout: _places_of(layout, radius) for layout in {surface.layout for surface in storeys}}
-    points, links, first_on = [], [], [0]
+    points, first_on = [], [0]
+    links: list[Records] = []
     for number, surface in enumerate(storeys):
         here, between = (table.copy() for table in own[surface.layout])
         gates = np.array([*surface.gates, NOWHERE])

@@ -89,6 +89,7 @@ def _heed_danger(
     for hazard in state.hazards:
         if hazard.start <= clock.now < hazard.end:
             is_near = sees_place(body, hazard, lines, Eyes(hazard.danger, -2.0))
+            is_new = not state.heard[body.id] & hazard.bit
             if is_near or sees_place(body, hazard, lines, Eyes(hazard.reach, eyes.least_cosine)):
                 state.heard[body.id] |= hazard.bit
                 runner.saw_hazard |= runner.since == math.inf
@@ -96,8 +97,8 @@ def _heed_danger(
             if is_near:
                 hurry(body, rules.near_hurry)
                 dx, dy = body.x - hazard.x, body.y - hazard.y
-                # Their route already shuns the hazard. If it still leads that way, there is no other.
-                if dx * body.goal_x + dy * body.goal_y > 0:
+                # Once they know of it, their route shuns it. If that still leads this way, there is no other.
+                if is_new or dx * body.goal_x + dy * body.goal_y > 0:
                     turn_to(body, lines, scene.takes, dx, dy)
     if runner.since == math.inf and state.has_begun and rules.mode != NONE:
         seen, (east, north) = notes_in(space), gaze(body)

@@ -41,7 +41,7 @@ class SeekingRules(NamedTuple):
 class SeekingBehaviour(Behaviour):
     def __init__(self, table: Seeking, setup: Setup) -> None:
         people = setup.people
-        self._rules = SeekingRules(float(table.ease), float(table.weight))
+        self._rules = SeekingRules(table.ease, table.weight)
         self._eyes = eyes_with(table.range, table.field_of_view)
         seekers = self._seekers = np.zeros(len(people), _SEEKER)
         seekers["companion"] = NOWHERE
@@ -51,8 +51,8 @@ class SeekingBehaviour(Behaviour):
             # Members of a subgroup seek one another, or the two behaviours would pull them apart.
             members = ids[has_subgroup[ids]][people["leader"][ids[has_subgroup[ids]]].argsort(kind="stable")]
             parties = np.split(members, np.flatnonzero(np.diff(people["leader"][members])) + 1)
-            pairs = np.concatenate([party[: len(party) // 2 * 2].reshape(-1, 2) for party in parties])
-            pairs = list(setup.random.permutation(pairs)[:wanted])
+            within = np.concatenate([party[: len(party) // 2 * 2].reshape(-1, 2) for party in parties])
+            pairs = list(setup.random.permutation(within)[:wanted])
             if len(alone := ids[~has_subgroup[ids]]):
                 pairs += gather(
                     setup.site, people, alone, [2] * (wanted - len(pairs)), founders[~has_subgroup[founders]]

@@ -49,7 +49,7 @@ class SubgroupBehaviour(Behaviour):
     def __init__(self, table: Subgroups, setup: Setup) -> None:
         people, news = setup.people, setup.router.news
         self._people, self._eyes = people, eyes_with(table.range, table.field_of_view)
-        self._rules = SubgroupRules(float(table.hurry), table.wait)
+        self._rules = SubgroupRules(table.hurry, table.wait)
         self._ids = [ids for ids in _form_subgroups(table, setup) if len(ids) > 1]
         members, first = np.zeros(len(people), _MEMBER), 0
         members["critical"] = table.critical_distance.quantiles(setup.random.random(len(people)))
@@ -158,6 +158,8 @@ def _heed_members(me: int, scene: Scene, lines: Lines, parties: _Parties, eyes: 
     willingness = follow_willingness(to_centre, member.critical, eyes.range)
     if willingness > 0:
         east, north = centre_x / (in_view * to_centre), centre_y / (in_view * to_centre)
+        # Those who wait hurry only to catch up. Else two who walk abreast would each speed the other on.
+        behind = max(east * body.goal_x + north * body.goal_y, 0.0) * (lead == 0) if rules.wait else 1.0
         turn_to(
             body,
             lines,
@@ -165,8 +167,8 @@ def _heed_members(me: int, scene: Scene, lines: Lines, parties: _Parties, eyes: 
             trade_off(body.goal_x, east, willingness),
             trade_off(body.goal_y, north, willingness),
         )
-        if member.may_hurry and not (rules.wait and lead > 0):
-            hurry(body, trade_off(1.0, rules.hurry, willingness))
+        if member.may_hurry:
+            hurry(body, trade_off(1.0, rules.hurry, willingness * behind))
     if rules.wait and lead > 0:
         body.pace *= slowest / body.speed_level
         is_far_ahead = lead > member.critical + _FAR_AHEAD + _FILE_SPACING * member.size

@@ -45,14 +45,18 @@ class WayfindingBehaviour(Behaviour):
         minds = np.zeros(len(people), MIND)
         minds["is_measured"], minds["best_sign"] = setup.chosen, np.inf
         self._strangers = Strangers(minds, searchers, heights, _sign_table(site))
-        self._trust = TrustRules(float(table.trust_slope), float(table.occlusion_weight), float(table.sign_memory))
+        self._trust = TrustRules(table.trust_slope, table.occlusion_weight, table.sign_memory)
 
         runners = np.zeros(len(people), RUNNER)
         runners["since"], runners["can_run"] = np.inf, setup.chosen
         self._running = Running(runners, heights, news.hazards, news.heard, False)
-        hurries, mode = map(float, (table.near_hurry, table.far_hurry)), MODES[table.propagation]
         self._running_rules = RunningRules(
-            *hurries, mode, table.least_number, float(table.least_share), *map(float, table.response)
+            table.near_hurry,
+            table.far_hurry,
+            MODES[table.propagation],
+            table.least_number,
+            table.least_share,
+            *table.response,
         )
 
     def adjust(self, moment: Moment) -> None:

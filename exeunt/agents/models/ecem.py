@@ -17,9 +17,9 @@ from exeunt.agents.moving import advance
 from exeunt.agents.perception import Seen
 from exeunt.agents.seams import follow_bodies
 from exeunt.agents.vision import Eyes, eyes_with, free_of_walls, is_in_field, is_in_sight, people_in_field
-from exeunt.agents.world import Clock, Moment, Scene, Takes
+from exeunt.agents.world import Clock, Moment, Scene, Takes, aims_at
 from exeunt.compiling import kernel
-from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
+from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
 from exeunt.fields.sight import hits_wall, nearest_wall
 from exeunt.scenario.models import Ecem
 
@@ -27,8 +27,10 @@ _PLACE = np.dtype([("x", "f8"), ("y", "f8"), ("is_out", "?")], align=True)
 """Where a body is, or will be if it has had its turn."""
 _TICK = 1.0
 _SKIRTING = np.radians(np.arange(-75.0, 76.0, 15.0))
-_INTO_EXIT = 0.5
-"""People aim at the middle of the 1 m cell beyond an exit."""
+_HALF_CELL = 0.5
+"""The paper's walls and exits are cells of 1 m, and people heed their middles."""
+_IN_A_RUT = 30.0
+"""Seconds without progress after which someone tries random strides, as the rules can send them round in a circle."""
 
 
 class EcemRules(NamedTuple):
@@ -121,7 +123,17 @@ def _take_turns(
         body.vx, body.vy, body.hindrance = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.pace
         place = turn.places[me]
         place.x, place.y = body.x + body.vx * turn.seconds, body.y + body.vy * turn.seconds
-        place.is_out = (body.vx * body.goal_x + body.vy * body.goal_y) * turn.seconds > body.remaining
+        place.is_out = _leaves(body, lines, scene.takes, place.x - body.x, place.y - body.y)
+
+
+@kernel
+def _leaves(body: Record, lines: Lines, takes: Takes, dx: float, dy: float) -> bool:
+    cell = bin_of(lines, body.x + dx / 2, body.y + dy / 2)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        segment = lines.segments[lines.members[member]]
+        if segment.is_exit and aims_at(segment, body, takes) and crossing_share(segment, body.x, body.y, dx, dy) >= 0:
+            return True
+    return False
 
 
 @kernel
@@ -147,8 +159,9 @@ def _wanted_velocity(
         vx, vy = body.pace * body.goal_x, body.pace * body.goal_y
     else:
         to_wall, wall_x, wall_y = nearest_wall(lines, body.x, body.y, east, north)
-        if to_wall < rules.ease:
-            away_x, away_y = away_x - wall_x, away_y - wall_y
+        if to_wall + _HALF_CELL < rules.ease:
+            deeper = 1 + _HALF_CELL / to_wall
+            away_x, away_y = away_x - deeper * wall_x, away_y - deeper * wall_y
         cohesion = (body.remaining > rules.ease) / max(in_view, 1)
         exit_x, exit_y = _towards_exit(body, eyes)
         vx, vy = (
@@ -167,7 +180,7 @@ def _towards_exit(body: Record, eyes: Eyes) -> tuple[float, float]:
         cos = eyes.least_cosine
         sin = math.copysign(math.sqrt(1 - cos * cos), body.heading_x * north - body.heading_y * east)
         east, north = cos * body.heading_x - sin * body.heading_y, cos * body.heading_y + sin * body.heading_x
-    metres = min(body.remaining + _INTO_EXIT, eyes.range)
+    metres = min(body.remaining + _HALF_CELL, eyes.range)
     return metres * east, metres * north
 
 
@@ -176,6 +189,9 @@ def _corrected_speed(
     body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, speed: float, eyes: Eyes, clock: Clock
 ) -> float:
     """Try this speed, then half of it, then a turn towards the emptiest cell in view; or else stand."""
+    if body.stalled > _IN_A_RUT:
+        _head_off_goal(body, 2 * chance(clock.seed, body.id, clock.decision, 3) - 1)
+        speed = 0.0 + body.pace
     if _walkable(body, scene, lines, speed * turn.seconds) < 0.5 * speed * turn.seconds:
         # Strides of a metre would seldom hit a door, so whoever would walk into a wall keeps to their route.
         speed = _skirt_walls(body, scene, lines, body.pace * turn.seconds) / turn.seconds
@@ -214,12 +230,13 @@ def _walkable(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
 
 @kernel
 def _has_room(body: Record, scene: Scene, turn: _Turn, count: int, stride: float) -> bool:
-    """As in the authors' program, only the end of the stride is tested."""
+    """As in the authors' program, only the end of the stride is tested. Those who overlap may part."""
     x, y = body.x + stride * body.heading_x, body.y + stride * body.heading_y
     for index in range(count):
         other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
         is_there = other.state in (INSIDE, GHOST) and not place.is_out
-        if is_there and (place.x - x) ** 2 + (place.y - y) ** 2 < (body.radius + other.radius) ** 2:
+        least = min(body.radius + other.radius, math.hypot(place.x - body.x, place.y - body.y))
+        if is_there and math.hypot(place.x - x, place.y - y) < least:
             return False
     return True
 

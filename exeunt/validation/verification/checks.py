@@ -39,8 +39,7 @@ class Walks:
 @dataclass(frozen=True)
 class Verdict:
     value: float | list[float] | None
-    passed: bool | None
-    """None if the test was not run."""
+    passed: bool
     detail: str
     plot: Chart | Walks | None = None
 
@@ -54,10 +53,6 @@ class Check:
 def criterion(sentence: str) -> Callable[[Callable[[Bench], Verdict]], Check]:
     """Make a check of a function, with the sentence that says when it passes."""
     return lambda judge: Check(sentence, judge)
-
-
-def not_run(sentence: str, reason: str) -> Check:
-    return Check(sentence, lambda _: Verdict(None, None, reason))
 
 
 def clearly_rises(samples: Numbers) -> bool:

@@ -1,4 +1,4 @@
-"""Tests of which exit people take: assigned, less crowded, still open or familiar."""
+"""Tests of which exit people take: assigned, less crowded, still open, familiar, or taken by others."""
 
 import numpy as np
 import shapely
@@ -87,6 +87,42 @@ def exit_familiarity(bench: Bench) -> Verdict:
         shares[1] - shares[0] >= 0.1,
         f"Exit 2's share of {len(results)} runs with both exits known, and then with exit 1 known half the time. "
         "NIST test 3.3. The person starts within 0.5 m of the centre line, as an exact tie always falls the same way.",
+    )
+
+
+@criterion("Exit 2's share rises by at least 0.1 when the person sees another make for it (the margin is ours).")
+def social_influence(bench: Bench) -> Verdict:
+    alone = _nist_room({"area": box(4.5, 0.5, 5.5, 1.5).wkt}) | {"wayfinding": {"knowledge": 0}}
+    other = {"positions": [[5, 2]], "speed": 1.0, "exit": "2"}
+    shares = []
+    for tables in (alone, alone | {"people": [*alone["people"], other]}):
+        results = bench.evacuations(tables, seeds=100)
+        shares.append(float(np.mean([exits_taken(result)[0] == "2" for result in results])))
+    return Verdict(
+        shares,
+        shares[1] - shares[0] >= 0.1,
+        f"Exit 2's share of {len(results)} runs alone, and then behind someone who is bound for it. NIST test 3.2. "
+        "The person is a stranger, with the defaults of [wayfinding].",
+    )
+
+
+@criterion("Four people at 1.25 m/s and one at 0.5 m/s, as one subgroup, reach the exit within 10 s of one another.")
+def keeping_together(bench: Bench) -> Verdict:
+    start = {"area": box(5.5, 16, 9.5, 20).wkt, "subgroup": "five"}
+    five = [start | {"count": 4, "speed": 1.25}, start | {"count": 1, "speed": 0.5}]
+    others = {"area": box(0, 8, 15, 12).wkt, "count": 10, "speed": 0.2}
+    room, exits = box(0, 0, 15, 20), [line("exit", 7, 0, 8, 0)]
+    traces = bench.traces(scenario(room, exits, [*five, others], subgroups={"people": [0, 1]}), seeds=10)
+    control = bench.evacuations(
+        scenario(room, exits, [*(each | {"subgroup": None} for each in five), others]), seeds=10
+    )
+    together, apart = ([np.ptp(r.people["exit_time"][:5]) for r in each] for each in ([r for r, _ in traces], control))
+    return Verdict(
+        max(together),
+        bool(max(together) <= 10 < min(apart)),
+        f"The longest span of {len(traces)} runs, in seconds, against at least {min(apart):.0f} without the subgroup. "
+        "NIST test 2.9. Ten others walk at 0.2 m/s from the middle of the room.",
+        Walks(*traces[0]),
     )
 
 

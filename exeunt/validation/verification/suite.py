@@ -9,9 +9,7 @@ import numpy as np
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes, stairs
 from exeunt.validation.verification.bench import Bench, LeftBehindError
-from exeunt.validation.verification.checks import Check, Verdict, not_run
-
-_NO_GROUPS = "Needs people who keep together or follow others, which Exeunt does not model yet."
+from exeunt.validation.verification.checks import Check, Verdict
 
 TESTS: dict[str, tuple[str, Check]] = {
     "IMO 1": ("Speed in a corridor", individuals.imo_corridor),
@@ -48,8 +46,8 @@ TESTS: dict[str, tuple[str, Check]] = {
     "ISO stair flow": ("Width of a stair", stairs.flow_against_width),
     "NIST exit closure": ("An exit that closes", routes.exit_closure),
     "NIST exit familiarity": ("A better-known exit", routes.exit_familiarity),
-    "NIST groups": ("Keeping together", not_run("A group of five arrives within 10 s.", _NO_GROUPS)),
-    "NIST social influence": ("Following", not_run("An exit's share rises when another person takes it.", _NO_GROUPS)),
+    "NIST groups": ("Keeping together", routes.keeping_together),
+    "NIST social influence": ("Following", routes.social_influence),
 }
 
 

@@ -1,0 +1,35 @@
+"""A few bodies set by hand on a floor, for calling kernels directly."""
+
+import numpy as np
+from shapely import LineString
+
+from exeunt.agents.bins import empty_bins, note_rows, sort_into_bins
+from exeunt.agents.crowd import BODY
+from exeunt.agents.perception import Seen
+from exeunt.agents.site import Site
+from exeunt.agents.world import Scene
+from exeunt.floorplan.building import Building, Door, Storey
+
+
+def staged(floor, points, **columns):
+    """The scene and its lines. Bodies face east, and `scene.row_of` gives the row of each point."""
+    x0, y0, _, _ = floor.bounds
+    site = Site(Building((Storey("0", floor, exits=(Door("out", LineString([(x0, y0), (x0, y0 + 0.5)])),)),)), 0.1)
+    bodies, ordered = np.zeros((2, len(points)), BODY)
+    bodies["x"], bodies["y"] = (np.array(points, float) - site.origins[0]).T
+    defaults = {"id": range(len(points)), "radius": 0.2, "clearance": 0.2, "goal_x": 1, "pace": 1, "speed": 1}
+    for name, values in (defaults | columns).items():
+        bodies[name] = values
+    bins, row_of = empty_bins(site.lines), np.zeros(len(points), np.int32)
+    sort_into_bins(bodies, site.lines, bins, ordered)
+    note_rows(ordered, row_of)
+    return Scene(ordered, bins, np.ones((1, 1), bool), row_of, site.openness), site.lines
+
+
+def workspace(size=400):
+    space = np.zeros((8, size), np.float32)
+    return space, Seen(space[0].view(np.int32), *space[1:4])
+
+
+def ids_of(scene, seen, count):
+    return sorted(scene.bodies["id"][seen.who[:count]].tolist())

@@ -1,0 +1,53 @@
+import json
+from importlib import import_module
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import exeunt
+from exeunt.cli import main
+from exeunt.validation import PAPERS
+from exeunt.validation.reproduction import claims, subgroups
+from exeunt.validation.reproduction.lab import Lab
+
+
+def test_intervals_give_their_worked_values():
+    # t is 4.303 for two degrees of freedom, and 2.776 for four.
+    assert list(vars(claims.mean([1, 2, 3])).values()) == pytest.approx([2, -0.484, 4.484], abs=1e-3)
+    assert claims.difference([11, 12, 13], [1, 2, 3]).low == pytest.approx(10 - 2.776 * np.sqrt(2 / 3), abs=1e-3)
+    assert claims.slope([0, 1, 2], [[0, 0, 0], [1, 2, 3], [2, 4, 6]]) == claims.mean([1, 2, 3])
+
+
+def test_a_claim_holds_only_if_the_whole_interval_bears_it_out():
+    assert claims.positive("", claims.mean([9, 10, 11])).holds
+    assert not claims.positive("", claims.mean([1, 2, 3])).holds
+    assert not claims.negative("", claims.mean([np.nan, -1])).holds
+    assert claims.about("", claims.mean([99, 100, 101]), 105).holds
+    assert not claims.about("", claims.mean([80, 100, 120]), 100).holds
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_paper_gives_claims_figures_and_scenarios_that_run(paper, tmp_path):
+    lab = Lab(True, tmp_path, most_seeds=2)
+    found = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(lab)]
+    assert len(json.loads(json.dumps(found, allow_nan=False))) >= 4
+    assert all(claim["findings"] and claim["ours"] and claim["paper"] for claim in found)
+    assert len(lab.files) >= 3
+    assert all(path.stat().st_size > 10_000 for path in lab.files)
+    assert exeunt.run(min((tmp_path / "scenarios").iterdir()), overrides={"run.max_time": 1}).people.size
+
+
+@pytest.mark.parametrize(("hurry", "status"), [(5, 0), (1, 3)])
+def test_the_verdict_comes_from_the_runs(monkeypatch, tmp_path, hurry, status):
+    """Evacuation time rises with d* because members hurry to catch up, so it must fail where they do not."""
+    monkeypatch.setattr(subgroups, "experiments", lambda lab: list(subgroups._leaving_a_room(lab))[:1])
+    monkeypatch.setitem(subgroups._ROOM, "subgroups", {"wait": False, "hurry": hurry})
+    done = CliRunner().invoke(main, ["reproduce", "subgroups", "--quick", "--json", "-o", tmp_path])
+    [claim] = json.loads(done.stdout)["claims"]
+    assert (done.exit_code, claim["holds"]) == (status, status == 0)
+
+
+def test_an_unknown_paper_is_refused():
+    with pytest.raises(exeunt.ExeuntError, match='Did you mean "seeking"'):
+        exeunt.reproduce("seking")

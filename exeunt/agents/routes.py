@@ -185,6 +185,8 @@ class Router:
         return int(self._exits_ahead(np.array([self.ways.number(leg.way)], np.int32), x, y)[0])
 
     def _exits_ahead(self, ways: Records, x: Records, y: Records) -> Records:
+        if len(self._site.exits) == 1:
+            return np.zeros(len(x), int)
         ends = np.column_stack([x, y])
         follow_to_end(self.ways.fields, ways.copy(), ends)
         return np.asarray(self._exits.nearest(shapely.points(ends)))

@@ -23,6 +23,7 @@ SPACE_ROWS = 8
 """Of a thread's working space, which has a column for each body and one more. `notes_in` takes the first four."""
 _EYES_BELOW_CROWN = single(0.1)
 _STRIDE = 2.0
+_PER_METRE, _FURTHEST = single(1e5), np.int32(2**30)
 
 
 class Eyes(NamedTuple):
@@ -170,22 +171,34 @@ def free_of_walls(
 
 
 @kernel
-def free_of_people(body: Record, scene: Scene, seen: Seen, count: int, east: float, north: float, most: float) -> float:
-    """How far the body gets at its pace in this unit direction, up to `most`, if those seen keep their velocities."""
-    run = most
+def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Floats) -> None:
+    """Fill the rest of the working space with what `free_of_people` needs."""
     for index in range(count):
-        other, dx, dy = scene.bodies[seen.who[index]], seen.dx[index], seen.dy[index]
-        apart = seen.distance[index] ** 2 - (body.radius + other.radius) ** 2
-        if apart <= 0:
-            if covers(dx, dy, other.radius, east, north):
-                return 0.0
-            continue
-        vx, vy = body.pace * east - other.vx, body.pace * north - other.vy
+        other = scene.bodies[seen.who[index]]
+        space[4, index], space[5, index] = other.vx / body.pace, other.vy / body.pace
+        space[6, index], space[7, index] = seen.distance[index] ** 2 - (body.radius + other.radius) ** 2, other.radius
+
+
+@kernel
+def free_of_people(seen: Seen, count: int, space: Floats, east: float, north: float, most: float) -> float:
+    """How far a body gets at its pace in this unit direction, up to `most`, if those seen keep their velocities.
+
+    Someone whom it already touches blocks the directions that they cover. The least run is found among whole numbers,
+    which the compiler can do for eight people at once.
+    """
+    their_x, their_y, apart, radii = space[4], space[5], space[6], space[7]
+    own_x, own_y, furthest, least = single(east), single(north), single(most), np.int32(most * _PER_METRE + 1)
+    for index in range(count):
+        dx, dy, vx, vy = seen.dx[index], seen.dy[index], own_x - their_x[index], own_y - their_y[index]
         closing = dx * vx + dy * vy
-        square = closing * closing - (vx * vx + vy * vy) * apart
-        if (closing > 0) & (square > 0):
-            run = min(run, body.pace * apart / (closing + math.sqrt(square)))
-    return run
+        square = closing * closing - (vx * vx + vy * vy) * apart[index]
+        run = apart[index] / (closing + np.sqrt(abs(square)))
+        meets = (closing > 0) & (square > 0) & (run < furthest)
+        blocks_now = covers(dx, dy, radii[index], own_x, own_y)
+        is_met = blocks_now if apart[index] <= 0 else meets
+        steps = np.int32((run if is_met & (apart[index] > 0) else single(0)) * _PER_METRE)
+        least = min(least, steps if is_met else _FURTHEST)
+    return min(float(least) / _PER_METRE, most)
 
 
 @kernel

@@ -5,7 +5,14 @@ import pytest
 import shapely
 from shapely import box
 
-from exeunt.agents.vision import eyes_with, free_of_people, free_of_walls, people_in_view, without_the_hidden
+from exeunt.agents.vision import (
+    eyes_with,
+    free_of_people,
+    free_of_walls,
+    note_motion,
+    people_in_view,
+    without_the_hidden,
+)
 from tests.scenes import ids_of, staged, workspace
 
 HALL = box(0, 0, 30, 30)
@@ -66,7 +73,8 @@ def test_the_free_distance_to_a_wall_is_that_of_the_whole_body():
 @pytest.mark.parametrize(("speed", "free"), [(0, 3.6), (-1, 1.8), (0.5, 7.2), (1, 10)])
 def test_the_free_distance_to_a_person_allows_for_their_velocity(speed, free):
     scene, lines = staged(HALL, [(10, 10), (14, 10)], vx=[0, speed])
-    _, seen = workspace()
+    space, seen = workspace()
     count = people_in_view(0, scene, lines, eyes_with(10, 180), 1.0, 0.0, seen)
-    assert free_of_people(scene.bodies[0], scene, seen, count, 1.0, 0.0, 10.0) == pytest.approx(free, rel=1e-5)
-    assert free_of_people(scene.bodies[0], scene, seen, count, 0.6, 0.8, 10.0) == 10
+    note_motion(scene.bodies[0], scene, seen, count, space)
+    assert free_of_people(seen, count, space, 1.0, 0.0, 10.0) == pytest.approx(free, rel=1e-5)
+    assert free_of_people(seen, count, space, 0.6, 0.8, 10.0) == 10

@@ -7,7 +7,16 @@ import numpy as np
 from exeunt.agents.crowd import GONE
 from exeunt.agents.models.forces import WALL_GIVE, ForceRules
 from exeunt.agents.models.social_force import SocialForceModel
-from exeunt.agents.vision import Eyes, Floats, free_of_people, free_of_walls, notes_in, people_in_view
+from exeunt.agents.vision import (
+    SPACE_ROWS,
+    Eyes,
+    Floats,
+    free_of_people,
+    free_of_walls,
+    note_motion,
+    notes_in,
+    people_in_view,
+)
 from exeunt.agents.world import TURNS, Moment, Scene, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
@@ -39,7 +48,7 @@ def squared_miss(free: float, cosine: float, horizon: float) -> float:
 @parallel_kernel
 def _choose_headings(scene: Scene, lines: Lines, drives: Records, eyes: Eyes, rows: int, threads: int) -> None:
     for thread in prange(threads):
-        space = np.empty((4, rows + 1), np.float32)
+        space = np.empty((SPACE_ROWS, rows + 1), np.float32)
         for turn in range(TURNS):
             first, last = share_of(scene, thread, threads, turn)
             for me in range(first, last):
@@ -58,12 +67,13 @@ def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, eyes: Ey
     if body.remaining > 0 and not body.astray:
         horizon = min(horizon, body.remaining + _LEAST_HORIZON)
     count = people_in_view(me, scene, lines, Eyes(horizon + 2 * body.radius, eyes.least_cosine), goal_x, goal_y, seen)
+    note_motion(body, scene, seen, count, space)
     least = math.inf
     for angle in range(len(_COS)):
         if _COS[angle] < eyes.least_cosine or (horizon * _SIN[angle]) ** 2 >= least:
             break
         east, north = _COS[angle] * goal_x - _SIN[angle] * goal_y, _COS[angle] * goal_y + _SIN[angle] * goal_x
-        free = free_of_people(body, scene, seen, count, east, north, horizon)
+        free = free_of_people(seen, count, space, east, north, horizon)
         if squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon) < least:
             free = free_of_walls(body, lines, scene.takes, east, north, radius, free)
             # Nobody need walk past the point that is nearest to the goal.

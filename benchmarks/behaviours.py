@@ -6,7 +6,20 @@ import exeunt
 from benchmarks.hall import DT, HALL, PEOPLE, REPEATS, jupedsim_rate
 
 SEEING = {"run.model": "heuristic", "subgroups.size": [2, 3, 4], "wayfinding.knowledge": 0.3}
-CASES = {"speed": {}, "heuristic, subgroups and wayfinding": SEEING}
+# The hazards and the blocked exit are among the crowd, so that panic and news are spreading while it is timed.
+CATCHING = {
+    "contagion": {},
+    "panic": {},
+    "hazards": [{"position": [30, 30]}, {"position": [70, 70]}],
+    "exits.1": {"line": [[0, 48], [0, 52]], "blocked": True},
+}
+CASES = {
+    "speed": {},
+    "heuristic, subgroups and wayfinding": SEEING,
+    "speed, contagion and panic": CATCHING,
+    "speed, all five": CATCHING | SEEING | {"seeking": {}, "run.model": "speed"},
+    "heuristic, all five": CATCHING | SEEING | {"seeking": {}},
+}
 
 
 def timings(overrides: dict, threads: int) -> list[dict]:

@@ -1,5 +1,7 @@
 """Random numbers for kernels, from a counter: the same whichever thread asks, and in whatever order."""
 
+import math
+
 import numpy as np
 
 from exeunt.compiling import kernel
@@ -14,6 +16,13 @@ def chance(seed: int, person: int, step: int, purpose: int) -> float:
     bits = _scramble(bits + _STRIDE * np.uint64(person))
     bits = _scramble(bits + _STRIDE * np.uint64(step))
     return float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def bell_chance(seed: int, person: int, step: int, purpose: int) -> float:
+    """Standard normal, by Box and Muller's rule. It uses the next purpose too."""
+    size = math.sqrt(-2 * math.log(1 - chance(seed, person, step, purpose)))
+    return size * math.cos(2 * math.pi * chance(seed, person, step, purpose + 1))
 
 
 @kernel

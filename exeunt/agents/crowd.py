@@ -13,6 +13,8 @@ MOST_LEADERS = 8
 MOST_NEIGHBOURS = 32
 MOST_CROSSINGS = 8
 _RADIUS_STEP = 0.025
+_WIDEST_CLEARANCE = 0.9
+"""Half the width of a car, whose disc is its length and the room that people give it."""
 
 PERSON = np.dtype(
     [
@@ -144,6 +146,7 @@ def bodies_of(people: Records, origins: NDArray[np.float64]) -> Records:
 
 def width_classes(radii: NDArray[np.float64]) -> NDArray[np.float64]:
     """For each body, the radius of the widest that is within a few centimetres of it. They share their fields."""
+    radii = np.minimum(radii, _WIDEST_CLEARANCE)
     _, classes = np.unique(np.ceil(radii / _RADIUS_STEP - 1e-6), return_inverse=True)
     widest = np.zeros(classes.max(initial=-1) + 1)
     np.maximum.at(widest, classes, radii)

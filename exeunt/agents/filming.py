@@ -1,4 +1,4 @@
-"""Gathering a map of some quantity while a run goes on."""
+"""Gathering a quantity over time, as a map or for each person, in bounded memory."""
 
 from dataclasses import dataclass, field
 
@@ -7,9 +7,32 @@ from numpy.typing import ArrayLike, NDArray
 
 from exeunt.agents.site import Site
 from exeunt.fields.lines import BIN_SIZE, Records
-from exeunt.measures import MapSeries
+from exeunt.measures import MapSeries, Table, table_of
 
 _MOST_FRAMES = 40
+_MOST_ROWS = 2_000_000
+
+
+@dataclass
+class History:
+    """Collects a row for each person and time. A run that is too long for all keeps every second time, and so on."""
+
+    _parts: list[Table] = field(default_factory=list)
+    _count: int = 0
+    _every: int = 1
+
+    def add(self, time: float, ids: NDArray[np.integer], **columns: NDArray[np.float64]) -> None:
+        if self._count % self._every == 0:
+            values = {name: column.astype(np.float32) for name, column in columns.items()}
+            self._parts.append(table_of(time=np.full(len(ids), time, np.float32), id=ids.astype(np.int32), **values))
+            if sum(map(len, self._parts)) > _MOST_ROWS:
+                self._parts, self._every = self._parts[::2], 2 * self._every
+        self._count += 1
+
+    def table(self, *columns: str) -> Table:
+        return np.concatenate(
+            [np.empty(0, [("time", "f4"), ("id", "i4"), *((n, "f4") for n in columns)]), *self._parts]
+        )
 
 
 @dataclass

@@ -1,11 +1,17 @@
-"""What people find out only on the way, one by one: that a hazard lies ahead."""
+"""What people find out only on the way, one by one: that a door is blocked, or that a hazard lies ahead."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from exeunt.agents.crowd import INSIDE
 from exeunt.agents.site import Site
+from exeunt.compiling import kernel
 from exeunt.errors import SettingError
+from exeunt.fields.lines import SEGMENT, Lines, Records, offset_to
+from exeunt.fields.sight import hits_wall
+from exeunt.measures import Measure, mean_of, table_of
 
 _MOST_ITEMS = 62
 
@@ -13,26 +19,69 @@ HAZARD = np.dtype(
     [*((name, "f8") for name in ("x", "y", "reach", "danger", "start", "end")), ("bit", "i8"), ("surface", "i4")],
     align=True,
 )
+_BLOCKAGE = np.dtype(
+    [*SEGMENT.descr[:5], ("reach", "f8"), ("start", "f8"), ("bit", "i8"), ("surface", "i4")], align=True
+)
 
 
 class News:
-    """Each item is one bit. Behaviours set the bits in `heard`; the router then plans, and copies them to `known`."""
+    """Each item is one bit. Bits are set in `heard`; at the next decision people act on them, and they are `known`."""
 
     def __init__(self, site: Site, people: int) -> None:
-        hazards = site.building.hazards
-        self.items = list(site.hazards)
+        hazards, blocked = site.building.hazards, [n for n, gate in enumerate(site.gates) if gate.blocked is not None]
+        self.items = [*site.hazards, *blocked]
         """Their numbers in the site."""
         if len(self.items) > _MOST_ITEMS:
-            raise SettingError(f"hazards: there are {len(self.items)}, and a run takes {_MOST_ITEMS}. Remove some.")
+            raise SettingError(
+                f"there are {len(self.items)} hazards and blocked doors, and a run takes {_MOST_ITEMS}. Remove some."
+            )
         self.heard, self.known = np.zeros((2, people), np.int64)
+        self.onsets = np.full(people, np.nan)
+        """When each person first acted on any."""
         self.hazards = np.zeros(len(hazards), HAZARD)
         for bit, hazard in enumerate(hazards):
             x, y = hazard.position - site.origins[hazard.storey]
             end = math.inf if hazard.end is None else hazard.end
             self.hazards[bit] = x, y, hazard.reach, hazard.danger, hazard.start, end, 1 << bit, hazard.storey
+        pieces = [
+            (
+                *segment.tolist()[:5],
+                site.gates[gate].awareness,
+                site.gates[gate].blocked,
+                1 << bit,
+                site.surface_of[gate],
+            )
+            for bit, gate in enumerate(blocked, len(hazards))
+            for segment in site.lines.segments[site.lines.segments["gate"] == gate]
+        ]
+        self.blockages = np.array(pieces, _BLOCKAGE)
 
-    def still_true(self, now: float) -> int:
-        return int(self.hazards["bit"][now < self.hazards["end"]].sum())
+    def update(self, bodies: Records, lines: Lines, now: float) -> NDArray[np.intp]:
+        """Return the rows of those who now know more than before, or whose hazard is over."""
+        _discover(bodies, lines, self.blockages, self.heard, now)
+        self.heard &= ~self.hazards["bit"][now >= self.hazards["end"]].sum()
+        is_new = self.heard != self.known
+        self.known[:] = self.heard
+        self.onsets[is_new & np.isnan(self.onsets)] = now
+        return np.flatnonzero(is_new[bodies["id"]] & (bodies["state"] == INSIDE))
 
     def numbers(self, bits: int) -> frozenset[int]:
         return frozenset(number for bit, number in enumerate(self.items) if bits >> bit & 1)
+
+    def measure(self) -> Measure:
+        onsets = self.onsets[~np.isnan(self.onsets)]
+        duration = float(np.ptp(onsets)) if len(onsets) else None
+        figures = {"informed": len(onsets), "onset": mean_of(onsets), "duration": duration}
+        return Measure(figures, {"people": table_of(id=np.arange(len(self.onsets)), onset=self.onsets)})
+
+
+@kernel
+def _discover(bodies: Records, lines: Lines, blockages: Records, heard: NDArray[np.int64], now: float) -> None:
+    for blockage in blockages:
+        for body in bodies:
+            if blockage.start <= now + 1e-9 and body.surface == blockage.surface and body.state == INSIDE:
+                dx, dy = offset_to(blockage, body.x, body.y)
+                distance = math.sqrt(dx * dx + dy * dy)
+                is_near = distance < max(blockage.reach, 2 * body.radius)
+                if is_near and not hits_wall(lines, body.x, body.y, 0.99 * dx, 0.99 * dy, distance):
+                    heard[body.id] |= blockage.bit

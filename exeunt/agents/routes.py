@@ -20,7 +20,7 @@ from exeunt.agents.traits import Wish
 from exeunt.agents.ways import Ways
 from exeunt.agents.world import Clock
 from exeunt.fields.escape import Window
-from exeunt.fields.lines import Records
+from exeunt.fields.lines import Lines, Records
 from exeunt.fields.sampling import follow_to_end
 
 # How far a crowd may jostle someone away from their exit, in metres.
@@ -66,14 +66,10 @@ class Router:
         if people["quickest"].any():
             self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people, self.news.known)
 
-    def reconsider(self, bodies: Records, crossings: list[Records], clock: Clock) -> None:
+    def reconsider(self, bodies: Records, lines: Lines, crossings: list[Records], clock: Clock) -> None:
         """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
-        if self.news.items:
-            heard = self.news.heard & self.news.still_true(clock.now)
-            changed = np.flatnonzero((heard != self.news.known)[bodies["id"]] & (bodies["state"] == INSIDE))
-            self.news.known[:] = heard
-            if len(changed):
-                self._direct(bodies, changed)
+        if self.news.items and len(changed := self.news.update(bodies, lines, clock.now)):
+            self._direct(bodies, changed)
         if self._detours:
             self._detours.update(bodies, clock.decision)
         if self._quickest:

@@ -87,7 +87,7 @@ class Simulation:
         fastest = max(bodies[speed].max() for speed in ("speed", "speed_down", "speed_up"))
         self._widest = float(bodies["radius"].max())
         self._reach = self._least_reach = self._reach_at(fastest)
-        times = {time for gate in site.gates for time in (gate.opens, gate.closes) if time}
+        times = {time for gate in site.gates for time in (gate.opens, gate.closes, gate.blocked) if time}
         self._events = sorted({0.0, *times})
         self._apply_events()
 
@@ -162,7 +162,7 @@ class Simulation:
             self._events = [time for time in self._events if time > self.now + 1e-9]
             shut = self.site.shut_at(self.now + 1e-9)
             segments = self._lines.segments
-            segments["solid"] = np.isin(segments["gate"], [WALL, *shut])
+            segments["solid"] = np.isin(segments["gate"], [WALL, *shut, *self.site.blocked_at(self.now + 1e-9)])
             everyone = np.concatenate([self.bodies, self.entrances.waiting], dtype=BODY)
             self._router.plan(everyone, shut)
             self.bodies[:], self.entrances.waiting[:] = np.split(everyone, [len(self.bodies)])
@@ -177,7 +177,7 @@ class Simulation:
             self.tally = self.tally._replace(inside=self.tally.inside + len(entering))
 
     def _reconsider_routes(self) -> None:
-        self._router.reconsider(self.bodies, self.crossings[self._crossings_reviewed :], self._clock())
+        self._router.reconsider(self.bodies, self._lines, self.crossings[self._crossings_reviewed :], self._clock())
         self._crossings_reviewed = len(self.crossings)
 
     def _hold(self, bodies: int) -> None:
@@ -237,6 +237,8 @@ class Simulation:
         """Call each kernel on nobody, so that compiling is over before the clock starts."""
         crowd, storage, spare, tally = self._crowd, self._storage, self._spare, self.tally
         self._hold(0)
+        if self._router.news.items:
+            self._router.news.update(self.bodies, self._lines, 0.0)
         for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._behave, self._steer):
             phase()
         self._move(0)
@@ -266,7 +268,8 @@ class Simulation:
     def measures(self) -> dict[str, Measure]:
         """Those of the model and of each behaviour, by name."""
         measures = {name: behaviour.measure() for name, behaviour in self._behaviours.items()}
-        return self._model.measures() | measures
+        news = {"news": self._router.news.measure()} if len(self._router.news.blockages) else {}
+        return self._model.measures() | news | measures
 
     def still_inside(self) -> Records:
         return self.bodies.compress(self.bodies["state"] == INSIDE)

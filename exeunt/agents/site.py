@@ -5,7 +5,7 @@ another in a single plane, too far apart to see each other, and meet only at sea
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -97,6 +97,10 @@ class Site:
     def shut_at(self, time: float) -> frozenset[int]:
         return frozenset(number for number, gate in enumerate(self.gates) if not gate.is_open(time))
 
+    def blocked_at(self, time: float) -> list[int]:
+        """The gates that are as good as shut, though nobody has been told."""
+        return [number for number, gate in enumerate(self.gates) if gate.blocked is not None and gate.blocked <= time]
+
     def stair_at(self, seam: int) -> int:
         return (seam - self.seams.start) // 4
 
@@ -163,7 +167,8 @@ class Site:
             gates = [gate for kind in kinds for gate in kind]
             gates += [gate for gate in own if gate not in gates]
             # Without names and times, so that storeys which are alike share one layout.
-            doors = [replace(self.gates[gate], name=str(n), opens=None, closes=None) for n, gate in enumerate(gates)]
+            own_doors = enumerate(self.gates[gate] for gate in gates)
+            doors = [Door(str(n), door.line, door.obstructed, one_way=door.one_way) for n, door in own_doors]
             exits, seams, inner = np.cumsum([len(kind) for kind in kinds]).tolist()
             key = (
                 Storey("", floor, doors=tuple(doors[seams:inner]), exits=tuple(doors[:seams])),

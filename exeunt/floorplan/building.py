@@ -29,6 +29,10 @@ class Door:
     closes: float | None = None
     one_way: tuple[float, float] | None = None
     """The direction in which it can be passed, if only in one."""
+    blocked: float | None = None
+    """The time from which it cannot be passed, though nobody is told."""
+    awareness: float = 2.0
+    """Metres within which people find that out."""
 
     @property
     def width(self) -> float:

@@ -15,6 +15,7 @@ from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site, Values
 from exeunt.fields.lines import Records
 from exeunt.measures import Measure, curve_of, mean_of
+from exeunt.results.congestion import CongestionGauge
 
 Areas = Mapping[str, tuple[int, Geometry]]
 """The measuring areas by name, each with its storey."""
@@ -79,7 +80,11 @@ class VoronoiGauge:
         return Measure(figures, {"curve": curve}, self._film.maps(), "Voronoi density, persons per m²")
 
 
-GAUGES: dict[str, Callable[[Site, Areas], Gauge]] = {"entropy": EntropyGauge, "voronoi": VoronoiGauge}
+GAUGES: dict[str, Callable[[Site, Areas], Gauge]] = {
+    "entropy": EntropyGauge,
+    "voronoi": VoronoiGauge,
+    "congestion": CongestionGauge,
+}
 
 
 def voronoi_cells(points: Values, floor: Geometry) -> Records:

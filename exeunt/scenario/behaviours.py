@@ -93,6 +93,51 @@ class Seeking(Switch):
     weight: Annotated[Number, Field(ge=0, lt=1)] = 0.9
 
 
+class Contagion(Switch):
+    radius: Annotated[Quantity, between(0.0, 10.0)] | None = None
+    threshold: Annotated[Quantity, between(0.0, math.inf)] | None = None
+    mechanism: Literal[1, 2, 3, 4] | None = None
+    response: tuple[Number, Number] = (-0.271, -2.737)
+    log_base: Annotated[Number, Field(gt=1)] = math.e
+    rate: Annotated[Number, Field(ge=5, le=1000)] = 100.0
+    signal: Positive = 0.01
+    decay: Annotated[NotNegative, Field(le=5)] = 0.1
+    hurry: Factor = 1.0
+    direction: Literal["route", "neighbours"] = "route"
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_senses(self) -> Self:
+        if self.mechanism and (self.radius or self.threshold):
+            raise ValueError("a mechanism sets both radius and threshold. Remove it, or them")
+        return self
+
+    def senses(self) -> tuple[Quantity, Quantity]:
+        """The radius and the threshold."""
+        if self.mechanism:
+            radii, thresholds = ((0.5, 0.8), (1.7, 2.0)), ((0.0, 0.4), (1.6, 2.0))
+            is_far, is_slow = divmod(self.mechanism - 1, 2)
+            return Quantity(uniform=radii[is_far]), Quantity(uniform=thresholds[is_slow])
+        return self.radius or Quantity(value=1.0), self.threshold or Quantity(value=0.4)
+
+
+class Panic(Switch):
+    range: Range = 10.0
+    personality: Annotated[NotNegative, Field(le=1)] = 0.25
+    dose: tuple[Share, Share] = (0.1, 0.01)
+    tick: Annotated[Number, Field(ge=0.01, le=60)] = 0.2
+    decay: tuple[NotNegative, NotNegative] = (2.0, 10.0)
+    weight: Annotated[Positive, Field(le=1)] = 0.7
+    hurry: Factor = 2.5
+    deflection: Annotated[NotNegative, Field(le=180)] = 60.0
+    strength: bool = True
+
+
+class Fatigue(Switch):
+    weight: Annotated[Quantity, between(10.0, 250.0)] = Quantity(value=60.0)
+    age: Annotated[Quantity, between(2.0, 110.0)] = Quantity(uniform=(19.0, 45.0))
+    women: Share = 0.5
+
+
 class SignTable(Table):
     storey: Patterns | None = None
     position: Point

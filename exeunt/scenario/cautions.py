@@ -11,8 +11,18 @@ def setting_notices(scenario: Scenario) -> list[Notice]:
             notices.append(Notice("unused", f'[{key}] had no effect, as run.model is "{model}". Set it to "{name}".'))
     if scenario.signs and not scenario.wayfinding:
         notices.append(Notice("unused", "[[signs]] had no effect, as everyone knows the way. Add [wayfinding]."))
-    if scenario.hazards and not scenario.wayfinding:
-        notices.append(Notice("unused", "[[hazards]] had no effect, as nobody heeds them. Add [wayfinding]."))
+    if scenario.hazards and not (scenario.wayfinding or scenario.panic):
+        notices.append(
+            Notice("unused", "[[hazards]] had no effect, as nobody heeds them. Add [wayfinding] or [panic].")
+        )
+    if scenario.panic and not scenario.hazards:
+        notices.append(Notice("unused", "Nobody panicked, as there is nothing to fear. Add [[hazards]]."))
+    has_blockage = any(door.blocked is not None for door in scenario.doors + scenario.exits)
+    if scenario.contagion and not (has_blockage or scenario.hazards):
+        notices.append(Notice("unused", "[contagion] had no news to spread. Give an exit or a door blocked = true."))
+    if behaviours := ", ".join(scenario.behaviours()):
+        message = f"These behaviours are research models, not validated against measured crowds: {behaviours}."
+        notices.append(Notice("research-behaviour", message))
     if model == "ecem":
         message = (
             "The ecem model passes a small part of what real crowds do through a door, so its times are far too long. "

@@ -14,6 +14,7 @@ from exeunt.scenario.values import Delay, NotNegative, Quantity, Table
 
 _FIGURES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _Z_99 = 2.32635
+VEHICLE = "vehicle"
 
 
 class Population(Table):

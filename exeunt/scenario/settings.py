@@ -1,14 +1,24 @@
 """Every scenario key, with its type, limits and default. docs/scenarios.md describes them."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from exeunt.errors import did_you_mean
-from exeunt.scenario.behaviours import HazardTable, Seeking, SignTable, Subgroups, Switch, Wayfinding
+from exeunt.scenario.behaviours import (
+    Contagion,
+    Fatigue,
+    HazardTable,
+    Panic,
+    Seeking,
+    SignTable,
+    Subgroups,
+    Switch,
+    Wayfinding,
+)
 from exeunt.scenario.models import Ecem, Heuristic, ModelName, SocialForce
-from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, Mixture, Premovement, Use, shares_of
+from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, Use, shares_of
 from exeunt.scenario.values import (
     Area,
     Count,
@@ -19,7 +29,7 @@ from exeunt.scenario.values import (
     Patterns,
     Point,
     Positive,
-    Radius,
+    Quantity,
     Share,
     Speed,
     StoreyName,
@@ -37,6 +47,10 @@ Familiarity = Annotated[
     BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
     BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
 ]
+
+
+def _true_as_zero(time: Any) -> Any:
+    return (0.0 if time else None) if isinstance(time, bool) else time
 
 
 def at_most_one(table: Table, *keys: str) -> list[str]:
@@ -139,6 +153,8 @@ class Opening(Table):
     width: Annotated[Number, Field(ge=0.3, le=100)] | None = None
     opens: NotNegative | None = None
     closes: NotNegative | None = None
+    blocked: Annotated[NotNegative | None, BeforeValidator(_true_as_zero)] = None
+    awareness: Annotated[Number, Field(ge=0.5, le=100)] = 2.0
     one_way: Point | None = None
     remove: bool = False
 
@@ -164,13 +180,19 @@ class Group(Table):
     speed: Speed | None = None
     speed_down: Speed | None = None
     speed_up: Speed | None = None
-    radius: Radius | None = None
+    radius: Quantity | None = None
     uses_stairs: bool | None = None
     stair: Name | None = None
     route: Literal["nearest", "assigned", "familiar", "quickest"] | None = None
     exit: Name | None = None
     familiar: Familiarity | None = None
     subgroup: Name | None = None
+
+    @field_validator("radius")
+    @classmethod
+    def _fits_a_body(cls, radius: Quantity | None, info: ValidationInfo) -> Quantity | None:
+        are_vehicles = list(info.data.get("population") or ()) == [VEHICLE]
+        return radius and radius.cut_to(0.1, 5.0 if are_vehicles else 0.6)
 
     @property
     def can_use_stairs(self) -> bool:
@@ -249,7 +271,7 @@ class Run(Table):
 
 class Output(Table):
     fps: Annotated[NotNegative, Field(le=100)] = 5.0
-    measures: list[Literal["entropy", "voronoi"]] = Field(default_factory=list)
+    measures: list[Literal["entropy", "voronoi", "congestion"]] = Field(default_factory=list)
 
 
 class Scenario(Table):
@@ -272,6 +294,9 @@ class Scenario(Table):
     subgroups: Subgroups | None = None
     wayfinding: Wayfinding | None = None
     seeking: Seeking | None = None
+    contagion: Contagion | None = None
+    panic: Panic | None = None
+    fatigue: Fatigue | None = None
     social_force: SocialForce | None = None
     heuristic: Heuristic | None = None
     ecem: Ecem | None = None
@@ -303,9 +328,26 @@ class Scenario(Table):
                 raise ValueError(f"{where}.subgroup: needs a [subgroups] table that is for these people. Add it")
         return self
 
+    @model_validator(mode="after")
+    def _behaviours_suit_the_model(self) -> Self:
+        hurried = {
+            "[subgroups]": self.subgroups,
+            "[panic]": self.panic,
+            "[wayfinding] with [[hazards]]": self.wayfinding and self.hazards,
+            "contagion.hurry": self.contagion and self.contagion.hurry > 1,
+        }
+        if self.run.model == "ecem" and (name := next(filter(hurried.get, hurried), None)):
+            raise ValueError(
+                f'{name} has no meaning with run.model = "ecem": it makes people want to go faster, and in that model '
+                "speed comes from the weights alone. Choose another model"
+            )
+        return self
+
     def behaviours(self) -> dict[str, Switch]:
-        """The tables of those that are switched on."""
-        return {key: table for key, table in self if isinstance(table, Switch)}
+        """The tables of those that are switched on. Panic brings fatigue with it."""
+        implied = {"fatigue": Fatigue(people=self.panic.people)} if self.panic and self.panic.strength else {}
+        tables: dict[str, Switch] = {key: table for key, table in self if isinstance(table, Switch)}
+        return tables | {key: table for key, table in implied.items() if key not in tables}
 
     def groups_with(self, switch: Switch) -> list[int]:
         """The numbers of the groups that have this behaviour."""

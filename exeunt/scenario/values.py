@@ -167,5 +167,4 @@ def between(least: float, most: float) -> AfterValidator:
 
 
 Speed = Annotated[Quantity, between(0.05, FASTEST)]
-Radius = Annotated[Quantity, between(0.1, 0.6)]
 Delay = Annotated[Quantity, between(0.0, math.inf)]

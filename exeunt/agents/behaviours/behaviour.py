@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,8 @@ from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario
 from exeunt.scenario.values import FASTEST
 
-_ROOM_AHEAD = 0.5
+_ROOM_AHEAD, _AT_THE_END = 0.5, 1.0
+_GETTING_NOWHERE = 3.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Setup:
     """By id, who has this behaviour."""
     random: np.random.Generator
     """Its own, so that switching another on leaves its draws as they were."""
+    made: Mapping[str, "Behaviour"]
+    """The behaviours that were made before it."""
 
 
 class Behaviour(ABC):
@@ -57,6 +61,18 @@ def turn_to(body: Record, lines: Lines, takes: Takes, east: float, north: float)
         return False
     body.goal_x, body.goal_y = east, north
     return True
+
+
+@kernel
+def turn_aside(body: Record, lines: Lines, takes: Takes, east: float, north: float, least_cosine: float) -> None:
+    """As `turn_to`, by no more than an angle. Someone who gets no further so, or is at a door, keeps to their way."""
+    length = math.sqrt(east * east + north * north)
+    if length < 1e-6 or body.stalled > _GETTING_NOWHERE or body.remaining - body.onward < _AT_THE_END:
+        return
+    if east * body.goal_x + north * body.goal_y < least_cosine * length:
+        sine = math.copysign(math.sqrt(1 - least_cosine**2), body.goal_x * north - body.goal_y * east)
+        east, north = least_cosine * body.goal_x - sine * body.goal_y, least_cosine * body.goal_y + sine * body.goal_x
+    turn_to(body, lines, takes, east, north)
 
 
 @kernel

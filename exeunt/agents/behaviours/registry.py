@@ -7,6 +7,9 @@ from zlib import crc32
 import numpy as np
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup
+from exeunt.agents.behaviours.contagion import ContagionBehaviour
+from exeunt.agents.behaviours.fatigue import FatigueBehaviour
+from exeunt.agents.behaviours.panic import PanicBehaviour
 from exeunt.agents.behaviours.seeking import SeekingBehaviour
 from exeunt.agents.behaviours.subgroups import SubgroupBehaviour
 from exeunt.agents.behaviours.wayfinding import WayfindingBehaviour
@@ -20,18 +23,22 @@ Recipe = Callable[[Any, Setup], Behaviour]
 
 BEHAVIOURS: dict[str, Recipe] = {
     "wayfinding": WayfindingBehaviour,
+    "contagion": ContagionBehaviour,
+    "panic": PanicBehaviour,
     "subgroups": SubgroupBehaviour,
     "seeking": SeekingBehaviour,
+    "fatigue": FatigueBehaviour,
 }
 """By the name of that table."""
-_MADE_FIRST = ("subgroups", "seeking")
-"""The others ask who belongs together."""
+_MADE_FIRST = ("subgroups", "seeking", "fatigue")
+"""The others ask who belongs together, and how hard each has worked."""
 
 
 def behaviours_for(scenario: Scenario, site: Site, people: Records, router: Router) -> dict[str, Behaviour]:
-    tables, made = scenario.behaviours(), {}
+    tables = scenario.behaviours()
+    made: dict[str, Behaviour] = {}
     for name in dict.fromkeys(name for name in (*_MADE_FIRST, *tables) if name in tables):
         chosen = np.isin(people["group"], scenario.groups_with(tables[name]))
         random = np.random.default_rng([scenario.run.seed, 0, crc32(name.encode())])
-        made[name] = BEHAVIOURS[name](tables[name], Setup(scenario, site, router, people, chosen, random))
+        made[name] = BEHAVIOURS[name](tables[name], Setup(scenario, site, router, people, chosen, random, made))
     return {name: made[name] for name in BEHAVIOURS if name in made}

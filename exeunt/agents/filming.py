@@ -9,7 +9,8 @@ from exeunt.agents.site import Site
 from exeunt.fields.lines import BIN_SIZE, Records
 from exeunt.measures import MapSeries, Table, table_of
 
-_MOST_FRAMES = 40
+_FRAMES, _CELLS = 40, 2_000_000
+"""Frames are thinned when there are more than both of these."""
 _MOST_ROWS = 2_000_000
 
 
@@ -50,7 +51,7 @@ class MapFilm:
         self._peak = frame if self._peak is None else np.fmax(self._peak, frame)
         if self._count % self._every == 0:
             self._frames[time] = frame
-            if len(self._frames) > _MOST_FRAMES:
+            if len(self._frames) > max(_FRAMES, _CELLS / frame.size):
                 self._frames, self._every = dict(list(self._frames.items())[::2]), 2 * self._every
         self._count += 1
 

@@ -159,7 +159,10 @@ def _point(point: Sequence[float]) -> str:
 def _values(value: float | list[float] | None) -> str:
     if value is None:
         return "–"
-    return "\n".join(f"{round(number, 3):.4g}" for number in (value if isinstance(value, list) else [value]))
+    return "\n".join(
+        f"{number:,.0f}" if abs(number) >= 1000 else f"{round(number, 3):.4g}"
+        for number in (value if isinstance(value, list) else [value])
+    )
 
 
 def _number(value: float | None, decimals: int) -> str:

@@ -124,6 +124,7 @@ class Panic(Switch):
     range: Range = 10.0
     personality: Annotated[NotNegative, Field(le=1)] = 0.25
     dose: tuple[Share, Share] = (0.1, 0.01)
+    dosed: Literal["susceptible", "everyone"] = "susceptible"
     tick: Annotated[Number, Field(ge=0.01, le=60)] = 0.2
     decay: tuple[NotNegative, NotNegative] = (2.0, 10.0)
     weight: Annotated[Positive, Field(le=1)] = 0.7

@@ -21,7 +21,10 @@ def setting_notices(scenario: Scenario) -> list[Notice]:
     if scenario.contagion and not (has_blockage or scenario.hazards):
         notices.append(Notice("unused", "[contagion] had no news to spread. Give an exit or a door blocked = true."))
     if behaviours := ", ".join(scenario.behaviours()):
-        message = f"These behaviours are research models, not validated against measured crowds: {behaviours}."
+        message = (
+            f"These behaviours are not validated against measured crowds: {behaviours}. "
+            "They can shorten a time as well as lengthen it, so compare with a run without them."
+        )
         notices.append(Notice("research-behaviour", message))
     if model == "ecem":
         message = (

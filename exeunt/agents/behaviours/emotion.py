@@ -25,6 +25,7 @@ class PanicRules(NamedTuple):
     hurry: float
     least_cosine: float
     """Of the angle by which panic may turn someone from their way."""
+    doses_everyone: bool
 
 
 def infection_threshold(conscientiousness: Values, neuroticism: Values) -> Values:
@@ -38,7 +39,7 @@ def expression_threshold(extraversion: Values) -> Values:
 
 
 def experienced(before: Values, extra_beats: Values, minutes: float) -> Values:
-    """E_p, from how far the heart rate is above that of a calm walk (Eqs. 22–24)."""
+    """E_p, from how far the heart rate is above that at the start (Eqs. 22–24)."""
     return np.asarray(np.clip(before + minutes * (0.03669 * extra_beats - 0.0724), 0, 1))
 
 

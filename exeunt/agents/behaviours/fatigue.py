@@ -37,7 +37,7 @@ class FatigueBehaviour(Behaviour):
     def __init__(self, table: Fatigue, setup: Setup) -> None:
         people, random, building = setup.people, setup.random, setup.site.building
         self.workers = np.zeros(len(people), _WORKER)
-        self._is_person, self._speeds = people["population"] != VEHICLE.encode(), people["speed"]
+        self._is_person = people["population"] != VEHICLE.encode()
         self.workers["weight"] = table.weight.quantiles(random.random(len(people)))
         self.workers["reserve"], self.workers["tires"] = 1.0, setup.chosen & self._is_person
         self._ages, self._is_woman = (
@@ -52,14 +52,7 @@ class FatigueBehaviour(Behaviour):
         self._sines = np.array([0.0] * len(building.storeys) + sines)
         self._history, self._rows = History(), list[tuple[float, ...]]()
         self._work_before, self._peak_rates = np.zeros(len(people)), np.full(len(people), np.nan)
-        self.settle()
-
-    def settle(self) -> None:
-        """Begin as if everyone had been walking for a minute. It is called again when their reserves change."""
-        weights, speeds = self.workers["weight"], self._speeds
-        self._usual = np.empty(len(speeds))
-        _walking_power(weights, speeds.copy(), self.workers["reserve"], self._usual)
-        self._last_minute = np.tile(self._usual, (_MINUTE, 1))
+        self._last_minute = np.zeros((_MINUTE, len(people)))
         self.calm_rates = self.heart_rates = self._heart_rates()
 
     def adjust(self, moment: Moment) -> None:
@@ -67,10 +60,7 @@ class FatigueBehaviour(Behaviour):
         _tire(scene.bodies, self.workers, self._sines, clock.interval)
         if len(scene.bodies) and clock.now + 1e-6 >= len(self._rows):
             is_inside, work = scene.row_of != NOWHERE, self.workers["work"]
-            if self._rows:
-                self._last_minute[len(self._rows) % _MINUTE] = np.where(
-                    is_inside, work - self._work_before, self._usual
-                )
+            self._last_minute[len(self._rows) % _MINUTE] = work - self._work_before
             self._work_before, self.heart_rates = work.copy(), self._heart_rates()
             ids = np.flatnonzero(is_inside & self._is_person)
             self._peak_rates[ids] = np.fmax(self._peak_rates[ids], self.heart_rates[ids])
@@ -124,14 +114,6 @@ def strength_left(work: float) -> float:
     for joules in _JOULES:
         row += work > joules
     return float(_STRENGTHS[row])
-
-
-@kernel
-def _walking_power(weights: Values, speeds: Values, reserves: Values, watts: Values) -> None:
-    for index in range(len(watts)):
-        watts[index] = horizontal_work(
-            speeds[index], speeds[index], reserves[index] * speeds[index], weights[index], 1.0
-        )
 
 
 @kernel

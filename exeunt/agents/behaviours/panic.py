@@ -40,7 +40,7 @@ _MIND = np.dtype(
 )
 """By id. `total` to `crowd_y` are their exposure when they last looked; `since` is their first fright."""
 _DECISIONS_PER_LOOK = 5
-"""For someone whose fright can rise no further. All others look at each decision."""
+"""For someone who takes no doses just now. All others look at each decision."""
 _CALM = 1e-3
 
 
@@ -52,7 +52,16 @@ class _Fears(NamedTuple):
 
 def rules_of(table: Panic) -> PanicRules:
     least_cosine = math.cos(math.radians(table.deflection))
-    return PanicRules(table.weight, table.range, *table.dose, table.tick, *table.decay, table.hurry, least_cosine)
+    return PanicRules(
+        table.weight,
+        table.range,
+        *table.dose,
+        table.tick,
+        *table.decay,
+        table.hurry,
+        least_cosine,
+        table.dosed == "everyone",
+    )
 
 
 class PanicBehaviour(Behaviour):
@@ -69,7 +78,6 @@ class PanicBehaviour(Behaviour):
         self._body: FatigueBehaviour | None = None
         if isinstance(fatigue := setup.made.get("fatigue"), FatigueBehaviour):
             fatigue.workers["reserve"][setup.chosen] = table.hurry
-            fatigue.settle()
             self._body = fatigue if table.strength else None
 
     def adjust(self, moment: Moment) -> None:
@@ -90,7 +98,7 @@ class PanicBehaviour(Behaviour):
         self._history.add(now, np.sort(ids), panic=minds["panic"][np.sort(ids)])
         self._film.add_means(now, table_of(x=bodies["x"][is_inside], y=bodies["y"][is_inside]), panic)
         means = (values.mean() if len(ids) else np.nan for values in (panic, speeds))
-        self._rows.append((now, *means, np.count_nonzero(is_infected[ids])))
+        self._rows.append((now, *means, int(is_infected[ids].sum())))
 
     def measure(self) -> Measure:
         minds, history = self._fears.minds, curve_of(self._rows, "panic", "speed", "infected")
@@ -128,27 +136,30 @@ def _feel(
     mind = fears.minds[body.id]
     if body.state != INSIDE or not mind.can_panic:
         return
-    if mind.cognitive < 1 or (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
+    if _takes_doses(mind, rules) or (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
         mind.total, mind.squares, mind.crowd_x, mind.crowd_y = exposure(me, scene, lines, display, rules.range)
     fright, away_x, away_y = _from_hazards(body, lines, fears, clock.now)
-    ticks = clock.interval / rules.tick
-    gain = fright * ticks
-    if mind.total > 0:
-        gain += dose_from(mind.total, mind.squares, ticks, bell_chance(clock.seed, body.id, clock.decision, 11), rules)
     if mind.cognitive < _CALM:
         mind.since = clock.now
-    if gain >= 1:
-        mind.cognitive = 1.0
-    elif gain > 0 or mind.cognitive > 0:
-        decay = decay_rate(clock.now - mind.since, mind.neuroticism, rules)
+    parts = math.ceil(clock.interval / rules.tick - 1e-6)
+    ticks, decay = clock.interval / rules.tick / parts, decay_rate(clock.now - mind.since, mind.neuroticism, rules)
+    for part in range(clock.decision * parts, (clock.decision + 1) * parts):
+        gain = fright * ticks
+        if mind.total > 0 and _takes_doses(mind, rules):
+            gain += dose_from(mind.total, mind.squares, ticks, bell_chance(clock.seed, body.id, part, 11), rules)
         mind.cognitive = next_cognition(mind.cognitive, gain, decay, ticks)
-    mind.panic = panic_of(mind.cognitive, mind.experience, rules)
+        mind.panic = panic_of(mind.cognitive, mind.experience, rules)
     mind.peak, mind.met_hazard = max(mind.peak, mind.panic), mind.met_hazard or fright > 0
     hurry(body, swayed(1.0, rules.hurry, mind.panic))
     if mind.panic > max(mind.infection, 0.0):
         mind.onset = clock.now if math.isnan(mind.onset) else mind.onset
         rouse(body, clock.now)
         _flee(body, mind, scene, lines, away_x, away_y, rules)
+
+
+@kernel
+def _takes_doses(mind: Record, rules: PanicRules) -> bool:
+    return bool(mind.cognitive < 1 if rules.doses_everyone else mind.panic <= max(mind.infection, _CALM))
 
 
 @kernel

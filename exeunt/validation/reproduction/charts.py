@@ -49,6 +49,8 @@ def counts_by(times: Sequence[ArrayLike], clock: ArrayLike) -> np.ndarray:
 def draw_plan(axes: Axes, result: Result, heading: str, storey: int = 0) -> None:
     draw_floor(axes, result.storeys, result.stairs, storey)
     axes.set_autoscale_on(False)
+    for name in axes.texts:
+        name.set(fontsize=7, clip_on=True)
     axes.set(xlabel="", ylabel="", xticks=[], yticks=[])
     axes.set_title(heading, fontsize=10)
 

@@ -4,6 +4,7 @@ The paper has only pictures of its scenes, so these are our own, with the values
 """
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import shapely
@@ -22,7 +23,11 @@ _WALKERS = {"speed": {"uniform": [0.8, 1.2]}, "radius": 0.3}
 _COMMON = {"run": {"max_time": 150, "cell_size": 0.2}, "output": {"fps": 1}, "panic": {"deflection": 180}}
 _HAZARD = {"reach": 10, "duration": 20}
 _FULL, _WEAK, _ALONE = "With strength", "Without strength", "Contagion alone"
-_VARIANTS = {_FULL: {}, _WEAK: {"panic.strength": False}, _ALONE: {"panic.strength": False, "panic.weight": 1}}
+_VARIANTS: dict[str, Tables] = {
+    _FULL: {},
+    _WEAK: {"panic.strength": False},
+    _ALONE: {"panic.strength": False, "panic.weight": 1},
+}
 _LATE = 37
 """The paper's 185th frame, in seconds of our ticks."""
 
@@ -152,10 +157,10 @@ def _strength(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
 
 
 def _against_contagion_alone(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
-    figure, axes = page("Fig. 16. Panic at the crossing", 1, 2, 5.5, 5.5)
-    for panel, variant in zip(axes[0], (_FULL, _ALONE), strict=True):
-        time, image = draw_map(panel, runs["crossing", variant][0].result, "panic", _LATE, 1.0)
-        panel.set_title(f"{variant}, {time:.0f} s")
+    figure, axes = page("Fig. 16. Panic at the crossing", 2, 2, 4.5, 4.5)
+    for panel, (wanted, variant) in zip(axes.flat, product((7, _LATE), (_FULL, _ALONE)), strict=True):
+        time, image = draw_map(panel, runs["crossing", variant][0].result, "panic", wanted, 1.0)
+        panel.set(title=f"{variant}, {time:.0f} s", xlim=(-45 - time, 45 + time), ylim=(-45 - time, 45 + time))
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
     lab.keep("fig-16-against-contagion", figure)
 

@@ -7,18 +7,17 @@ from benchmarks.hall import DT, HALL, PEOPLE, REPEATS, jupedsim_rate
 
 SEEING = {"run.model": "heuristic", "subgroups.size": [2, 3, 4], "wayfinding.knowledge": 0.3}
 # The hazards and the blocked exit are among the crowd, so that panic and news are spreading while it is timed.
-CATCHING = {
-    "contagion": {},
-    "panic": {},
-    "hazards": [{"position": [30, 30]}, {"position": [70, 70]}],
-    "exits.1": {"line": [[0, 48], [0, 52]], "blocked": True},
-}
+CATCHING = {"contagion": {}, "panic": {}, "hazards": [{"position": [30, 30]}, {"position": [70, 70]}]}
+BLOCKED = {"exits.1": {"line": [[0, 48], [0, 52]], "blocked": True}}
+ALL_FIVE = CATCHING | SEEING | BLOCKED | {"seeking": {}}
 CASES = {
     "speed": {},
     "heuristic, subgroups and wayfinding": SEEING,
     "speed, contagion and panic": CATCHING,
-    "speed, all five": CATCHING | SEEING | {"seeking": {}, "run.model": "speed"},
-    "heuristic, all five": CATCHING | SEEING | {"seeking": {}},
+    "speed, a blocked exit": BLOCKED,
+    "speed, a blocked exit, contagion and panic": BLOCKED | CATCHING,
+    "speed, a blocked exit, all five": ALL_FIVE | {"run.model": "speed"},
+    "heuristic, a blocked exit, all five": ALL_FIVE,
 }
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely import Point
 
 from exeunt.agents.crowd import INSIDE
 from exeunt.agents.site import Site
@@ -14,9 +15,16 @@ from exeunt.fields.sight import hits_wall
 from exeunt.measures import Measure, mean_of, table_of
 
 _MOST_ITEMS = 62
+_WAY_ROUND = 2.0
+"""A hazard with this many metres of free floor all round its zone is in the open, and changes no route."""
 
 HAZARD = np.dtype(
-    [*((name, "f8") for name in ("x", "y", "reach", "danger", "start", "end")), ("bit", "i8"), ("surface", "i4")],
+    [
+        *((name, "f8") for name in ("x", "y", "reach", "danger", "start", "end")),
+        ("bit", "i8"),
+        ("surface", "i4"),
+        ("is_in_the_open", "?"),
+    ],
     align=True,
 )
 _BLOCKAGE = np.dtype(
@@ -36,13 +44,18 @@ class News:
                 f"there are {len(self.items)} hazards and blocked doors, and a run takes {_MOST_ITEMS}. Remove some."
             )
         self.heard, self.known = np.zeros((2, people), np.int64)
+        self.heeded = np.zeros(people, np.int64)
+        """The part of what they know that their route depends on."""
         self.onsets = np.full(people, np.nan)
         """When each person first acted on any."""
         self.hazards = np.zeros(len(hazards), HAZARD)
         for bit, hazard in enumerate(hazards):
             x, y = hazard.position - site.origins[hazard.storey]
             end = math.inf if hazard.end is None else hazard.end
-            self.hazards[bit] = x, y, hazard.reach, hazard.danger, hazard.start, end, 1 << bit, hazard.storey
+            edge = site.building.storeys[hazard.storey].walkable.boundary
+            is_open = hazard.danger == 0 or edge.distance(Point(hazard.position)) > hazard.danger + _WAY_ROUND
+            self.hazards[bit] = x, y, hazard.reach, hazard.danger, hazard.start, end, 1 << bit, hazard.storey, is_open
+        self._routing = ~self.hazards["bit"][self.hazards["is_in_the_open"]].sum()
         pieces = [
             (
                 *segment.tolist()[:5],
@@ -57,13 +70,13 @@ class News:
         self.blockages = np.array(pieces, _BLOCKAGE)
 
     def update(self, bodies: Records, lines: Lines, now: float) -> NDArray[np.intp]:
-        """Return the rows of those who now know more than before, or whose hazard is over."""
+        """Return the rows of those who need a new route, as they know more or their hazard is over."""
         _discover(bodies, lines, self.blockages, self.heard, now)
         self.heard &= ~self.hazards["bit"][now >= self.hazards["end"]].sum()
-        is_new = self.heard != self.known
-        self.known[:] = self.heard
-        self.onsets[is_new & np.isnan(self.onsets)] = now
-        return np.flatnonzero(is_new[bodies["id"]] & (bodies["state"] == INSIDE))
+        self.onsets[(self.heard != 0) & np.isnan(self.onsets)] = now
+        is_new = self.heard & self._routing != self.heeded
+        self.known[:], self.heeded[:] = self.heard, self.heard & self._routing
+        return np.flatnonzero(is_new[bodies["id"]] & (bodies["state"] == INSIDE)) if is_new.any() else np.empty(0, int)
 
     def numbers(self, bits: int) -> frozenset[int]:
         return frozenset(number for bit, number in enumerate(self.items) if bits >> bit & 1)

@@ -64,7 +64,7 @@ class Router:
         bodies["way"] = 0
         self._direct(bodies, np.flatnonzero(bodies["state"] == INSIDE))
         if people["quickest"].any():
-            self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people, self.news.known)
+            self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people, self.news.heeded)
 
     def reconsider(self, bodies: Records, lines: Lines, crossings: list[Records], clock: Clock) -> None:
         """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
@@ -84,7 +84,7 @@ class Router:
         members = these[is_member & (bodies["way"][these] != 0) & ~bodies["seeks_refuge"][these]]
         if len(members):
             members = members[bodies["id"][members].argsort()]
-            keys = np.column_stack([people["leader"], self.news.known])[bodies["id"][members]]
+            keys = np.column_stack([people["leader"], self.news.heeded])[bodies["id"][members]]
             parties, first, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
             own_exits = zip(map(tuple, parties.tolist()), bodies["stream"][members[first]].tolist(), strict=True)
             exits = np.array([self._shared_exits.setdefault(party, own) for party, own in own_exits])
@@ -100,7 +100,7 @@ class Router:
         for column, value in (("way", 0), ("onward", 0), ("closest", np.inf), ("seeks_refuge", False)):
             bodies[column][rows] = value
         radii, classes = np.unique(self._radii[ids], return_inverse=True)
-        keys = np.column_stack([self._roster.people["wish"][ids], classes, self.news.known[ids], exits])
+        keys = np.column_stack([self._roster.people["wish"][ids], classes, self.news.heeded[ids], exits])
         kinds, which = np.unique(keys, axis=0, return_inverse=True)
         for kind, (number, size, known, exit) in enumerate(kinds.tolist()):
             these, radius, wish = rows[which.ravel() == kind], float(radii[size]), self._roster.wishes[number]

@@ -104,10 +104,11 @@ def test_panic_fades_once_the_hazard_is_left_behind(evacuate):
 
 def test_running_adds_the_panic_that_is_felt_in_the_heart(evacuate):
     weak, strong = (frightened(evacuate, [[10, 17]], strength=each, decay=[90, 90]) for each in (False, True))
-    beats = measured(strong, "fatigue", "history")["heart_rate"][:21]
+    # Panic reads the heart rate of the second before, and a run's history is a decision behind.
+    beats = measured(strong, "fatigue", "history")["heart_rate"][:19]
     experience = np.sum(np.maximum(0.03669 * (beats - beats[0]) - 0.0724, 0)) / 60
     more = measured(strong, "panic", "history")["panic"][20] - measured(weak, "panic", "history")["panic"][20]
-    assert more == pytest.approx(0.3 * experience, rel=0.2)
+    assert more == pytest.approx(0.3 * experience, rel=0.05)
 
 
 def test_panic_is_caught_beyond_the_reach_but_not_through_a_wall(evacuate):

@@ -129,6 +129,13 @@ def test_people_go_round_a_hazard_and_through_it_only_if_they_must(evacuate):
     assert in_a_corridor(evacuate, [[5, 5]], {"position": [20, 5]}, narrowed).evacuated == 1
 
 
+def test_a_hazard_in_a_passage_sends_those_who_see_it_another_way():
+    exits = [[[0, 0], [0, 2]], [[40, 0], [40, 2]]]
+    tables = {"wayfinding": {"knowledge": 1}, "hazards": [{"position": [34, 1], "reach": 6}]}
+    result = exeunt.run(scenario(box(0, 0, 40, 2), exits, {"positions": [[22, 1], [38, 1]]}, **tables))
+    assert result.people["exit"].tolist() == [0, 1]
+
+
 def test_a_hazard_is_not_seen_through_a_wall_or_before_it_starts(evacuate):
     divided = box(0, 0, 40, 10).difference(box(0, 5, 39, 5.05))
     for floor, hazard in ((divided, {"position": [10, 5.5]}), (None, {"position": [10, 5.5], "start": 20})):

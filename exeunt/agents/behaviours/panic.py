@@ -19,6 +19,7 @@ from exeunt.agents.behaviours.emotion import (
 )
 from exeunt.agents.behaviours.exposure import Display, empty_display, exposure, fill_display
 from exeunt.agents.behaviours.fatigue import FatigueBehaviour
+from exeunt.agents.behaviours.shunning import skirt_hazards
 from exeunt.agents.chance import bell_chance
 from exeunt.agents.crowd import INSIDE
 from exeunt.agents.filming import History, MapFilm
@@ -82,6 +83,7 @@ class PanicBehaviour(Behaviour):
 
     def adjust(self, moment: Moment) -> None:
         _, scene, lines, clock, _, threads = moment
+        skirt_hazards(scene, lines, self._fears.hazards, self._fears.heard)
         display = empty_display(len(scene.bodies), is_one_floor=self._is_one_floor)
         fill_display(scene.bodies, self._fears.minds, display)
         _spread_panic(scene, lines, self._fears, display, self._rules, clock, threads)

@@ -7,6 +7,7 @@ from exeunt.agents.behaviours.behaviour import Behaviour, Setup
 from exeunt.agents.behaviours.places import places_in
 from exeunt.agents.behaviours.running import MODES, RUNNER, Running, RunningRules, spread_running
 from exeunt.agents.behaviours.search import SEARCHER, Search, search
+from exeunt.agents.behaviours.shunning import skirt_hazards
 from exeunt.agents.behaviours.trust import MIND, SIGN, Strangers, TrustRules, choose_directions
 from exeunt.agents.crowd import NOWHERE, width_classes
 from exeunt.agents.site import Site
@@ -66,6 +67,7 @@ class WayfindingBehaviour(Behaviour):
             self._search(moment)
         choose_directions(scene, lines, self._strangers, self._eyes, self._trust, clock, rows, threads)
         if len(self._running.hazards):
+            skirt_hazards(scene, lines, self._running.hazards, self._running.heard)
             running = self._running._replace(has_begun=bool(self._running.runners["since"].min() < np.inf))
             spread_running(scene, lines, running, self._eyes, self._running_rules, clock, rows, threads)
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validate
+.PHONY: demo test lint bench validate reproduce
 
 demo: .venv/installed
 	$(BIN)/exeunt inspect sample:school --picture demo/plan.png
@@ -25,6 +25,12 @@ validate: .venv/installed-bench .venv/installed-dev
 	$(BIN)/python -m benchmarks experiments stairs
 	$(BIN)/exeunt verify -o demo/verification.html
 	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
+
+# Status 3 says that a claim fails, which is a finding and no reason to stop.
+reproduce: .venv/installed
+	for paper in subgroups wayfinding seeking contagion panic; do \
+		$(BIN)/exeunt reproduce $$paper -o demo/$$paper || [ $$? = 3 ] || exit 1; \
+	done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

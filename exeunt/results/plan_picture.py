@@ -88,6 +88,8 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
         Line2D([], [], color=STROKE, linewidth=0.6, label="The drawing"),
         Line2D([], [], label="Warning", **ring),
     ]
+    if any(storey.signs for storey in building.storeys):
+        key.append(Line2D([], [], color=EXIT, marker="D", markersize=5, linestyle="", label="Exit sign"))
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, columnspacing=1.2)
     return figure
 
@@ -126,6 +128,7 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
         _draw_door(axes, door, f"{door.name}\n{door.width:.2f}", DOOR, text_size - 1.5, (0, 0))
     for door in storey.exits:
         _draw_door(axes, door, f"{door.name} {door.width:.2f}", EXIT, 9, _outward(door, storey.walkable))
+    axes.plot(*np.reshape([sign.position for sign in storey.signs], (-1, 2)).T, "D", color=EXIT, markersize=5, zorder=4)
     gaps = [np.array(gap.coords) for gap in storey.shut_gaps]
     axes.add_collection(LineCollection(gaps, colors=DOUBT, linewidths=2, linestyles=":", zorder=3.9))
     _frame(axes, storey.walkable)

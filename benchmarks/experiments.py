@@ -9,6 +9,7 @@ import shapely
 from matplotlib.figure import Figure
 
 import exeunt
+from exeunt import sfpe
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.results.result import steady_flow
 from exeunt.validation import hydraulics
@@ -52,7 +53,7 @@ def draw(ours: dict[Experiment, Measures], peer: dict[Experiment, float], doors:
     flows.plot(widths, [ours[experiment].flow for experiment in peer], "C0o-", label="Exeunt, measured")
     flows.plot(widths, list(peer.values()), "C2s-", label="JuPedSim, defaults")
     flows.plot(DOOR_WIDTHS, doors, "C1o-", label="Exeunt, design (doors)")
-    flows.plot(DOOR_WIDTHS, [hydraulics.sfpe_door_flow(width) for width in DOOR_WIDTHS], "k--", label="SFPE (doors)")
+    flows.plot(DOOR_WIDTHS, [sfpe.door_flow(width) for width in DOOR_WIDTHS], "k--", label="SFPE (doors)")
     flows.set(xlabel="Width, m", ylabel="Flow, persons a second", ylim=0, title="Bottlenecks")
     corridors = [experiment for experiment in ours if experiment.kind == "corridor_one_way"]
     real = np.array([experiment.measured.areas["corridor"] for experiment in corridors])
@@ -86,7 +87,7 @@ def main() -> None:
     doors = [hydraulics.door_flow(width, SEEDS, design) for width in DOOR_WIDTHS]
     print("Design doors: width, our flow, SFPE's")
     for width, flow in zip(DOOR_WIDTHS, doors, strict=True):
-        print(f"  {width:.1f} {flow:.2f} {hydraulics.sfpe_door_flow(width):.2f}")
+        print(f"  {width:.1f} {flow:.2f} {sfpe.door_flow(width):.2f}")
     states = [hydraulics.corridor_state(density, range(3), design) for density in DENSITIES]
     print("Design corridors: density, our speed, Weidmann's")
     for density, speed in states:

@@ -3,6 +3,7 @@
 import numpy as np
 
 import exeunt
+from exeunt import sfpe
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.validation import hydraulics
 
@@ -20,7 +21,7 @@ def main() -> None:
             [hydraulics.merge(width, seed, design, door_at_side=seed % 2 == 1) for seed in range(6)]
         )
         print(
-            f"  {width:.1f}  {down:.2f} {up:.2f} {hydraulics.sfpe_stair_flow(width):.2f}  "
+            f"  {width:.1f}  {down:.2f} {up:.2f} {sfpe.stair_flow(width):.2f}  "
             f"{shares.min():.0%} {shares.max():.0%} {flows.mean():.2f}"
         )
     print(f"The tower empties in {exeunt.run('sample:tower').evacuation_time:,.0f} s.")

@@ -5,12 +5,27 @@ from typing import TYPE_CHECKING, Any
 from exeunt.errors import ExeuntError
 
 if TYPE_CHECKING:
-    from exeunt.api import Result, Scenario, compare, export, init, inspect, load, open_result, reproduce, run, verify
+    from exeunt.api import (
+        Result,
+        Scenario,
+        audit,
+        compare,
+        export,
+        init,
+        inspect,
+        load,
+        open_result,
+        reproduce,
+        run,
+        verify,
+        view,
+    )
 
 __all__ = [
     "ExeuntError",
     "Result",
     "Scenario",
+    "audit",
     "compare",
     "export",
     "init",
@@ -20,6 +35,7 @@ __all__ = [
     "reproduce",
     "run",
     "verify",
+    "view",
 ]
 
 

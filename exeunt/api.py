@@ -3,7 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
@@ -114,9 +114,10 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
 
     `what` is overview, curve, density or paths for a .png, .svg or .pdf file, and people, doors, areas or
     trajectories for a .csv file. Without it, the file's name decides, as in "density.png".
-    `storey` limits plans and trajectories to the one of that name.
+    An .mp4 or .gif file gets a film. `storey` limits plans, films and trajectories to the one of that name.
     A .dxf file gets the building as it was understood, for which a drawing or scenario will do in place of a result.
     """
+    from exeunt.replay.film import FILMS, write_film
     from exeunt.results.exporting import export_building, export_result
 
     target = Path(output)
@@ -135,7 +136,61 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
             return export_building(assemble(scenario).storeys, target, storey)
     result = result if isinstance(result, Result) else open_result(result)
     _spare_inputs(target, result.path, *load(tomllib.loads(result.scenario)).drawings())
+    if target.suffix.casefold() in FILMS and not target.is_dir():
+        if what is not None:
+            raise ExeuntError(f"{target}: a film shows the run itself, not {what}. Leave out --what.")
+        write_film(result, target, storey)
+        return [target]
     return export_result(result, target, what, storey)
+
+
+def view(result: Result | File, *, output: File | None = None) -> Path:
+    """Write a page that replays a stored result, and return its path. By default it lies beside the result."""
+    from exeunt.replay.page import replay_html
+
+    result = result if isinstance(result, Result) else open_result(result)
+    page = replay_html(result, result.path.name if result.path else "")
+    target = Path(output) if output else Path(result.path or "").with_suffix(".html")
+    with replacing(_a_page(target)) as draft:
+        draft.write_text(page, encoding="utf-8")
+    return target
+
+
+def audit(
+    source: Source,
+    *,
+    output: File | None = None,
+    runs: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> dict[str, Any]:
+    """Run a building many times, check it against a code, and return what `exeunt audit --json` prints.
+
+    `output` is the HTML report; the replay of the typical run is written beside it. Without `runs`, a budget decides.
+    The runs go to `workers` processes, by default one for each core, or to the Dask `scheduler` at that address.
+    `progress` is called with what is going on, the runs of it that are done, and their number.
+    """
+    scenario = load(source, overrides=overrides)
+    if runs is not None and runs < 1:
+        raise ExeuntError(f"runs must be at least 1, not {runs}.")
+    title = _title_of(source, scenario)
+    with ExitStack() as stack, _naming(source):
+        from exeunt.studies.cluster import open_runner
+
+        pages = [] if output is None else [path := _a_page(Path(output)), path.with_stem(f"{path.stem}-replay")]
+        # Opened first, so that a path that cannot be written fails before the long wait.
+        drafts = [stack.enter_context(replacing(page)) for page in pages]
+        runner = stack.enter_context(open_runner(workers, scheduler))
+        from exeunt.auditing.audit import audit_of
+        from exeunt.auditing.report import report_html
+
+        found = audit_of(scenario, runner, runs, progress or (lambda *_: None), title if pages else None)
+        if pages:
+            drafts[0].write_text(report_html(found, title, pages[1].name), encoding="utf-8")
+            drafts[1].write_text(found.replay or "", encoding="utf-8")
+    return found.summary() | {"files": [str(page) for page in pages]}
 
 
 def verify(
@@ -207,6 +262,21 @@ def _path_of(source: File) -> Path:
     if name not in samples:
         raise ExeuntError(f"{name}: no such sample.{did_you_mean(name, samples)} There are: {', '.join(samples)}.")
     return samples[name]
+
+
+def _title_of(source: Source, scenario: Scenario) -> str:
+    names = (
+        [path.name for path in scenario.drawings()]
+        if isinstance(source, Scenario | Mapping)
+        else [_path_of(source).name]
+    )
+    return names[0] if names else "a scenario"
+
+
+def _a_page(path: Path) -> Path:
+    if path.suffix.casefold() not in (".html", ".htm"):
+        raise ExeuntError(f"{path}: a page's name must end in .html.")
+    return path
 
 
 def _spare_inputs(output: Path | None, *inputs: Path | None) -> None:

@@ -19,6 +19,7 @@ import cma
 import numpy as np
 import tomli_w
 
+from exeunt import sfpe
 from exeunt.agents.calibration import FILE, VALUES, Calibration, calibration_from
 from exeunt.validation import hydraulics
 from exeunt.validation.experiments import corridor_speed, load_experiments
@@ -69,7 +70,7 @@ def measured_misfits(calibration: Calibration, seed: int, folder: Path) -> list[
 def design_misfits(calibration: Calibration, seed: int, _folder: Path) -> list[float]:
     """Doors against the SFPE method, and corridors against Weidmann's curve."""
     # The SFPE flow through 1 m, 0.91, is at the very bottom of the range of 0.9 to 1.33 that IMO test 4 is held to.
-    targets = {width: hydraulics.sfpe_door_flow(width) for width in (0.8, 1.2, 1.6, 2.0, 3.0)} | {1.0: 1.05}
+    targets = {width: sfpe.door_flow(width) for width in (0.8, 1.2, 1.6, 2.0, 3.0)} | {1.0: 1.05}
     misfits = [
         math.log(hydraulics.door_flow(width, [seed], calibration) / flow + 0.001) / (0.03 if width == 1 else 0.12)
         for width, flow in targets.items()

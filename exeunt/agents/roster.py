@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
 from exeunt.agents.areas import Areas, Floors
@@ -15,7 +14,7 @@ from exeunt.agents.placement import Lot, Points, TooCrowdedError, random_points,
 from exeunt.agents.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
-from exeunt.floorplan.building import Building
+from exeunt.floorplan.building import Building, area_with_furniture
 from exeunt.floorplan.finding import storeys_named
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
@@ -23,7 +22,6 @@ from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, S
 MOST_PEOPLE = 2_000_000
 _MOST_WISHES = 200
 _SPOTS_PER_SOURCE = 1000
-_LARGEST_FURNITURE = 10.0
 
 
 @dataclass(frozen=True)
@@ -103,7 +101,7 @@ def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, 
         return len(group.positions), []
     if group.use is not None:
         return math.ceil(
-            sum(map(_with_furniture, areas.values())) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9
+            sum(map(area_with_furniture, areas.values())) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9
         ), []
     if group.density is not None:
         return round(group.density * size), []
@@ -113,12 +111,6 @@ def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, 
         "Set the real number in a scenario: `exeunt init` writes one."
     )
     return count, [Notice("assumed-occupancy", message)]
-
-
-def _with_furniture(area: Geometry) -> float:
-    """The codes count the floor under tables, which the walkable floor leaves out."""
-    holes = [shapely.Polygon(ring).area for part in shapely.get_parts(area) if part.area for ring in part.interiors]
-    return float(area.area + sum(hole for hole in holes if hole < _LARGEST_FURNITURE))
 
 
 def _entry_spots(

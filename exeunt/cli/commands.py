@@ -4,12 +4,14 @@ import json
 import signal
 import sys
 import tomllib
+import webbrowser
+from pathlib import Path
 from typing import Any
 
 import click
 
 import exeunt
-from exeunt.cli import printing
+from exeunt.cli import printing, progress
 from exeunt.validation import PAPERS
 
 NOT_ALL_WELL = 3
@@ -50,6 +52,10 @@ _set = click.option(
     help="Override a scenario key, as in run.dt=0.01 or people.0.count=200.",
 )
 _json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+_workers = click.option(
+    "--workers", type=click.IntRange(min=1), help="Processes to run in; by default, one for each core."
+)
+_scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 
 
 def _echo_json(document: dict[str, Any]) -> None:
@@ -102,7 +108,7 @@ def run(
     source: str, output: str, seed: int | None, threads: int | None, overrides: dict[str, Any], as_json: bool
 ) -> None:
     """Evacuate the building once. The exit status is 3 if someone did not get out."""
-    with printing.progress() as report:
+    with progress.of_a_run() as report:
         result = exeunt.run(source, output=output, seed=seed, threads=threads, overrides=overrides, progress=report)
     summary = result.summary()
     if as_json:
@@ -119,19 +125,63 @@ def run(
 @click.argument("result", metavar="RUN.h5")
 @click.option("-o", "--output", required=True, metavar="PATH", help="A folder for all the usual files, or one file.")
 @click.option("--what", metavar="KIND", help="Which picture or table, if the file's name does not say.")
-@click.option("--storey", metavar="NAME", help="Only this storey, in plans and trajectories.")
+@click.option("--storey", metavar="NAME", help="Only this storey, in plans, films and trajectories.")
 @_json
 def export(result: str, output: str, what: str | None, storey: str | None, as_json: bool) -> None:
-    """Write pictures and tables of a result.
+    """Write pictures, tables and films of a result.
 
     \b
     Pictures (.png, .svg, .pdf): overview, curve, density, paths
     Tables (.csv): people, doors, storeys, stairs, areas, trajectories
     What was measured: a picture such as entropy, or a table such as entropy-curve
+    A film (.mp4, which needs ffmpeg, or .gif)
     For PedPy (.txt, .h5): trajectories, a storey at a time
     The building as understood (.dxf): also from a drawing or scenario
     """
     _report_files(exeunt.export(result, output=output, what=what, storey=storey), as_json)
+
+
+@main.command()
+@click.argument("result", metavar="RUN.h5")
+@click.option("-o", "--output", metavar="FILE", help="The page to write; by default, beside the result.")
+@click.option("--no-open", is_flag=True, help="Only write the page, as --json also does.")
+@_json
+def view(result: str, output: str | None, no_open: bool, as_json: bool) -> None:
+    """Write a page that replays a result, and open it in a browser."""
+    page = exeunt.view(result, output=output)
+    _report_files([page], as_json)
+    if not (no_open or as_json):
+        webbrowser.open(page.resolve().as_uri())
+
+
+@main.command()
+@_input
+@click.option("-o", "--output", default="report.html", metavar="FILE", help="The report. A replay is put beside it.")
+@click.option("--runs", type=click.IntRange(min=1), help="How many seeds; by default 50, or fewer in a large building.")
+@click.option("--code", metavar="CODE", help="ibc (the default), adb, or a file of your own.")
+@click.option("--aset", type=float, metavar="SECONDS", help="The available safe time, from the alarm.")
+@_workers
+@_scheduler
+@_set
+@_json
+def audit(
+    source: str, code: str | None, aset: float | None, overrides: dict[str, Any], as_json: bool, **options: Any
+) -> None:
+    """Run the building many times, check it against a code, and write a report.
+
+    The exit status is 3 if a check fails or someone does not get out.
+    """
+    given = {"audit.code": code and (str(Path(code).resolve()) if Path(code).suffix else code), "audit.aset": aset}
+    overrides |= {key: value for key, value in given.items() if value is not None}
+    with progress.of_a_batch() as report:
+        document = exeunt.audit(source, overrides=overrides, progress=report, **options)
+    if as_json:
+        _echo_json(document)
+    else:
+        printing.audit(document)
+        printing.written(document["files"])
+    if any(finding["severity"] == "fail" or finding["code"] == "at-refuge" for finding in document["findings"]):
+        sys.exit(NOT_ALL_WELL)
 
 
 @main.command()

@@ -1,19 +1,19 @@
-"""Printing for people. Results go to standard output; progress and warnings to standard error."""
+"""Printing for people. Results go to standard output, and warnings to standard error."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from time import monotonic
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import click
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-_SECONDS_BETWEEN_LINES = 5.0
+_MOST_OF_A_KIND = 3
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
+_COLOURS = {"fail": "red", "warning": "yellow", "note": "blue"}
 _RESULTS = {True: "passed", False: "FAILED"}
 
 
@@ -79,6 +79,27 @@ def evacuation(summary: dict[str, Any]) -> None:
     table(["Measured", "Figure", "Value"], rows, numbers=[2])
 
 
+def audit(document: dict[str, Any]) -> None:
+    time = document["evacuation_time"]
+    if time["mean"] is None:
+        click.echo(f"Not everyone gets out, so there is no evacuation time ({time['runs']} runs).")
+    else:
+        click.echo(
+            f"{document['people']:,} people: {time['mean']:,.0f} s on average and {time['p95']:,.0f} s at the 95th "
+            f"percentile, over {time['runs']} runs."
+        )
+    table(
+        ["Check", "Clause", "Result"], [[each["check"], each["clause"], each["status"]] for each in document["checks"]]
+    )
+    for (severity, _), kind in groupby(document["findings"], itemgetter("severity", "code")):
+        findings = list(kind)
+        for finding in findings[:_MOST_OF_A_KIND]:
+            place = f" At {_point(finding['place'])}." if finding["place"] else ""
+            click.echo(f"{click.style(f'{severity.title()}:', fg=_COLOURS[severity])} {finding['message']}{place}")
+        if more := findings[_MOST_OF_A_KIND:]:
+            click.echo(f"  The report has {len(more)} more of this kind.")
+
+
 def verification(tests: Sequence[dict[str, Any]]) -> None:
     rows = [
         [test["name"], f"{test['criterion']}\n{test['detail']}\n", _values(test["value"]), _RESULTS[test["passed"]]]
@@ -130,26 +151,6 @@ def warnings(notices: Iterable[dict[str, Any]]) -> None:
 def written(paths: Iterable[object]) -> None:
     for path in paths:
         click.echo(f"Wrote {path}")
-
-
-@contextmanager
-def progress() -> Iterator[Callable[[float, int, int], None]]:
-    """A bar on a terminal, and a line every few seconds in a log."""
-    console = Console(stderr=True)
-    columns = SpinnerColumn(), TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Preparing (the first run also compiles)", total=None)
-        next_line = monotonic()
-
-        def report(seconds: float, out: int, people: int) -> None:
-            nonlocal next_line
-            text = f"{seconds:,.0f} s: {out:,} of {people:,} out"
-            bar.update(task, description=text, completed=out, total=people)
-            if not console.is_terminal and monotonic() >= next_line:
-                click.echo(text, err=True)
-                next_line = monotonic() + _SECONDS_BETWEEN_LINES
-
-        yield report
 
 
 def _point(point: Sequence[float]) -> str:

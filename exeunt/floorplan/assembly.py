@@ -17,9 +17,9 @@ from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
 
 
-def assemble(scenario: Scenario) -> Building:
-    """The building that this scenario describes."""
-    building = joined(read_storeys(scenario))
+def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
+    """The building that this scenario describes. `reading` is what `read_storeys` gave for it, if that is at hand."""
+    building = joined(reading or read_storeys(scenario))
     guessed = with_stairs_as_exits(building)
     # Whoever types exits of their own, and changes none of the guessed ones, is saying that the guess was wrong.
     if not scenario.exits or any(means_an_exit(change, guessed.storeys[0]) for change in scenario.exits):

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from shapely import LineString, MultiLineString, MultiPolygon, Polygon
+import shapely
+from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Polygon
 
 from exeunt.errors import Notice
+
+_LARGEST_FURNITURE = 10.0
 
 
 @dataclass(frozen=True)
@@ -168,3 +171,9 @@ class Building:
 def storey_title(name: str) -> str:
     """A name such as "3" needs a word before it, and one such as "Ground floor" does not."""
     return name if len(name) > 4 else f"Storey {name}"
+
+
+def area_with_furniture(floor: Geometry) -> float:
+    """The codes count the floor under tables, which the walkable floor leaves out."""
+    holes = [Polygon(ring).area for part in shapely.get_parts(floor) if part.area for ring in part.interiors]
+    return float(floor.area + sum(hole for hole in holes if hole < _LARGEST_FURNITURE))

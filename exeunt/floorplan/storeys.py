@@ -21,7 +21,7 @@ _HEIGHTS = (2.6, 5.0)
 
 def read_storeys(scenario: Scenario) -> Building:
     """The building as its drawings and polygons give it, lowest storey first."""
-    typed_doors = tuple(LineString(door.line) for door in scenario.doors + scenario.exits if door.line)
+    typed_doors = _typed_doors(scenario)
     if scenario.plan is not None:
         return _stacked(_read(scenario.plan, typed_doors), scenario.plan.storey_height)
 
@@ -58,6 +58,15 @@ def read_storeys(scenario: Scenario) -> Building:
         tuple(dict.fromkeys(guess for plan in found for guess in plan.guesses)),
         tuple(dict.fromkeys(warnings)),
     )
+
+
+def reading_key(scenario: Scenario) -> str:
+    """The same for scenarios that `read_storeys` gives the same building, while their files stay as they are."""
+    return scenario.model_dump_json(include={"plan", "storeys"}) + " ".join(map(str, _typed_doors(scenario)))
+
+
+def _typed_doors(scenario: Scenario) -> tuple[LineString, ...]:
+    return tuple(LineString(door.line) for door in scenario.doors + scenario.exits if door.line)
 
 
 def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:

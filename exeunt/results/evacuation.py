@@ -1,13 +1,14 @@
 """Running a scenario in its building and recording the result."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
+from copy import copy
 from dataclasses import asdict
 from pathlib import Path
 
 import h5py
 import numba
 
-from exeunt.agents.areas import Floors
 from exeunt.agents.calibration import CALIBRATIONS, Calibration
 from exeunt.agents.roster import draw_roster
 from exeunt.agents.simulation import Observer, Simulation
@@ -15,7 +16,9 @@ from exeunt.agents.site import Site
 from exeunt.errors import SettingError
 from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
+from exeunt.floorplan.building import Building
 from exeunt.results.gauges import GAUGES
+from exeunt.results.groundwork import Groundwork
 from exeunt.results.locating import Locator
 from exeunt.results.measuring import AreaRecorder, StairRecorder
 from exeunt.results.outcome import crossing_table, outcome_notices, people_table, stair_walk_table
@@ -30,9 +33,11 @@ from exeunt.scenario.settings import Scenario
 class Evacuation:
     """A scenario with its building read and its grids made, ready to run under any seed."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.building = assemble(scenario)
+    def __init__(
+        self, scenario: Scenario, building: Building | None = None, groundwork: Groundwork | None = None
+    ) -> None:
+        self.scenario, self._groundwork = scenario, groundwork or Groundwork()
+        self.building = building or assemble(scenario)
         if not any(storey.exits for storey in self.building.storeys):
             doors = " Most rooms also need [[doors]]." * any(each.code == "no-doors" for each in self.building.warnings)
             raise SettingError(
@@ -40,10 +45,20 @@ class Evacuation:
                 "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
                 + doors
             )
-        self._floors = Floors(self.building)
-        self._lines = counting_lines(scenario, self.building)
-        self._areas = {area.name: self._floors.measured(area, f"areas[{n}]") for n, area in enumerate(scenario.areas)}
-        self._sites: dict[float, Site] = {}
+        self.floors = self._groundwork.floors(self.building)
+        self._lines = tuple(counting_lines(scenario, self.building))
+        self._areas = {area.name: self.floors.measured(area, f"areas[{n}]") for n, area in enumerate(scenario.areas)}
+
+    def altered(self, building: Building) -> "Evacuation":
+        """The same people from the same places, in a building that has at least the same floor and exits."""
+        other = copy(self)
+        other.building = building
+        return other
+
+    def site(self, radius: float) -> Site:
+        """For bodies no smaller than this. A cell must be well under a radius for a thin wall to show in the grid."""
+        cell = min(self.scenario.run.cell_size, round(radius / 1.25, 2))
+        return self._groundwork.site(self.building, cell, self._lines)
 
     def run(
         self,
@@ -53,21 +68,21 @@ class Evacuation:
         threads: int | None = None,
         progress: Progress | None = None,
         calibration: Calibration | None = None,
+        onlookers: Sequence[Observer] = (),
     ) -> Result:
-        """`calibration` replaces the scenario's named one, for fitting."""
+        """`calibration` replaces the scenario's named one, for fitting. `onlookers` take notes of their own."""
         scenario = self.scenario
         if seed is not None:
             scenario = scenario.model_copy(update={"run": scenario.run.model_copy(update={"seed": seed})})
         calibration = calibration or CALIBRATIONS[scenario.run.calibration]
-        roster = draw_roster(scenario, self._floors, calibration)
-        # A cell must be well under a body's radius for a thin wall to show in the grid.
-        site = self._site(min(scenario.run.cell_size, round(float(roster.people["radius"].min()) / 1.25, 2)))
+        roster = draw_roster(scenario, self.floors, calibration)
+        site = self.site(float(roster.people["radius"].min()))
         most_threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
         simulation = Simulation(site, roster, calibration, scenario, min(threads or most_threads, most_threads))
         density, areas = DensityRecorder(site), AreaRecorder(self._areas, len(roster.people))
         stairs = StairRecorder()
         gauges = {name: GAUGES[name](site, self._areas) for name in scenario.output.measures}
-        observers: list[Observer] = [density, *gauges.values()]
+        observers: list[Observer] = [density, *gauges.values(), *onlookers]
         observers += [stairs] if self.building.stairs else []
         observers += [areas] if self._areas else []
         observers += [ProgressReporter(progress)] if progress else []
@@ -103,8 +118,3 @@ class Evacuation:
                 recorder.flush()
                 write_result(file, result, site.surface_of[: len(site.counted)].tolist())
         return result
-
-    def _site(self, cell: float) -> Site:
-        if cell not in self._sites:
-            self._sites[cell] = Site(self.building, cell, self._lines)
-        return self._sites[cell]

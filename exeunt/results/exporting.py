@@ -95,7 +95,9 @@ def _kind_for(output: Path, what: str | None, draws: list[str], writes: list[str
     by_suffix |= {suffix: [_TRAJECTORIES] for suffix in (".txt", ".h5")}
     kinds = by_suffix.get(output.suffix.casefold())
     if kinds is None:
-        raise ExeuntError(f"{output}: cannot write that kind of file. Use {', '.join(by_suffix)}, .dxf or a folder.")
+        raise ExeuntError(
+            f"{output}: cannot write that kind of file. Use {', '.join(by_suffix)}, .mp4, .gif, .dxf or a folder."
+        )
     if what is not None and what not in kinds:
         raise ExeuntError(f"{output}: a {output.suffix} file holds {' or '.join(kinds)}, not {what}. Rename it.")
     words = set(re.findall("[a-z]+", output.stem.casefold()))

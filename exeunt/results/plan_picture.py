@@ -43,7 +43,7 @@ def draw_floor(axes: Axes, storeys: Sequence[Storey], stairs: Sequence[Stair], n
     _draw_walls(axes, storey)
     _draw_stairs(axes, storey, stairs, number, 7)
     for door in storey.exits:
-        _draw_door(axes, door, door.name, EXIT, 9, _outward(door, storey.walkable))
+        _draw_door(axes, door, door.name, EXIT, 9, outward(door, storey.walkable))
     _frame(axes, storey.walkable)
 
 
@@ -105,7 +105,7 @@ def _draw_stairs(axes: Axes, storey: Storey, stairs: Sequence[Stair], number: in
         for end, arrow in ((stair.top, "↓"), (stair.bottom, "↑")):
             if end.storey == number:
                 door = Door(stair.name, end.line)
-                _draw_door(axes, door, f"{stair.name}{arrow}", STAIR, size, _outward(door, storey.walkable))
+                _draw_door(axes, door, f"{stair.name}{arrow}", STAIR, size, outward(door, storey.walkable))
     axes.plot(*np.reshape(storey.refuges, (-1, 2)).T, "P", color=STAIR, zorder=4)
 
 
@@ -127,21 +127,25 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
     for door in storey.doors:
         _draw_door(axes, door, f"{door.name}\n{door.width:.2f}", DOOR, text_size - 1.5, (0, 0))
     for door in storey.exits:
-        _draw_door(axes, door, f"{door.name} {door.width:.2f}", EXIT, 9, _outward(door, storey.walkable))
+        _draw_door(axes, door, f"{door.name} {door.width:.2f}", EXIT, 9, outward(door, storey.walkable))
     axes.plot(*np.reshape([sign.position for sign in storey.signs], (-1, 2)).T, "D", color=EXIT, markersize=5, zorder=4)
     gaps = [np.array(gap.coords) for gap in storey.shut_gaps]
     axes.add_collection(LineCollection(gaps, colors=DOUBT, linewidths=2, linestyles=":", zorder=3.9))
     _frame(axes, storey.walkable)
 
 
-def _draw_walls(axes: Axes, storey: Storey) -> None:
+def walls_of(storey: Storey) -> Geometry:
     mass = storey.outline
     if mass.is_empty:
         with np.errstate(divide="ignore", invalid="ignore"):
             band = storey.walkable.buffer(WALL_BAND, join_style="mitre", mitre_limit=2.0)
         ways_out = shapely.union_all([door.line.buffer(2 * WALL_BAND, cap_style="flat") for door in storey.exits])
         mass = shapely.union_all([Polygon(part.exterior) for part in shapely.get_parts(band)]).difference(ways_out)
-    _fill(axes, mass.difference(storey.walkable), facecolor=OBSTACLE, zorder=2.9)
+    return mass.difference(storey.walkable)
+
+
+def _draw_walls(axes: Axes, storey: Storey) -> None:
+    _fill(axes, walls_of(storey), facecolor=OBSTACLE, zorder=2.9)
     _fill(axes, storey.walkable, facecolor="none", edgecolor=WALL, linewidth=0.6, zorder=3.2)
 
 
@@ -191,7 +195,7 @@ def _can_show(text: str) -> bool:
     return all(any(font.get_char_index(ord(character)) for font in fonts) for character in text)
 
 
-def _outward(door: Door, walkable: Geometry) -> tuple[float, float]:
+def outward(door: Door, walkable: Geometry) -> tuple[float, float]:
     """The unit normal of an exit that points away from the floor."""
     along = np.subtract(door.line.coords[-1], door.line.coords[0]) / (door.width or 1.0)
     x, y = along[1], -along[0]

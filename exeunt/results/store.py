@@ -50,6 +50,11 @@ _LIBRARIES = ("exeunt", "numba", "numpy", "scipy", "shapely", "scikit-fmm", "ezd
 _ROWS_AT_ONCE = 1_000_000
 
 
+def versions() -> dict[str, str]:
+    """Of what a result depends on."""
+    return {library: version(library) for library in _LIBRARIES}
+
+
 def create_trajectory(file: h5py.File, fps: float) -> h5py.Dataset:
     dataset = file.create_dataset("trajectory", (0,), TRAJECTORY, maxshape=(None,), chunks=(8192,))
     dataset.attrs["fps"] = fps
@@ -61,7 +66,7 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
     file.attrs.update(
         format_version=FORMAT_VERSION,
         scenario=result.scenario,
-        versions=json.dumps({library: version(library) for library in _LIBRARIES}),
+        versions=json.dumps(versions()),
         warnings=json.dumps([asdict(warning) for warning in result.warnings]),
         timing=json.dumps(result.timing),
         wkt_geometry=pedpy_geometry(result.storeys[0]),

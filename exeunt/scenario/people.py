@@ -1,4 +1,4 @@
-"""Named populations, pre-movement times and occupant loads, from the figures in people.toml."""
+"""Named populations, pre-movement times and occupant loads, from the figures in people.toml and codes/."""
 
 import math
 import tomllib
@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from exeunt.errors import did_you_mean
+from exeunt.scenario.code import CODES, read_code
 from exeunt.scenario.values import Delay, NotNegative, Quantity, Table
 
 _FIGURES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
@@ -28,7 +29,8 @@ class Population(Table):
 
 POPULATIONS = {name: Population(**figures) for name, figures in _FIGURES["populations"].items()}
 STAIR_SHARES: dict[str, float] = _FIGURES["stairs"]
-AREA_PER_PERSON: dict[str, dict[str, float]] = _FIGURES["uses"]
+_LOADS = {name: read_code(name).load.area_per_person for name in CODES}
+AREA_PER_PERSON = {use: {name: _LOADS[name][use] for name in CODES if use in _LOADS[name]} for use in _LOADS["ibc"]}
 
 
 def shares_of(mixture: dict[str, float]) -> dict[str, float]:

@@ -274,6 +274,15 @@ class Output(Table):
     measures: list[Literal["entropy", "voronoi", "congestion"]] = Field(default_factory=list)
 
 
+class Audit(Table):
+    code: Name = "ibc"
+    occupancy: Name | None = None
+    sprinklered: bool = False
+    voice_alarm: bool = False
+    aset: Positive | None = None
+    uses: dict[str, Name] = Field(default_factory=dict)
+
+
 class Scenario(Table):
     """A building, its people and how to run them. Make one with `exeunt.load`."""
 
@@ -302,6 +311,7 @@ class Scenario(Table):
     ecem: Ecem | None = None
     run: Run = Run()
     output: Output = Output()
+    audit: Audit | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

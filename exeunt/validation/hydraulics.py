@@ -1,4 +1,4 @@
-"""The flows and speeds that design guides give, and the plain rooms and corridors in which we measure ours."""
+"""The plain rooms, stairs and corridors in which we measure our flows and speeds, for comparing with design guides."""
 
 import math
 from collections.abc import Iterable
@@ -16,21 +16,6 @@ from exeunt.scenario.loading import check_scenario
 
 _WALL = 0.2
 _SETTLED, _MEASURED = 8.0, 20.0
-
-
-def sfpe_door_flow(width: float) -> float:
-    """Persons a second: 1.3 per metre, less a boundary layer of 0.15 m on each side (SFPE Handbook)."""
-    return 1.3 * (width - 0.3)
-
-
-def sfpe_stair_flow(width: float) -> float:
-    """As for a door, but 1.01 per metre: a stair of 178 mm risers and 279 mm goings."""
-    return 1.01 * (width - 0.3)
-
-
-def sfpe_stair_speed(density: float) -> float:
-    """Metres a second along the slope of that stair."""
-    return min(1.08 * (1 - 0.266 * density), 0.95)
 
 
 def weidmann_speed(density: float) -> float:

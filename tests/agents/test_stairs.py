@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 from shapely import affinity, box
 
 import exeunt
+from exeunt import sfpe
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.errors import ExeuntError
 from exeunt.results.evacuation import Evacuation
@@ -65,20 +66,20 @@ def test_a_blocked_stair_fills_and_backs_up_onto_the_storey():
     plan["walls"] = [{"storey": "0", "line": [[7, -0.6], [7, -0.05]]}]
     [stair] = exeunt.run(plan).summary()["stairs"]
     assert 2.5 < stair["most_on"] / (1.2 * 6) < 5.5
-    assert stair["flow"] < 0.7 * hydraulics.sfpe_stair_flow(1.2)
+    assert stair["flow"] < 0.7 * sfpe.stair_flow(1.2)
     assert stair["most_queuing"] > 50
 
 
 @pytest.mark.parametrize("width", [1.0, 1.3, 2.0])
 def test_a_saturated_stair_carries_what_the_sfpe_method_gives(width):
-    assert hydraulics.stair_flow(width, [1, 2], DESIGN) == pytest.approx(hydraulics.sfpe_stair_flow(width), rel=0.15)
+    assert hydraulics.stair_flow(width, [1, 2], DESIGN) == pytest.approx(sfpe.stair_flow(width), rel=0.15)
 
 
 @pytest.mark.parametrize(("width", "door_at_side"), [(1.1, False), (1.8, False), (1.1, True), (1.8, True)])
 def test_two_saturated_streams_share_a_landing(width, door_at_side):
     share, flow = hydraulics.merge(width, 1, DESIGN, door_at_side=door_at_side)
     assert 0.35 <= share <= 0.65
-    assert flow == pytest.approx(hydraulics.sfpe_stair_flow(width), rel=0.2)
+    assert flow == pytest.approx(sfpe.stair_flow(width), rel=0.2)
 
 
 def test_people_take_the_nearest_stair_or_their_own():
@@ -176,7 +177,7 @@ def test_a_stair_of_unlikely_length_is_doubted():
 def test_storeys_that_are_alike_share_their_grids():
     evacuation = Evacuation(exeunt.load(block({"count": 200}, storeys=20)))
     assert evacuation.run().evacuated == 200
-    [site] = evacuation._sites.values()
+    [site] = evacuation._groundwork._sites.values()
     assert len({id(surface.layout) for surface in site.surfaces}) == 4  # the ground, the middle, the top and a stair
 
 

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 import exeunt
 from exeunt.cli import main
+from exeunt.studies import estimates
 from exeunt.validation import PAPERS
 from exeunt.validation.reproduction import claims, subgroups
 from exeunt.validation.reproduction.lab import Lab
@@ -14,17 +15,17 @@ from exeunt.validation.reproduction.lab import Lab
 
 def test_intervals_give_their_worked_values():
     # t is 4.303 for two degrees of freedom, and 2.776 for four.
-    assert list(vars(claims.mean([1, 2, 3])).values()) == pytest.approx([2, -0.484, 4.484], abs=1e-3)
-    assert claims.difference([11, 12, 13], [1, 2, 3]).low == pytest.approx(10 - 2.776 * np.sqrt(2 / 3), abs=1e-3)
-    assert claims.slope([0, 1, 2], [[0, 0, 0], [1, 2, 3], [2, 4, 6]]) == claims.mean([1, 2, 3])
+    assert list(vars(estimates.mean([1, 2, 3])).values()) == pytest.approx([2, -0.484, 4.484], abs=1e-3)
+    assert estimates.difference([11, 12, 13], [1, 2, 3]).low == pytest.approx(10 - 2.776 * np.sqrt(2 / 3), abs=1e-3)
+    assert claims.slope([0, 1, 2], [[0, 0, 0], [1, 2, 3], [2, 4, 6]]) == estimates.mean([1, 2, 3])
 
 
 def test_a_claim_holds_only_if_the_whole_interval_bears_it_out():
-    assert claims.positive("", claims.mean([9, 10, 11])).holds
-    assert not claims.positive("", claims.mean([1, 2, 3])).holds
-    assert not claims.negative("", claims.mean([np.nan, -1])).holds
-    assert claims.about("", claims.mean([99, 100, 101]), 105).holds
-    assert not claims.about("", claims.mean([80, 100, 120]), 100).holds
+    assert claims.positive("", estimates.mean([9, 10, 11])).holds
+    assert not claims.positive("", estimates.mean([1, 2, 3])).holds
+    assert not claims.negative("", estimates.mean([np.nan, -1])).holds
+    assert claims.about("", estimates.mean([99, 100, 101]), 105).holds
+    assert not claims.about("", estimates.mean([80, 100, 120]), 100).holds
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from exeunt.results.pictures import draw_grid
 from exeunt.results.plan_picture import draw_floor
 from exeunt.results.result import Result
-from exeunt.validation.reproduction.claims import mean
+from exeunt.studies.estimates import mean
 from exeunt.validation.reproduction.lab import Trace
 
 

@@ -7,8 +7,9 @@ from shapely import box
 
 from exeunt.results.pictures import draw_grid
 from exeunt.results.result import Result, Table
+from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import counts_by, draw_people, draw_plan, finish, page
-from exeunt.validation.reproduction.claims import Claim, Finding, difference, mean, negative, positive, slope
+from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
 from exeunt.validation.reproduction.lab import Lab, Trace, figures_of, times_of
 from exeunt.validation.verification.bench import Tables, line, scenario
 

@@ -14,8 +14,9 @@ from shapely import box
 
 from exeunt.results.comparing import differences, tracks_of
 from exeunt.results.result import Result, Table
+from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import draw_map, draw_people, finish, page
-from exeunt.validation.reproduction.claims import Claim, Finding, difference, mean, positive
+from exeunt.validation.reproduction.claims import Claim, Finding, positive
 from exeunt.validation.reproduction.lab import Lab, Trace
 from exeunt.validation.verification.bench import Tables, line, scenario
 

@@ -7,8 +7,9 @@ import shapely
 from shapely import Point, box
 
 from exeunt.results.result import Result, Table
+from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import draw_map, draw_means, draw_people, finish, page
-from exeunt.validation.reproduction.claims import Claim, about, difference, mean, negative, positive, slope, slopes
+from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
 from exeunt.validation.reproduction.lab import Lab, figures_of, times_of
 from exeunt.validation.verification.bench import Tables, line, scenario
 

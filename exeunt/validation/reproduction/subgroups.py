@@ -11,8 +11,9 @@ from shapely import Point, box
 from exeunt.results.comparing import differences, tracks_of
 from exeunt.results.gauges import voronoi_cells
 from exeunt.results.result import Table
+from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import draw_means, draw_people, draw_plan, finish, page
-from exeunt.validation.reproduction.claims import Claim, Finding, difference, mean, negative, positive, slope
+from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
 from exeunt.validation.reproduction.lab import Lab, Trace, figures_of, times_of
 from exeunt.validation.verification.bench import Tables, line, scenario
 

@@ -11,8 +11,9 @@ from scipy.spatial import KDTree
 from shapely import box
 
 from exeunt.results.result import Result, Table
+from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import counts_by, draw_means, draw_people, finish, page
-from exeunt.validation.reproduction.claims import Claim, about, difference, mean, negative, positive, slope, slopes
+from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
 from exeunt.validation.reproduction.lab import Lab, Trace, figures_of
 from exeunt.validation.verification.bench import Tables, line, scenario
 

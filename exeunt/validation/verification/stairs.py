@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from shapely import Geometry, box
 
+from exeunt import sfpe
 from exeunt.results.result import Result, steady_flow, steady_window
-from exeunt.validation.hydraulics import sfpe_stair_speed, two_storeys
+from exeunt.validation.hydraulics import two_storeys
 from exeunt.validation.verification.bench import Bench, Tables, last_exit
 from exeunt.validation.verification.checks import (
     Chart,
@@ -115,11 +116,11 @@ def crowd_on_a_stair(bench: Bench) -> Verdict:
     )
     densities, speeds = states.mean(axis=1).T
     curve = np.linspace(0.3, 3.5, 30)
-    series = [Series("SFPE", curve, [sfpe_stair_speed(density) for density in curve], "reference")]
+    series = [Series("SFPE", curve, [sfpe.stair_speed(density) for density in curve], "reference")]
     series += [Series(name, runs[:, 0], runs[:, 1], "dots") for name, runs in zip(("Up", "Down"), states, strict=True)]
     return Verdict(
         speeds.tolist(),
-        clearly_rises(states[..., 1]) and bool(np.abs(speeds - list(map(sfpe_stair_speed, densities))).max() <= 0.15),
+        clearly_rises(states[..., 1]) and bool(np.abs(speeds - list(map(sfpe.stair_speed, densities))).max() <= 0.15),
         f"m/s along the slope, up and down, at {densities[0]:.2f} and {densities[1]:.2f} persons per m²; 6 runs each. "
         "The measured band is not shipped, so this is no comparison with field data.",
         Chart("Density, persons per m²", "Speed along the slope, m/s", series),

@@ -1,0 +1,189 @@
+"""An audit from start to end."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from exeunt.agents.calibration import CALIBRATIONS
+from exeunt.agents.roster import draw_roster
+from exeunt.auditing import exit_checks, run_findings, what_if, width_checks
+from exeunt.auditing.basis import Basis, basis_for, with_code_load
+from exeunt.auditing.batch import Batch, Progress, typical_of
+from exeunt.auditing.crowding import CrowdMaps
+from exeunt.auditing.distance_checks import brief_for, check_distances
+from exeunt.auditing.distances import Survey, survey
+from exeunt.auditing.findings import Check, Finding, worst_first
+from exeunt.auditing.loads import check_load, crowds_of, fill_spaces, simulated_in
+from exeunt.auditing.spaces import Spaces
+from exeunt.auditing.trials import Trial
+from exeunt.auditing.what_if import Change
+from exeunt.floorplan.building import Building
+from exeunt.results.evacuation import Evacuation
+from exeunt.scenario.settings import Scenario
+from exeunt.studies.estimates import Estimate, mean, percentile
+from exeunt.studies.jobs import Buildings, parcel_of
+from exeunt.studies.runner import Runner
+
+
+@dataclass(frozen=True)
+class Audit:
+    scenario: Scenario
+    building: Building
+    basis: Basis
+    is_by_code: bool
+    """Whether the runs were given the code's occupant load, as the scenario had none."""
+    assumed: int
+    """How many people are a guess."""
+    is_budgeted: bool
+    has_premovement: bool
+    simulated_by_room: list[int]
+    trials: list[Trial]
+    time: Estimate
+    p95: Estimate
+    maps: CrowdMaps
+    surveys: list[Survey | None]
+    checks: list[Check]
+    losses: list[Change]
+    widenings: list[Change]
+    cramped: list[str]
+    findings: list[Finding]
+    replay: str | None
+
+    @property
+    def typical(self) -> Trial:
+        return typical_of(self.trials)
+
+    def summary(self) -> dict[str, Any]:
+        """The document that `exeunt audit --json` prints."""
+        time, p95, trials = self.time.summary(), self.p95.summary(), self.trials
+        spent = np.mean([trial.last_person for trial in trials], axis=0) + 0 * self.time.mean
+
+        def tried(change: Change) -> dict[str, Any]:
+            figures = {"evacuation_time": _number(change.time()), "delay": change.delay(trials).summary()}
+            return {"change": change.title, "runs": len(change.outcomes), "trapped": change.trapped(trials), **figures}
+
+        return {
+            "people": trials[0].summary["people"],
+            "evacuation_time": {
+                "mean": time["mean"],
+                "p95": p95["mean"],
+                "runs": len(trials),
+                "mean_interval": [time["low"], time["high"]],
+                "p95_interval": [p95["low"], p95["high"]],
+                **dict(zip(("premovement", "walking", "queuing"), map(_number, spent), strict=True)),
+                "hand_calculation": _number(self.typical.by_hand.time + 0 * self.time.mean),
+                "by_seed": {str(trial.seed): _number(trial.outcome.time) for trial in trials},
+            },
+            "code": self.basis.code.title,
+            "findings": [asdict(each) | {"place": each.place and list(each.place)} for each in self.findings],
+            "checks": [
+                {
+                    "check": each.title,
+                    "clause": each.clause,
+                    "status": each.status,
+                    "detail": each.detail,
+                    "doubt": each.doubt,
+                }
+                for each in self.checks
+            ],
+            "not_checked": self.not_checked(),
+            "losses": list(map(tried, self.losses)),
+            "widenings": list(map(tried, self.widenings)),
+            "warnings": [asdict(notice) for notice in self.typical.warnings],
+        }
+
+    def not_checked(self) -> list[str]:
+        stairs = ["That stairs are protected: distances end at the first step"] * bool(self.building.stairs)
+        return [*stairs, *self.basis.code.not_checked, "Fire resistance, smoke, and the way on from each exit"]
+
+
+def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progress, replay_title: str | None) -> Audit:
+    """Without a `replay_title`, no replay is made."""
+    building = Buildings().of(given)
+    basis = basis_for(given, building)
+    scenario, assumed = with_code_load(given, building, basis)
+    floors = Evacuation(scenario, building).floors
+    people = draw_roster(scenario, floors, CALIBRATIONS[scenario.run.calibration]).people
+    crowds, spaces = list(crowds_of(scenario, floors, people, assumed)), Spaces(building)
+    fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
+    batch = Batch(runner, parcel_of(scenario, building), scenario.run.seed, progress)
+    trials, maps, surveys = batch.as_built(runs, partial(survey, brief_for(spaces, basis)))
+    losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
+    replay = batch.changed([*losses, *widenings], trials, replay_title)
+    losses.sort(key=lambda change: (-change.trapped(trials), -np.nan_to_num(change.time(), nan=np.inf)))
+    widenings.sort(key=lambda change: np.nan_to_num(change.time(), nan=np.inf))
+
+    guessed = sum(crowd.people for crowd in crowds if crowd.is_assumed)
+    by_room = [simulated_in(room, crowds) for room in basis.rooms]
+    checks = [
+        check_load(basis, by_room, [storey.name for storey in building.storeys], is_by_code=scenario is not given),
+        *check_distances(surveys, spaces, basis),
+        *_checks_on_load(spaces, basis, guessed),
+    ]
+    times = [trial.outcome.time for trial in trials]
+    times = [] if np.isnan(times).any() else times
+    p95, has_premovement = percentile(times, 0.95), bool((people["premovement"] + people["entry_time"]).any())
+    findings = [
+        *run_findings.notice_findings(trials),
+        *run_findings.aset_findings(p95, basis.settings.aset),
+        *_doubts(len(people), guessed, has_premovement),
+        *(finding for check in checks for finding in check.findings),
+        *run_findings.jam_findings(maps, spaces, float(np.mean([t.summary["timing"]["simulated"] for t in trials]))),
+        *exit_checks.sole_way_findings(spaces, basis),
+        *run_findings.loss_findings(losses, trials, building, basis.settings.aset),
+        *run_findings.remedy_findings(widenings, trials, building),
+    ]
+    return Audit(
+        scenario=scenario,
+        building=building,
+        basis=basis,
+        is_by_code=scenario is not given,
+        assumed=guessed,
+        is_budgeted=runs is None,
+        has_premovement=has_premovement,
+        simulated_by_room=by_room,
+        trials=trials,
+        time=mean(times),
+        p95=p95,
+        maps=maps,
+        surveys=surveys,
+        checks=checks,
+        losses=losses,
+        widenings=widenings,
+        cramped=cramped,
+        findings=worst_first(findings),
+        replay=replay,
+    )
+
+
+def _checks_on_load(spaces: Spaces, basis: Basis, assumed: int) -> Iterable[Check]:
+    doubts = [f"The number of people is partly assumed ({assumed:,} of them)."] * bool(assumed)
+    if not any(storey.doors for storey in spaces.building.storeys):
+        doubts.append("The plan has no doors between rooms, so only exits and stairs were checked.")
+    doubt = " ".join(doubts)
+    yield exit_checks.check_exit_count(spaces, basis, doubt)
+    yield from exit_checks.check_separation(spaces, basis, doubt)
+    yield from width_checks.check_capacities(spaces, basis, doubt)
+    yield from width_checks.check_exit_loss(spaces, basis, doubt)
+
+
+def _doubts(people: int, assumed: int, has_premovement: bool) -> Iterator[Finding]:
+    if assumed:
+        message = (
+            f"{'All' if assumed == people else f'{assumed:,} of the'} {people:,} people are assumed, as neither the "
+            "scenario nor the code gives a number for their rooms. Give the real numbers, or the rooms' uses."
+        )
+        yield Finding("assumed-occupancy", "warning", message)
+    if not has_premovement:
+        message = (
+            "Everyone sets off at the alarm, as the scenario gives no pre-movement time. Real people take from half a "
+            "minute to many minutes, which adds to every time here."
+        )
+        yield Finding("no-premovement", "warning", message)
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)

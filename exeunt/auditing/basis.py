@@ -1,0 +1,137 @@
+"""What a building is checked against: the code, its occupancy, and how many people the code puts in each room."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import shapely
+from shapely import Geometry
+
+from exeunt.errors import SettingError, did_you_mean
+from exeunt.floorplan.building import Building, Room, area_with_furniture
+from exeunt.floorplan.graph import BODY_RADIUS, cut_off_floors
+from exeunt.scenario.code import Code, Occupancy, Protection, read_code
+from exeunt.scenario.people import AREA_PER_PERSON
+from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
+
+UNOCCUPIED = ("circulation", "sanitary", "shaft", "outdoor")
+"""Whoever is in these is counted in another room."""
+
+
+@dataclass(frozen=True)
+class RoomLoad:
+    storey: int
+    name: str
+    use: str | None
+    floor: Geometry
+    """The part that has a way out."""
+    area: float
+    people: int | None
+    """None where the use is not known, or the code has no figure for it."""
+
+
+@dataclass(frozen=True)
+class Basis:
+    code: Code
+    settings: Audit
+    occupancy_name: str
+    occupancy_reason: str
+    rooms: tuple[RoomLoad, ...]
+    cut_off: tuple[Geometry, ...]
+    """By storey, the floor that has no way out."""
+
+    @property
+    def occupancy(self) -> Occupancy:
+        return self.code.occupancies[self.occupancy_name]
+
+    @property
+    def protection(self) -> Protection:
+        return Protection(self.settings.sprinklered, self.settings.voice_alarm and self.occupancy.voice_alarm_counts)
+
+
+def basis_for(scenario: Scenario, building: Building) -> Basis:
+    settings = scenario.audit or Audit()
+    code, cut_off = read_code(settings.code), tuple(cut_off_floors(building, radius=BODY_RADIUS))
+    _check_uses(settings, code, building)
+    rooms = []
+    for number, storey in enumerate(building.storeys):
+        for room in storey.rooms:
+            if room.floor.intersection(cut_off[number]).area < 0.5 * room.floor.area:
+                use, area = _use_of(room, settings), area_with_furniture(room.floor)
+                floor = room.floor.difference(cut_off[number])
+                rooms.append(RoomLoad(number, room.name, use, floor, area, _load(area, use, code)))
+    return Basis(code, settings, *_occupancy(settings, code, rooms), tuple(rooms), cut_off)
+
+
+def gives_no_number(group: People) -> bool:
+    return all(value is None for value in (group.count, group.density, group.use, group.positions))
+
+
+def with_code_load(scenario: Scenario, building: Building, basis: Basis) -> tuple[Scenario, set[int]]:
+    """A scenario that says nothing of who is where gets the code's load. Also, the groups whose number is assumed."""
+    unnumbered = {number for number, group in enumerate(scenario.people) if gives_no_number(group)}
+    if len(scenario.groups()) > 1 or not unnumbered or not any(room.people for room in basis.rooms):
+        return scenario, unnumbered
+    [template] = scenario.people
+    if template.area or template.rooms or template.storey or any(s.people for s in scenario.behaviours().values()):
+        return scenario, unnumbered
+    groups: list[People] = []
+    assumed = set()
+    for number, use in dict.fromkeys((room.storey, room.use) for room in basis.rooms):
+        rooms = [room for room in basis.rooms if (room.storey, room.use) == (number, use)]
+        if count := round(sum(_guessed_load(room) if room.people is None else room.people for room in rooms)):
+            assumed |= {len(groups)} if rooms[0].people is None else set()
+            area = shapely.union_all([room.floor for room in rooms]).buffer(0).wkt
+            own = {"name": use or "unknown use", "storey": [building.storeys[number].name], "area": area}
+            groups.append(template.model_copy(update=own | {"count": count}))
+    return scenario.model_copy(update={"people": groups}), assumed
+
+
+def _guessed_load(room: RoomLoad) -> float:
+    """By another code's figure, if one has any."""
+    figures = AREA_PER_PERSON.get(room.use or "")
+    return room.area / min(figures.values()) if figures else DEFAULT_DENSITY * float(room.floor.area)
+
+
+def _load(area: float, use: str | None, code: Code) -> int | None:
+    if use in code.load.area_per_person:
+        return math.ceil(area / code.load.area_per_person[use] - 1e-9)
+    return 0 if use in UNOCCUPIED else None
+
+
+def _matches(room: Room, pattern: str) -> bool:
+    return room.name.casefold() == pattern.casefold() or fnmatchcase(room.name.casefold(), pattern.casefold())
+
+
+def _use_of(room: Room, settings: Audit) -> str | None:
+    return next((use for pattern, use in settings.uses.items() if _matches(room, pattern)), room.use)
+
+
+def _check_uses(settings: Audit, code: Code, building: Building) -> None:
+    rooms = [room for storey in building.storeys for room in storey.rooms]
+    uses = list(dict.fromkeys([*code.load.area_per_person, *AREA_PER_PERSON, *UNOCCUPIED]))
+    for pattern, use in settings.uses.items():
+        if not any(_matches(room, pattern) for room in rooms):
+            hint = did_you_mean(pattern, [room.name for room in rooms])
+            raise SettingError(f'audit.uses: no room matches "{pattern}".{hint} `exeunt inspect` lists the rooms.')
+        if use not in uses:
+            raise SettingError(
+                f'audit.uses: "{use}" is not a use.{did_you_mean(use, uses)} Choose from {", ".join(uses)}.'
+            )
+
+
+def _occupancy(settings: Audit, code: Code, rooms: list[RoomLoad]) -> tuple[str, str]:
+    names = {name.casefold(): key for key, each in code.occupancies.items() for name in (key, *each.also)}
+    if settings.occupancy:
+        if settings.occupancy.casefold() not in names:
+            choices = "; ".join(f"{key} ({each.title})" for key, each in code.occupancies.items())
+            raise SettingError(f'audit.occupancy: {code.title} has no "{settings.occupancy}". Choose from {choices}.')
+        return names[settings.occupancy.casefold()], "given"
+    areas: Counter[str | None] = Counter()
+    for room in rooms:
+        areas[room.use] += round(room.area) * (room.use not in UNOCCUPIED)
+    for key, occupancy in code.occupancies.items():
+        if sum(areas[use] for use in occupancy.uses) > areas.total() / 2:
+            return key, "guessed from the rooms' labels"
+    return next(iter(code.occupancies)), "assumed, as the rooms' labels point to no other"

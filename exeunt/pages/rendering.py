@@ -1,0 +1,51 @@
+"""Filling a template. Everything is escaped, so that a name from a drawing or scenario stays text."""
+
+import base64
+import io
+import math
+import warnings
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from exeunt.floorplan.building import storey_title
+
+
+def render(package: str, template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader("exeunt.pages")]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "duration": duration, "storey": storey_title}
+    return environment.get_template(template).render(version=version("exeunt"), **values)
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    if value is None or not math.isfinite(value):
+        return "–"
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def duration(seconds: float) -> str:
+    """As in "3 min 20 s"."""
+    if not math.isfinite(seconds):
+        return "–"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def png_address(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def figure_address(figure: Figure) -> str:
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.
+        figure.savefig(image, format="png", dpi=170)
+    return png_address(image.getvalue())

@@ -1,0 +1,1 @@
+"""Watching a stored run: in a page, or as a film."""

@@ -1,0 +1,1 @@
+"""Many runs: sharing them among workers, and studies that vary a scenario."""

@@ -30,11 +30,11 @@ from exeunt.studies.runner import Runner
 
 @dataclass(frozen=True)
 class Audit:
+    given: Scenario
     scenario: Scenario
+    """As it was run."""
     building: Building
     basis: Basis
-    is_by_code: bool
-    """Whether the runs were given the code's occupant load, as the scenario had none."""
     assumed: int
     """How many people are a guess."""
     is_budgeted: bool
@@ -53,13 +53,19 @@ class Audit:
     replay: str | None
 
     @property
+    def is_by_code(self) -> bool:
+        """Whether the runs were given the code's occupant load, as the scenario had none."""
+        return self.scenario is not self.given
+
+    @property
     def typical(self) -> Trial:
         return typical_of(self.trials)
 
     def summary(self) -> dict[str, Any]:
         """The document that `exeunt audit --json` prints."""
         time, p95, trials = self.time.summary(), self.p95.summary(), self.trials
-        spent = np.mean([trial.last_person for trial in trials], axis=0) + 0 * self.time.mean
+        has_time = time["mean"] is not None
+        spent = np.mean([trial.last_person for trial in trials], axis=0) if has_time else [np.nan] * 3
 
         def tried(change: Change) -> dict[str, Any]:
             figures = {"evacuation_time": _number(change.time()), "delay": change.delay(trials).summary()}
@@ -74,7 +80,7 @@ class Audit:
                 "mean_interval": [time["low"], time["high"]],
                 "p95_interval": [p95["low"], p95["high"]],
                 **dict(zip(("premovement", "walking", "queuing"), map(_number, spent), strict=True)),
-                "hand_calculation": _number(self.typical.by_hand.time + 0 * self.time.mean),
+                "hand_calculation": self.typical.by_hand.time if has_time else None,
                 "by_seed": {str(trial.seed): _number(trial.outcome.time) for trial in trials},
             },
             "code": self.basis.code.title,
@@ -119,7 +125,7 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     guessed = sum(crowd.people for crowd in crowds if crowd.is_assumed)
     by_room = [simulated_in(room, crowds) for room in basis.rooms]
     checks = [
-        check_load(basis, by_room, [storey.name for storey in building.storeys], is_by_code=scenario is not given),
+        check_load(basis, by_room, len(people), building, is_by_code=scenario is not given),
         *check_distances(surveys, spaces, basis),
         *_checks_on_load(spaces, basis, guessed),
     ]
@@ -137,10 +143,10 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
         *run_findings.remedy_findings(widenings, trials, building),
     ]
     return Audit(
+        given=given,
         scenario=scenario,
         building=building,
         basis=basis,
-        is_by_code=scenario is not given,
         assumed=guessed,
         is_budgeted=runs is None,
         has_premovement=has_premovement,

@@ -31,7 +31,7 @@ def finding_on_load(
     where: tuple[Point, str, str],
     figures: tuple[float, float, str, str],
 ) -> Finding:
-    """It is only a warning if the people in these spaces are a guess. `figures` are its value, limit, unit and clause."""
+    """Only a warning if the people in these spaces are a guess. `figures` are its value, limit, unit and clause."""
     place, storey, subject = where
     if is_mostly_assumed(spaces):
         return Finding(code, "warning", f"{message} The number of people is assumed.", place, storey, subject, *figures)

@@ -11,6 +11,7 @@ from exeunt.auditing.basis import Basis, RoomLoad
 from exeunt.auditing.findings import Check, Finding, counted, place_of
 from exeunt.auditing.spaces import Spaces
 from exeunt.fields.lines import Records
+from exeunt.floorplan.building import Building
 from exeunt.scenario.settings import Scenario
 
 _MARGIN, _FEW = 1.1, 10
@@ -54,11 +55,11 @@ def simulated_in(room: RoomLoad, crowds: list[Crowd]) -> int:
     return round(sum(crowd.people * crowd.area.intersection(room.floor).area / crowd.area.area for crowd in here))
 
 
-def check_load(basis: Basis, simulated: list[int], storeys: list[str], *, is_by_code: bool) -> Check:
+def check_load(basis: Basis, simulated: list[int], total: int, building: Building, *, is_by_code: bool) -> Check:
     """`simulated` is by room. `is_by_code` says that the runs were given the code's load."""
-    clause = basis.code.load.clause
+    clause, storeys = basis.code.load.clause, [storey.name for storey in building.storeys]
     known = [(room, people) for room, people in zip(basis.rooms, simulated, strict=True) if room.people]
-    by_code, total = sum(room.people or 0 for room, _ in known), sum(simulated)
+    by_code = sum(room.people or 0 for room, _ in known)
     findings = []
     if _exceeds(by_code, total):
         room, _ = max(known, key=lambda pair: (pair[0].people or 0) - pair[1])
@@ -80,7 +81,10 @@ def check_load(basis: Basis, simulated: list[int], storeys: list[str], *, is_by_
         f"The use of {counted(len(unknown), 'room')} ({sum(room.area for room in unknown):,.0f} m²) is not known, or "
         "the code has no figure for it. Give it in [audit.uses]."
     )
-    detail = f"{by_code:,} people by the code, in {counted(len(known), 'room')}; {total:,} in the runs."
+    detail = (
+        f"{by_code:,} people by the code, in {counted(len(known), 'room')}. " * bool(known)
+        + f"The runs have {total:,}."
+    )
     return Check("Occupant load", clause, findings, detail, doubt * bool(unknown))
 
 

@@ -9,7 +9,8 @@ from exeunt.agents.site import Values
 from exeunt.results.result import Result, Table
 
 QUEUES = np.dtype([("most", "f8"), ("seconds", "f8"), ("late_seconds", "f8")])
-"""By door: the most who queued at once, the seconds that all did, and those of the people who got out last."""
+"""By door, and then by the stairs' names: the most who queued at once, the seconds that all did, and those of
+the people who got out last."""
 
 _HELD_UP = 0.5
 _LATE = 0.9
@@ -31,9 +32,11 @@ class QueueRecorder:
         self.set_off[ids] = start
         is_new = (self.route_length[ids] == 0) & np.isfinite(remaining)
         self.route_length[ids[is_new]] = remaining[is_new]
-        share = np.hypot(bodies["vx"][inside], bodies["vy"][inside]) / np.maximum(bodies["speed"][inside], 1e-3)
+        # Only what takes them onward, or being jostled in a queue would pass for walking.
+        onward = (bodies["vx"] * bodies["goal_x"] + bodies["vy"] * bodies["goal_y"])[inside]
+        share = onward / np.maximum(bodies["speed"][inside], 1e-3)
         walks = (bodies["pace"][inside] > 0) & (start < simulation.now - DECISION_INTERVAL)
-        self.lost[ids[walks]] += np.maximum(1 - share[walks], 0)
+        self.lost[ids[walks]] += 1 - np.minimum(share[walks], 1)
         on_a_storey = bodies["surface"][inside] < len(simulation.site.building.storeys)
         self._held_up.append(ids[walks & on_a_storey & (share < _HELD_UP)])
         return _time_of(len(self._held_up))
@@ -45,18 +48,20 @@ class QueueRecorder:
         return np.column_stack([waiting, people["exit_time"] - waiting - lost, lost])
 
     def queues(self, result: Result) -> Table:
-        """A second in a queue counts for the door that the person passed next, unless a stair came first."""
+        """A second in a queue counts for the door or stair that the person came to next."""
         is_door = np.array(result.door_kinds()) != "line"
         crossings, walks = result.crossings[is_door[result.crossings["door"]]], result.stair_walks
         span = result.timing["simulated"] + 2
         keys = np.append(crossings["id"] * span + crossings["time"], walks["id"] * span + walks["start"])
         order = np.argsort(keys)
-        doors = np.append(np.append(crossings["door"], np.full(len(walks), -1))[order], -1)
+        names = list(dict.fromkeys(stair.name for stair in result.stairs))
+        stairs = np.array([len(result.doors) + names.index(stair.name) for stair in result.stairs], int)
+        doors = np.append(np.append(crossings["door"], stairs[walks["stair"]])[order], -1)
         keys, times = np.append(keys[order], np.inf), np.nan_to_num(result.people["exit_time"], nan=span)
-        is_late, queues = times >= np.quantile(times, _LATE), np.zeros(len(result.doors), QUEUES)
+        is_late, queues = times >= np.quantile(times, _LATE), np.zeros(len(result.doors) + len(names), QUEUES)
         for sample, ids in enumerate(self._held_up):
             following = np.searchsorted(keys, ids * span + _time_of(sample))
-            counts = (keys[following] < (ids + 1) * span) & (doors[following] >= 0)
+            counts = keys[following] < (ids + 1) * span
             door, late = doors[following][counts], is_late[ids[counts]]
             lengths = np.bincount(door, minlength=len(queues))
             queues["most"] = np.maximum(queues["most"], lengths)

@@ -26,10 +26,9 @@ from exeunt.results.store import versions
 from exeunt.scenario.code import CODES, path_of_code
 from exeunt.scenario.loading import as_tables
 from exeunt.scenario.settings import DEFAULT_DENSITY, Scenario
-from exeunt.studies.estimates import percentile
 
 _HEADLINES = 6
-_BUSIEST_DOORS = 25
+_BUSIEST_DOORS = 15
 _PLACES = ("area", "positions", "walkable")
 
 
@@ -59,7 +58,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         },
         storeys=_storey_rows(audit),
         doors=_door_rows(audit),
-        most_doors=_BUSIEST_DOORS,
+        busiest=max(_BUSIEST_DOORS, sum(len(storey.exits) for storey in building.storeys)),
         stairs=_stair_rows(audit),
         sfpe=sfpe,
         loads=_load_rows(audit),
@@ -67,7 +66,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         default_density=DEFAULT_DENSITY,
         adults=round(float(CALIBRATIONS[audit.scenario.run.calibration].speed.quantiles(np.array([0.5]))[0]), 2),
         guesses=_guess_rows(building.guesses),
-        groups=_group_rows(audit.scenario),
+        groups=_group_rows(audit.given),
         corrections=_corrections(audit.scenario),
         hashes={path.name: _hash_of(path) for path in _inputs(audit)},
         versions=versions(),
@@ -76,6 +75,8 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
 
 def _headlines(findings: Sequence[Finding]) -> list[tuple[Finding, int]]:
     """The worst of each kind, with how many more there are of it. The best remedy is always among them."""
+    sole = {finding.subject for finding in findings if finding.code == "only-way-out"}
+    findings = [finding for finding in findings if not (finding.code == "exit-loss" and finding.subject in sole)]
     kinds = [list(same) for _, same in groupby(findings, lambda finding: (finding.severity, finding.code))]
     serious = [(same[0], len(same) - 1) for same in kinds if same[0].severity != SEVERITIES[-1]]
     remedy = [(same[0], 0) for same in kinds if same[0].code == "widen"]
@@ -94,7 +95,7 @@ def _storey_rows(audit: Audit) -> list[dict[str, Any]]:
         row = {"name": runs[0]["name"], "people": runs[0]["people"]}
         for key in ("cleared", "out"):
             times = np.array([run[key] for run in runs], float)
-            row |= {key: times.mean(), f"{key}_p95": percentile(times, 0.95).mean + 0 * times.mean()}
+            row |= {key: times.mean(), f"{key}_p95": np.quantile(times, 0.95)}
         rows.append(row)
     return rows
 
@@ -111,8 +112,10 @@ def _door_rows(audit: Audit) -> list[dict[str, Any]]:
 
 def _stair_rows(audit: Audit) -> list[dict[str, Any]]:
     rows = []
-    for runs in zip(*(trial.summary["stairs"] for trial in audit.trials), strict=True):
-        row = runs[0] | {key: _mean(runs, key) for key in ("people", "first", "last", "flow", "most_queuing")}
+    stairs = list(zip(*(trial.summary["stairs"] for trial in audit.trials), strict=True))
+    for number, runs in enumerate(stairs, -len(stairs)):
+        row = runs[0] | {key: _mean(runs, key) for key in ("people", "first", "last", "flow")}
+        row["most_queuing"] = np.mean([trial.queues["most"][number] for trial in audit.trials])
         density = float(np.mean([trial.stair_densities[row["name"]] for trial in audit.trials]))
         rows.append(row | {"density": density, "level": "ABCDEF"[np.searchsorted(FRUIN_STAIR, density)]})
     return rows
@@ -140,7 +143,8 @@ def _guess_rows(guesses: Sequence[Guess]) -> list[tuple[str, str, str]]:
     """Those that are alike share a row."""
     subjects = defaultdict(list)
     for guess in guesses:
-        subjects[guess.choice, guess.evidence].append(guess.subject)
+        kind, _, width = guess.choice.partition(", ") if guess.choice.endswith(" wide") else (guess.choice, "", "")
+        subjects[kind, guess.evidence].append(guess.subject + f" ({width.removesuffix(' wide')})" * bool(width))
     return [(", ".join(names), *guess) for guess, names in subjects.items()]
 
 
@@ -169,7 +173,7 @@ def _curve_figure(audit: Audit) -> Figure:
 def _group_rows(scenario: Scenario) -> list[tuple[str, str]]:
     tables = as_tables(scenario)
     groups = zip(scenario.groups(), tables["people"] + tables["sources"], strict=True)
-    return [(table.pop("name", where), _in_words(table)) for where, table in groups]
+    return [(table.pop("name", where), _in_words(table) or "all by default") for where, table in groups]
 
 
 def _corrections(scenario: Scenario) -> list[tuple[str, str]]:
@@ -184,7 +188,7 @@ def _corrections(scenario: Scenario) -> list[tuple[str, str]]:
 def _in_words(table: dict[str, Any]) -> str:
     def shown(key: str, value: Any) -> str:
         return (
-            "as drawn"
+            "(a shape)"
             if key in _PLACES
             else Path(value).name
             if key == "file"

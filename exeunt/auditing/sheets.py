@@ -99,7 +99,8 @@ def crowd_sheets(audit: Audit) -> list[Sheet]:
         sheet("Level of service", "Fruin's walkway scale, for the density that people met there.", maps.met, _LEVELS),
         sheet(
             "Time spent congested, s",
-            f"At level F: over {CONGESTED} people per m².",
+            f"At level F: over {CONGESTED} people per m²."
+            + " No floor is." * (max(m.highest for m in maps.congested) < 1),
             maps.congested,
             up_to(maps.congested, "OrRd"),
         ),

@@ -39,7 +39,9 @@ def check_capacities(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check
         if kind == "door" or spaces.building.stairs:
             own = [finding for finding in findings if finding.code.startswith(kind)]
             clause = ", ".join(dict.fromkeys([rule.clause, rule.least_width_clause]))
-            detail = "However people share them, they must carry everyone; and each has a least width."
+            detail = (
+                f"The {kind}s must carry everyone, shared out in the best way, and none may be under the least width."
+            )
             yield Check(f"{kind.title()} capacity and width", clause, own, detail, doubt)
 
 

@@ -150,6 +150,16 @@ def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
     return not walls.intersects(approach.difference(doorway.cut) if doorway.cut else approach)
 
 
+def is_open_leaf(panel: Doorway, swings: list[Swing]) -> bool:
+    """A leaf that stands open along a wall looks like a sliding door drawn over that wall."""
+    leaves = [
+        LineString([each.hinge, each.arc[[0, -1]][each.leaf_at.index(True)]])
+        for each in swings
+        if sum(each.leaf_at) == 1
+    ]
+    return panel.cut is not None and bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
+
+
 def distinct(doorways: list[Doorway]) -> list[Doorway]:
     """One doorway for each opening, the first listed: a door may swing both ways, or be marked as well."""
     lines = np.array([doorway.line for doorway in doorways], dtype=object)

@@ -8,7 +8,15 @@ import shapely
 from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Point
 
 from exeunt.floorplan.building import Door, Storey
-from exeunt.floorplan.dxf.doorways import Doorway, Sign, distinct, is_approachable, swing_doorways, symbol_doorways
+from exeunt.floorplan.dxf.doorways import (
+    Doorway,
+    Sign,
+    distinct,
+    is_approachable,
+    is_open_leaf,
+    swing_doorways,
+    symbol_doorways,
+)
 from exeunt.floorplan.dxf.doubts import report_doubts
 from exeunt.floorplan.dxf.drawing import Findings
 from exeunt.floorplan.dxf.enclosure import enclose
@@ -137,7 +145,11 @@ class LevelReader:
                 if (self.stated.get(stroke.layer) == "door" or is_door_block(stroke.blocks)) == certain
             ]
             panels = symbol_doorways(strokes, walls, Sign.PANEL, certain=certain)
-            doorways += [panel for panel in panels if isinstance(panel, Doorway) and is_approachable(panel, walls)]
+            doorways += [
+                panel
+                for panel in panels
+                if isinstance(panel, Doorway) and is_approachable(panel, walls) and not is_open_leaf(panel, swings)
+            ]
         return walls, distinct(marked + doorways + with_leaves(gap_doorways(walls), obstacles.leaves))
 
     def _named(self, prefix: str, doorways: list[Doorway], walkable: Geometry) -> tuple[Door, ...]:

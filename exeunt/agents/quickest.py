@@ -70,6 +70,7 @@ class _Chooser:
             site.gates[each.gate].width * (_STAIR_FLOW if each.gate in site.seams else 1) for each in network.passages
         ]
         self._capacity = door_flow * np.array(widths)
+        self._along = [network.along(passage) for passage in network.passages]
         self._is_slowed: set[int] = set()
         self._outlook: _Outlook | None = None
         # By person.
@@ -78,6 +79,8 @@ class _Chooser:
 
     def update(self, bodies: Records, crossed: Records, decision: int, leaders: Records) -> None:
         ids, inside = bodies["id"], bodies["state"] == INSIDE
+        if not (self.chooses[ids[inside]].any() or (self._surface[self.chooses] == _NONE).any()):
+            return  # All who choose have come in, and have left.
         is_new = self._surface[ids] != bodies["surface"]
         for own, column in ((self._surface, "surface"), (self._own_way, "way"), (self._own_onward, "onward")):
             own[ids[is_new]] = bodies[column][is_new]
@@ -99,7 +102,8 @@ class _Chooser:
                     self._refresh_fields(bodies, space, these)
             self._outlook = self._look_beyond(self._passage[ids[inside & (bodies["pace"] > 0)]])
         for space, these in members.items():
-            self._choose(bodies, space, these, decision, review)
+            if self.chooses[ids[these]].any():
+                self._choose(bodies, space, these, decision, review)
         # A subgroup takes the door of its leader.
         follows = self.chooses & (self._space == self._space[leaders]) & (self._passage[leaders] != _NONE)
         self._passage[follows] = self._passage[leaders[follows]]
@@ -117,10 +121,13 @@ class _Chooser:
 
     def _guess_doors(self, bodies: Records, space: int, others: Indices) -> None:
         """Those who follow other routes fill the queues too: take the door on their own shortest path."""
-        options, network = np.array(self._network.leaving[space]), self._network
+        options = np.array(self._network.leaving[space])
+        if len(options) == 1:
+            self._passage[bodies["id"][others]] = options[0]
+            return
         for way in np.unique(bodies["way"][others]).tolist():
             these = others[bodies["way"][others] == way]
-            beyond = np.array([self._distances(way, *network.along(network.passages[n])).min() for n in options])
+            beyond = np.array([self._distances(way, *self._along[n]).min() for n in options])
             self._passage[bodies["id"][these]] = options[
                 (self._to_doors(bodies, space, these).T + beyond).argmin(axis=1)
             ]

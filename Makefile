@@ -4,13 +4,15 @@ BIN := .venv/bin
 .PHONY: demo test lint bench validate reproduce
 
 demo: .venv/installed
-	$(BIN)/exeunt inspect sample:school --picture demo/plan.png
+	$(BIN)/exeunt inspect sample:school --picture demo/plan.png >/dev/null
 	$(BIN)/exeunt run sample:school -o demo/run.h5
 	$(BIN)/exeunt export demo/run.h5 -o demo
-	@echo "The pictures are in $(CURDIR)/demo"
+	$(BIN)/exeunt audit sample:school -o demo/report.html --runs 5
+	@echo "Open $(CURDIR)/demo/report.html. The pictures are beside it."
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q
+	scripts/programs.sh
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

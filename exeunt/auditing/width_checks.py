@@ -102,9 +102,9 @@ def _too_narrow(spaces: Spaces, behind: Sequence[Space], ways: Sequence[Passage]
     people, capacity = people_in(behind), sum(capacity_of(way, basis) for way in ways)
     widest, names = max(ways, key=lambda way: way.width), listed([f"{way.title} ({way.width:.2f} m)" for way in ways])
     message = f"{people:,} people must leave by {names}, which the code rates for {capacity:,}."
-    kind = "stair" if all(way.kind == "stair" for way in ways) else "door"
+    kind = "stair" if all(_rule_for(way, basis) is basis.code.stairs for way in ways) else "door"
     where = place_of(widest.line), spaces.building.storeys[widest.storey].name, widest.name
-    clause = _rule_for(widest, basis).clause
+    clause = (basis.code.stairs if kind == "stair" else basis.code.doors).clause
     return finding_on_load(f"{kind}-capacity", behind, message, where, (people, capacity, "people", clause))
 
 

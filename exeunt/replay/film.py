@@ -66,8 +66,9 @@ def _frames(
     figure.colorbar(
         dots[storeys[0]], ax=list(plans.values()), label="Speed, m/s", extend="max", shrink=shrink, pad=0.02
     )
+    heading = figure.suptitle("0 s", fontsize=1.2 * max(size), animated=True)
     canvas.draw()
-    backdrop, heading = canvas.copy_from_bbox(figure.bbox), figure.suptitle("", fontsize=1.2 * max(size))
+    backdrop = canvas.copy_from_bbox(figure.bbox)
     remark = f", at {pace} times real speed" * (pace > 1) + f"; one in {tracks.one_in} is shown" * (tracks.one_in > 1)
     order = np.argsort(tracks.rows["frame"], kind="stable")
     starts = np.searchsorted(tracks.rows["frame"][order], np.arange(tracks.rows["frame"].max() + 3))
@@ -101,7 +102,16 @@ def _between(tracks: Tracks, indices: Table, share: float) -> Table:
 def _encode(frames: Iterator[Image.Image], size: tuple[int, int], fps: int, draft: Path, path: Path) -> None:
     source = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "{}x{}".format(*size), "-r", str(fps), "-i", "-"]
     # Players want an even size, and this format of colour.
-    target = ["-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2", "-pix_fmt", "yuv420p", "-y", f"file:{draft.resolve()}"]
+    target = [
+        "-vf",
+        "crop=trunc(iw/2)*2:trunc(ih/2)*2",
+        "-pix_fmt",
+        "yuv420p",
+        "-preset",
+        "veryfast",
+        "-y",
+        f"file:{draft.resolve()}",
+    ]
     with TemporaryFile() as log:
         with (
             suppress(BrokenPipeError),

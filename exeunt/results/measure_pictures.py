@@ -9,6 +9,7 @@ from exeunt.results.pictures import draw_grid, floor_panels, page_size
 from exeunt.results.result import Result
 
 _CURVE_HEIGHT = 2.4
+_LABELS = {"work": "Mean work, J", "heart_rate": "Mean heart rate, 1/min", "speed": "Mean speed, m/s"}
 
 
 def has_picture(measure: Measure) -> bool:
@@ -46,7 +47,7 @@ def _charts(curve: Table) -> dict[str, list[str]]:
 def _draw_curves(axes: Axes, curve: Table, label: str, columns: list[str]) -> None:
     for column in columns:
         axes.plot(curve["time"], curve[column], label=column.partition(" in ")[2] or "Everyone")
-    axes.set(xlabel="Time since the alarm, s", ylabel=label.replace("_", " ").capitalize(), xlim=0)
+    axes.set(xlabel="Time since the alarm, s", ylabel=_LABELS.get(label, label.replace("_", " ").capitalize()), xlim=0)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     for text in axes.legend(frameon=False).get_texts() if len(columns) > 1 else ():

@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 SPEED = ("hall", "behaviours", "tower", "recording", "reading")
-BENCHMARKS = (*SPEED, "experiments", "stairs")
+BENCHMARKS = (*SPEED, "study", "experiments", "stairs")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or SPEED

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         open_result,
         reproduce,
         run,
+        study,
         verify,
         view,
     )
@@ -34,6 +35,7 @@ __all__ = [
     "open_result",
     "reproduce",
     "run",
+    "study",
     "verify",
     "view",
 ]

@@ -4,22 +4,20 @@ import os
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from importlib import import_module
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from exeunt.errors import ExeuntError, SettingError, did_you_mean
 from exeunt.files import replacing
 from exeunt.results.result import Result
-from exeunt.scenario.loading import as_tables, check_scenario, read_scenario
+from exeunt.scenario.loading import as_tables, check_scenario, path_of, read_scenario
 from exeunt.scenario.settings import Scenario
 from exeunt.validation import PAPERS
 
 File = str | os.PathLike[str]
 Source = File | Scenario | Mapping[str, Any]
-
-_SAMPLE = "sample:"
 
 
 def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -30,7 +28,7 @@ def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scena
     if isinstance(source, Scenario | Mapping):
         tables = as_tables(source) if isinstance(source, Scenario) else source
         return check_scenario(tables, overrides or {}, folder=Path(), label="scenario")
-    path = _path_of(source)
+    path = path_of(source)
     if path.suffix.casefold() == ".h5":
         return check_scenario(
             tomllib.loads(open_result(path).scenario), overrides or {}, folder=Path(), label=str(path)
@@ -95,7 +93,7 @@ def run(
     if threads is not None and threads < 1:
         raise ExeuntError(f"threads must be at least 1, not {threads}.")
     target = None if output is None else Path(output)
-    _spare_inputs(target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else _path_of(source))
+    _spare_inputs(target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else path_of(source))
     from exeunt.results.evacuation import Evacuation
 
     with _naming(source):
@@ -122,7 +120,7 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
 
     target = Path(output)
     if isinstance(result, Scenario | Mapping) or (
-        not isinstance(result, Result) and _path_of(result).suffix.casefold() in (".dxf", ".toml")
+        not isinstance(result, Result) and path_of(result).suffix.casefold() in (".dxf", ".toml")
     ):
         from exeunt.floorplan.assembly import assemble
 
@@ -193,47 +191,89 @@ def audit(
     return found.summary() | {"files": [str(page) for page in pages]}
 
 
+def study(
+    source: File,
+    *,
+    output: File | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
+    overrides: Mapping[str, Any] | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> dict[str, Any]:
+    """Do the runs of a study that the folder `output` lacks, and return what `exeunt study --json` prints.
+
+    `dry_run` only checks each variant and counts the runs. The other arguments are as for `audit`.
+    """
+    from exeunt.studies.design import read_design
+
+    design = read_design(path_of(source), overrides or {})
+    from exeunt.studies.campaign import Campaign
+    from exeunt.studies.cluster import open_runner
+    from exeunt.studies.folder import look_into
+    from exeunt.studies.study import run_study
+
+    if dry_run:
+        with look_into(None if output is None else Path(output)) as folder:
+            return Campaign(design).rehearse(folder)
+    if output is None:
+        raise ExeuntError("a study needs a folder for its runs. Give one with -o, or as output.")
+    runner = partial(open_runner, workers, scheduler, isolated=True)
+    return run_study(Campaign(design), Path(output), runner, progress or (lambda *_: None))
+
+
 def verify(
     *,
     only: Iterable[str] = (),
     report: File | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> dict[str, Any]:
     """Run the IMO, RiMEA and NIST verification tests, and return what `exeunt verify --json` prints.
 
     `only` names the tests to run, as in `["IMO 4"]`. `report` is an HTML file to write, with plots.
     `progress` is called before each test with its name, the number done and the number in all.
+    `workers` and `scheduler` are as for `audit`.
     """
+    from exeunt.studies.cluster import open_runner
     from exeunt.validation.verification.bench import Bench
+    from exeunt.validation.verification.report import report_html
     from exeunt.validation.verification.suite import run_tests, select
 
     names = select([only] if isinstance(only, str) else only)
-    if report is None:
-        outcomes = run_tests(names, Bench(), progress)
-    else:
-        from exeunt.validation.verification.report import report_html
-
+    with ExitStack() as stack:
         # Opened first, so that a path that cannot be written fails before the long wait.
-        with replacing(Path(report)) as draft:
-            outcomes = run_tests(names, Bench(), progress)
+        draft = None if report is None else stack.enter_context(replacing(Path(report)))
+        outcomes = run_tests(names, Bench(runner=stack.enter_context(open_runner(workers, scheduler))), progress)
+        if draft:
             draft.write_text(report_html(outcomes), encoding="utf-8")
     return {"tests": [outcome.summary() for outcome in outcomes]}
 
 
 def reproduce(
-    paper: str, *, output: File | None = None, quick: bool = False, progress: Callable[[str], None] | None = None
+    paper: str,
+    *,
+    output: File | None = None,
+    quick: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> dict[str, Any]:
     """Rerun a paper's experiments, and return what `exeunt reproduce --json` prints.
 
     `output` is a folder for the figures and the scenarios. `quick` takes fewer seeds and cases.
-    `progress` is called with the name of each scenario as it begins.
+    `progress` is called with the name of each scenario as it begins. `workers` and `scheduler` are as for `audit`.
     """
+    from exeunt.studies.cluster import open_runner
     from exeunt.validation.reproduction.lab import Lab
 
     if paper not in PAPERS:
         raise ExeuntError(f'no paper is called "{paper}".{did_you_mean(paper, PAPERS)} There are: {", ".join(PAPERS)}.')
-    lab = Lab(quick, None if output is None else Path(output), progress)
-    claims = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(lab)]
+    experiments = import_module(f"exeunt.validation.reproduction.{paper}").experiments
+    with open_runner(workers, scheduler) as runner:
+        lab = Lab(quick, None if output is None else Path(output), progress, runner=runner)
+        claims = [claim.summary() for claim in experiments(lab)]
     return {"paper": paper, "quick": quick, "claims": claims, "files": [str(path) for path in lab.files]}
 
 
@@ -252,23 +292,11 @@ def compare(one: Result | File, other: Result | File) -> dict[str, float | None]
     return differences(tracks(one), tracks(other))
 
 
-def _path_of(source: File) -> Path:
-    name = os.fspath(source)
-    if "\n" in name:
-        raise ExeuntError("this is a scenario's text, and not a file's name. Give tomllib.loads(text) in its place.")
-    if not name.startswith(_SAMPLE):
-        return Path(name)
-    samples = {f"{_SAMPLE}{path.stem}": path for path in sorted(Path(str(files("exeunt.samples"))).glob("*.toml"))}
-    if name not in samples:
-        raise ExeuntError(f"{name}: no such sample.{did_you_mean(name, samples)} There are: {', '.join(samples)}.")
-    return samples[name]
-
-
 def _title_of(source: Source, scenario: Scenario) -> str:
     names = (
         [path.name for path in scenario.drawings()]
         if isinstance(source, Scenario | Mapping)
-        else [_path_of(source).name]
+        else [path_of(source).name]
     )
     return names[0] if names else "a scenario"
 

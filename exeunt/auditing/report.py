@@ -1,6 +1,5 @@
 """The audit as one HTML file, which needs no network and prints well."""
 
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Sequence
@@ -26,6 +25,7 @@ from exeunt.results.store import versions
 from exeunt.scenario.code import CODES, path_of_code
 from exeunt.scenario.loading import as_tables
 from exeunt.scenario.settings import DEFAULT_DENSITY, Scenario
+from exeunt.studies.identity import hash_of
 
 _HEADLINES = 6
 _BUSIEST_DOORS = 15
@@ -68,7 +68,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         guesses=_guess_rows(building.guesses),
         groups=_group_rows(audit.given),
         corrections=_corrections(audit.scenario),
-        hashes={path.name: _hash_of(path) for path in _inputs(audit)},
+        hashes={path.name: hash_of(path) for path in _inputs(audit)},
         versions=versions(),
     )
 
@@ -201,8 +201,3 @@ def _in_words(table: dict[str, Any]) -> str:
 def _inputs(audit: Audit) -> list[Path]:
     code = audit.basis.settings.code
     return [*dict.fromkeys(audit.scenario.drawings()), *([] if code in CODES else [path_of_code(code)])]
-
-
-def _hash_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

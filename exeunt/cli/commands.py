@@ -185,12 +185,44 @@ def audit(
 
 
 @main.command()
+@click.argument("source", metavar="STUDY.toml")
+@click.option("-o", "--output", metavar="DIR", help="The folder for its runs and tables.")
+@click.option("--dry-run", is_flag=True, help="Only check every variant, and count the runs.")
+@_workers
+@_scheduler
+@_set
+@_json
+def study(source: str, dry_run: bool, as_json: bool, **options: Any) -> None:
+    """Run a scenario over seeds and variants. The same command goes on with a study that was cut short.
+
+    The exit status is 3 if a run failed or someone did not get out.
+    """
+    if not (dry_run or options["output"]):
+        raise click.UsageError("Missing option '-o' / '--output'.")
+    try:
+        with progress.of_a_batch() as report:
+            document = exeunt.study(source, dry_run=dry_run, progress=report, **options)
+    except KeyboardInterrupt:
+        raise click.ClickException("stopped. The finished runs are stored, and the same command goes on.") from None
+    if as_json:
+        _echo_json(document)
+    else:
+        (printing.rehearsal if dry_run else printing.study)(document)
+    printing.faults(document["faults"])
+    printing.warnings(document.get("warnings", ()))
+    if document["faults"] if dry_run else document["ok"] < document["runs"]:
+        sys.exit(1 if dry_run else NOT_ALL_WELL)
+
+
+@main.command()
 @click.option("--only", metavar="NAME", multiple=True, help='Run just this test, as in "IMO 4". May be repeated.')
 @click.option("-o", "--output", metavar="FILE", help="Write an HTML report with plots.")
+@_workers
+@_scheduler
 @_json
-def verify(only: tuple[str, ...], output: str | None, as_json: bool) -> None:
+def verify(only: tuple[str, ...], output: str | None, as_json: bool, **options: Any) -> None:
     """Run the IMO, RiMEA and NIST verification tests. The exit status is 3 if one fails."""
-    document = exeunt.verify(only=only, report=output, progress=printing.step)
+    document = exeunt.verify(only=only, report=output, progress=printing.step, **options)
     if as_json:
         _echo_json(document)
     else:
@@ -204,10 +236,12 @@ def verify(only: tuple[str, ...], output: str | None, as_json: bool) -> None:
 @click.argument("paper", type=click.Choice(PAPERS))
 @click.option("-o", "--output", metavar="DIR", help="For the figures and scenarios; reproduced-PAPER by default.")
 @click.option("--quick", is_flag=True, help="Fewer seeds and cases: a few minutes at most, with wider intervals.")
+@_workers
+@_scheduler
 @_json
-def reproduce(paper: str, output: str | None, quick: bool, as_json: bool) -> None:
+def reproduce(paper: str, output: str | None, as_json: bool, **options: Any) -> None:
     """Rerun a paper's experiments and judge its claims. The exit status is 3 if one does not hold."""
-    document = exeunt.reproduce(paper, output=output or f"reproduced-{paper}", quick=quick, progress=printing.running)
+    document = exeunt.reproduce(paper, output=output or f"reproduced-{paper}", progress=printing.running, **options)
     if as_json:
         _echo_json(document)
     else:

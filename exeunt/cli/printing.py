@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_MOST_OF_A_KIND = 3
+_MOST_OF_A_KIND, _MOST_VARIANTS = 3, 30
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
 _COLOURS = {"fail": "red", "warning": "yellow", "note": "blue"}
 _RESULTS = {True: "passed", False: "FAILED"}
@@ -98,6 +98,39 @@ def audit(document: dict[str, Any]) -> None:
             click.echo(f"{click.style(f'{severity.title()}:', fg=_COLOURS[severity])} {finding['message']}{place}")
         if more := findings[_MOST_OF_A_KIND:]:
             click.echo(f"  The report has {len(more)} more of this kind.")
+
+
+def study(document: dict[str, Any]) -> None:
+    click.echo(
+        f"{document['runs']:,} runs, of which {document['done_now']:,} were done now and {document['failed']:,} failed."
+    )
+    rows = [
+        [
+            each["variant"],
+            f"{each['runs']:,}",
+            *(_number(each[key], 1) for key in ("mean", "mean_low", "mean_high", "p95")),
+        ]
+        for each in document["variants"][:_MOST_VARIANTS]
+    ]
+    table(["Variant", "Runs", "Mean, s", "95% from", "to", "95th percentile"], rows, numbers=range(1, 6))
+    if more := document["variants"][_MOST_VARIANTS:]:
+        click.echo(f"summary.csv has {len(more):,} more.")
+    rows = [[each["input"], f"{each['share']:.0%}", _number(each["swing"], 1)] for each in document["inputs"]]
+    table(["Input", "Share of the variance", "Best to worst, s"], rows, numbers=[1, 2])
+    written(document["files"])
+
+
+def rehearsal(document: dict[str, Any]) -> None:
+    most = f", and up to {document['most_runs']:,} in the end" * (document["most_runs"] > document["runs"])
+    click.echo(
+        f"{document['variants']:,} variants and {document['runs']:,} runs{most}. {document['missing']:,} are to do."
+    )
+    click.echo(f"{len(document['faults']):,} variants cannot run." if document["faults"] else "Every variant can run.")
+
+
+def faults(by_variant: Sequence[dict[str, str]]) -> None:
+    for fault in by_variant[:_MOST_VARIANTS]:
+        click.echo(f"{click.style(fault['variant'], fg='red')}: {fault['reason']}", err=True)
 
 
 def verification(tests: Sequence[dict[str, Any]]) -> None:

@@ -3,6 +3,7 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import h5py
@@ -87,16 +88,14 @@ def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
             np.savetxt(file, block[["id", "frame", "x", "y", "z"]], fmt="%d %d %.4f %.4f %.2f")
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], decimals: int | None = 4) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows([_cell(value) for value in row] for row in rows)
+        csv.writer(file).writerows([_cell(value, decimals) for value in row] for row in chain([header], rows))
 
 
-def _cell(value: object) -> object:
+def _cell(value: object, decimals: int | None) -> object:
     if isinstance(value, float):
-        return None if math.isnan(value) else round(value, 4)
+        return None if math.isnan(value) else value if decimals is None else round(value, decimals)
     if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
         return f"'{value}"  # so that a spreadsheet shows a name and does not run it
     return value

@@ -1,7 +1,9 @@
 """Reading a scenario file and applying overrides."""
 
 import copy
+import os
 from collections.abc import Mapping
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +14,42 @@ from exeunt.scenario.code import CODES, located_code
 from exeunt.scenario.settings import Plan, Scenario
 from exeunt.scenario.tables import checked, read_toml
 
+_SAMPLE = "sample:"
 _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}
+
+
+def path_of(source: str | os.PathLike[str]) -> Path:
+    name = os.fspath(source)
+    if "\n" in name:
+        raise ExeuntError("this is a scenario's text, and not a file's name. Give tomllib.loads(text) in its place.")
+    if not name.startswith(_SAMPLE):
+        return Path(name)
+    samples = {f"{_SAMPLE}{path.stem}": path for path in sorted(Path(str(files("exeunt.samples"))).glob("*.toml"))}
+    if name not in samples:
+        raise ExeuntError(f"{name}: no such sample.{did_you_mean(name, samples)} There are: {', '.join(samples)}.")
+    return samples[name]
 
 
 def read_scenario(path: Path, overrides: Mapping[str, Any]) -> Scenario:
     """The scenario in a TOML file, or the default one for a bare drawing."""
+    return check_scenario(read_tables(path), overrides, folder=path.parent, label=str(path))
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """Not yet checked. Drawings have their whole paths, so that overrides may start from another folder."""
     if not path.is_file():
         siblings = [file.name for file in path.parent.glob("*")] if not path.exists() else []
         raise ExeuntError(
             f"{path}: no such file.{did_you_mean(path.name, siblings)} Give a DXF drawing or a TOML scenario."
         )
-    is_drawing = path.suffix.casefold() in _DRAWING_SUFFIXES
-    tables = {"plan": {"file": path.name}} if is_drawing else read_toml(path)
-    return check_scenario(tables, overrides, folder=path.parent, label=str(path))
+    tables = {"plan": {"file": path.name}} if path.suffix.casefold() in _DRAWING_SUFFIXES else read_toml(path)
+    if "scenario" in tables:
+        raise ExeuntError(f"{path}: this is a study, as it names a scenario. Run it with `exeunt study`.")
+    storeys = tables.get("storeys")
+    for plan in (tables.get("plan"), *(storeys if isinstance(storeys, list) else ())):
+        if isinstance(plan, dict) and isinstance(plan.get("file"), str):
+            plan["file"] = str((path.parent / plan["file"]).resolve())
+    return tables
 
 
 def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, folder: Path, label: str) -> Scenario:
@@ -68,7 +93,7 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
             raise ExeuntError(f"{key}: {parent} is a single value, without parts. Set {parent} itself.")
         slot: Any = int(step) if isinstance(here, list) else step
         if depth == len(steps) - 1:
-            here[slot] = value
+            here[slot] = copy.deepcopy(value)
         else:
             if isinstance(here, dict):
                 here.setdefault(

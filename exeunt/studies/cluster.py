@@ -1,5 +1,6 @@
 """Sharing jobs among Dask workers: those of a cluster, or our own on this machine."""
 
+import asyncio
 import hashlib
 import logging
 import uuid
@@ -61,7 +62,7 @@ class ClusterRunner(Runner):
                 self._count_workers()
                 next_look = monotonic() + _LOOK_EVERY
             for tag, job in islice(jobs, max(_JOBS_PER_WORKER * max(self._workers, 1) - len(pending), 0)):
-                future = self._client.submit(_perform, source_hash(), job, key=f"exeunt-{uuid.uuid4().hex}")
+                future = asyncio.run_coroutine_threadsafe(self._fetch(job), self._client.loop.asyncio_loop)
                 pending[future] = tag, job
                 future.add_done_callback(ended.put)
             if not pending:
@@ -71,6 +72,11 @@ class ClusterRunner(Runner):
             except Empty:
                 continue
             yield *pending.pop(future), _outcome_of(future)
+
+    async def _fetch(self, job: Job[Outcome]) -> Any:
+        """On the client's own loop. An outcome that died with its worker is made again, and we must not wait for it."""
+        task = self._client.submit(_perform, source_hash(), job, key=f"exeunt-{uuid.uuid4().hex}")
+        return await self._client.gather(task, asynchronous=True)
 
     def _count_workers(self) -> None:
         if self._own:
@@ -150,15 +156,19 @@ def _perform(sender: str, job: Job[Outcome]) -> Outcome | Exception:
         return ClusterError("a worker has another version of Exeunt. Install the same one on every machine.")
     try:
         return _WORKSHOP.perform(job)
-    except ExeuntError as error:
-        return error  # Raised, it would fill the worker's log.
+    except Exception as error:
+        return error  # So that whatever is raised is the cluster's own.
 
 
 def _outcome_of(future: Any) -> Any:
     try:
-        outcome = future.exception() or future.result()
+        outcome = future.result()
+    except KilledWorker as error:
+        return error
     except (CancelledError, OSError) as error:
         raise _lost() from error
+    except Exception as error:
+        raise ClusterError(f"the cluster failed ({error!r}). Check that each worker has Exeunt installed.") from error
     if isinstance(outcome, ClusterError):
         raise outcome
     return outcome

@@ -17,6 +17,10 @@ class Estimate:
     def __str__(self) -> str:
         return f"{_figure(self.mean)} ({_figure(self.low)} to {_figure(self.high)})"
 
+    @property
+    def half_width(self) -> float:
+        return (self.high - self.low) / 2
+
     def negated(self) -> "Estimate":
         return Estimate(-self.mean, -self.high, -self.low)
 

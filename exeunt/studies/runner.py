@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from exeunt.studies.jobs import Job, Outcome, Workshop
+from exeunt.results.evacuation import Evacuation
+from exeunt.scenario.settings import Scenario
+from exeunt.studies.jobs import Buildings, Job, Outcome, Workshop, parcel_of
 
 Tag = TypeVar("Tag")
 
@@ -30,10 +32,9 @@ class Runner:
                 raise outcome
             yield tag, outcome
 
-    def map(self, jobs: Sequence[Job[Outcome]], on_each: Callable[[], None] = lambda: None) -> list[Outcome]:
-        """The outcomes in the order of the jobs."""
-        outcomes = {}
-        for number, outcome in self.each(enumerate(jobs)):
-            outcomes[number] = outcome
-            on_each()
-        return [outcomes[number] for number in range(len(jobs))]
+    def over_seeds(
+        self, work: Callable[[Evacuation, int], Outcome], scenario: Scenario, seeds: Sequence[int]
+    ) -> list[Outcome]:
+        parcel = parcel_of(scenario, Buildings().of(scenario))
+        outcomes = dict(self.each((seed, Job(work, parcel, seed)) for seed in seeds))
+        return [outcomes[seed] for seed in seeds]

@@ -1,21 +1,20 @@
 """Running a paper's scenarios, and keeping them and the figures."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from exeunt.files import replacing
-from exeunt.results.evacuation import Evacuation
 from exeunt.results.exporting import save_figure
 from exeunt.results.result import Result, Table
-from exeunt.results.store import trajectory_blocks
 from exeunt.scenario.loading import as_toml, check_scenario
-from exeunt.validation.verification.bench import Tables
+from exeunt.scenario.settings import Scenario
+from exeunt.studies.runner import Runner
+from exeunt.validation.verification.bench import Tables, run_plain, run_traced
 
 Value = TypeVar("Value")
 
@@ -37,6 +36,7 @@ class Lab:
     folder: Path | None = None
     progress: Callable[[str], None] | None = None
     most_seeds: int | None = None
+    runner: Runner = field(default_factory=Runner)
     files: list[Path] = field(default_factory=list)
     """The figures written."""
 
@@ -45,12 +45,12 @@ class Lab:
 
     def runs(self, name: str, tables: Tables, seeds: int, changes: Mapping[str, Any] | None = None) -> list[Result]:
         """One for each seed from 1 on. `changes` are as for `--set`."""
-        evacuation = self._prepare(name, tables, changes or {})
-        return [evacuation.run(seed=seed, threads=1) for seed in self._seeds(seeds)]
+        return self.runner.over_seeds(run_plain, self._prepare(name, tables, changes or {}), self._seeds(seeds))
 
     def traces(self, name: str, tables: Tables, seeds: int, changes: Mapping[str, Any] | None = None) -> list[Trace]:
-        evacuation = self._prepare(name, tables, changes or {})
-        return list(self._traces(evacuation, seeds))
+        scenario = self._prepare(name, tables, changes or {})
+        traces = self.runner.over_seeds(run_traced, scenario, self._seeds(seeds))
+        return [Trace(result, rows, scenario.output.fps) for result, rows in traces]
 
     def keep(self, name: str, figure: Figure) -> None:
         if self.folder:
@@ -60,20 +60,14 @@ class Lab:
     def _seeds(self, seeds: int) -> range:
         return range(1, min(seeds, self.most_seeds or seeds) + 1)
 
-    def _traces(self, evacuation: Evacuation, seeds: int) -> Iterator[Trace]:
-        with TemporaryDirectory() as folder:
-            for seed in self._seeds(seeds):
-                result = evacuation.run(seed=seed, threads=1, output=Path(folder, "run.h5"))
-                yield Trace(result, np.concatenate(list(trajectory_blocks(result))), evacuation.scenario.output.fps)
-
-    def _prepare(self, name: str, tables: Tables, changes: Mapping[str, Any]) -> Evacuation:
+    def _prepare(self, name: str, tables: Tables, changes: Mapping[str, Any]) -> Scenario:
         if self.progress:
             self.progress(name)
         scenario = check_scenario(tables, changes, folder=Path(), label=name)
         if self.folder:
             with replacing(self.folder / "scenarios" / f"{name}.toml") as draft:
                 draft.write_text(as_toml(scenario), encoding="utf-8")
-        return Evacuation(scenario)
+        return scenario
 
 
 def times_of(results: list[Result]) -> Table:

@@ -13,6 +13,8 @@ from exeunt.results.evacuation import Evacuation
 from exeunt.results.result import Result, Table
 from exeunt.results.store import trajectory_blocks
 from exeunt.scenario.loading import check_scenario
+from exeunt.scenario.settings import Scenario
+from exeunt.studies.runner import Runner
 
 Tables = dict[str, Any]
 
@@ -27,8 +29,8 @@ class LeftBehindError(Exception):
 class Bench:
     """`overrides` changes every scenario, as in `{"run.calibration": "measured"}`."""
 
-    def __init__(self, overrides: Mapping[str, Any] | None = None) -> None:
-        self._overrides = overrides or {}
+    def __init__(self, overrides: Mapping[str, Any] | None = None, runner: Runner | None = None) -> None:
+        self._overrides, self._runner = overrides or {}, runner or Runner()
         self._results: dict[tuple[str, int], list[Result]] = {}
 
     def evacuations(self, tables: Tables, seeds: int) -> list[Result]:
@@ -39,23 +41,29 @@ class Bench:
         """A run for each seed from 1 on, which may end with people inside."""
         key = json.dumps(tables, sort_keys=True), seeds
         if key not in self._results:
-            evacuation = self._prepare(tables)
-            # Crowds this small gain nothing from threads.
-            self._results[key] = [evacuation.run(seed=seed, threads=1) for seed in range(1, seeds + 1)]
+            self._results[key] = self._runner.over_seeds(run_plain, self._scenario(tables), range(1, seeds + 1))
         return self._results[key]
 
     def traces(self, tables: Tables, seeds: int) -> list[tuple[Result, Table]]:
         """As `evacuations`, each with its trajectories in order of person and then frame."""
-        evacuation, traces = self._prepare(tables | {"output": {"fps": FPS}}), []
-        with TemporaryDirectory() as folder:
-            for seed in range(1, seeds + 1):
-                result = _all_out(evacuation.run(seed=seed, threads=1, output=Path(folder, "run.h5")))
-                rows = np.concatenate(list(trajectory_blocks(result)))
-                traces.append((result, rows[np.lexsort((rows["frame"], rows["id"]))]))
-        return traces
+        traces = self._runner.over_seeds(
+            run_traced, self._scenario(tables | {"output": {"fps": FPS}}), range(1, seeds + 1)
+        )
+        return [(_all_out(result), rows[np.lexsort((rows["frame"], rows["id"]))]) for result, rows in traces]
 
-    def _prepare(self, tables: Tables) -> Evacuation:
-        return Evacuation(check_scenario(tables, self._overrides, folder=Path(), label="verification"))
+    def _scenario(self, tables: Tables) -> Scenario:
+        return check_scenario(tables, self._overrides, folder=Path(), label="verification")
+
+
+def run_plain(evacuation: Evacuation, seed: int) -> Result:
+    return evacuation.run(seed=seed, threads=1)
+
+
+def run_traced(evacuation: Evacuation, seed: int) -> tuple[Result, Table]:
+    """With its trajectories, in order of frame."""
+    with TemporaryDirectory() as folder:
+        result = evacuation.run(seed=seed, threads=1, output=Path(folder, "run.h5"))
+        return result, np.concatenate(list(trajectory_blocks(result)))
 
 
 def scenario(floor: Geometry, exits: list[Tables], people: list[Tables], **tables: Any) -> Tables:

@@ -1,0 +1,160 @@
+"""A study file, and the variants that it stands for. docs/studies.md describes the keys."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+from scipy.stats import qmc
+
+from exeunt.errors import ExeuntError
+from exeunt.scenario.loading import check_scenario, path_of, read_tables
+from exeunt.scenario.settings import Scenario
+from exeunt.scenario.tables import checked, read_toml
+from exeunt.scenario.values import Count, Name, Number, Positive, Table
+
+MOST_VARIANTS, MOST_RUNS = 100_000, 10_000_000
+BASE = "base"
+_FEWEST_FOR_AN_INTERVAL = 5
+_SIGNIFICANT_DIGITS = 6
+
+
+def _dotted(table: Any) -> Any:
+    """TOML takes run.dt without quotes for a table within a table. It means the same as with them."""
+
+    def flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+        steps = key.split(".")
+        if isinstance(value, dict) and value and (len(steps) == 1 or (len(steps) == 2 and steps[1].isdecimal())):
+            for inner, each in value.items():
+                yield from flat(f"{key}.{inner}", each)
+        else:
+            yield key, value
+
+    return dict(pair for item in table.items() for pair in flat(*item)) if isinstance(table, dict) else table
+
+
+Changes = Annotated[dict[str, Any], BeforeValidator(_dotted)]
+Seeds = Annotated[Count, Field(ge=1)]
+
+
+class Sample(Table):
+    method: Literal["lhs", "sobol"] = "lhs"
+    points: Annotated[Count, Field(ge=2, le=MOST_VARIANTS)]
+    seed: Count = 1
+    ranges: Annotated[
+        dict[str, tuple[Annotated[int, Field(strict=True)] | Number, Annotated[int, Field(strict=True)] | Number]],
+        BeforeValidator(_dotted),
+        Field(min_length=1),
+    ]
+
+    @model_validator(mode="after")
+    def _can_be_drawn(self) -> Self:
+        if self.method == "sobol" and self.points.bit_count() > 1:
+            raise ValueError(f"Sobol points are only even in powers of two. Give {2 ** self.points.bit_length()}")
+        if wrong := next((key for key, (low, high) in self.ranges.items() if low >= high), None):
+            raise ValueError(f'the range of "{wrong}" must be [lowest, highest]')
+        return self
+
+    def draw(self) -> list[dict[str, Any]]:
+        """A range between whole numbers gives whole numbers."""
+        engine = qmc.Sobol if self.method == "sobol" else qmc.LatinHypercube
+
+        def value(low: float, high: float, share: float) -> float:
+            if isinstance(low, int) and isinstance(high, int):
+                return low + min(int(share * (high - low + 1)), high - low)
+            return float(f"{low + share * (high - low):.{_SIGNIFICANT_DIGITS}g}")
+
+        return [
+            {key: value(*ends, share) for (key, ends), share in zip(self.ranges.items(), row, strict=True)}
+            for row in engine(len(self.ranges), rng=self.seed).random(self.points).tolist()
+        ]
+
+
+class Until(Table):
+    half_width: Positive
+    most_seeds: Seeds = 200
+
+
+class Study(Table):
+    scenario: Name
+    seeds: Seeds = 10
+    trajectories: bool = False
+    set: Changes = Field(default_factory=dict)
+    vary: Annotated[dict[str, Annotated[list[Any], Field(min_length=1)]], BeforeValidator(_dotted)] = Field(
+        default_factory=dict
+    )
+    variants: dict[Name, Changes] = Field(default_factory=dict)
+    sample: Sample | None = None
+    until: Until | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        varied = [*self.vary, *(self.sample.ranges if self.sample else ())]
+        named = {key for changes in self.variants.values() for key in changes}
+        if "run.seed" in (*varied, *named):
+            raise ValueError('"run.seed" cannot vary, as variants share their seeds. Give their number as seeds = 20')
+        if twice := next((key for key in varied if varied.count(key) > 1 or key in named), None):
+            raise ValueError(f'"{twice}" is varied in two ways. Keep one')
+        if self.until and not _FEWEST_FOR_AN_INTERVAL <= self.seeds <= self.until.most_seeds:
+            raise ValueError(f"seeds: must be from {_FEWEST_FOR_AN_INTERVAL} to until.most_seeds, to start from")
+        if self.variants.get(BASE) and all(self.variants.values()):
+            raise ValueError(f'variants: "{BASE}" is the scenario without changes. Give this one another name')
+        count = math.prod(map(len, self.vary.values())) * len(self.named()) * (self.sample.points if self.sample else 1)
+        if count > MOST_VARIANTS or count * (self.until.most_seeds if self.until else self.seeds) > MOST_RUNS:
+            raise ValueError(f"a study holds at most {MOST_VARIANTS:,} variants and {MOST_RUNS:,} runs. Vary less")
+        return self
+
+    def named(self) -> dict[str, dict[str, Any]]:
+        """The scenario as it stands comes first, under the name of a variant that changes nothing if there is one."""
+        first = next((name for name, changes in self.variants.items() if not changes), BASE)
+        return {first: {}} | self.variants
+
+
+@dataclass(frozen=True, slots=True)
+class Variant:
+    name: str
+    values: dict[str, Any]
+    """Of the grid and the sample."""
+    baseline: int | None
+    """The number of the variant that it is compared with."""
+
+
+@dataclass(frozen=True)
+class Design:
+    study: Study
+    path: Path
+    tables: dict[str, Any]
+    overrides: Mapping[str, Any]
+    variants: list[Variant]
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.variants[0].values)
+
+    def scenario_of(self, variant: Variant) -> Scenario:
+        changes = {**self.study.set, **self.overrides, **self.study.named()[variant.name], **variant.values}
+        return check_scenario(self.tables, changes, folder=self.path.parent, label="")
+
+    def label_of(self, variant: Variant) -> str:
+        values = [f"{key} = {value}" for key, value in variant.values.items()]
+        return ", ".join([variant.name] * (bool(self.study.variants) or not values) + values)
+
+
+def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
+    if not path.is_file():
+        raise ExeuntError(f"{path}: no such file. Give a study's TOML file, such as sample:school-study.")
+    tables = read_toml(path)
+    if "scenario" not in tables and tables.keys() & {"plan", "storeys"}:
+        raise ExeuntError(f'{path}: this is a scenario. A study is a file that names one: scenario = "{path.name}".')
+    study = checked(Study, tables, str(path))
+    grid = [dict(zip(study.vary, values, strict=True)) for values in product(*study.vary.values())]
+    points = [cell | point for cell in grid for point in (study.sample.draw() if study.sample else [{}])]
+    variants = [
+        Variant(name, point, index if number else 0 if index and not study.sample else None)
+        for number, name in enumerate(study.named())
+        for index, point in enumerate(points)
+    ]
+    return Design(study, path, read_tables(path.parent / path_of(study.scenario)), overrides, variants)

@@ -1,0 +1,124 @@
+"""A study's folder: the ledger of runs, and what is needed to run any of them again."""
+
+import json
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from exeunt.errors import ExeuntError
+from exeunt.files import replacing
+from exeunt.scenario.loading import as_toml
+from exeunt.scenario.settings import Plan, Scenario
+from exeunt.studies.identity import Identities, run_name
+
+Record = dict[str, Any]
+
+FORMAT_VERSION = 1
+LEDGER, RUNS_TABLE = "runs.sqlite", "runs.csv"
+_SCHEMA = "CREATE TABLE IF NOT EXISTS runs (scenario TEXT, seed TEXT, record TEXT, PRIMARY KEY (scenario, seed))"
+
+
+class Folder:
+    """The ledger keeps every run that was ever done here, whether or not today's study file asks for it."""
+
+    def __init__(self, path: Path, ledger: sqlite3.Connection) -> None:
+        self.path, self._ledger = path, ledger
+
+    def record(self, identity: str, seed: int) -> Record | None:
+        query = "SELECT record FROM runs WHERE scenario = ? AND seed = ?"
+        found = self._ledger.execute(query, (identity, str(seed))).fetchone()
+        return json.loads(found[0]) if found else None
+
+    def store(self, identity: str, seed: int, record: Record, result: bytes | None = None) -> None:
+        if result is not None:
+            with replacing(self.result_path(identity, seed)) as draft:
+                draft.write_bytes(result)
+        with self._ledger:
+            self._ledger.execute("REPLACE INTO runs VALUES (?, ?, ?)", (identity, str(seed), json.dumps(record)))
+
+    def result_path(self, identity: str, seed: int) -> Path:
+        return self.path / "results" / f"{run_name(identity, seed)}.h5"
+
+    def keep_scenario(self, identity: str, scenario: Scenario, identities: Identities) -> None:
+        """With a copy of each drawing, so that a run can be repeated after the original has changed."""
+
+        def copied(plan: Plan | None) -> Plan | None:
+            if plan is None or plan.file is None:
+                return plan
+            name = Path("drawings", identities.of_drawing(plan.file)[:16] + plan.file.suffix)
+            if not (self.path / name).exists():
+                with replacing(self.path / name) as draft:
+                    shutil.copyfile(plan.file, draft)
+            return plan.model_copy(update={"file": ".." / name})
+
+        plans = {"plan": copied(scenario.plan), "storeys": list(map(copied, scenario.storeys))}
+        if not (target := self.path / scenario_name(identity)).exists():
+            with replacing(target) as draft:
+                draft.write_text(as_toml(scenario.model_copy(update=plans)), encoding="utf-8")
+
+
+def scenario_name(identity: str) -> str:
+    return f"scenarios/s{identity}.toml"
+
+
+@contextmanager
+def open_folder(path: Path) -> Iterator[Folder]:
+    """For writing, by one study at a time. The lock ends with the process, however that ends."""
+    if (path / RUNS_TABLE).exists() and not (path / LEDGER).exists():
+        raise ExeuntError(
+            f"{path}: holds a {RUNS_TABLE} without its {LEDGER}, which would be lost. Give another folder."
+        )
+    with _explained(path), ExitStack() as stack:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(path / ".lock", blocking=False))
+        except Timeout:
+            raise ExeuntError(f"{path}: another study is writing here. Wait for it, or give another folder.") from None
+        except OSError as error:
+            raise ExeuntError(
+                f"{path}: cannot be made ({error.strerror}). Give a folder that you may write to."
+            ) from None
+        ledger = stack.enter_context(closing(sqlite3.connect(path / LEDGER)))
+        _check_version(ledger, path)
+        ledger.execute(_SCHEMA)
+        ledger.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+        for own in ("", "scenarios", "drawings", "results"):
+            for draft in (path / own).glob(".*-????????.partial.*"):
+                draft.unlink(missing_ok=True)
+        yield Folder(path, ledger)
+
+
+@contextmanager
+def look_into(path: Path | None) -> Iterator[Folder]:
+    """For reading. A folder that is not there yet is an empty one."""
+    has_ledger = path is not None and (path / LEDGER).exists()
+    with (
+        _explained(path or Path()),
+        closing(sqlite3.connect(path / LEDGER if path and has_ledger else ":memory:")) as ledger,
+    ):
+        _check_version(ledger, path or Path())
+        ledger.execute(_SCHEMA)
+        yield Folder(path or Path(), ledger)
+
+
+def _check_version(ledger: sqlite3.Connection, path: Path) -> None:
+    if ledger.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+        raise ExeuntError(f"{path}: written by a later Exeunt. Upgrade to go on with it.")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise ExeuntError(
+            f"{path / LEDGER}: cannot be written ({error}). The finished runs are safe. "
+            "Make room on the disk, or allow writing, and repeat this command."
+        ) from error
+    except sqlite3.DatabaseError as error:
+        raise ExeuntError(f"{path / LEDGER}: damaged, or not a study's ({error}). Give another folder.") from error

@@ -1,0 +1,47 @@
+"""A run is known by what it depends on: its scenario with every drawing's content, and its seed."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from exeunt.errors import ExeuntError
+from exeunt.scenario.settings import Scenario
+
+_BESIDE_THE_POINT: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}
+_PEOPLE = {"people", "sources", "run", "output", "audit"}
+
+
+class Identities:
+    """Each drawing is hashed once. Keys that have their default do not count, so a new key changes no identity."""
+
+    def __init__(self) -> None:
+        self.of_drawing = cache(hash_of)
+
+    def of(self, scenario: Scenario) -> str:
+        tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude=_BESIDE_THE_POINT)
+        for plan in (tables.get("plan", {}), *tables.get("storeys", ())):
+            if "file" in plan:
+                plan["file"] = self.of_drawing(Path(plan["file"]))
+        # Not sorted: the order of a mixture's or a table's keys can decide who draws which random number.
+        text = json.dumps({key: value for key, value in tables.items() if value or key not in ("run", "output")})
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def building_key(scenario: Scenario) -> int:
+    """The same for scenarios that differ only in their people."""
+    return hash(scenario.model_dump_json(exclude=_PEOPLE))
+
+
+def run_name(identity: str, seed: int) -> str:
+    """With a letter first, or a spreadsheet might take it for a number."""
+    return f"s{identity}-{seed}"
+
+
+def hash_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise ExeuntError(f"{path}: cannot be read ({error.strerror}). Check the drawing's name.") from None

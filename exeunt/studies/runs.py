@@ -1,0 +1,57 @@
+"""What a worker does for one run of a study, and the record that it gives back."""
+
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from exeunt.errors import ExeuntError
+from exeunt.measures import mean_of
+from exeunt.results.evacuation import Evacuation
+from exeunt.results.result import Result
+from exeunt.studies.folder import Record
+
+OK, TRAPPED, UNFINISHED, FAILED = "ok", "trapped", "unfinished", "failed"
+FIGURES = ("people", "evacuated", "evacuation_time", "trapped", "at_refuge", "inside", "mean_exit_time", "peak_density")
+
+
+def run_recorded(evacuation: Evacuation, seed: int) -> tuple[Record, None]:
+    return _record_of(evacuation.run(seed=seed, threads=1)), None
+
+
+def run_kept(evacuation: Evacuation, seed: int) -> tuple[Record, bytes]:
+    """With its result file, as the worker may share no disk with the study."""
+    with TemporaryDirectory() as folder:
+        result = evacuation.run(seed=seed, threads=1, output=(path := Path(folder, "run.h5")))
+        return _record_of(result), path.read_bytes()
+
+
+def record_of_failure(error: Exception) -> Record:
+    reason = str(error) if isinstance(error, ExeuntError) else f"{type(error).__name__}: {error}"
+    return {"status": FAILED, "reason": reason}
+
+
+def _record_of(result: Result) -> Record:
+    summary = result.summary()
+    causes = [each.message for each in result.warnings if each.code in ("trapped", "at-refuge", "stall", "time-limit")]
+    uses = {f"{kind} {use['name']}": use["people"] for kind in ("exit", "line") for use in summary[f"{kind}s"]}
+    measures = {
+        f"{name} {figure}": value for name, figures in summary["measures"].items() for figure, value in figures.items()
+    }
+    return {
+        "status": UNFINISHED if result.inside else TRAPPED if result.trapped else OK,
+        **{key: summary[key] for key in FIGURES if key in summary},
+        "mean_exit_time": mean_of(result.people["exit_time"]),
+        "peak_density": round(float(max(np.max(each.peak) for each in result.density)), 3),
+        "reason": " ".join(causes),
+        "warnings": {each.code: each.message for each in result.warnings if each.message not in causes},
+        "more": uses | measures,
+        "version": _version(),
+    }
+
+
+@cache
+def _version() -> str:
+    return version("exeunt")

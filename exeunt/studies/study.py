@@ -1,0 +1,52 @@
+"""A study from start to end."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from exeunt.errors import ExeuntError
+from exeunt.files import replacing
+from exeunt.studies.campaign import Campaign
+from exeunt.studies.folder import open_folder
+from exeunt.studies.page import study_html
+from exeunt.studies.runner import Runner
+from exeunt.studies.summary import summarise
+from exeunt.studies.tables import document_of, write_runs, write_summaries
+
+_LEAST_PAUSE, _PAUSE_PER_WRITE = 1.0, 50
+"""While a study goes on, its table is rewritten now and then: so seldom that this takes a fiftieth of the time."""
+
+
+def run_study(
+    campaign: Campaign,
+    output: Path,
+    open_runner: Callable[[], AbstractContextManager[Runner]],
+    progress: Callable[[str, int, int], None],
+) -> dict[str, Any]:
+    with open_folder(output) as folder:
+        next_write = 0.0
+
+        def on_each(done: int, total: int) -> None:
+            nonlocal next_write
+            if (started := monotonic()) >= next_write:
+                write_runs(campaign, folder)
+                next_write = monotonic() + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (monotonic() - started))
+            if not done:  # They are of the runs as they were, and would mislead if this study were cut short.
+                for name in ("summary.csv", "differences.csv", "inputs.csv", "study.html"):
+                    (output / name).unlink(missing_ok=True)
+            progress("Runs", done, total)
+
+        try:
+            campaign.carry_out(folder, open_runner, on_each)
+        except BaseException:
+            with suppress(ExeuntError):
+                write_runs(campaign, folder)
+            raise
+        summary = summarise(campaign, folder)
+        files = [write_runs(campaign, folder), *write_summaries(campaign, summary, output), output / "study.html"]
+        document = document_of(campaign, summary)
+        with replacing(files[-1]) as draft:
+            draft.write_text(study_html(campaign.design, summary, document), encoding="utf-8")
+    return document | {"files": [str(path) for path in files]}

@@ -1,0 +1,139 @@
+"""What a study's runs say: each variant's figures, paired differences, and which inputs matter most."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.studies.campaign import Campaign, Case
+from exeunt.studies.estimates import Estimate, mean, percentile
+from exeunt.studies.folder import Folder
+from exeunt.studies.runs import FAILED, UNFINISHED
+
+VARIANT = "variant"
+
+
+@dataclass(frozen=True)
+class Figures:
+    case: Case
+    label: str
+    times: NDArray[np.float64]
+    """By seed; NaN for a run without a time."""
+    statuses: Counter[str]
+    cut_off: int
+    """The most in any run who had no way out, other than to a refuge."""
+
+    @property
+    def is_comparable(self) -> bool:
+        """Leaving out the slowest runs, or people who are cut off, would make a worse building look better."""
+        return not (self.statuses[UNFINISHED] or self.cut_off) and bool(np.isfinite(self.times).any())
+
+    @property
+    def mean(self) -> Estimate:
+        return mean(self.times if self.is_comparable else [])
+
+    def summary(self) -> dict[str, Any]:
+        times = self.times[np.isfinite(self.times) & self.is_comparable]
+        middle, p95 = self.mean.summary(), percentile(times, 0.95).summary()
+        least, p5, p50, most = np.quantile(times, [0, 0.05, 0.5, 1]).tolist() if len(times) else [None] * 4
+        return {
+            "runs": self.statuses.total(),
+            "failed": self.statuses[FAILED],
+            "unfinished": self.statuses[UNFINISHED],
+            "cut_off": self.cut_off,
+            **{"mean": middle["mean"], "mean_low": middle["low"], "mean_high": middle["high"]},
+            "sd": float(times.std(ddof=1)) if len(times) > 1 else None,
+            **{"min": least, "p5": p5, "p50": p50, "p95": p95["mean"], "max": most},
+            **{"p95_low": p95["low"], "p95_high": p95["high"]},
+        }
+
+
+@dataclass(frozen=True)
+class Difference:
+    variant: Figures
+    baseline: Figures
+    pairs: int
+    seconds: Estimate
+
+
+@dataclass(frozen=True)
+class Influence:
+    input: str
+    share: float
+    """Of the variance between the variants' means, which this input explains on its own."""
+    swing: float
+    """Seconds between its best and its worst level."""
+
+
+@dataclass
+class Summary:
+    variants: list[Figures] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+    influences: list[Influence] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict)
+    """By variant, why its first run failed or left someone behind."""
+    warnings: dict[str, str] = field(default_factory=dict)
+    """By code, the first of each kind."""
+
+
+def summarise(campaign: Campaign, folder: Folder) -> Summary:
+    summary, design, versions = Summary(), campaign.design, set[str]()
+    for case in campaign.cases:
+        times, statuses, cut_off = np.full(len(case.seeds), np.nan), Counter[str](), 0
+        label = design.label_of(case.variant)
+        for seed, record in campaign.records(case, folder):
+            times[seed - case.seeds.start] = record.get("evacuation_time") or np.nan
+            statuses[record["status"]] += 1
+            cut_off = max(cut_off, record.get("trapped", 0) - record.get("at_refuge", 0))
+            summary.warnings = record.get("warnings", {}) | summary.warnings
+            versions |= {record["version"]} if "version" in record else set()
+            if record["reason"]:
+                summary.reasons.setdefault(label, record["reason"])
+        summary.variants.append(Figures(case, label, times, statuses, cut_off))
+    for own in summary.variants:
+        if own.case.variant.baseline is not None:
+            summary.differences.append(_difference(own, summary.variants[own.case.variant.baseline]))
+    summary.influences = _influences(summary.variants, campaign)
+    if len(versions) > 1:
+        message = f"The runs are from Exeunt {' and '.join(sorted(versions))}. For one version, use a new folder."
+        summary.warnings["mixed-versions"] = message
+    if (until := design.study.until) and (wide := sum(v.mean.half_width > until.half_width for v in summary.variants)):
+        message = f"{wide} variants are not within ±{until.half_width:g} s after {until.most_seeds} seeds."
+        summary.warnings["interval-too-wide"] = f"{message} Raise until.most_seeds."
+    return summary
+
+
+def levels_of(variants: list[Figures], key: str) -> list[Any]:
+    return [each.case.variant.name if key == VARIANT else each.case.variant.values[key] for each in variants]
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _difference(own: Figures, baseline: Figures) -> Difference:
+    shared = min(len(own.times), len(baseline.times)) * (own.is_comparable and baseline.is_comparable)
+    seconds = own.times[:shared] - baseline.times[:shared]
+    return Difference(own, baseline, int(np.isfinite(seconds).sum()), mean(seconds))
+
+
+def _influences(variants: list[Figures], campaign: Campaign) -> list[Influence]:
+    study, variants = campaign.design.study, [each for each in variants if each.is_comparable]
+    means, influences = np.array([each.mean.mean for each in variants]), []
+    for key in [VARIANT, *campaign.design.keys] if len(means) > 1 and means.var() else ():
+        levels, is_sampled = levels_of(variants, key), bool(study.sample and key in study.sample.ranges)
+        if is_sampled:
+            edges = np.quantile(levels, np.linspace(0, 1, max(math.isqrt(len(set(levels))), 2) + 1)[1:-1])
+            levels = np.searchsorted(edges, levels).tolist()
+        groups = np.unique(list(map(as_text, levels)), return_inverse=True)[1]
+        if (count := groups.max() + 1) > 1:
+            middles = np.bincount(groups, means) / np.bincount(groups)
+            share = middles[groups].var() / means.var()
+            if is_sampled and len(means) > count:  # Bins of a sample differ by chance too, unlike a grid's levels.
+                share = max(1 - (1 - share) * (len(means) - 1) / (len(means) - count), 0)
+            influences.append(Influence(key, float(share), float(np.ptp(middles))))
+    return sorted(influences, key=lambda each: -each.share)

@@ -1,0 +1,88 @@
+"""A study's tables, and the document that `exeunt study --json` prints."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from exeunt.files import replacing
+from exeunt.results.tables import write_csv
+from exeunt.studies.campaign import Campaign
+from exeunt.studies.design import Variant
+from exeunt.studies.folder import RUNS_TABLE, Folder, scenario_name
+from exeunt.studies.identity import run_name
+from exeunt.studies.runs import FAILED, FIGURES, OK
+from exeunt.studies.summary import Difference, Summary, as_text
+
+
+def write_runs(campaign: Campaign, folder: Folder) -> Path:
+    """Those that have ended, in the study's order. It holds no clock time, so it is the same however they were run."""
+    records = (record for case in campaign.cases for _, record in campaign.records(case, folder))
+    more = list(dict.fromkeys(name for record in records for name in record.get("more", ())))
+
+    def rows() -> Iterator[list[Any]]:
+        for number, case in enumerate(campaign.cases):
+            for seed, record in campaign.records(case, folder):
+                name = run_name(case.identity or f"invalid{number}", seed)
+                figures = [record.get(key) for key in FIGURES] + [record.get("more", {}).get(key) for key in more]
+                origin = case.identity and scenario_name(case.identity), record.get("version")
+                inputs = *_values_of(case.variant), case.variant.name
+                yield [name, seed, *inputs, record["status"], *figures, record["reason"], *origin]
+
+    header = ["run", "seed", *campaign.design.keys, "variant", "status", *FIGURES, *more]
+    return _write(folder.path / RUNS_TABLE, [*header, "reason", "scenario", "version"], rows())
+
+
+def write_summaries(campaign: Campaign, summary: Summary, folder: Path) -> list[Path]:
+    keys, columns = campaign.design.keys, list(summary.variants[0].summary())
+    variants = ([v.case.variant.name, *_values_of(v.case.variant), *v.summary().values()] for v in summary.variants)
+    differences = (_difference_row(each).values() for each in summary.differences)
+    influences = (asdict(each).values() for each in summary.influences)
+    return [
+        _write(folder / "summary.csv", ["variant", *keys, *columns], variants),
+        _write(folder / "differences.csv", ["variant", "baseline", "pairs", "mean", "low", "high"], differences),
+        _write(folder / "inputs.csv", ["input", "share", "swing"], influences),
+    ]
+
+
+def document_of(campaign: Campaign, summary: Summary) -> dict[str, Any]:
+    return {
+        "runs": sum(each.statuses.total() for each in summary.variants),
+        "done_now": campaign.done_now,
+        "ok": sum(each.statuses[OK] for each in summary.variants),
+        "failed": sum(each.statuses[FAILED] for each in summary.variants),
+        "variants": [
+            {
+                "variant": each.label,
+                "name": each.case.variant.name,
+                "values": each.case.variant.values,
+                **each.summary(),
+            }
+            for each in summary.variants
+        ],
+        "differences": list(map(_difference_row, summary.differences)),
+        "inputs": list(map(asdict, summary.influences)),
+        "faults": [{"variant": label, "reason": reason} for label, reason in summary.reasons.items()],
+        "warnings": [
+            {"code": code, "message": text, "place": None, "storey": None} for code, text in summary.warnings.items()
+        ],
+    }
+
+
+def _difference_row(each: Difference) -> dict[str, Any]:
+    return {
+        "variant": each.variant.label,
+        "baseline": each.baseline.label,
+        "pairs": each.pairs,
+        **each.seconds.summary(),
+    }
+
+
+def _values_of(variant: Variant) -> list[Any]:
+    return [value if type(value) in (int, float) else as_text(value) for value in variant.values.values()]
+
+
+def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Path:
+    with replacing(path) as draft:
+        write_csv(draft, header, rows, decimals=None)
+    return path

@@ -143,7 +143,7 @@ def _local_scheduler() -> Any:
 
 def _connect(address: str) -> Any:
     try:
-        return Client(address, timeout=10, set_as_default=False)
+        return Client(address, timeout=30, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ClusterError(
             f"{address}: no Dask scheduler answers there ({error}). Give the address that `dask scheduler` prints, "

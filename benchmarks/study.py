@@ -4,8 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import perf_counter, sleep
 
+import psutil
 import tomli_w
 
 import exeunt
@@ -17,11 +18,6 @@ SMALL = {
     "exits": [{"line": [[3, 0.5], [3, 1.5]]}],
     "people": [{"count": 2}],
 }
-DRIVER = """
-import resource, sys, exeunt
-exeunt.study(sys.argv[1], output=sys.argv[2], workers=2)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-"""
 
 
 def study_file(folder: str, scenario: str, seeds: int) -> Path:
@@ -46,12 +42,16 @@ def loop_seconds(evacuation: Evacuation, seeds: range) -> float:
 
 
 def driver_megabytes(runs: int) -> tuple[float, float]:
+    """Watched from outside, as a process inherits its parent's own record of peak memory."""
     with TemporaryDirectory() as folder:
-        command, started = (
-            [sys.executable, "-c", DRIVER, study_file(folder, "small.toml", runs), folder],
-            perf_counter(),
-        )
-        return float(subprocess.check_output(command)), perf_counter() - started
+        command = [sys.executable, "-m", "exeunt", "study", study_file(folder, "small.toml", runs), "-o", folder]
+        started, most = perf_counter(), 0
+        driver = psutil.Popen([*command, "--workers", "2"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while driver.poll() is None:
+            most = max(most, driver.memory_info().rss)
+            sleep(0.05)
+        assert driver.returncode == 0
+        return most / 1e6, perf_counter() - started
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """An audit from start to end."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.agents.roster import draw_roster
-from exeunt.auditing import exit_checks, run_findings, what_if, width_checks
+from exeunt.auditing import doubts, exit_checks, run_findings, what_if, width_checks
 from exeunt.auditing.basis import Basis, basis_for, with_code_load
 from exeunt.auditing.batch import Batch, Progress, typical_of
 from exeunt.auditing.crowding import CrowdMaps
@@ -115,19 +115,21 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     people = draw_roster(scenario, floors, CALIBRATIONS[scenario.run.calibration]).people
     crowds, spaces = list(crowds_of(scenario, floors, people, assumed)), Spaces(building)
     fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
+    by_room = [simulated_in(room, crowds) for room in basis.rooms]
     batch = Batch(runner, parcel_of(scenario, building), scenario.run.seed, progress)
-    trials, maps, surveys = batch.as_built(runs, partial(survey, brief_for(spaces, basis)))
+    trials, maps, surveys = batch.as_built(runs, partial(survey, brief_for(spaces, basis, by_room)))
     losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
     replay = batch.changed([*losses, *widenings], trials, replay_title)
     losses.sort(key=lambda change: (-change.trapped(trials), -np.nan_to_num(change.time(), nan=np.inf)))
     widenings.sort(key=lambda change: np.nan_to_num(change.time(), nan=np.inf))
 
     guessed = sum(crowd.people for crowd in crowds if crowd.is_assumed)
-    by_room = [simulated_in(room, crowds) for room in basis.rooms]
+    gaps = list(doubts.gap_findings(spaces, basis))
+    doubt, on_load = doubts.doubt_from(gaps), doubts.doubt_on_load(scenario, spaces, basis, guessed)
     checks = [
         check_load(basis, by_room, len(people), building, is_by_code=scenario is not given),
-        *check_distances(surveys, spaces, basis),
-        *_checks_on_load(spaces, basis, guessed),
+        *check_distances(surveys, spaces, basis, doubt),
+        *_checks_on_load(spaces, basis, f"{doubt} {on_load}".strip()),
     ]
     times = [trial.outcome.time for trial in trials]
     times = [] if np.isnan(times).any() else times
@@ -135,7 +137,8 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     findings = [
         *run_findings.notice_findings(trials),
         *run_findings.aset_findings(p95, basis.settings.aset),
-        *_doubts(len(people), guessed, has_premovement),
+        *gaps,
+        *doubts.assumption_findings(len(people), guessed, has_premovement),
         *(finding for check in checks for finding in check.findings),
         *run_findings.jam_findings(maps, spaces, float(np.mean([t.summary["timing"]["simulated"] for t in trials]))),
         *exit_checks.sole_way_findings(spaces, basis),
@@ -165,30 +168,11 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     )
 
 
-def _checks_on_load(spaces: Spaces, basis: Basis, assumed: int) -> Iterable[Check]:
-    doubts = [f"The number of people is partly assumed ({assumed:,} of them)."] * bool(assumed)
-    if not any(storey.doors for storey in spaces.building.storeys):
-        doubts.append("The plan has no doors between rooms, so only exits and stairs were checked.")
-    doubt = " ".join(doubts)
+def _checks_on_load(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
     yield exit_checks.check_exit_count(spaces, basis, doubt)
     yield from exit_checks.check_separation(spaces, basis, doubt)
     yield from width_checks.check_capacities(spaces, basis, doubt)
     yield from width_checks.check_exit_loss(spaces, basis, doubt)
-
-
-def _doubts(people: int, assumed: int, has_premovement: bool) -> Iterator[Finding]:
-    if assumed:
-        message = (
-            f"{'All' if assumed == people else f'{assumed:,} of the'} {people:,} people are assumed, as neither the "
-            "scenario nor the code gives a number for their rooms. Give the real numbers, or the rooms' uses."
-        )
-        yield Finding("assumed-occupancy", "warning", message)
-    if not has_premovement:
-        message = (
-            "Everyone sets off at the alarm, as the scenario gives no pre-movement time. Real people take from half a "
-            "minute to many minutes, which adds to every time here."
-        )
-        yield Finding("no-premovement", "warning", message)
 
 
 def _number(value: float) -> float | None:

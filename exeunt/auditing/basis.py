@@ -58,7 +58,7 @@ def basis_for(scenario: Scenario, building: Building) -> Basis:
     for number, storey in enumerate(building.storeys):
         for room in storey.rooms:
             if room.floor.intersection(cut_off[number]).area < 0.5 * room.floor.area:
-                use, area = _use_of(room, settings), area_with_furniture(room.floor)
+                use, area = use_of(room, settings), area_with_furniture(room.floor)
                 floor = room.floor.difference(cut_off[number])
                 rooms.append(RoomLoad(number, room.name, use, floor, area, _load(area, use, code)))
     return Basis(code, settings, *_occupancy(settings, code, rooms), tuple(rooms), cut_off)
@@ -104,7 +104,7 @@ def _matches(room: Room, pattern: str) -> bool:
     return room.name.casefold() == pattern.casefold() or fnmatchcase(room.name.casefold(), pattern.casefold())
 
 
-def _use_of(room: Room, settings: Audit) -> str | None:
+def use_of(room: Room, settings: Audit) -> str | None:
     return next((use for pattern, use in settings.uses.items() if _matches(room, pattern)), room.use)
 
 
@@ -134,4 +134,4 @@ def _occupancy(settings: Audit, code: Code, rooms: list[RoomLoad]) -> tuple[str,
     for key, occupancy in code.occupancies.items():
         if sum(areas[use] for use in occupancy.uses) > areas.total() / 2:
             return key, "guessed from the rooms' labels"
-    return next(iter(code.occupancies)), "assumed, as the rooms' labels point to no other"
+    return next(iter(code.occupancies)), "assumed; audit.occupancy sets another"

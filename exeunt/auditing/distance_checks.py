@@ -16,11 +16,11 @@ _TRAVEL = "From {room}, the nearest storey exit is {metres:.1f} m away. The code
 _SINGLE = "From {room}, there is only one way to go for {metres:.1f} m. The code allows {limit:.1f} m."
 
 
-def brief_for(spaces: Spaces, basis: Basis) -> Brief:
-    unused = [
-        shapely.union_all([room.floor for room in basis.rooms if room.storey == n and room.use in ("shaft", "outdoor")])
-        for n in range(len(spaces.on))
-    ]
+def brief_for(spaces: Spaces, basis: Basis, simulated: Sequence[int]) -> Brief:
+    """`simulated` are the people by room."""
+    rooms = zip(basis.rooms, simulated, strict=True)
+    empty = [room for room, people in rooms if room.use in ("shaft", "outdoor") and not people]
+    unused = [shapely.union_all([room.floor for room in empty if room.storey == n]) for n in range(len(spaces.on))]
     return Brief(spaces.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
 
 
@@ -29,7 +29,7 @@ def limits_of(basis: Basis) -> tuple[float, float]:
     return _metres(basis.occupancy.travel, basis), _metres(basis.occupancy.single_direction, basis)
 
 
-def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis) -> Iterator[Check]:
+def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
     code, occupancy = basis.code, basis.occupancy
     travel, single = limits_of(basis)
 
@@ -46,18 +46,16 @@ def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Bas
         longest = max((distances.walks[0].metres for distances in measured.values()), default=None)
         detail = "" if longest is None else f"The longest is {longest:.1f} m. "
         detail += f"The limit is {limit:.1f} m." if limit < np.inf else ""
-        yield Check(title, clause, findings, detail.strip(), _doubt(limit, surveys, spaces, basis))
+        yield Check(title, clause, findings, detail.strip(), _doubt(limit, surveys, spaces, basis) or doubt)
 
 
 def _metres(limit: Limit | None, basis: Basis) -> float:
-    is_allowed = basis.protection.sprinklered or not basis.occupancy.needs_sprinklers
-    return limit.under(basis.protection) if limit and is_allowed else np.inf
+    return limit.under(basis.protection) if limit else np.inf
 
 
 def _doubt(limit: float, surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis) -> str:
     if limit == np.inf:
-        without = " without sprinklers" * (basis.occupancy.needs_sprinklers and not basis.protection.sprinklered)
-        return f"The code gives no limit for {basis.occupancy.title}{without}."
+        return f"The code's file gives no limit for {basis.occupancy.title}."
     missed = [
         storey_title(storey.name)
         for number, storey in enumerate(spaces.building.storeys)

@@ -66,7 +66,7 @@ def check_exit_count(spaces: Spaces, basis: Basis, doubt: str) -> Check:
             message = f"{holder(area)}, with {counted(has, 'way')} out ({ways}). The code asks for {needed}."
             figures = has, needed, "exits", rule.clause
             findings.append(finding_on_load("exit-count", area.spaces, message, whereabouts(area, spaces), figures))
-    lone = [area.name for area in spaces.storeys() if [way.kind for way in area.ways] == ["stair"] and area.people]
+    lone = [area.name for area in spaces.storeys() if [way.has_steps for way in area.ways] == [True] and area.people]
     if lone and rule.single_stair_is_exception:
         doubt = f"A single stair serves {listed(lone)}, which the code allows only by exception. {doubt}".strip()
     detail = f"More than {basis.occupancy.most_for_one_exit} people need two ways out of a room or storey."
@@ -77,9 +77,11 @@ def check_separation(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check
     if (rule := basis.code.separation) is None:
         return
     share, findings = rule.share_of_diagonal.under(basis.protection), []
-    for area in areas_to_check(spaces):
+    measured = set()
+    for area in [*spaces.storeys(), *spaces.rooms.values()]:
         own = area.spaces if area.is_storey else area.spaces[:1]
-        if len(area.ways) > 1 and exits_needed(people_in(own), basis) > 1:
+        if len(area.ways) > 1 and exits_needed(people_in(own), basis) > 1 and frozenset(area.ways) not in measured:
+            measured.add(frozenset(area.ways))
             hull = shapely.MultiPolygon([space.core.convex_hull for space in own]).convex_hull
             limit = share * pdist(shapely.get_coordinates(hull.buffer(BODY_RADIUS, join_style="mitre"))).max()
             apart = pdist(np.concatenate([way.line.coords for way in area.ways])).max()

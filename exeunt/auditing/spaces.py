@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from exeunt.floorplan.building import Building, Door, storey_title
+from exeunt.floorplan.building import Building, Door, Room, storey_title
 from exeunt.floorplan.graph import BODY_RADIUS, OUTSIDE, end_name, room_graph, with_stair_ends
 
 
@@ -27,7 +27,7 @@ class Space:
 
     @property
     def load(self) -> float:
-        return max(self.by_code + self.assumed, self.given)
+        return max(self.by_code, self.given + self.assumed)
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Passage:
     side: int = 0
     stair: int = -1
     """Its number in the building. `side` is then 0 from its top and 1 from its bottom."""
+    has_steps: bool = False
+    """A ramp has none, and an exit that is the top of a stair has."""
 
     @property
     def title(self) -> str:
@@ -69,11 +71,11 @@ def people_in(spaces: Iterable[Space]) -> int:
 
 
 def is_mostly_assumed(spaces: Iterable[Space]) -> bool:
-    return sum(2 * space.assumed - space.load for space in spaces) > 0
+    return sum(space.load - 2 * max(space.by_code, space.given) for space in spaces) > 0
 
 
 class Spaces:
-    """Nodes are spaces, passages and the outside. What is shut or blocked from the start is left out."""
+    """Nodes are spaces, passages and the outside. Escalators, and what is shut from the start, are left out."""
 
     def __init__(self, building: Building) -> None:
         self.building, self.graph = building, nx.DiGraph()
@@ -83,11 +85,15 @@ class Spaces:
         for number in range(len(building.storeys)):
             self._add_storey(number, at_end)
         for index, stair in enumerate(building.stairs):
-            if Door(stair.name, stair.top.line, opens=stair.opens, closes=stair.closes).is_open(0):
+            is_open = Door(stair.name, stair.top.line, opens=stair.opens, closes=stair.closes).is_open(0)
+            if is_open and stair.kind != "escalator":
                 for side, end in enumerate((stair.top, stair.bottom)):
-                    passage = Passage("stair", stair.name, end.storey, end.line, stair.width, side, index)
+                    passage = Passage(
+                        "stair", stair.name, end.storey, end.line, stair.width, side, index, stair.kind == "stair"
+                    )
                     self._join(at_end[end_name(index, side == 0)], passage, at_end[end_name(index, side == 1)])
         self.graph = self.graph.subgraph({OUTSIDE, *nx.ancestors(self.graph, OUTSIDE)}).copy()
+        self.shut_in = [space for spaces in self.on for space in spaces if space not in self.graph]
         self.on = [[space for space in spaces if space in self.graph] for spaces in self.on]
         self._trees = [shapely.STRtree([space.core for space in spaces]) for spaces in self.on]
 
@@ -101,10 +107,13 @@ class Spaces:
         found = self._trees[storey].query_nearest(shapely.Point(point), 2 * BODY_RADIUS)
         return self.on[storey][found[0]] if len(found) else None
 
-    def name_of(self, space: Space) -> str:
+    def room_of(self, space: Space) -> Room | None:
         rooms = self.building.storeys[space.storey].rooms
         overlaps = shapely.area(shapely.intersection([room.floor for room in rooms], space.core))
-        return rooms[overlaps.argmax()].name if overlaps.any() else "Unnamed room"
+        return rooms[overlaps.argmax()] if overlaps.any() else None
+
+    def name_of(self, space: Space) -> str:
+        return room.name if (room := self.room_of(space)) else "Unnamed room"
 
     def room_at(self, storey: int, point: tuple[float, float]) -> str:
         rooms = self.building.storeys[storey].rooms
@@ -167,12 +176,14 @@ class Spaces:
         spaces = {node: Space(number, core) for node, core in graph.nodes(data="core") if node != OUTSIDE}
         self.on.append(list(spaces.values()))
         doors = {door.name: door for door in storey.doors + storey.exits}
+        first_steps = [end for well in storey.stairwells for end in (well.down, well.up) if end]
         for start, end, name, edge in graph.edges(keys=True, data=True):
             if (door := doors.get(name)) is None:
                 at_end[name].append(spaces[start])
             elif door.is_open(0) and door.blocked != 0:
                 kind: Literal["door", "exit"] = "exit" if end == OUTSIDE else "door"
-                passage = Passage(kind, name, number, door.line, door.width, edge.get("side", 0))
+                has_steps = kind == "exit" and any(door.line.dwithin(step.centroid, 0.01) for step in first_steps)
+                passage = Passage(kind, name, number, door.line, door.width, edge.get("side", 0), has_steps=has_steps)
                 self._join([spaces[start]], passage, [spaces.get(end, OUTSIDE)])
 
     def _join(self, starts: Iterable[Space], passage: Passage, ends: Iterable[Space | int]) -> None:

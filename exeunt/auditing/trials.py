@@ -27,7 +27,6 @@ class Outcome:
     time: float
     """Until the last who had a way out got out; NaN if some of them did not, or nobody did."""
     trapped: int
-    """Without those who wait at a refuge."""
     inside: int
 
 
@@ -90,7 +89,7 @@ def run_replay(title: str, evacuation: Evacuation, seed: int) -> str:
 
 
 def _outcome_of(result: Result) -> Outcome:
-    return Outcome(result.evacuation_time or np.nan, result.trapped - result.at_refuge, result.inside)
+    return Outcome(result.evacuation_time or np.nan, result.trapped, result.inside)
 
 
 def _stair_densities(result: Result) -> dict[str, float]:

@@ -9,7 +9,6 @@ from exeunt.auditing.exit_checks import (
     areas_to_check,
     exits_needed,
     finding_on_load,
-    holder,
     whereabouts,
     with_lone_ways,
 )
@@ -36,7 +35,7 @@ def check_capacities(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check
     if basis.code.stairs.all_storeys:
         findings += _overloaded_stairs(spaces, basis.code.stairs.all_storeys, basis.code.stairs.clause)
     for kind, rule in (("door", basis.code.doors), ("stair", basis.code.stairs)):
-        if kind == "door" or spaces.building.stairs:
+        if kind == "door" or any(way.has_steps for ways in spaces.storey_exits for way in ways):
             own = [finding for finding in findings if finding.code.startswith(kind)]
             clause = ", ".join(dict.fromkeys([rule.clause, rule.least_width_clause]))
             detail = (
@@ -51,28 +50,45 @@ def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]
     findings = []
     for area in areas_to_check(spaces):
         *others, widest = sorted(area.ways, key=lambda way: capacity_of(way, basis))
-        left, needed = sum(capacity_of(way, basis) for way in others), round(rule.share_left * area.people)
-        if others and exits_needed(area.people, basis) > 1 and left < needed:
-            message = (
-                f"{holder(area)}. Without {widest.title}, the other ways out carry {left:,}, "
-                f"and the code asks for {needed:,}."
-            )
-            where = place_of(widest.line), *whereabouts(area, spaces)[1:]
-            figures = left, needed, "people", rule.clause
-            findings.append(finding_on_load("spare-capacity", area.spaces, message, where, figures))
-    detail = (
-        f"Without the widest way out of a room or storey, the others must carry {rule.share_left:.0%} of its people."
-    )
+        if not others or exits_needed(area.people, basis) < 2:
+            continue
+        shortages = [(widest, list(area.spaces), others)]
+        if set(area.ways) == set(spaces.storey_exits[area.storey]):
+            shortages += _shortages(spaces.of_storey(area.storey), area.ways, basis, rule.share_left)
+        found = []
+        for lost, behind, ways in shortages:
+            left, needed = sum(capacity_of(way, basis) for way in ways), round(rule.share_left * people_in(behind))
+            if left < needed:
+                message = (
+                    f"Without {lost.title}, {people_in(behind):,} people from {area.name} are left with "
+                    f"{listed([way.title for way in ways])}. That carries {left:,}, and the code asks for {needed:,}."
+                )
+                where = place_of(lost.line), *whereabouts(area, spaces)[1:]
+                found.append(
+                    finding_on_load("spare-capacity", behind, message, where, (left, needed, "people", rule.clause))
+                )
+        findings += sorted(found, key=lambda finding: -finding.excess)[:1]
+    detail = f"Without any one way out of a room or storey, the others must carry {rule.share_left:.0%} of its people."
     yield Check("Capacity with one exit lost", rule.clause, findings, detail, with_lone_ways(doubt, spaces, basis))
+
+
+def _shortages(
+    graph: nx.DiGraph, exits: Sequence[Passage], basis: Basis, share: float
+) -> Iterator[tuple[Passage, list[Space], list[Passage]]]:
+    """With each exit lost in turn, the bottlenecks that were none before. They may lie far short of the other exits."""
+    known = [set(ways) for _, ways in _bottlenecks(graph, basis)]
+    for lost in exits:
+        rest = graph.subgraph({OUTSIDE, *nx.ancestors(nx.restricted_view(graph, [lost], []), OUTSIDE)})
+        yield from ((lost, behind, ways) for behind, ways in _bottlenecks(rest, basis, share) if set(ways) not in known)
 
 
 def _rule_for(way: Passage, basis: Basis) -> Widths:
     """Where a code sizes stairs only for all storeys together, the way onto one is an exit like any other."""
     stairs = basis.code.stairs
-    return stairs if way.kind == "stair" and (stairs.width_per_person or stairs.capacities) else basis.code.doors
+    return stairs if way.has_steps and (stairs.width_per_person or stairs.capacities) else basis.code.doors
 
 
-def _bottlenecks(graph: nx.DiGraph, basis: Basis) -> Iterator[tuple[list[Space], list[Passage]]]:
+def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterator[tuple[list[Space], list[Passage]]]:
     """Spaces whose people their ways out cannot carry, however they divide: minimum cuts of the room graph."""
     network = nx.DiGraph()
     network.add_nodes_from([_PEOPLE, OUTSIDE])
@@ -81,7 +97,7 @@ def _bottlenecks(graph: nx.DiGraph, basis: Basis) -> Iterator[tuple[list[Space],
             network.add_edge(node, (node,), capacity=_PARTS * capacity_of(node, basis))
             network.add_edges_from(((node,), beyond) for beyond in graph[node])
         elif isinstance(node, Space):
-            network.add_edge(_PEOPLE, node, capacity=round(_PARTS * node.load))
+            network.add_edge(_PEOPLE, node, capacity=round(_PARTS * share * node.load))
             network.add_edges_from((node, way) for way in graph[node])
     while True:
         # Backwards, so that the side of the people is the smallest that it can be.
@@ -91,7 +107,7 @@ def _bottlenecks(graph: nx.DiGraph, basis: Basis) -> Iterator[tuple[list[Space],
         for part in nx.weakly_connected_components(network.subgraph(held - {_PEOPLE})):
             behind = [node for node in graph if isinstance(node, Space) and node in part]
             ways = [node for node in graph if isinstance(node, Passage) and node in part and (node,) not in held]
-            if people_in(behind) > sum(capacity_of(way, basis) for way in ways):
+            if ways and share * people_in(behind) > sum(capacity_of(way, basis) for way in ways):
                 yield behind, ways
             # As if mended, to find those that they hide.
             for way in ways:
@@ -109,27 +125,25 @@ def _too_narrow(spaces: Spaces, behind: Sequence[Space], ways: Sequence[Passage]
 
 
 def _least_widths(spaces: Spaces, basis: Basis) -> Iterator[Finding]:
-    """Of every way out of a room or storey that has people. A door or stair is named once."""
-    served: dict[str, tuple[Passage, float]] = {}
-    for area in [*spaces.rooms.values(), *spaces.storeys()]:
+    """Of every way out of a room or storey that has people. A door or stair is named once, for its fullest area."""
+    findings = {}
+    for area in sorted([*spaces.rooms.values(), *spaces.storeys()], key=lambda area: area.people):
         for way in area.ways if area.people else ():
-            least = (basis.code.stairs if way.kind == "stair" else basis.code.doors).least_for(area.people)
-            if way.width + TOLERANCE < least and least > served.get(way.title, (way, 0.0))[1]:
-                served[way.title] = way, least
-    for way, least in served.values():
-        kind, rule = ("stair", basis.code.stairs) if way.kind == "stair" else ("door", basis.code.doors)
-        message = f"{way.kind.title()} {way.name} is {way.width:.3g} m wide. The code asks for {least:g} m."
-        where = place_of(way.line), spaces.building.storeys[way.storey].name, way.name
-        yield Finding(
-            f"{kind}-width", "fail", message, *where, round(way.width, 3), least, "m", rule.least_width_clause
-        )
+            kind, rule = ("stair", basis.code.stairs) if way.has_steps else ("door", basis.code.doors)
+            if way.width + TOLERANCE < (least := rule.least_for(area.people)):
+                message = f"{way.kind.title()} {way.name} is {way.width:.3g} m wide. The code asks for {least:g} m."
+                where = place_of(way.line), spaces.building.storeys[way.storey].name, way.name
+                depends_on = () if way.width + TOLERANCE < rule.least_for(1) else area.spaces
+                figures = round(way.width, 3), least, "m", rule.least_width_clause
+                findings[way.title] = finding_on_load(f"{kind}-width", depends_on, message, where, figures)
+    yield from findings.values()
 
 
 def _overloaded_stairs(spaces: Spaces, rule: AllStoreys, clause: str) -> list[Finding]:
     """The worst of the storeys whose stairs cannot carry its own people and all who come through it."""
     findings = []
     for area in spaces.storeys():
-        if all(way.kind == "stair" for way in area.ways):
+        if all(way.has_steps for way in area.ways):
             can_leave = nx.ancestors(nx.restricted_view(spaces.graph, area.ways, []), OUTSIDE)
             behind = [space for storey in spaces.on for space in storey if space not in can_leave]
             storeys = len({space.storey for space in behind})

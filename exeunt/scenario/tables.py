@@ -14,11 +14,11 @@ from exeunt.errors import ExeuntError, did_you_mean
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
         is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise ExeuntError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
     except UnicodeDecodeError as error:
@@ -26,6 +26,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ExeuntError(
             f"{path}: line {line} is not UTF-8 text. Save it as UTF-8; a drawing's name must end in .dxf."
         ) from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise ExeuntError(
             f"{path}: not valid TOML: {error}. Text needs quotes and numbers a decimal point; "

@@ -75,6 +75,7 @@ class Campaign:
         on_each: Callable[[int, int], None],
     ) -> None:
         """Workers are started only if something is missing. `on_each` gets the runs done, and all that are due."""
+        folder.keep_drawings(self._identities.hashes)
         with ExitStack() as stack:
             runner, cases = None, self.cases
             while cases:
@@ -118,8 +119,9 @@ class Campaign:
     def _jobs(self, folder: Folder, cases: list[Case]) -> Iterator[tuple[tuple[str, int], Job[tuple[Record, Any]]]]:
         work = run_kept if self.design.study.trajectories else run_recorded
         for case, seeds in self._missing(folder, cases):
-            scenario = self.design.scenario_of(case.variant)
-            folder.keep_scenario(case.identity, scenario, self._identities)
+            scenario = folder.keep_scenario(
+                case.identity, self.design.scenario_of(case.variant), self._identities.hashes
+            )
             try:
                 parcel = parcel_of(scenario, self._buildings.of(scenario))
             except Exception as error:

@@ -1,6 +1,7 @@
 """A study file, and the variants that it stands for. docs/studies.md describes the keys."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -13,13 +14,15 @@ from scipy.stats import qmc
 from exeunt.errors import ExeuntError
 from exeunt.scenario.loading import check_scenario, path_of, read_tables
 from exeunt.scenario.settings import Scenario
-from exeunt.scenario.tables import checked, read_toml
+from exeunt.scenario.tables import checked, read_text, read_toml
 from exeunt.scenario.values import Count, Name, Number, Positive, Table
 
 MOST_VARIANTS, MOST_RUNS = 100_000, 10_000_000
 BASE = "base"
 _FEWEST_FOR_AN_INTERVAL = 5
 _SIGNIFICANT_DIGITS = 6
+_DECIMAL_COMMAS = re.compile(r"\[(?=[^][]*\d,\d)(?=[^][]*\d,\s+\d)[-\d,\s]+\]")
+"""TOML reads [0,9, 1,2] as four numbers."""
 
 
 def _dotted(table: Any) -> Any:
@@ -135,7 +138,9 @@ class Design:
         return list(self.variants[0].values)
 
     def scenario_of(self, variant: Variant) -> Scenario:
-        changes = {**self.study.set, **self.overrides, **self.study.named()[variant.name], **variant.values}
+        changes: dict[str, Any] = {}
+        for later in (self.study.set, self.overrides, self.study.named()[variant.name], variant.values):
+            changes = {key: value for key, value in changes.items() if key not in later} | dict(later)
         return check_scenario(self.tables, changes, folder=self.path.parent, label="")
 
     def label_of(self, variant: Variant) -> str:
@@ -150,6 +155,10 @@ def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
     if "scenario" not in tables and tables.keys() & {"plan", "storeys"}:
         raise ExeuntError(f'{path}: this is a scenario. A study is a file that names one: scenario = "{path.name}".')
     study = checked(Study, tables, str(path))
+    if doubtful := _DECIMAL_COMMAS.search(re.sub("#.*", "", read_text(path))):
+        raise ExeuntError(
+            f"{path}: {doubtful[0]} may hold decimal commas. Use decimal points, and a space after each comma."
+        )
     grid = [dict(zip(study.vary, values, strict=True)) for values in product(*study.vary.values())]
     points = [cell | point for cell in grid for point in (study.sample.draw() if study.sample else [{}])]
     variants = [

@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,13 @@ from exeunt.errors import ExeuntError
 from exeunt.files import replacing
 from exeunt.scenario.loading import as_toml
 from exeunt.scenario.settings import Plan, Scenario
-from exeunt.studies.identity import Identities, run_name
+from exeunt.studies.identity import hash_of, run_name
 
 Record = dict[str, Any]
 
 FORMAT_VERSION = 1
 LEDGER, RUNS_TABLE = "runs.sqlite", "runs.csv"
+SUMMARIES = ("summary.csv", "differences.csv", "inputs.csv", "study.html")
 _SCHEMA = "CREATE TABLE IF NOT EXISTS runs (scenario TEXT, seed TEXT, record TEXT, PRIMARY KEY (scenario, seed))"
 
 
@@ -44,22 +45,35 @@ class Folder:
     def result_path(self, identity: str, seed: int) -> Path:
         return self.path / "results" / f"{run_name(identity, seed)}.h5"
 
-    def keep_scenario(self, identity: str, scenario: Scenario, identities: Identities) -> None:
-        """With a copy of each drawing, so that a run can be repeated after the original has changed."""
+    def keep_drawings(self, hashes: Mapping[Path, str]) -> None:
+        """Runs read these copies, so that editing a drawing changes neither a study under way nor an old row."""
+        for drawing, digest in hashes.items():
+            if not (target := self.path / _copy_name(drawing, digest)).exists():
+                with replacing(target) as draft:
+                    shutil.copyfile(drawing, draft)
+                    if hash_of(draft) != digest:
+                        raise ExeuntError(f"{drawing}: changed while it was being read. Repeat this command.")
 
-        def copied(plan: Plan | None) -> Plan | None:
-            if plan is None or plan.file is None:
-                return plan
-            name = Path("drawings", identities.of_drawing(plan.file)[:16] + plan.file.suffix)
-            if not (self.path / name).exists():
-                with replacing(self.path / name) as draft:
-                    shutil.copyfile(plan.file, draft)
-            return plan.model_copy(update={"file": ".." / name})
+    def keep_scenario(self, identity: str, scenario: Scenario, hashes: Mapping[Path, str]) -> Scenario:
+        """Return it with the copies of its drawings."""
 
-        plans = {"plan": copied(scenario.plan), "storeys": list(map(copied, scenario.storeys))}
+        def with_copies(start: Path) -> Scenario:
+            def moved(plan: Plan | None) -> Plan | None:
+                file = plan and plan.file and start / _copy_name(plan.file, hashes[plan.file])
+                return plan and plan.model_copy(update={"file": file})
+
+            return scenario.model_copy(
+                update={"plan": moved(scenario.plan), "storeys": list(map(moved, scenario.storeys))}
+            )
+
         if not (target := self.path / scenario_name(identity)).exists():
             with replacing(target) as draft:
-                draft.write_text(as_toml(scenario.model_copy(update=plans)), encoding="utf-8")
+                draft.write_text(as_toml(with_copies(Path(".."))), encoding="utf-8")
+        return with_copies(self.path.resolve())
+
+
+def _copy_name(drawing: Path, digest: str) -> Path:
+    return Path("drawings", f"{drawing.stem}-{digest[:16]}{drawing.suffix}")
 
 
 def scenario_name(identity: str) -> str:
@@ -69,10 +83,9 @@ def scenario_name(identity: str) -> str:
 @contextmanager
 def open_folder(path: Path) -> Iterator[Folder]:
     """For writing, by one study at a time. The lock ends with the process, however that ends."""
-    if (path / RUNS_TABLE).exists() and not (path / LEDGER).exists():
-        raise ExeuntError(
-            f"{path}: holds a {RUNS_TABLE} without its {LEDGER}, which would be lost. Give another folder."
-        )
+    theirs = [name for name in (RUNS_TABLE, *SUMMARIES) if (path / name).exists()]
+    if theirs and not (path / LEDGER).exists():
+        raise ExeuntError(f"{path}: is no study's folder, and its {theirs[0]} would be lost. Give another folder.")
     with _explained(path), ExitStack() as stack:
         try:
             path.mkdir(parents=True, exist_ok=True)

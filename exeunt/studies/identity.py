@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +16,14 @@ class Identities:
     """Each drawing is hashed once. Keys that have their default do not count, so a new key changes no identity."""
 
     def __init__(self) -> None:
-        self.of_drawing = cache(hash_of)
+        self.hashes: dict[Path, str] = {}
 
     def of(self, scenario: Scenario) -> str:
         tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude=_BESIDE_THE_POINT)
         for plan in (tables.get("plan", {}), *tables.get("storeys", ())):
             if "file" in plan:
-                plan["file"] = self.of_drawing(Path(plan["file"]))
+                path = Path(plan["file"])
+                plan["file"] = self.hashes[path] = self.hashes.get(path) or hash_of(path)
         # Not sorted: the order of a mixture's or a table's keys can decide who draws which random number.
         text = json.dumps({key: value for key, value in tables.items() if value or key not in ("run", "output")})
         return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -9,7 +9,7 @@ from typing import Any
 from exeunt.errors import ExeuntError
 from exeunt.files import replacing
 from exeunt.studies.campaign import Campaign
-from exeunt.studies.folder import open_folder
+from exeunt.studies.folder import SUMMARIES, open_folder
 from exeunt.studies.page import study_html
 from exeunt.studies.runner import Runner
 from exeunt.studies.summary import summarise
@@ -34,7 +34,7 @@ def run_study(
                 write_runs(campaign, folder)
                 next_write = monotonic() + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (monotonic() - started))
             if not done:  # They are of the runs as they were, and would mislead if this study were cut short.
-                for name in ("summary.csv", "differences.csv", "inputs.csv", "study.html"):
+                for name in SUMMARIES:
                     (output / name).unlink(missing_ok=True)
             progress("Runs", done, total)
 

@@ -25,7 +25,8 @@ class Figures:
     """By seed; NaN for a run without a time."""
     statuses: Counter[str]
     cut_off: int
-    """The most in any run who had no way out, other than to a refuge."""
+    """The most in any run who had no way out. Those at a refuge count only beyond as many as the base has there."""
+    at_refuge: int
 
     @property
     def is_comparable(self) -> bool:
@@ -45,6 +46,7 @@ class Figures:
             "failed": self.statuses[FAILED],
             "unfinished": self.statuses[UNFINISHED],
             "cut_off": self.cut_off,
+            "at_refuge": self.at_refuge,
             **{"mean": middle["mean"], "mean_low": middle["low"], "mean_high": middle["high"]},
             "sd": float(times.std(ddof=1)) if len(times) > 1 else None,
             **{"min": least, "p5": p5, "p50": p50, "p95": p95["mean"], "max": most},
@@ -84,20 +86,30 @@ def summarise(campaign: Campaign, folder: Folder) -> Summary:
     summary, design, versions = Summary(), campaign.design, set[str]()
     for case in campaign.cases:
         times, statuses, cut_off = np.full(len(case.seeds), np.nan), Counter[str](), 0
+        at_refuge = 0
         label = design.label_of(case.variant)
         for seed, record in campaign.records(case, folder):
             times[seed - case.seeds.start] = record.get("evacuation_time") or np.nan
             statuses[record["status"]] += 1
             cut_off = max(cut_off, record.get("trapped", 0) - record.get("at_refuge", 0))
+            at_refuge = max(at_refuge, record.get("at_refuge", 0))
             summary.warnings = record.get("warnings", {}) | summary.warnings
             versions |= {record["version"]} if "version" in record else set()
             if record["reason"]:
                 summary.reasons.setdefault(label, record["reason"])
-        summary.variants.append(Figures(case, label, times, statuses, cut_off))
+        if case.variant.baseline is not None:
+            baseline = summary.variants[case.variant.baseline]
+            if baseline.case.variant.name != case.variant.name:
+                cut_off += max(at_refuge - baseline.at_refuge, 0)
+        summary.variants.append(Figures(case, label, times, statuses, cut_off, at_refuge))
     for own in summary.variants:
         if own.case.variant.baseline is not None:
             summary.differences.append(_difference(own, summary.variants[own.case.variant.baseline]))
-    summary.influences = _influences(summary.variants, campaign)
+    balanced = _without_empty_levels(summary.variants, [VARIANT, *design.study.vary])
+    if all(each.is_comparable for each in balanced):
+        summary.influences = _influences(balanced, campaign)
+    else:
+        summary.warnings["not-ranked"] = "The inputs are not ranked: the variants without a time would skew the rest."
     if len(versions) > 1:
         message = f"The runs are from Exeunt {' and '.join(sorted(versions))}. For one version, use a new folder."
         summary.warnings["mixed-versions"] = message
@@ -121,8 +133,17 @@ def _difference(own: Figures, baseline: Figures) -> Difference:
     return Difference(own, baseline, int(np.isfinite(seconds).sum()), mean(seconds))
 
 
+def _without_empty_levels(variants: list[Figures], keys: list[str]) -> list[Figures]:
+    for key in keys:
+        timed = set(map(as_text, levels_of([each for each in variants if each.is_comparable], key)))
+        variants = [
+            each for each, level in zip(variants, levels_of(variants, key), strict=True) if as_text(level) in timed
+        ]
+    return variants
+
+
 def _influences(variants: list[Figures], campaign: Campaign) -> list[Influence]:
-    study, variants = campaign.design.study, [each for each in variants if each.is_comparable]
+    study = campaign.design.study
     means, influences = np.array([each.mean.mean for each in variants]), []
     for key in [VARIANT, *campaign.design.keys] if len(means) > 1 and means.var() else ():
         levels, is_sampled = levels_of(variants, key), bool(study.sample and key in study.sample.ranges)

@@ -127,7 +127,10 @@ def test_a_use_gives_the_load_for_the_checks_and_for_a_scenario_without_people()
     assert figures(few, "door-capacity") == [(200, 1000 // 5.08)]
 
 
-def test_an_occupancy_that_the_code_gives_no_limit_for_is_not_checked():
+def test_a_hotel_without_sprinklers_fails_and_passes_no_check():
+    assert "sprinklers" in [
+        each["code"] for each in audit(room(), occupancy="r-1")["findings"] if each["severity"] == "fail"
+    ]
     assert check(audit(room(), occupancy="r-1"), "Travel distance")["status"] == "not checked"
     assert check(audit(room(), occupancy="r-1", sprinklered=True), "Travel distance")["status"] == "passed"
 
@@ -191,3 +194,54 @@ def test_a_lone_walker_waits_and_walks_but_does_not_queue():
     time = audit(scenario(box(0, 0, 21, 2), [[[0, 0], [0, 2]]], people), max_time=60)["evacuation_time"]
     assert [time[part] for part in ("premovement", "walking", "queuing")] == pytest.approx([15, 20, 0], abs=0.3)
     assert time["hand_calculation"] == pytest.approx(15 + 20 / 1.19 + 1 / (1.3 * 1.7), abs=0.2)
+
+
+def in_a_row(walls, exits, people, doors=None, **tables):
+    """A floor 10 m deep, with a wall across it at each x. `walls` gives the width of the door in each."""
+    floor = box(0, 0, 40, 10) - union_all([box(x, 0, x + 0.1, 10) - box(0, 4, 40, 4 + w) for x, w in walls.items()])
+    lines = [{"line": [[x + 0.05, 4], [x + 0.05, 4 + width]], **(doors or {})} for x, width in walls.items()]
+    groups = [{"area": box(start, 0, end, 10).wkt, "count": count} for start, end, count in people]
+    return scenario(floor, exits, groups, doors=lines, **tables)
+
+
+def test_exits_side_by_side_are_found_though_the_lobby_that_has_them_is_empty():
+    tables = in_a_row({5: 2.0}, [[[0, 2], [0, 3]], [[0, 4], [0, 5]]], [(5.1, 40, 100)])
+    assert figures(audit(tables), "exit-separation") == [(3.0, pytest.approx(math.hypot(40, 10) / 2, abs=0.1))]
+
+
+def test_with_an_exit_lost_the_doors_before_the_other_must_carry_everyone():
+    exits = [[[0, 4], [0, 5.2]], [[40, 4], [40, 5.2]]]
+    tables = in_a_row({3: 0.85, 20: 1.2, 37: 0.85}, exits, [(3.1, 20, 100), (20.1, 37, 100)])
+    assert figures(audit(tables, code="adb"), "spare-capacity") == [(110, 200)]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        in_a_row({20: 1.0}, [[[0, 4], [0, 6]]], [(0, 20, 5), (20.1, 40, 200)], {"opens": 10}),
+        in_a_row({20: 1.0}, [[[0, 4], [0, 6]]], [(0, 20, 5)]),
+        in_a_row(
+            {20: 1.0}, [[[0, 4], [0, 6]]], [(0, 40, 5)], sources=[{"positions": [[9, 9]], "rate": 1, "count": 900}]
+        ),
+    ],
+    ids=["shut in", "left empty", "from a source"],
+)
+def test_no_check_passes_for_people_that_it_did_not_count(tables):
+    whole = in_a_row({20: 1.0}, [[[0, 4], [0, 6]]], [(0, 40, 5)])
+    assert check(audit(whole), "Number of exits")["status"] == "passed"
+    assert check(audit(tables), "Number of exits")["status"] == "not checked"
+
+
+def test_a_terrace_is_measured_if_people_are_on_it():
+    tables = scenario(box(0, 0, 70, 4), [[[0, 1], [0, 3]]], {"rooms": "Room 1", "count": 5})
+    assert figures(audit(tables, uses={"Room 1": "outdoor"}), "travel-distance") == [(pytest.approx(70, abs=0.4), 61.0)]
+
+
+def test_an_escalator_is_no_way_out_and_a_lost_ramp_strands_wheelchairs():
+    tables = two_storeys({"storey": "1", "count": 60})
+    second = {end: {"storey": storey, "line": [[1, 6], [3, 6]]} for end, storey in (("top", "1"), ("bottom", "0"))}
+    escalator = tables | {"stairs": [*tables["stairs"], second | {"kind": "escalator"}]}
+    assert figures(audit(escalator), "exit-count") == [(1, 2)]
+    wheelchairs = {"storey": "1", "count": 2, "population": "wheelchair"}
+    ramp = tables | {"stairs": [*tables["stairs"], second | {"name": "ramp", "kind": "ramp"}], "people": [wheelchairs]}
+    assert audit(ramp, max_time=200)["losses"][0]["trapped"] == 2

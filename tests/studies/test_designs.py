@@ -181,6 +181,27 @@ def test_a_wrong_study_is_explained_before_anything_is_written(desk, tables, mes
 def test_a_folder_takes_one_study_at_a_time_and_a_strangers_table_is_spared(desk):
     with open_folder(desk.out), pytest.raises(exeunt.ExeuntError, match="another study is writing"):
         exeunt.study(desk.study(), output=desk.out)
-    (desk.folder / "runs.csv").write_text("mine")
+    (desk.folder / "inputs.csv").write_text("mine")
     with pytest.raises(exeunt.ExeuntError, match="would be lost"):
         exeunt.study(desk.study(), output=desk.folder)
+
+
+def test_inputs_are_not_ranked_if_the_slowest_corner_of_the_grid_has_no_time(desk):
+    vary = {"people.0.count": [5, 40], "exits.0.width": [0.6, 1.0]}
+    document = exeunt.study(desk.study(seeds=1, vary=vary, set={"run.max_time": 50}), output=desk.out)
+    assert [each["mean"] is None for each in document["variants"]] == [False, False, True, False]
+    assert (document["inputs"], document["warnings"][-1]["code"]) == ([], "not-ranked")
+
+
+def test_a_drawing_that_is_saved_during_a_study_does_not_change_it(desk):
+    for name in "ab":
+        two_rooms().saveas(desk.folder / f"{name}.dxf")
+    path = desk.study(scenario="a.dxf", seeds=1, variants={"b": {"plan.file": "b.dxf"}})
+    exeunt.study(path, output=desk.out, progress=lambda *_: (desk.folder / "b.dxf").write_text("half saved"))
+    assert [row["status"] for row in desk.rows()] == ["ok", "ok"]
+
+
+def test_decimal_commas_in_a_list_are_not_taken_for_more_values(desk):
+    (desk.folder / "commas.toml").write_text('scenario = "room.toml"\n[vary]\n"people.0.premovement" = [0,5, 1,5]')
+    with pytest.raises(exeunt.ExeuntError, match="decimal commas"):
+        exeunt.study(desk.folder / "commas.toml", dry_run=True)

@@ -26,6 +26,7 @@ bench: .venv/installed-bench
 validate: .venv/installed-bench .venv/installed-dev
 	$(BIN)/python -m benchmarks experiments stairs
 	$(BIN)/exeunt verify -o demo/verification.html
+	$(BIN)/pytest -q -m slow
 	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
 
 # Status 3 says that a claim fails, which is a finding and no reason to stop.

@@ -28,7 +28,7 @@ def test_a_claim_holds_only_if_the_whole_interval_bears_it_out():
     assert not claims.about("", estimates.mean([80, 100, 120]), 100).holds
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", [PAPERS[0], *(pytest.param(each, marks=pytest.mark.slow) for each in PAPERS[1:])])
 def test_each_paper_gives_claims_figures_and_scenarios_that_run(paper, tmp_path):
     lab = Lab(True, tmp_path, most_seeds=2)
     found = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(lab)]

@@ -14,6 +14,8 @@ from exeunt.validation.verification.checks import Check, Verdict, clearly_rises
 from exeunt.validation.verification.individuals import depth_in_walls
 from exeunt.validation.verification.suite import TESTS, run_tests, select
 
+SLOW = ("IMO 8", "RiMEA 4", "RiMEA 9", "RiMEA 12a", "RiMEA 12b")
+
 
 @pytest.fixture(scope="module")
 def bench():
@@ -33,7 +35,7 @@ def test_every_imo_and_rimea_test_is_listed():
     assert list(TESTS)[:31] == [f"IMO {n}" for n in range(1, 13)] + [f"RiMEA {n}" for n in rimea]
 
 
-@pytest.mark.parametrize("name", TESTS)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in TESTS])
 def test_the_design_calibration_passes(name, bench):
     test = outcome(name, bench)
     assert test["passed"] is True, test

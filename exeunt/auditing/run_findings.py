@@ -93,7 +93,7 @@ def loss_findings(
         elif time > (1 + _MUCH_LONGER) * before or (aset and time > aset >= before):
             late = f" Only {aset:,g} s are safe." if aset and time > aset else ""
             message = f"{start}, the building takes {time:,.0f} s to empty in place of {before:,.0f} s.{late}"
-            yield Finding("exit-loss", "warning", message, *where, round(time, 1), round(before, 1), "s")
+            yield Finding("exit-loss", "warning", message, *where, round(time), aset, "s")
 
 
 def remedy_findings(widenings: Sequence[Change], trials: Sequence[Trial], building: Building) -> Iterator[Finding]:

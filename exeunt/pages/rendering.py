@@ -36,7 +36,7 @@ def duration(seconds: float) -> str:
     if not math.isfinite(seconds):
         return "–"
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    return f"{minutes} min" + f" {rest} s" * bool(rest) if minutes else f"{rest} s"
 
 
 def png_address(png: bytes) -> str:

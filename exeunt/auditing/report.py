@@ -46,7 +46,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         replay_link=replay_link,
         people=audit.trials[0].summary["people"],
         headlines=_headlines(audit.findings),
-        marked=list(zip(audit.findings, marks, strict=True)),
+        marked=_finding_rows(audit.findings, marks),
         plans={number: plan_of(building.storeys, building.stairs, number) for number in sorted(shown)},
         overview=overview,
         crowd_sheets=crowd,
@@ -81,6 +81,20 @@ def _headlines(findings: Sequence[Finding]) -> list[tuple[Finding, int]]:
     serious = [(same[0], len(same) - 1) for same in kinds if same[0].severity != SEVERITIES[-1]]
     remedy = [(same[0], 0) for same in kinds if same[0].code == "widen"]
     return serious[: _HEADLINES - len(remedy)] + remedy
+
+
+def _finding_rows(
+    findings: Sequence[Finding], marks: Sequence[sheets.Mark | None]
+) -> list[tuple[Finding, sheets.Mark | None, list[str]]]:
+    """The same finding on storeys that are alike takes one row, with the names of the others."""
+    rows: dict[Any, tuple[Finding, sheets.Mark | None, list[str]]] = {}
+    for finding, mark in zip(findings, marks, strict=True):
+        key = finding.code, finding.severity, finding.place or finding.message, finding.value, finding.limit
+        if key in rows and finding.storey and finding.storey not in (rows[key][0].storey, *rows[key][2]):
+            rows[key][2].append(finding.storey)
+        else:
+            rows[len(rows) if key in rows else key] = finding, mark, []
+    return list(rows.values())
 
 
 def _mean(rows: Sequence[dict[str, Any]], key: str) -> float | None:
@@ -126,17 +140,17 @@ def _load_rows(audit: Audit) -> list[dict[str, Any]]:
     for room, simulated in zip(audit.basis.rooms, audit.simulated_by_room, strict=True):
         if room.people != 0 or simulated:
             by_use[room.storey, room.use].append((room, simulated))
-    return [
-        {
-            "storey": audit.building.storeys[storey].name,
+    alike = defaultdict(list)
+    for (storey, use), rooms in by_use.items():
+        row = {
             "use": use,
             "rooms": listed(list(dict.fromkeys(room.name for room, _ in rooms)), 6),
             "area": sum(room.area for room, _ in rooms),
             "by_code": None if rooms[0][0].people is None else sum(room.people or 0 for room, _ in rooms),
             "simulated": sum(simulated for _, simulated in rooms),
         }
-        for (storey, use), rooms in by_use.items()
-    ]
+        alike[tuple(row.items())].append(audit.building.storeys[storey].name)
+    return [dict(row) | {"storey": listed(names, 3)} for row, names in alike.items()]
 
 
 def _guess_rows(guesses: Sequence[Guess]) -> list[tuple[str, str, str]]:

@@ -136,9 +136,9 @@ def _distance_sheet(title: str, caption: str, by_storey: dict[int, Distances], l
         bands = Bands((-1, *edges[1:]), (*_WITHIN, _OVER), bands_at(edges, "Greens").labels)
     else:
         bands = bands_up_to(max((each.walks[0].metres for each in by_storey.values()), default=0), "YlGnBu")
-    alike: dict[int, list[int]] = {}
+    alike: dict[Any, list[int]] = {}
     for number, distances in by_storey.items():
-        alike.setdefault(id(distances), []).append(number)
+        alike.setdefault((distances.walks, distances.map.values.tobytes()), []).append(number)
     panels = []
     for first, *others in sorted(sorted(alike.values(), key=lambda n: -by_storey[n[0]].walks[0].metres)[:MOST_STOREYS]):
         distances, frame = by_storey[first], frame_of(audit.building.storeys[first])

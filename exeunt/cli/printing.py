@@ -86,7 +86,7 @@ def audit(document: dict[str, Any]) -> None:
     else:
         click.echo(
             f"{document['people']:,} people: {time['mean']:,.0f} s on average and {time['p95']:,.0f} s at the 95th "
-            f"percentile, over {time['runs']} runs."
+            f"percentile, over {time['runs']} run{'s' * (time['runs'] > 1)}."
         )
     table(
         ["Check", "Clause", "Result"], [[each["check"], each["clause"], each["status"]] for each in document["checks"]]

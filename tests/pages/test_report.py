@@ -98,3 +98,12 @@ def test_a_failed_audit_leaves_an_earlier_report_as_it_was(tmp_path):
     with pytest.raises(exeunt.ExeuntError, match="do not fit"):
         exeunt.audit(room(1000), output=tmp_path / "report.html", workers=1)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("report.html", "earlier")]
+
+
+def test_storeys_that_are_alike_share_their_findings_and_distance_maps(visit, tmp_path):
+    overrides = {"run.max_time": 1, "audit.code": "adb"}
+    document = exeunt.audit("sample:tower", output=tmp_path / "tower.html", runs=1, workers=2, overrides=overrides)
+    text = visit(tmp_path / "tower.html").inner_text("main")
+    assert sum(finding["code"] == "exit-count" for finding in document["findings"]) == 2 * 20
+    assert text.count("The code asks for 2.") == 1 + 2 * 2
+    assert "and 17 like it" in text

@@ -254,3 +254,9 @@ def test_a_real_drawing_has_its_scale_and_its_exits_and_a_way_to_them(shared, na
     assert reading["metres_per_unit"] == metres_per_unit
     assert sum(len(storey["exits"]) for storey in reading["storeys"]) == exits
     assert all(storey["reachable_area"] > 0.95 * storey["area"] for storey in reading["storeys"])
+
+
+def test_a_leaf_that_stands_open_along_a_wall_is_no_door_through_that_wall(shared):
+    """Every door of this school is drawn with its swing, or is a plain gap."""
+    guesses = exeunt.inspect(shared / "plans/school-5-storeys.dxf")["guesses"]
+    assert not [guess for guess in guesses if "without a swing" in guess["evidence"]]

@@ -106,4 +106,4 @@ def test_storeys_that_are_alike_share_their_findings_and_distance_maps(visit, tm
     text = visit(tmp_path / "tower.html").inner_text("main")
     assert sum(finding["code"] == "exit-count" for finding in document["findings"]) == 2 * 20
     assert text.count("The code asks for 2.") == 1 + 2 * 2
-    assert "and 17 like it" in text
+    assert "Storey 1 and 18 like it" in text

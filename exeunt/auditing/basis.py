@@ -38,8 +38,6 @@ class Basis:
     occupancy_name: str
     occupancy_reason: str
     rooms: tuple[RoomLoad, ...]
-    cut_off: tuple[Geometry, ...]
-    """By storey, the floor that has no way out."""
 
     @property
     def occupancy(self) -> Occupancy:
@@ -52,7 +50,7 @@ class Basis:
 
 def basis_for(scenario: Scenario, building: Building) -> Basis:
     settings = scenario.audit or Audit()
-    code, cut_off = read_code(settings.code), tuple(cut_off_floors(building, radius=BODY_RADIUS))
+    code, cut_off = read_code(settings.code), cut_off_floors(building, radius=BODY_RADIUS)
     _check_uses(settings, code, building)
     rooms = []
     for number, storey in enumerate(building.storeys):
@@ -61,7 +59,7 @@ def basis_for(scenario: Scenario, building: Building) -> Basis:
                 use, area = use_of(room, settings), area_with_furniture(room.floor)
                 floor = room.floor.difference(cut_off[number])
                 rooms.append(RoomLoad(number, room.name, use, floor, area, _load(area, use, code)))
-    return Basis(code, settings, *_occupancy(settings, code, rooms), tuple(rooms), cut_off)
+    return Basis(code, settings, *_occupancy(settings, code, rooms), tuple(rooms))
 
 
 def gives_no_number(group: People) -> bool:

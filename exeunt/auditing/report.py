@@ -201,13 +201,9 @@ def _corrections(scenario: Scenario) -> list[tuple[str, str]]:
 
 def _in_words(table: dict[str, Any]) -> str:
     def shown(key: str, value: Any) -> str:
-        return (
-            "(a shape)"
-            if key in _PLACES
-            else Path(value).name
-            if key == "file"
-            else json.dumps(value, ensure_ascii=False)
-        )
+        if key in _PLACES:
+            return "(a shape)"
+        return Path(value).name if key == "file" else json.dumps(value, ensure_ascii=False)
 
     return "; ".join(f"{key} = {shown(key, value)}" for key, value in table.items())
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from shapely import LineString
 
+from exeunt.auditing.findings import listed
 from exeunt.auditing.trials import Outcome, Trial
 from exeunt.errors import SettingError
 from exeunt.floorplan.building import Building, Door
@@ -81,7 +82,7 @@ def widenings(building: Building, trials: Sequence[Trial]) -> tuple[list[Change]
         if both := _widened(together, name, key, width):
             together, names = both, [*names, name]
     if len(names) > 1:
-        title = f"Widen {', '.join(names[:-1])} and {names[-1]} together"
+        title = f"Widen {listed(names, _MOST_DOORS)} together"
         changes.append(replace(changes[0], title=title, building=together, outcomes={}))
     return changes, cramped
 

@@ -43,9 +43,9 @@ def png_address(png: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
-def figure_address(figure: Figure) -> str:
+def figure_address(figure: Figure, dpi: int = 170) -> str:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.
-        figure.savefig(image, format="png", dpi=170)
+        figure.savefig(image, format="png", dpi=dpi)
     return png_address(image.getvalue())

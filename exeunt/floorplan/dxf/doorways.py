@@ -152,12 +152,14 @@ def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
 
 def is_open_leaf(panel: Doorway, swings: list[Swing]) -> bool:
     """A leaf that stands open along a wall looks like a sliding door drawn over that wall."""
+    if panel.cut is None:
+        return False
     leaves = [
         LineString([each.hinge, each.arc[[0, -1]][each.leaf_at.index(True)]])
         for each in swings
         if sum(each.leaf_at) == 1
     ]
-    return panel.cut is not None and bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
+    return bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
 
 
 def distinct(doorways: list[Doorway]) -> list[Doorway]:

@@ -1,17 +1,14 @@
 """The report: one HTML file that holds its own plots and needs no network."""
 
-import base64
-import io
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import shapely
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from exeunt.pages.rendering import figure_address, render
 from exeunt.validation.verification.checks import Chart, Walks
 from exeunt.validation.verification.suite import TESTS, Outcome
 
@@ -24,24 +21,20 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def report_html(outcomes: Sequence[Outcome]) -> str:
-    templates = Environment(
-        loader=PackageLoader("exeunt.validation.verification"), autoescape=True, undefined=StrictUndefined
-    )
     tests = [outcome.summary() | {"picture": _picture(outcome.verdict.plot)} for outcome in outcomes]
-    return templates.get_template("report.html.jinja").render(tests=tests, listed=len(TESTS), version=version("exeunt"))
+    return render("exeunt.validation.verification", "report.html.jinja", tests=tests, listed=len(TESTS))
 
 
 def _picture(plot: Chart | Walks | None) -> str | None:
     """The plot as a data address."""
     if plot is None:
         return None
-    figure, image = Figure(figsize=(6, 3.6), layout="constrained"), io.BytesIO()
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
     if isinstance(plot, Chart):
         _draw_chart(figure.add_subplot(), plot)
     else:
         _draw_walks(figure.add_subplot(), plot)
-    figure.savefig(image, format="png", dpi=130)
-    return f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return figure_address(figure, dpi=130)
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:

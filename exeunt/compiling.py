@@ -19,6 +19,8 @@ _FAST_MATH = {"contract", "arcp", "nsz"}
 
 prange = cast(Callable[[int], range], numba.prange)
 single = cast(Callable[[float], float], np.float32)
+unsigned = cast(Callable[[Any], int], np.uint64)
+"""An index of this type spares an inner loop the check for negative ones."""
 
 
 def kernel(function: Function) -> Function:

@@ -29,18 +29,19 @@ def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> floa
     remaining, look = 0.0 + body.remaining - body.onward, _HELD_UP_LOOK if body.hindrance > _HELD_UP else _FREE_LOOK
     width, walked, turns, turning, moment = _WIDEST, 0.0, 0.0, 1e-9, 0.0
     while walked < min(look, _WIDTHS_AHEAD * width):
-        if remaining < _STEP + body.clearance:
+        step = _stride_from(lines, x, y)
+        if remaining < step + body.clearance:
             further = 0.0
             next_east, next_north, target_width = _through_target(body, lines, takes, x, y)
             width = min(width, target_width)
         else:
-            x, y = x + _STEP * east, y + _STEP * north
+            x, y = x + step * east, y + step * north
             further, next_east, next_north = way_out(fields, body.way, x, y)
-        if not remaining - 2 * _STEP - body.clearance < further < remaining:
+        if not remaining - 2 * step - body.clearance < further < remaining:
             break
         turn = east * next_north - north * next_east
         turns, turning, moment = turns + turn, turning + abs(turn), moment + abs(turn) * walked
-        remaining, east, north, walked = further, next_east, next_north, walked + _STEP
+        remaining, east, north, walked = further, next_east, next_north, walked + step
         if abs(turn) > 0.02:
             width = _width_at(lines, x, y, width)
     nearness = max(1 - moment / turning / (_WIDTHS_AHEAD * width), 0.0)
@@ -54,6 +55,13 @@ def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> floa
         if free_run(lines, body.x, body.y, outward * body.goal_y, -outward * body.goal_x, _HALL) >= _HALL:
             return lingering
     return bend
+
+
+@kernel
+def _stride_from(lines: Lines, x: float, y: float) -> float:
+    """A route runs straight between walls, so open floor is crossed in longer steps."""
+    cell = bin_of(lines, x, y)
+    return SIGHT - _STEP if lines.first[cell] == lines.first[cell + 1] else _STEP
 
 
 @kernel

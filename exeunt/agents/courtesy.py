@@ -10,7 +10,7 @@ from exeunt.agents.chance import chance
 from exeunt.agents.perception import Seen
 from exeunt.agents.spacing import ONE, PATIENCE, YIELD_SPEED, ZERO, goes_first, opposition
 from exeunt.agents.world import Clock
-from exeunt.compiling import kernel, single
+from exeunt.compiling import kernel, single, unsigned
 from exeunt.fields.lines import SIGHT, Record, Records
 
 CLOSE = single(1.0)
@@ -44,7 +44,7 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
     lean = crowd = confronted = back_x = back_y = ZERO
     wary, spreading = _MEMORY * body.was_wary, single(rules.spreading * (body.stalled < _RESIGNED))
     for index in range(count):
-        other = bodies[seen.who[index]]
+        other = bodies[unsigned(seen.who[index])]
         distance = seen.distance[index]
         east, north = seen.dx[index] / distance, seen.dy[index] / distance
         is_ahead = single(east * body.goal_x + north * body.goal_y > 0)

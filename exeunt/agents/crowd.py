@@ -107,15 +107,17 @@ BODY = np.dtype(
 """Those who are moving about, kept sorted by bin so that neighbours are close in memory too."""
 
 CROSSING = np.dtype([("id", "i4"), ("gate", "i4"), ("time", "f8"), ("to_side", "i1")], align=True)
+LEADER = np.dtype([("row", "u4"), ("deference", "f4"), ("width", "f4")])
+"""Someone ahead, with what holds of them until the next decision. They are in the way within `width` to the side."""
 
 
 class Crowd(NamedTuple):
     """Row i of each array belongs to body i."""
 
     bodies: Records
-    leaders: NDArray[np.int32]
+    leaders: Records
     """Those who may set each body's speed before the next decision."""
-    neighbours: NDArray[np.int32]
+    neighbours: NDArray[np.uint32]
     """Those whom each body could touch before then."""
     crossings: Records
     """The gates crossed since the last count."""
@@ -124,8 +126,8 @@ class Crowd(NamedTuple):
 def crowd_with_room_for(people: int) -> Crowd:
     return Crowd(
         np.zeros(people, BODY),
-        np.zeros((people, MOST_LEADERS), np.int32),
-        np.zeros((people, MOST_NEIGHBOURS), np.int32),
+        np.zeros((people, MOST_LEADERS), LEADER),
+        np.zeros((people, MOST_NEIGHBOURS), np.uint32),
         np.zeros((people, MOST_CROSSINGS), CROSSING),
     )
 

@@ -10,7 +10,7 @@ from exeunt.agents.bins import Bins
 from exeunt.agents.crowd import GHOST, GONE, INSIDE
 from exeunt.agents.seams import sees_ghost
 from exeunt.agents.world import Takes
-from exeunt.compiling import kernel
+from exeunt.compiling import kernel, single, unsigned
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
 from exeunt.fields.sight import hits_wall
 
@@ -33,26 +33,12 @@ def look_around(
 ) -> int:
     """Note everyone within `reach`, and everyone ahead within `sight`. Return their number."""
     body = bodies[me]
-    x, y, goal_x, goal_y = body.x, body.y, body.goal_x, body.goal_y
-    sight = max(sight, reach)
-    count = 0
-    for row in range(max(int((y - sight) / BIN_SIZE), 0), min(int((y + sight) / BIN_SIZE) + 1, lines.rows)):
-        rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
-        run = math.sqrt(max(sight * sight - rise * rise, 0.0))
-        first = row * lines.columns + max(int((x - run) / BIN_SIZE), 0)
-        last = row * lines.columns + min(int((x + run) / BIN_SIZE) + 1, lines.columns)
-        for other in range(bins[first], bins[last]):
-            dx, dy = bodies[other].x - x, bodies[other].y - y
-            square = dx * dx + dy * dy
-            ahead = (square < sight * sight) & (dx * goal_x + dy * goal_y > 0)
-            seen.who[count], seen.dx[count], seen.dy[count] = other, dx, dy
-            # Counted without a branch, which the processor would guess wrong half the time.
-            count += (ahead | (square < reach * reach)) & (other != me) & (count < MOST_SEEN - 1)
-    kept = 0
-    for index in range(count):
-        dx, dy = seen.dx[index], seen.dy[index]
-        neighbour = bodies[seen.who[index]]
-        distance = np.sqrt(dx * dx + dy * dy) + np.float32(1e-9)
+    x, y, kept = body.x, body.y, 0
+    for index in range(_gather(body, bodies, bins, lines, reach, max(sight, reach), seen.who)):
+        other = seen.who[unsigned(index)]
+        neighbour = bodies[unsigned(other)]
+        dx, dy = single(neighbour.x - x), single(neighbour.y - y)
+        distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
         # Only near a wall or an exit can someone be out of sight.
         if distance >= body.line_distance + neighbour.line_distance or body.state + neighbour.state != INSIDE:
             if neighbour.state == GHOST:
@@ -61,9 +47,40 @@ def look_around(
                 visible = _share_a_floor(body, neighbour, takes) and not hits_wall(lines, x, y, dx, dy, distance)
             if not visible:
                 continue
-        seen.who[kept], seen.dx[kept], seen.dy[kept], seen.distance[kept] = seen.who[index], dx, dy, distance
-        kept += 1
+        slot = unsigned(kept)
+        seen.who[slot], seen.dx[slot], seen.dy[slot], seen.distance[slot] = other, dx, dy, distance
+        kept += other != me
     return kept
+
+
+@kernel
+def _gather(
+    body: Record, bodies: Records, bins: Bins, lines: Lines, reach: float, sight: float, who: NDArray[np.int32]
+) -> int:
+    """List those who are near enough, walls or no walls, and return their number."""
+    x, y, goal_x, goal_y = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
+    west, east = _extent(goal_x, goal_y, reach, sight)
+    south, north = _extent(goal_y, goal_x, reach, sight)
+    count = 0
+    for row in range(max(int((y - south) / BIN_SIZE), 0), min(int((y + north) / BIN_SIZE) + 1, lines.rows)):
+        rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
+        run = math.sqrt(max(sight * sight - rise * rise, 0.0))
+        first = bins[row * lines.columns + max(int((x - min(run, west)) / BIN_SIZE), 0)]
+        last = bins[row * lines.columns + min(int((x + min(run, east)) / BIN_SIZE) + 1, lines.columns)]
+        for other in range(first, min(last, first + MOST_SEEN - count)):
+            dx, dy = bodies[unsigned(other)].x - x, bodies[unsigned(other)].y - y
+            square = dx * dx + dy * dy
+            who[unsigned(count)] = other
+            # Counted without a branch, which the processor would guess wrong half the time.
+            count += ((square < sight * sight) & (dx * goal_x + dy * goal_y > 0)) | (square < reach * reach)
+    return count
+
+
+@kernel
+def _extent(along: float, across: float, reach: float, sight: float) -> tuple[float, float]:
+    """How far down and up an axis someone looks, whose direction has these parts along and across it."""
+    behind = max(reach, sight * abs(across))
+    return (behind, sight) if along > 0 else (sight, behind)
 
 
 @kernel

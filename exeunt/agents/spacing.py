@@ -41,9 +41,8 @@ def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
 @kernel
 def in_one_stream(body: Record, other: Record) -> bool:
     """For someone who is astray, that is whoever goes the same way just now."""
-    if body.astray | other.astray:
-        return bool(body.goal_x * other.goal_x + body.goal_y * other.goal_y > 0)
-    return bool((other.stream == body.stream) | (other.way == body.way))
+    astray, alongside = body.astray | other.astray, body.goal_x * other.goal_x + body.goal_y * other.goal_y > 0
+    return bool((astray & alongside) | ((astray == 0) & ((other.stream == body.stream) | (other.way == body.way))))
 
 
 @kernel

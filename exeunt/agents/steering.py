@@ -15,7 +15,7 @@ from exeunt.agents.perception import MOST_SEEN, Seen, look_around
 from exeunt.agents.spacing import LEAST_GAP, ONE, YIELD_SPEED, ZERO, deference, in_the_way, opposition, share_of_pace
 from exeunt.agents.wedges import STUCK, hears_a_claim, heed_claims
 from exeunt.agents.world import TURNS, Clock, Takes, blocks, is_seam, share_of
-from exeunt.compiling import kernel, parallel_kernel, prange, single
+from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 
 Floats = NDArray[np.float32]
@@ -42,6 +42,7 @@ class _Notes(NamedTuple):
     """The greatest urgency on each heading."""
     pressing: Floats
     """The urgency that they would have straight ahead, divided by their distance."""
+    deference: Floats
     width: Floats
     """How far to the side they still count as in the way."""
     slack: Floats
@@ -54,7 +55,7 @@ def steer(
 ) -> None:
     """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
     for thread in prange(threads):
-        space = np.empty((8, MOST_SEEN), np.float32)
+        space = np.empty((9, MOST_SEEN), np.float32)
         for turn in range(TURNS):
             _steer_share(share_of(crowd, thread, threads, turn), crowd, bins, lines, takes, rules, clock, reach, space)
 
@@ -72,7 +73,7 @@ def _steer_share(
     space: Floats,
 ) -> None:
     seen = Seen(space[0].view(np.int32), space[1], space[2], space[3])
-    notes = _Notes(space[4], space[5], space[6], space[7])
+    notes = _Notes(space[4], space[5], space[6], space[7], space[8])
     for me in range(share[0], share[1]):
         body = crowd.bodies[me]
         if body.state >= GONE:
@@ -81,6 +82,10 @@ def _steer_share(
         # In a queue only the nearest can set the speed, so looking further would be wasted work.
         sight = min(CLOSE + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
         count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
+        if body.pace == 0 and _all_wait(crowd.bodies, seen, count):
+            body.yield_x = body.yield_y = body.wary = body.leaders = body.neighbours = 0
+            body.confronted = False
+            continue
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
         body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary + rules.bend_drag * min(abs(body.bend), 1.0))
@@ -98,6 +103,16 @@ def _steer_share(
 
 
 @kernel
+def _all_wait(bodies: Records, seen: Seen, count: int) -> bool:
+    """Whether nobody in sight walks or passes on a claim. Someone who waits among such people has nothing to decide."""
+    stirs = False
+    for index in range(count):
+        other = bodies[unsigned(seen.who[index])]
+        stirs |= (other.pace > 0) | (other.claim < math.inf)
+    return not stirs
+
+
+@kernel
 def _weigh_people(
     body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock, notes: _Notes
 ) -> None:
@@ -105,12 +120,12 @@ def _weigh_people(
         notes.fan[heading] = 0
     sway, interval, goal_x, goal_y = single(rules.sway), single(clock.interval), body.goal_x, body.goal_y
     for index in range(count):
-        other = bodies[seen.who[index]]
+        other = bodies[unsigned(seen.who[index])]
         dx, dy, distance = seen.dx[index], seen.dy[index], seen.distance[index]
         touching, opposed = body.radius + other.radius, opposition(body, other)
-        pressing = deference(body, other, opposed, rules) / (distance * max(distance - touching, LEAST_GAP))
-        width = touching + sway * (ONE - opposed)
-        notes.pressing[index], notes.width[index] = pressing, width
+        share, width = deference(body, other, opposed, rules), touching + sway * (ONE - opposed)
+        pressing = share / (distance * max(distance - touching, LEAST_GAP))
+        notes.pressing[index], notes.deference[index], notes.width[index] = pressing, share, width
         notes.slack[index] = (distance - touching) / ((body.pace + other.pace + YIELD_SPEED + YIELD_SPEED) * interval)
         ahead, aside = dx * goal_x + dy * goal_y, dy * goal_x - dx * goal_y + _ONCOMING_SHIFT * opposed
         _block_fan(notes.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
@@ -144,7 +159,9 @@ def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: 
     for heading in range(_HEADINGS):
         forward = forward_x * _COS[heading] + forward_y * _SIN[heading]
         urgency = forward * in_the_way(across_y * _COS[heading] - across_x * _SIN[heading])
-        fan[heading] = urgency if urgency > fan[heading] else fan[heading]
+        # A plain maximum would compile to a masked store, which some processors take dozens of cycles over.
+        gain = urgency - fan[heading]
+        fan[heading] += gain if gain > 0 else ZERO
 
 
 @kernel
@@ -181,7 +198,8 @@ def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Note
         most_urgent = max(most_urgent, urgencies[index])
     leaders = 0
     for index in range(count):
-        crowd.leaders[me, leaders] = seen.who[index]
+        leader = crowd.leaders[unsigned(me), unsigned(leaders)]
+        leader.row, leader.deference, leader.width = seen.who[index], notes.deference[index], notes.width[index]
         leaders += (urgencies[index] > single(0.5) * most_urgent) & (leaders < MOST_LEADERS - 1)
     body.leaders = leaders
     # In a running crush more may be in reach than the list holds. The nearest shield the body from the rest.
@@ -189,7 +207,7 @@ def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Note
     while neighbours == MOST_NEIGHBOURS - 1 and most_slack > 1e-3:
         neighbours = 0
         for index in range(count):
-            crowd.neighbours[me, neighbours] = seen.who[index]
+            crowd.neighbours[unsigned(me), unsigned(neighbours)] = seen.who[index]
             neighbours += (notes.slack[index] < most_slack) & (neighbours < MOST_NEIGHBOURS - 1)
         most_slack *= 0.7
     body.neighbours = neighbours

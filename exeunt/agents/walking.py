@@ -9,9 +9,9 @@ from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.moving import advance, near_lines
 from exeunt.agents.seams import follow_bodies
-from exeunt.agents.spacing import LEAST_GAP, deference, in_the_way, opposition, share_of_pace
+from exeunt.agents.spacing import LEAST_GAP, ZERO, in_the_way, share_of_pace
 from exeunt.agents.world import CONTACT_TIME, TURNS, Clock, Takes, blocks, share_of
-from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
 
 Limits = NDArray[np.float64]
@@ -39,12 +39,12 @@ def walk(
             for turn in range(TURNS):
                 first, last = share_of(crowd, thread, threads, turn)
                 for me in range(first, last):
-                    _set_velocity(me, crowd, lines, takes, rules, now, clock.dt, limits)
+                    _set_velocity(unsigned(me), crowd, lines, takes, rules, now, clock.dt, limits)
         for thread in prange(threads):
             for turn in range(TURNS):
                 first, last = share_of(crowd, thread, threads, turn)
                 for me in range(first, last):
-                    advance(me, crowd, lines, takes, clock, now, 0.0)
+                    advance(unsigned(me), crowd, lines, takes, clock, now, 0.0)
         follow_bodies(crowd, ghosts, lines)
 
 
@@ -57,7 +57,7 @@ def _set_velocity(
     if body.state >= GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
-    share = share_of_pace(_urgency_ahead(me, crowd, rules), pace * body.time_gap, rules.rest_gap)
+    share = share_of_pace(_urgency_ahead(me, crowd), single(pace) * body.time_gap, single(rules.rest_gap))
     body.hindrance = max(1 - share, body.hindrance - dt / rules.recovery)
     speed = pace * (1 - body.hindrance)
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
@@ -76,18 +76,18 @@ def _set_velocity(
 
 
 @kernel
-def _urgency_ahead(me: int, crowd: Crowd, rules: SpeedRules) -> float:
+def _urgency_ahead(me: int, crowd: Crowd) -> float:
     """How fast the most pressing gap closes per metre walked, relative to its size: 1 / gap for one dead ahead."""
     body = crowd.bodies[me]
-    most = 0.0
+    most = ZERO
     for index in range(body.leaders):
-        other = crowd.bodies[crowd.leaders[me, index]]
-        dx, dy = other.x - body.x, other.y - body.y
+        leader = crowd.leaders[me, index]
+        other = crowd.bodies[leader.row]
+        dx, dy = single(other.x - body.x), single(other.y - body.y)
         ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
-        distance, touching = math.sqrt(dx * dx + dy * dy) + 1e-12, body.radius + other.radius
-        opposed = opposition(body, other)
-        pressing = deference(body, other, opposed, rules) / (distance * max(distance - touching, LEAST_GAP))
-        most = max(most, ahead * pressing * in_the_way(aside / (touching + rules.sway * (1 - opposed))))
+        distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
+        pressing = leader.deference / (distance * max(distance - body.radius - other.radius, LEAST_GAP))
+        most = max(most, ahead * pressing * in_the_way(aside / leader.width))
     return most
 
 

@@ -10,7 +10,7 @@ from exeunt.agents.chance import chance
 from exeunt.agents.perception import Seen
 from exeunt.agents.spacing import YIELD_SPEED
 from exeunt.agents.world import Clock
-from exeunt.compiling import kernel
+from exeunt.compiling import kernel, unsigned
 from exeunt.fields.lines import Record, Records
 
 STUCK = 3.0
@@ -26,7 +26,7 @@ _DECISIONS_PER_WHIM = 10
 def hears_a_claim(body: Record, bodies: Records, seen: Seen, count: int) -> bool:
     hears = False
     for index in range(count):
-        hears |= bodies[seen.who[index]].claim < body.rank
+        hears |= bodies[unsigned(seen.who[index])].claim < body.rank
     return hears
 
 
@@ -38,7 +38,7 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
     """
     claim, relays, is_first = 0.0 + body.rank, 0, True
     for index in range(count):
-        other = bodies[seen.who[index]]
+        other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
         is_first &= other.rank > body.rank or gap > 2 * _ROOM
         if _presses(other, gap) and (other.claim, other.relays + 1) < (claim, relays):
@@ -50,7 +50,7 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
     body.next_claim, body.next_relays = claim, relays
     back_x = back_y = 0.0
     for index in range(count):
-        other = bodies[seen.who[index]]
+        other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
         if _presses(other, gap) and other.claim == claim and other.relays < relays:
             back_x -= seen.dx[index] / seen.distance[index]

@@ -1,7 +1,9 @@
 """The one place that sets how kernels are compiled and cached."""
 
 import hashlib
+import logging
 import os
+import shutil
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -9,13 +11,17 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
+from numba.core import event
 from numba.core.cpu_options import ParallelOptions
+
+from exeunt.caching import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fields use infinity for "unreachable", so the flags that assume finite numbers stay off.
 _FAST_MATH = {"contract", "arcp", "nsz"}
+_ROOM_FOR_KERNELS = 100_000_000
+COMPILING = "Compiling the code that this run needs, which takes up to a minute."
 
 prange = cast(Callable[[int], range], numba.prange)
 single = cast(Callable[[float], float], np.float32)
@@ -44,7 +50,7 @@ def cache_folder() -> Path:
     package = Path(__file__).parent
     for source in [Path(__file__), *sorted(package.glob("fields/**/*.py")), *sorted(package.glob("agents/**/*.py"))]:
         digest.update(source.read_bytes())
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("exeunt")
+    root = os.environ.get("NUMBA_CACHE_DIR") or cache_root()
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
@@ -54,7 +60,8 @@ def _compile(function: Function, **options: Any) -> Function:
     previous, settings.CACHE_DIR = settings.CACHE_DIR, str(cache_folder())
     try:
         jit: Any = numba.njit
-        return cast(Function, jit(cache=_can_cache(), fastmath=_FAST_MATH, error_model="numpy", **options)(function))
+        options |= {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return cast(Function, jit(cache=_can_cache(), **options)(function))
     finally:
         settings.CACHE_DIR = previous
 
@@ -65,4 +72,26 @@ def _can_cache() -> bool:
         cache_folder().mkdir(parents=True, exist_ok=True)
     except OSError:
         return False
-    return os.access(cache_folder(), os.W_OK)
+    return os.access(cache_folder(), os.W_OK) and shutil.disk_usage(cache_folder()).free > _ROOM_FOR_KERNELS
+
+
+class _Herald(event.Listener):
+    """Says once that compiling has begun. numba tells it only of what the cache lacks."""
+
+    has_spoken = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.has_spoken and happening.data["dispatcher"].py_func.__module__.startswith("exeunt."):
+            self.has_spoken = True
+            announce_compiling()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+def announce_compiling() -> None:
+    unkept = f"It cannot be kept in {cache_folder().parent}. Set EXEUNT_CACHE_DIR to a writable folder with room."
+    logging.getLogger("exeunt").warning("%s %s", COMPILING, "Later runs start at once." if _can_cache() else unkept)
+
+
+event.register("numba:compile", _Herald())

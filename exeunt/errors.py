@@ -13,6 +13,10 @@ class SettingError(ExeuntError):
     """A scenario key that does not suit its building. Whoever knows the scenario's file puts that name first."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run that was being recorded. The message says where its result is."""
+
+
 @dataclass(frozen=True)
 class Notice:
     """A doubt that does not stop the work, with its place on the plan in metres if it has one."""

@@ -14,8 +14,19 @@ from shapely import Geometry
 from shapely.affinity import translate
 
 from exeunt.fields.escape import Field, Window, escape_field
-from exeunt.fields.lines import BIN_RADIUS, BIN_SIZE, SEGMENT, WALL, Records, as_shapes, index_lines, local_origin
-from exeunt.fields.raster import Grid, check_size, narrow_gaps, rasterise
+from exeunt.fields.lines import (
+    BIN_RADIUS,
+    BIN_SIZE,
+    MARGIN,
+    SEGMENT,
+    WALL,
+    Records,
+    as_shapes,
+    index_lines,
+    local_origin,
+)
+from exeunt.fields.marching import March, march
+from exeunt.fields.raster import FAR, Grid, check_size, narrow_gaps, rasterise
 from exeunt.fields.sampling import pack, way_out
 from exeunt.fields.sight import hide_behind_walls
 from exeunt.floorplan.building import Door, Storey
@@ -46,9 +57,9 @@ class Way(NamedTuple):
 class Layout:
     """In its local frame. Its gates are the storey's exits, the last `seams` of them stairs; doors; and other lines."""
 
-    def __init__(self, storey: Storey, cell: float, other_lines: Sequence[Door] = (), seams: int = 0) -> None:
+    def __init__(self, storey: Storey, other_lines: Sequence[Door], seams: int, cell: float, solver: March) -> None:
         check_size(storey.walkable.bounds, cell)
-        self.storey = storey
+        self.storey, self._solver = storey, solver
         self.origin = local_origin(storey)
         self.lines = index_lines(storey, (*storey.exits, *storey.doors, *other_lines), seams)
         self.raster = rasterise(self.lines, cell)
@@ -78,6 +89,7 @@ class Layout:
         is_barrier = np.isin(segments["gate"], list(way.shut)) | (segments["on_edge"] & ~is_target)
         if way.radius not in self._gaps:
             self._gaps[way.radius] = narrow_gaps(segments, way.radius, self.raster.cell)
+        window = way.window or self._window_round(segments[is_target])
         # Fast marching knows no one-way doors, so shut those that it passes backwards until none is.
         while True:
             barriers = np.concatenate([segments[is_barrier], self._gaps[way.radius]], dtype=SEGMENT)
@@ -86,8 +98,9 @@ class Layout:
                 self.raster,
                 targets,
                 barriers,
+                self._solver if slowness is None else march,  # A crowd never stands the same way twice.
                 radius=way.radius,
-                window=way.window,
+                window=window,
                 region=way.region,
                 slowness=slowness,
                 dread=self._dread(way.shunned) if way.shunned else None,
@@ -113,6 +126,15 @@ class Layout:
             return np.full((lines.rows, lines.columns), np.inf, np.float32)
         apart = distance_transform_edt(is_open.reshape(lines.rows, lines.columns)) * BIN_SIZE
         return np.asarray(np.maximum(apart - 2 * BIN_RADIUS, 0), np.float32)
+
+    def _window_round(self, targets: Records) -> Window | None:
+        """Round the parts of the floor that these lines are on, such as one block of a stand. The rest has no way."""
+        parts = shapely.get_parts(translate(self.storey.walkable, *-self.origin))
+        touched = parts[shapely.dwithin(parts[:, None], as_shapes(targets), FAR).any(axis=1)]
+        if len(touched) in (0, len(parts)):
+            return None
+        x0, y0, x1, y1 = shapely.total_bounds(touched).tolist()
+        return x0 - MARGIN, y0 - MARGIN, x1 + MARGIN, y1 + MARGIN
 
     def _dread(self, zones: frozenset[Zone]) -> Grid:
         """It falls off from each hazard, so that the way out of its zone leads away from it."""

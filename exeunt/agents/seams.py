@@ -12,7 +12,7 @@ import numpy as np
 from exeunt.agents.crowd import GHOST, GONE, INSIDE, NOWHERE, Crowd
 from exeunt.agents.merging import Leads, take_turn
 from exeunt.compiling import kernel
-from exeunt.fields.lines import SIGHT, Lines, Record, Records, crossing_share, leftness, offset_to
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, crossing_share, leftness, offset_to
 from exeunt.fields.sight import hits_wall
 
 SIGNPOST = np.dtype([("way", "i4"), ("onward", "f4"), ("stream", "i4")], align=True)
@@ -56,13 +56,14 @@ def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads)
 
 
 @kernel
-def carry_points(lines: Lines, gates: np.ndarray, surfaces: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
-    """Move each point that is beyond its seam gate, if it has one, onto the other surface."""
-    for index in range(len(gates)):
-        seam = gates[index] - lines.seams[0].gate
-        if gates[index] != NOWHERE and leftness(lines.seams[seam], x[index], y[index]) < 0:
-            x[index], y[index] = _across(lines, seam, x[index], y[index])
-            surfaces[index] = lines.seams[seam ^ 1].surface
+def carried_point(body: Record, lines: Lines, x: float, y: float) -> tuple[int, float, float]:
+    """The surface that a point of this body's path is on, and the point there. It may have just crossed a seam."""
+    if body.seam != NOWHERE:
+        seam = body.seam - lines.seams[0].gate
+        if leftness(lines.seams[seam], x, y) < 0:
+            x, y = _across(lines, seam, x, y)
+            return lines.seams[seam ^ 1].surface, x, y
+    return body.surface, x, y
 
 
 @kernel
@@ -71,6 +72,8 @@ def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
     rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)
     for index in range(count):
         body = bodies[index]
+        if not _may_be_by_a_seam(body, lines):
+            continue
         for member in range(lines.first_seam[body.surface], lines.first_seam[body.surface + 1]):
             seam = lines.seam_members[member]
             dx, dy = offset_to(lines.seams[seam], body.x, body.y)
@@ -88,6 +91,16 @@ def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
                     ghost.state, ghost.seam, ghost.exit_time = GHOST, seam, -math.inf
                 rows += 1
     return rows
+
+
+@kernel
+def _may_be_by_a_seam(body: Record, lines: Lines) -> bool:
+    """The bin's own lines tell, which spares a stadium's crowd from measuring its distance to every stair."""
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.segments[lines.members[member]].gate >= lines.seams[0].gate:
+            return True
+    return False
 
 
 @kernel

@@ -63,6 +63,9 @@ class Simulation:
         settings = scenario.run
         self.site, self.people, self.wishes = site, roster.people, roster.wishes
         self.timing = Timing()
+        self.has_begun = self.was_cut_short = False
+        self.must_stop = False
+        """Set from outside, to end the run before its next step."""
         self.crossings: list[Records] = [np.empty(0, CROSSING)]
         self._settings, self._most_threads = settings, threads
         self._router = Router(site, roster, calibration.door_flow)
@@ -117,10 +120,13 @@ class Simulation:
         threads_before = numba.get_num_threads()
         try:
             self._load_kernels()
-            started = perf_counter()
+            self.has_begun, started = True, perf_counter()
             due = [observer.observe(self) for observer in observers]
             last_step = self._step_at(self._settings.max_time)
             while self._step < last_step and not self._is_over():
+                if self.must_stop:
+                    self.was_cut_short = True
+                    break
                 if self._step % self._steps_per_decision == 0:
                     self._cross_seams()
                     self._apply_events()

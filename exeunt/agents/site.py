@@ -16,6 +16,7 @@ from shapely import LineString
 from exeunt.agents.layout import Layout, Way
 from exeunt.fields.escape import Field
 from exeunt.fields.lines import BIN_SIZE, SEAM, Records, stack_lines
+from exeunt.fields.marching import March, march
 from exeunt.fields.raster import Grid
 from exeunt.fields.sampling import distances_to_go, pack
 from exeunt.floorplan.building import Building, Door, Storey
@@ -48,7 +49,9 @@ class Site:
     Hazards are numbered on from the gates, so that one set can hold all that someone keeps away from.
     """
 
-    def __init__(self, building: Building, cell: float, counting_lines: Sequence[tuple[int, Door]] = ()) -> None:
+    def __init__(
+        self, building: Building, cell: float, counting_lines: Sequence[tuple[int, Door]] = (), solver: March = march
+    ) -> None:
         self.building, self.cell = building, cell
         storeys = list(enumerate(building.storeys))
         exits = [(number, door) for number, storey in storeys for door in storey.exits]
@@ -74,7 +77,7 @@ class Site:
         self.refuges = range(self.counted.stop, self.counted.stop + len(refuges))
         self.seams = range(self.refuges.stop, len(placed))
         self.hazards = range(len(placed), len(placed) + len(building.hazards))
-        self.surfaces = self._lay_out(floors)
+        self.surfaces = self._lay_out(floors, solver)
         self.origins = np.array([surface.origin for surface in self.surfaces])
         lines = stack_lines([(each.layout.lines, each.gates) for each in self.surfaces])
         lines.segments["is_exit"] &= lines.segments["gate"] < len(exits)
@@ -159,7 +162,7 @@ class Site:
         x, y = self.surfaces[way.surface].corner
         return field._replace(x=field.x + x, y=field.y + y)
 
-    def _lay_out(self, floors: Sequence[shapely.Geometry]) -> list[Surface]:
+    def _lay_out(self, floors: Sequence[shapely.Geometry], solver: March) -> list[Surface]:
         surfaces, layouts, rows = [], {}, 0
         for number, floor in enumerate(floors):
             own = np.flatnonzero(self.surface_of == number).tolist()
@@ -176,7 +179,7 @@ class Site:
                 seams - exits,
             )
             if key not in layouts:
-                layouts[key] = Layout(key[0], self.cell, *key[1:])
+                layouts[key] = Layout(*key, self.cell, solver)
             surfaces.append(Surface(layouts[key], tuple(gates), np.array([0, rows * BIN_SIZE])))
             rows += layouts[key].lines.rows
         return surfaces

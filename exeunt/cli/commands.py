@@ -12,6 +12,7 @@ import click
 
 import exeunt
 from exeunt.cli import printing, progress
+from exeunt.errors import Interrupted
 from exeunt.validation import PAPERS
 
 NOT_ALL_WELL = 3
@@ -19,7 +20,7 @@ NOT_ALL_WELL = 3
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
-        # Ending by an exception lets a run remove its unfinished file.
+        # As for Ctrl-C: a run stores what it has, and other commands remove their unfinished files.
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             return super().invoke(ctx)
@@ -108,8 +109,11 @@ def run(
     source: str, output: str, seed: int | None, threads: int | None, overrides: dict[str, Any], as_json: bool
 ) -> None:
     """Evacuate the building once. The exit status is 3 if someone did not get out."""
-    with progress.of_a_run() as report:
-        result = exeunt.run(source, output=output, seed=seed, threads=threads, overrides=overrides, progress=report)
+    try:
+        with progress.of_a_run() as report:
+            result = exeunt.run(source, output=output, seed=seed, threads=threads, overrides=overrides, progress=report)
+    except Interrupted as stop:
+        raise click.ClickException(str(stop)) from None
     summary = result.summary()
     if as_json:
         _echo_json(summary)

@@ -41,7 +41,7 @@ def _bar() -> Iterator[Callable[[str, int, int], None]]:
     console = Console(stderr=True)
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Preparing (the first run also compiles)", total=None)
+        task = bar.add_task("Preparing", total=None)
         next_line = monotonic()
 
         def show(text: str, done: int, total: int) -> None:

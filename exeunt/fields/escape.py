@@ -1,15 +1,14 @@
 """Escape fields: the walking distance from every cell to a set of target lines, by fast marching."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-import skfmm
 from shapely import Geometry
 
 from exeunt.fields.lines import Records
+from exeunt.fields.marching import March
 from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
 
 Window = tuple[float, float, float, float]
@@ -29,6 +28,7 @@ def escape_field(
     raster: Raster,
     targets: Records,
     barriers: Records,
+    march: March,
     *,
     radius: float,
     window: Window | None = None,
@@ -44,31 +44,30 @@ def escape_field(
     cell = raster.cell
     rows, columns = _cells_of(window, cell)
     x, y = columns.start * cell, rows.start * cell
-    clearance = raster.wall_distance[rows, columns].copy()
-    stamp_distance(clearance, barriers, x, y, cell)
     # Wherever a body's centre can be, the nearest cell stays open. `narrow_gaps` closes what that lets through.
-    blocked = clearance < radius - cell * math.sqrt(0.5)
+    blocked = _lowered(raster.wall_distance[rows, columns].copy(), barriers, x, y, cell) < radius - cell * math.sqrt(
+        0.5
+    )
     if region is not None:
         shapely.prepare(region)
         open_rows, open_columns = np.nonzero(~blocked)
         blocked[~blocked] = ~shapely.contains_xy(region, x + (open_columns + 0.5) * cell, y + (open_rows + 0.5) * cell)
-    to_target = np.full(clearance.shape, FAR, np.float32)
-    stamp_distance(to_target, _shortened(targets, radius), x, y, cell)
-    rim = 1.45 * cell
-    arrived = (to_target < rim) & ~blocked
-    values = np.full(clearance.shape, np.inf, np.float32)
-    if arrived.any():
-        speed = np.ones(clearance.shape) / (1 if slowness is None else slowness)
-        speed /= 1 if dread is None else dread[rows, columns]
-        level = np.ma.MaskedArray(to_target.astype(np.float64) - rim, blocked)
-        # It raises if no open cell borders on the targets, and there is then nothing to march into.
-        with suppress(ValueError):
-            # Unreached cells come back masked, with zeros underneath.
-            values[:] = np.ma.filled(skfmm.travel_time(level, speed, dx=float(cell)), np.inf) + rim
-        values[arrived] = to_target[arrived]
+    rim = np.float32(1.45 * cell)
+    level = _lowered(np.full(blocked.shape, FAR, np.float32), _shortened(targets, radius), x, y, cell) - rim
+    arrived = (level < 0) & ~blocked
+    if dread is not None:
+        slowness = dread[rows, columns] * (1 if slowness is None else slowness)
+    values = march(level, blocked, slowness, cell) if arrived.any() else np.full(level.shape, np.inf, np.float32)
+    values[arrived] = level[arrived]
+    values += rim
     # A closed frame spares the kernels from checking bounds at the neighbouring cells.
     values[[0, -1], :] = values[:, [0, -1]] = np.inf
     return Field(values, x, y, min(radius + cell, 2 * radius - 0.75 * cell))
+
+
+def _lowered(distance: Grid, segments: Records, x: float, y: float, cell: float) -> Grid:
+    stamp_distance(distance, segments, x, y, cell)
+    return distance
 
 
 def _cells_of(window: Window | None, cell: float) -> tuple[slice, slice]:

@@ -70,6 +70,7 @@ def _frames(
     canvas.draw()
     backdrop = canvas.copy_from_bbox(figure.bbox)
     remark = f", at {pace} times real speed" * (pace > 1) + f"; one in {tracks.one_in} is shown" * (tracks.one_in > 1)
+    remark += "" if result.complete else " (incomplete)"
     order = np.argsort(tracks.rows["frame"], kind="stable")
     starts = np.searchsorted(tracks.rows["frame"][order], np.arange(tracks.rows["frame"].max() + 3))
     for time in np.append(np.arange(0, result.timing["simulated"], pace / fps), result.timing["simulated"]):

@@ -42,7 +42,13 @@ def replay_html(result: Result, title: str) -> str:
         "firstStorey": int(np.bincount(people["storey"]).argmax()),
         "arrays": {name: [values.dtype.str[1:], _packed(values)] for name, values in arrays.items()},
     }
-    return render("exeunt.replay", "replay.html.jinja", title=title, run=run, has_subgroups="leader" in arrays)
+    return render(
+        "exeunt.replay",
+        "replay.html.jinja",
+        title=title + " (incomplete)" * (not result.complete),
+        run=run,
+        has_subgroups="leader" in arrays,
+    )
 
 
 def _of_people(result: Result, tracks: Tracks, frames: list[Frame], unit: float) -> Arrays:

@@ -21,6 +21,8 @@ def tracks_of(rows: Table, fps: float) -> Table:
 
 
 def tracks_in(result: Result) -> Table:
+    if not result.complete:
+        raise ExeuntError(f"{result.path}: this run was interrupted, so its paths are cut short. Run it again.")
     return tracks_of(np.concatenate(list(trajectory_blocks(result))), frame_rate(result))
 
 

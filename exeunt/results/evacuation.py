@@ -1,30 +1,29 @@
 """Running a scenario in its building and recording the result."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from copy import copy
 from dataclasses import asdict
 from pathlib import Path
 
-import h5py
 import numba
 
 from exeunt.agents.calibration import CALIBRATIONS, Calibration
 from exeunt.agents.roster import draw_roster
 from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site
-from exeunt.errors import SettingError
-from exeunt.files import replacing
+from exeunt.errors import Interrupted, SettingError
+from exeunt.files import publish, replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
 from exeunt.floorplan.building import Building
+from exeunt.results.archive import NewArchive
 from exeunt.results.gauges import GAUGES
 from exeunt.results.groundwork import Groundwork
-from exeunt.results.locating import Locator
+from exeunt.results.interrupting import place_for_incomplete, stopping_gently
 from exeunt.results.measuring import AreaRecorder, StairRecorder
 from exeunt.results.outcome import crossing_table, outcome_notices, people_table, stair_walk_table
 from exeunt.results.recording import DensityRecorder, Progress, ProgressReporter, TrajectoryRecorder
 from exeunt.results.result import Result
-from exeunt.results.store import create_trajectory, write_result
+from exeunt.results.store import write_result
 from exeunt.scenario.cautions import setting_notices
 from exeunt.scenario.loading import as_toml
 from exeunt.scenario.settings import Scenario
@@ -86,14 +85,9 @@ class Evacuation:
         observers += [stairs] if self.building.stairs else []
         observers += [areas] if self._areas else []
         observers += [ProgressReporter(progress)] if progress else []
-        with ExitStack() as stack:
-            file = recorder = None
-            if output is not None:
-                file = stack.enter_context(h5py.File(stack.enter_context(replacing(output)), "w"))
-                recorder = TrajectoryRecorder(create_trajectory(file, scenario.output.fps), Locator(site))
-                observers += [recorder] if scenario.output.fps else []
-            simulation.run(observers)
-            result = Result(
+
+        def result_at(path: Path | None) -> Result:
+            return Result(
                 people=people_table(simulation),
                 crossings=crossing_table(simulation),
                 doors=site.gates[: len(site.counted)],
@@ -111,10 +105,20 @@ class Evacuation:
                 ),
                 timing=asdict(simulation.timing),
                 scenario=as_toml(scenario),
-                path=output,
+                path=path,
                 measures=simulation.measures() | {name: gauge.measure() for name, gauge in gauges.items()},
             )
-            if file and recorder:
+
+        if output is None:
+            simulation.run(observers)
+            return result_at(None)
+        with replacing(output) as draft, stopping_gently(simulation):
+            with NewArchive(draft) as file:
+                recorder = TrajectoryRecorder(file, scenario.output.fps, simulation)
+                simulation.run([*observers, recorder] if scenario.output.fps else observers)
                 recorder.flush()
-                write_result(file, result, site.surface_of[: len(site.counted)].tolist())
+                write_result(file, result := result_at(output), site.surface_of[: len(site.counted)].tolist())
+            if simulation.must_stop:
+                publish(draft, place := output if result.complete else place_for_incomplete(output))
+                raise Interrupted(f"Stopped after {simulation.now:,.1f} s. What there is so far is in {place}.")
         return result

@@ -6,6 +6,7 @@ from functools import lru_cache
 from exeunt.agents.areas import Floors
 from exeunt.agents.site import Site
 from exeunt.floorplan.building import Building, Door
+from exeunt.results.field_cache import march_or_recall
 
 CountingLines = tuple[tuple[int, Door], ...]
 
@@ -23,7 +24,7 @@ class Groundwork:
     def site(self, building: Building, cell: float, lines: CountingLines) -> Site:
         key = building, cell, lines
         known = self._sites.pop(key, None)
-        site = self._sites[key] = known or Site(*key)
+        site = self._sites[key] = known or Site(*key, march_or_recall)
         while len(self._sites) > _MOST_SITES or (len(self._sites) > 1 and self._cells() > _MOST_CELLS):
             self._sites.popitem(last=False)
         return site

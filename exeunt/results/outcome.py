@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from exeunt.agents.locating import atlas_of, trace_frame
 from exeunt.agents.simulation import STALL_TIME, Simulation
 from exeunt.errors import Notice
-from exeunt.results.locating import Locator
-from exeunt.results.result import CROSSINGS, INSIDE, OUT, PEOPLE, REFUGE, STAIR_WALKS, TRAPPED, Table
+from exeunt.results.result import CROSSINGS, INSIDE, INTERRUPTED, OUT, PEOPLE, REFUGE, STAIR_WALKS, TRAPPED, Table
+from exeunt.results.store import TRAJECTORY
 
 
 def people_table(simulation: Simulation) -> Table:
@@ -58,6 +59,9 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
     trapped = _trapped(simulation, left)
     late, sheltered = left[~np.isin(left["id"], trapped["id"]) & ~left["sheltered"]], left[left["sheltered"]]
     notices = []
+    if simulation.was_cut_short:
+        message = f"This result is incomplete: the run was interrupted after {simulation.now:,.1f} s. Run it again."
+        notices.append(Notice(INTERRUPTED, message))
     if len(sheltered):
         message = f"{len(sheltered):,} cannot use stairs, and wait at a refuge. They count as trapped."
         notices.append(Notice("at-refuge", message, *_place(simulation, sheltered[:1])))
@@ -67,7 +71,7 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
             "`exeunt inspect --picture` shows the doors and exits."
         )
         notices.append(Notice("trapped", message, *_place(simulation, trapped[:1])))
-    if len(late):
+    if len(late) and not simulation.was_cut_short:
         front = late[[late["remaining"].argmin()]]
         if simulation.is_stuck:
             code, message = "stall", f"{len(late):,} are stuck: none got any further for {STALL_TIME:.0f} s."
@@ -98,7 +102,7 @@ def _trapped(simulation: Simulation, left: Table) -> Table:
 
 def _place(simulation: Simulation, body: Table) -> tuple[tuple[float, float], str]:
     """With the storey's name."""
-    [place] = Locator(simulation.site).places(body["surface"], body["seam"].copy(), body["x"], body["y"])
-    return (round(float(place["x"]), 2), round(float(place["y"]), 2)), simulation.site.building.storeys[
-        place["storey"]
-    ].name
+    [place] = rows = np.empty(1, TRAJECTORY)
+    trace_frame(body, atlas_of(simulation.site), 0, simulation.now, 0.0, rows)
+    storey = simulation.site.building.storeys[place["storey"]]
+    return (round(float(place["x"]), 2), round(float(place["y"]), 2)), storey.name

@@ -106,6 +106,7 @@ def _draw_curve(axes: Axes, result: Result) -> None:
         count_up(out["exit_time"][out["exit"] == number], color=_exit_colour(number), linewidth=1.3)
     axes.axhline(len(people), color="grey", linestyle=":", linewidth=1)
     heading = f"{len(out):,} of {len(people):,} people out after {result.evacuation_time or end:,.1f} s"
+    heading += "" if result.complete else " (incomplete)"
     axes.set(xlabel="Time since the alarm, s", ylabel="People out", title=heading, xlim=0, ylim=0)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)

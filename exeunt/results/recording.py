@@ -3,22 +3,22 @@
 import math
 from collections.abc import Callable
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.layout import Layout
+from exeunt.agents.locating import atlas_of, trace_frame
 from exeunt.agents.simulation import Simulation
 from exeunt.agents.site import Site
 from exeunt.fields.lines import BIN_SIZE
-from exeunt.results.locating import PLACE, Locator
-from exeunt.results.result import DensityMap, Table
-from exeunt.results.store import TRAJECTORY
+from exeunt.results.archive import NewArchive
+from exeunt.results.result import DensityMap
+from exeunt.results.store import TRAJECTORY, create_trajectory
 
 Progress = Callable[[float, int, int], None]
 """Called with the simulated seconds, the number of people out, and the number in all."""
 
-_ROWS_PER_WRITE = 200_000
+_ROWS_PER_WRITE = 65_536
 _SAMPLES_PER_PEAK = 5
 # In a sliver of floor beside a wall, one person would pass for a crush.
 _LEAST_AREA = 0.5
@@ -27,35 +27,29 @@ _LEAST_AREA = 0.5
 class TrajectoryRecorder:
     """Streams positions at exact frame times, whatever the time step."""
 
-    def __init__(self, dataset: h5py.Dataset, locator: Locator) -> None:
-        self._dataset, self._fps, self._locator = dataset, float(dataset.attrs["fps"]), locator
+    def __init__(self, file: NewArchive, fps: float, simulation: Simulation) -> None:
+        self._file, self._dataset = file, create_trajectory(file, fps)
+        self._fps, self._atlas = float(fps), atlas_of(simulation.site)
         self._frame = self._rows = 0
-        self._pending: list[Table] = []
+        self._pending = np.empty(_ROWS_PER_WRITE + len(simulation.people), TRAJECTORY)
+        # On nobody, so that compiling is over before the clock starts.
+        trace_frame(simulation.bodies[:0], self._atlas, 0, 0.0, 0.0, self._pending)
 
     def observe(self, simulation: Simulation) -> float:
-        bodies = simulation.bodies
         while (time := self._frame / self._fps) <= simulation.now + 1e-6:
-            inside = bodies["exit_time"] > time
-            vx, vy, late = bodies["vx"][inside], bodies["vy"][inside], simulation.now - time
-            rows = np.empty(len(vx), TRAJECTORY)
-            rows["id"], rows["frame"], rows["speed"] = bodies["id"][inside], self._frame, np.sqrt(vx * vx + vy * vy)
-            x, y = bodies["x"][inside] - late * vx, bodies["y"][inside] - late * vy
-            places = self._locator.places(bodies["surface"][inside], bodies["seam"][inside], x, y)
-            for column in PLACE.names or ():
-                rows[column] = places[column]
-            self._pending.append(rows)
+            late, rows = simulation.now - time, self._pending[self._rows :]
+            self._rows += trace_frame(simulation.bodies, self._atlas, self._frame, time, late, rows)
             self._frame += 1
-            self._rows += len(rows)
-        if self._rows >= _ROWS_PER_WRITE:
-            self.flush()
+            if self._rows >= _ROWS_PER_WRITE:
+                self.flush()
         return time
 
     def flush(self) -> None:
         if self._rows:
             self._dataset.resize(len(self._dataset) + self._rows, axis=0)
-            # As bytes, because numpy joins record arrays field by field.
-            self._dataset[-self._rows :] = np.concatenate([rows.view("u1") for rows in self._pending]).view(TRAJECTORY)
-        self._pending, self._rows = [], 0
+            self._dataset[-self._rows :] = self._pending[: self._rows]
+            self._file.check()
+        self._rows = 0
 
 
 class DensityRecorder:

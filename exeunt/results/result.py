@@ -16,6 +16,7 @@ from exeunt.measures import Measure
 Table = NDArray[Any]
 
 OUT, TRAPPED, REFUGE, INSIDE = "out", "trapped", "refuge", "inside"
+INTERRUPTED = "interrupted"
 PEOPLE = np.dtype(
     [
         ("id", "i4"),
@@ -101,6 +102,11 @@ class Result:
     """By name: those of each behaviour, of the model, and of `output.measures`."""
 
     @property
+    def complete(self) -> bool:
+        """False if the run was interrupted, and this is only what it had found by then."""
+        return all(warning.code != INTERRUPTED for warning in self.warnings)
+
+    @property
     def evacuated(self) -> int:
         return self._with_status(OUT)
 
@@ -121,7 +127,8 @@ class Result:
     @property
     def evacuation_time(self) -> float | None:
         """Seconds until the last person got out; None if nobody did, or someone with a way out did not."""
-        return None if self.inside or not self.evacuated else float(np.nanmax(self.people["exit_time"]))
+        is_known = self.complete and self.evacuated and not self.inside
+        return float(np.nanmax(self.people["exit_time"])) if is_known else None
 
     def crossing_times(self, name: str) -> NDArray[np.float64]:
         """When each person passed the door, exit or line of this name, in order."""
@@ -138,6 +145,7 @@ class Result:
         kinds = list(zip(self.doors, self.door_kinds(), strict=True))
         exits, lines = ([door for door, its in kinds if its == kind] for kind in ("exit", "line"))
         return {
+            "complete": self.complete,
             "people": len(self.people),
             "evacuated": self.evacuated,
             "trapped": self.trapped,
@@ -207,7 +215,8 @@ class Result:
         return int(np.count_nonzero(self.people["status"] == status.encode()))
 
     def __repr__(self) -> str:
-        return f"<Result: {self.evacuated} of {len(self.people)} out, evacuation_time={self.evacuation_time}>"
+        kind = "Result" if self.complete else "Incomplete result"
+        return f"<{kind}: {self.evacuated} of {len(self.people)} out, evacuation_time={self.evacuation_time}>"
 
 
 def steady_window(times: NDArray[np.float64]) -> tuple[float, float]:

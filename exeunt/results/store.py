@@ -1,6 +1,7 @@
 """The HDF5 result file. docs/results.md describes the format."""
 
 import json
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -65,6 +66,7 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
     """Write all but the trajectories, which were streamed."""
     file.attrs.update(
         format_version=FORMAT_VERSION,
+        complete=result.complete,
         scenario=result.scenario,
         versions=json.dumps(versions()),
         warnings=json.dumps([asdict(warning) for warning in result.warnings]),
@@ -99,6 +101,8 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
 
 def read_result(path: Path) -> Result:
     with _opened(path) as file:
+        if not file.attrs.get("complete", True):
+            logging.getLogger("exeunt").warning("%s is incomplete: its run was interrupted.", path)
         rows = file["doors"][:]
         doors = tuple(_door(row) for row in rows)
 

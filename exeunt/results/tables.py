@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
-import h5py
 import numpy as np
 
 from exeunt.errors import ExeuntError
+from exeunt.results.archive import NewArchive
 from exeunt.results.result import AREA_SAMPLES, Result
 from exeunt.results.store import create_trajectory, frame_rate, pedpy_geometry, trajectory_blocks
 
@@ -75,12 +75,13 @@ def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
         )
     blocks = (block[(block["storey"] == storeys[0]) & (block["stair"] < 0)] for block in trajectory_blocks(result))
     if path.suffix.casefold() == ".h5":
-        with h5py.File(path, "w") as archive:
+        with NewArchive(path) as archive:
             archive.attrs["wkt_geometry"] = pedpy_geometry(result.storeys[storeys[0]])
             dataset = create_trajectory(archive, frame_rate(result))
             for block in filter(len, blocks):
                 dataset.resize(len(dataset) + len(block), axis=0)
                 dataset[-len(block) :] = block
+                archive.check()
         return
     with path.open("w", encoding="utf-8") as file:
         print(f"# framerate: {frame_rate(result):g}\n# id frame x/m y/m z/m", file=file)

@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SPEED = ("hall", "behaviours", "tower", "recording", "reading")
+SPEED = ("hall", "queues", "scale", "arena", "recording", "preparing", "starting", "behaviours", "tower", "reading")
 BENCHMARKS = (*SPEED, "study", "experiments", "stairs")
 
 if __name__ == "__main__":

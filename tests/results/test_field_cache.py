@@ -42,7 +42,7 @@ def test_a_second_run_solves_nothing_and_finds_the_same(solves):
         hall(door=14.01),
         hall(radius=0.3),
         hall(run={"cell_size": 0.09}),
-        hall(hazards=[{"position": [25, 18], "reach": 20, "danger": 4}], contagion={}),
+        hall(hazards=[{"position": [25, 18], "reach": 20, "danger": 4}], panic={}),
     ],
     ids=["wall", "exit", "body", "cell", "hazard"],
 )

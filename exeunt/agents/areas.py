@@ -1,6 +1,5 @@
 """Where in a building a group of people is put."""
 
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 import numpy as np
@@ -104,10 +103,8 @@ class Floors:
         return rest, [Notice("floor-left-empty", message, (point.x, point.y), self._storeys[number].name)]
 
     def _rooms(self, pattern: str, numbers: list[int], where: str) -> list[tuple[int, Geometry]]:
-        rooms, wanted = [(n, room) for n in numbers for room in self._storeys[n].rooms], pattern.casefold()
-        matches = [
-            (n, r.floor) for n, r in rooms if r.name.casefold() == wanted or fnmatchcase(r.name.casefold(), wanted)
-        ]
+        rooms = [(n, room) for n in numbers for room in self._storeys[n].rooms]
+        matches = [(n, room.floor) for n, room in rooms if room.matches(pattern)]
         if not matches:
             names = {room.name for _, room in rooms}
             choices = {f"{name.split()[0]}*" for name in names if name.split()} if "*" in pattern else names

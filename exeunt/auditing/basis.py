@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 
 import shapely
 from shapely import Geometry
@@ -98,19 +97,15 @@ def _load(area: float, use: str | None, code: Code) -> int | None:
     return 0 if use in UNOCCUPIED else None
 
 
-def _matches(room: Room, pattern: str) -> bool:
-    return room.name.casefold() == pattern.casefold() or fnmatchcase(room.name.casefold(), pattern.casefold())
-
-
 def use_of(room: Room, settings: Audit) -> str | None:
-    return next((use for pattern, use in settings.uses.items() if _matches(room, pattern)), room.use)
+    return next((use for pattern, use in settings.uses.items() if room.matches(pattern)), room.use)
 
 
 def _check_uses(settings: Audit, code: Code, building: Building) -> None:
     rooms = [room for storey in building.storeys for room in storey.rooms]
     uses = list(dict.fromkeys([*code.load.area_per_person, *AREA_PER_PERSON, *UNOCCUPIED]))
     for pattern, use in settings.uses.items():
-        if not any(_matches(room, pattern) for room in rooms):
+        if not any(room.matches(pattern) for room in rooms):
             hint = did_you_mean(pattern, [room.name for room in rooms])
             raise SettingError(f'audit.uses: no room matches "{pattern}".{hint} `exeunt inspect` lists the rooms.')
         if use not in uses:

@@ -1,6 +1,7 @@
 """The building as the rest of Exeunt knows it. Metres, in the drawing's own coordinates."""
 
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 
 import shapely
 from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Polygon
@@ -18,6 +19,11 @@ class Room:
     floor: Polygon | MultiPolygon
     use: str | None = None
     """What its label suggests."""
+
+    def matches(self, pattern: str) -> bool:
+        """In any letter case, with * for any text. A name with brackets in it also matches as it stands."""
+        name, pattern = self.name.casefold(), pattern.casefold()
+        return name == pattern or fnmatchcase(name, pattern)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,10 @@ from exeunt.auditing.trials import Trial
 from exeunt.auditing.what_if import Change
 from exeunt.floorplan.building import Building
 from exeunt.results.evacuation import Evacuation
+from exeunt.scenario.code import CODES
 from exeunt.scenario.settings import Scenario
 from exeunt.studies.estimates import Estimate, mean, percentile
+from exeunt.studies.identity import hash_of
 from exeunt.studies.jobs import Buildings, parcel_of
 from exeunt.studies.runner import Runner
 
@@ -33,6 +36,8 @@ class Audit:
     given: Scenario
     scenario: Scenario
     """As it was run."""
+    hashes: dict[str, str]
+    """Of the drawings and any code of the user's own, by name, as they were when they were read."""
     building: Building
     basis: Basis
     assumed: int
@@ -108,8 +113,11 @@ class Audit:
 
 def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progress, replay_title: str | None) -> Audit:
     """Without a `replay_title`, no replay is made."""
+    hashes = {path.name: hash_of(path) for path in given.drawings()}
     building = Buildings().of(given)
     basis = basis_for(given, building)
+    if basis.settings.code not in CODES:
+        hashes[Path(basis.settings.code).name] = hash_of(Path(basis.settings.code))
     scenario, assumed = with_code_load(given, building, basis)
     floors = Evacuation(scenario, building).floors
     people = draw_roster(scenario, floors, CALIBRATIONS[scenario.run.calibration]).people
@@ -148,6 +156,7 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     return Audit(
         given=given,
         scenario=scenario,
+        hashes=hashes,
         building=building,
         basis=basis,
         assumed=guessed,

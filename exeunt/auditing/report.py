@@ -22,10 +22,8 @@ from exeunt.floorplan.building import Guess
 from exeunt.pages.plans import plan_of
 from exeunt.pages.rendering import figure_address, render
 from exeunt.results.store import versions
-from exeunt.scenario.code import CODES, path_of_code
 from exeunt.scenario.loading import as_tables
 from exeunt.scenario.settings import DEFAULT_DENSITY, Scenario
-from exeunt.studies.identity import hash_of
 
 _HEADLINES = 6
 _BUSIEST_DOORS = 15
@@ -68,7 +66,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         guesses=_guess_rows(building.guesses),
         groups=_group_rows(audit.given),
         corrections=_corrections(audit.scenario),
-        hashes={path.name: hash_of(path) for path in _inputs(audit)},
+        hashes=audit.hashes,
         versions=versions(),
     )
 
@@ -206,8 +204,3 @@ def _in_words(table: dict[str, Any]) -> str:
         return Path(value).name if key == "file" else json.dumps(value, ensure_ascii=False)
 
     return "; ".join(f"{key} = {shown(key, value)}" for key, value in table.items())
-
-
-def _inputs(audit: Audit) -> list[Path]:
-    code = audit.basis.settings.code
-    return [*dict.fromkeys(audit.scenario.drawings()), *([] if code in CODES else [path_of_code(code)])]

@@ -11,6 +11,7 @@ from typing import Any
 
 from exeunt.errors import ExeuntError, SettingError, did_you_mean
 from exeunt.files import replacing
+from exeunt.limits import MOST_AUDIT_RUNS
 from exeunt.results.result import Result
 from exeunt.scenario.loading import as_tables, check_scenario, path_of, read_scenario
 from exeunt.scenario.settings import Scenario
@@ -171,8 +172,10 @@ def audit(
     `progress` is called with what is going on, the runs of it that are done, and their number.
     """
     scenario = load(source, overrides=overrides)
-    if runs is not None and runs < 1:
-        raise ExeuntError(f"runs must be at least 1, not {runs}.")
+    if runs is not None and not 1 <= runs <= MOST_AUDIT_RUNS:
+        raise ExeuntError(
+            f"runs must be at least 1 and at most {MOST_AUDIT_RUNS:,}, not {runs:,}. For more, use a study."
+        )
     title = _title_of(source, scenario)
     with ExitStack() as stack, _naming(source):
         from exeunt.studies.cluster import open_runner

@@ -14,13 +14,13 @@ from exeunt.agents.placement import Lot, Points, TooCrowdedError, random_points,
 from exeunt.agents.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
+from exeunt.fields.raster import check_size
 from exeunt.floorplan.building import Building, area_with_furniture
 from exeunt.floorplan.finding import storeys_named
+from exeunt.limits import MOST_CELLS_IN_ALL, MOST_EXIT_SETS, MOST_PEOPLE
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
 
-MOST_PEOPLE = 2_000_000
-_MOST_WISHES = 200
 _SPOTS_PER_SOURCE = 1000
 
 
@@ -38,6 +38,7 @@ class Roster:
 
 def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) -> Roster:
     groups, seed, building = scenario.groups(), scenario.run.seed, floors.building
+    _check_grids(building, scenario.run.cell_size)
     areas, counts, notices = [], [], []
     for where, group in groups.items():
         area, area_notices = floors.areas_of(group, where)
@@ -71,6 +72,19 @@ def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) ->
     return Roster(people, list(wishes), spots, notices)
 
 
+def _check_grids(building: Building, cell: float) -> None:
+    """Before anyone is placed, which is the first thing that takes time and memory."""
+    for storey in building.storeys:
+        check_size(storey.walkable.bounds, cell)
+    area = sum(storey.walkable.envelope.area for storey in building.storeys)
+    area += sum(stair.length * stair.width for stair in building.stairs)
+    if area > MOST_CELLS_IN_ALL * cell**2:
+        raise SettingError(
+            f"the storeys and stairs cover {area:,.0f} m², more than {MOST_CELLS_IN_ALL:,} cells of {cell:g} m. "
+            "Check their sizes and repeats, or raise run.cell_size."
+        )
+
+
 def _number_wishes(
     members: Records, group: Group, building: Building, wishes: dict[Wish, int], random: np.random.Generator, where: str
 ) -> None:
@@ -87,8 +101,8 @@ def _number_wishes(
     for known, can in np.unique(np.column_stack([which, can_climb]), axis=0).tolist():
         number = wishes.setdefault(Wish(sets[known], group.stair, bool(can)), len(wishes))
         members["wish"][(which == known) & (can_climb == can)] = number
-    if len(wishes) > _MOST_WISHES:
-        raise SettingError(f"{where}.familiar: gives over {_MOST_WISHES} sets of exits. Give fewer exits a chance.")
+    if len(wishes) > MOST_EXIT_SETS:
+        raise SettingError(f"{where}.familiar: gives over {MOST_EXIT_SETS} sets of exits. Give fewer exits a chance.")
 
 
 def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:

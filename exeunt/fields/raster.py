@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from exeunt.compiling import kernel
 from exeunt.errors import SettingError
 from exeunt.fields.lines import BIN_SIZE, WALL, Lines, Records, as_shapes, leftness, offset_to, wall_table
+from exeunt.limits import MOST_CELLS
 
 Grid = NDArray[np.float32]
 
 FAR = 1.0
 """Wall distances are cut off here, in metres."""
-MOST_CELLS = 150_000_000
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
 
 from exeunt.errors import ExeuntError
+from exeunt.limits import MOST_WORKERS
 from exeunt.studies.jobs import Job, Outcome, Workshop
 from exeunt.studies.local_workers import LOOPBACK, LocalWorkers
 from exeunt.studies.runner import Runner, Tag
@@ -100,8 +101,8 @@ def open_runner(workers: int | None, scheduler: str | None = None, *, isolated: 
     """By default, a worker for each core. A single one is this process itself, unless runs must be `isolated`."""
     if workers is not None and scheduler is not None:
         raise ExeuntError("workers and scheduler exclude each other: a cluster has its own workers. Give one.")
-    if workers is not None and workers < 1:
-        raise ExeuntError(f"workers must be at least 1, not {workers}.")
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise ExeuntError(f"workers must be at least 1 and at most {MOST_WORKERS:,}, not {workers:,}.")
     count = workers or CPU_COUNT
     if scheduler is None and count == 1 and not isolated:
         yield Runner()

@@ -1,0 +1,37 @@
+"""The most that Exeunt takes on. Each limit lies above any real building, and docs/limits.md states them all."""
+
+# Files
+MOST_TOML_BYTES = 50_000_000
+MOST_DRAWING_BYTES = 500_000_000
+
+# Drawings
+MOST_ENTITIES = 2_000_000
+"""In the file, and again once its blocks are expanded."""
+MOST_NESTING = 50
+MOST_POINTS = 30_000_000
+"""With blocks expanded and curves flattened."""
+MOST_INK = 3_000_000
+"""Metres of line that could be part of a building."""
+WIDEST_PLAN = 5_000
+"""Metres."""
+
+# Scenarios
+LARGEST_NUMBER = 1_000_000_000
+"""Of any setting but a seed, and of any coordinate in metres."""
+LONGEST_SHAPE = 20_000
+"""Metres across a typed line or polygon."""
+MOST_STOREYS = 500
+MOST_CELLS = 150_000_000
+"""In the grid of one storey."""
+MOST_CELLS_IN_ALL = 1_000_000_000
+MOST_PEOPLE = 2_000_000
+LARGEST_SUBGROUP = 100
+MOST_EXIT_SETS = 200
+LONGEST_RUN = 1_000_000
+"""Simulated seconds."""
+
+# Batches
+MOST_AUDIT_RUNS = 10_000
+MOST_VARIANTS = 100_000
+MOST_STUDY_RUNS = 10_000_000
+MOST_WORKERS = 1_024

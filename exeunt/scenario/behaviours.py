@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from exeunt.limits import LARGEST_SUBGROUP
 from exeunt.scenario.values import (
     Count,
     Degrees,
@@ -22,8 +23,6 @@ from exeunt.scenario.values import (
     between,
 )
 
-_LARGEST_SUBGROUP = 100
-
 
 def _as_shares(given: Any) -> Any:
     if type(given) is int:
@@ -34,9 +33,9 @@ def _as_shares(given: Any) -> Any:
 
 
 def _sizes(shares: dict[str, float]) -> dict[str, float]:
-    if not sum(shares.values()) or not all(size.isdecimal() and 1 <= int(size) <= _LARGEST_SUBGROUP for size in shares):
+    if not sum(shares.values()) or not all(size.isdecimal() and 1 <= int(size) <= LARGEST_SUBGROUP for size in shares):
         raise ValueError(
-            f"give a size from 1 to {_LARGEST_SUBGROUP}, or the share of people in each, as in {{ 1 = 0.4, 3 = 0.6 }}"
+            f"give a size from 1 to {LARGEST_SUBGROUP}, or the share of people in each, as in {{ 1 = 0.4, 3 = 0.6 }}"
         )
     return shares
 

@@ -6,9 +6,11 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from exeunt.errors import ExeuntError, did_you_mean
-from exeunt.scenario.tables import checked, read_toml
-from exeunt.scenario.values import Count, NotNegative, Number, Positive, Share, Table
+from exeunt.limits import MOST_TOML_BYTES
+from exeunt.scenario.keys import InAnyCase
+from exeunt.scenario.paths import check_file, located
+from exeunt.scenario.tables import checked, tables_in
+from exeunt.scenario.values import Count, NotNegative, Number, Positive, Share, Table, Word
 
 CODES = ("ibc", "adb")
 TOLERANCE = 5e-4
@@ -36,7 +38,7 @@ class Rule(Table):
 
 
 class Load(Rule):
-    area_per_person: dict[str, Positive]
+    area_per_person: Annotated[dict[str, Positive], InAnyCase]
 
 
 class SingleDirection(Rule):
@@ -108,7 +110,7 @@ class FewPeople(Table):
 class Occupancy(Table):
     title: str
     also: list[str] = Field(default_factory=list)
-    uses: list[str] = Field(default_factory=list)
+    uses: list[Word] = Field(default_factory=list)
     needs_sprinklers: bool = False
     voice_alarm_counts: bool = True
     travel: Limit | None = None
@@ -141,7 +143,7 @@ class Code(Table):
 
 def located_code(name: str, folder: Path) -> str:
     """One of ours by its name in any letter case, or else a file's whole path."""
-    return name.casefold() if name.casefold() in CODES else str((folder / name).resolve())
+    return name.casefold() if name.casefold() in CODES else str(located(name, folder))
 
 
 def path_of_code(name: str) -> Path:
@@ -150,9 +152,6 @@ def path_of_code(name: str) -> Path:
 
 def read_code(name: str) -> Code:
     path = path_of_code(name)
-    if not path.is_file():
-        raise ExeuntError(
-            f"{name}: no such code.{did_you_mean(path.name, CODES)} Give {' or '.join(CODES)}, or a file of your own "
-            f"made from a copy of {path_of_code(CODES[0])}."
-        )
-    return checked(Code, read_toml(path), str(path))
+    advice = f"Give {' or '.join(CODES)}, or a file of your own made from a copy of {path_of_code(CODES[0])}."
+    check_file(path, MOST_TOML_BYTES, advice, what="code")
+    return checked(Code, tables_in(path, Code), str(path))

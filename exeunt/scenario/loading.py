@@ -1,6 +1,5 @@
 """Reading a scenario file and applying overrides."""
 
-import copy
 import os
 from collections.abc import Mapping
 from importlib.resources import files
@@ -10,9 +9,12 @@ from typing import Any
 import tomli_w
 
 from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.limits import MOST_DRAWING_BYTES
 from exeunt.scenario.code import CODES, located_code
+from exeunt.scenario.keys import is_by_name, kind_at, steps_of, with_our_case
+from exeunt.scenario.paths import check_file, located
 from exeunt.scenario.settings import Plan, Scenario
-from exeunt.scenario.tables import checked, read_toml
+from exeunt.scenario.tables import checked, labelled, tables_in
 
 _SAMPLE = "sample:"
 _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}
@@ -20,7 +22,7 @@ _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}
 
 def path_of(source: str | os.PathLike[str]) -> Path:
     name = os.fspath(source)
-    if "\n" in name:
+    if "\n" in name and "=" in name:
         raise ExeuntError("this is a scenario's text, and not a file's name. Give tomllib.loads(text) in its place.")
     if not name.startswith(_SAMPLE):
         return Path(name)
@@ -37,24 +39,23 @@ def read_scenario(path: Path, overrides: Mapping[str, Any]) -> Scenario:
 
 def read_tables(path: Path) -> dict[str, Any]:
     """Not yet checked. Drawings have their whole paths, so that overrides may start from another folder."""
-    if not path.is_file():
-        siblings = [file.name for file in path.parent.glob("*")] if not path.exists() else []
-        raise ExeuntError(
-            f"{path}: no such file.{did_you_mean(path.name, siblings)} Give a DXF drawing or a TOML scenario."
-        )
-    tables = {"plan": {"file": path.name}} if path.suffix.casefold() in _DRAWING_SUFFIXES else read_toml(path)
+    if path.suffix.casefold() in _DRAWING_SUFFIXES:
+        check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone, or a TOML scenario.")
+        return {"plan": {"file": str(path.resolve())}}
+    tables = tables_in(path, Scenario)
     if "scenario" in tables:
         raise ExeuntError(f"{path}: this is a study, as it names a scenario. Run it with `exeunt study`.")
     storeys = tables.get("storeys")
     for plan in (tables.get("plan"), *(storeys if isinstance(storeys, list) else ())):
         if isinstance(plan, dict) and isinstance(plan.get("file"), str):
-            plan["file"] = str((path.parent / plan["file"]).resolve())
+            plan["file"] = str(located(plan["file"], path.parent))
     return tables
 
 
 def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, folder: Path, label: str) -> Scenario:
     """Typed settings from plain tables. A relative path starts at `folder`."""
-    tables = copy.deepcopy(dict(tables))
+    with labelled(label):
+        tables = dict(with_our_case(Scenario, tables))
     for key, value in overrides.items():
         _override(tables, key, value)
     scenario = checked(Scenario, tables, label)
@@ -62,10 +63,10 @@ def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, f
         audit = scenario.audit.model_copy(update={"code": located_code(scenario.audit.code, folder)})
         scenario = scenario.model_copy(update={"audit": audit})
 
-    def located(plan: Plan | None) -> Plan | None:
-        return plan.model_copy(update={"file": (folder / plan.file).resolve()}) if plan and plan.file else plan
+    def found(plan: Plan | None) -> Plan | None:
+        return plan.model_copy(update={"file": located(plan.file, folder)}) if plan and plan.file else plan
 
-    return scenario.model_copy(update={"plan": located(scenario.plan), "storeys": list(map(located, scenario.storeys))})
+    return scenario.model_copy(update={"plan": found(scenario.plan), "storeys": list(map(found, scenario.storeys))})
 
 
 def as_tables(scenario: Scenario) -> dict[str, Any]:
@@ -78,7 +79,7 @@ def as_toml(scenario: Scenario) -> str:
 
 
 def _override(tables: dict[str, Any], key: str, value: Any) -> None:
-    steps = key.replace("[", ".").replace("]", "").split(".")
+    steps = steps_of(Scenario, key)
     here: Any = tables
     for depth, step in enumerate(steps):
         parent = ".".join(steps[:depth])
@@ -93,10 +94,9 @@ def _override(tables: dict[str, Any], key: str, value: Any) -> None:
             raise ExeuntError(f"{key}: {parent} is a single value, without parts. Set {parent} itself.")
         slot: Any = int(step) if isinstance(here, list) else step
         if depth == len(steps) - 1:
-            here[slot] = copy.deepcopy(value)
+            here[slot] = with_our_case(kind_at(Scenario, steps), value)
         else:
             if isinstance(here, dict):
-                here.setdefault(
-                    step, [] if steps[depth + 1].isdecimal() and step not in ("layers", "alarms", "uses") else {}
-                )
+                is_list = steps[depth + 1].isdecimal() and not is_by_name(kind_at(Scenario, steps[: depth + 1]))
+                here.setdefault(step, [] if is_list else {})
             here = here[slot]

@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BeforeValidator
 
 from exeunt.errors import did_you_mean
 from exeunt.scenario.code import CODES, read_code
-from exeunt.scenario.values import Delay, NotNegative, Quantity, Table
+from exeunt.scenario.keys import InAnyCase
+from exeunt.scenario.values import Delay, NotNegative, Quantity, Table, Word
 
 _FIGURES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _Z_99 = 2.32635
@@ -81,7 +82,8 @@ def _named_delay(given: Any) -> Any:
 Mixture = Annotated[
     dict[str, NotNegative],
     BeforeValidator(lambda given: {given: 1.0} if isinstance(given, str) else given),
+    InAnyCase,
     AfterValidator(_a_mixture),
 ]
 Premovement = Annotated[Delay, BeforeValidator(_named_delay)]
-Use = Annotated[str, AfterValidator(lambda name: _one_of(name, AREA_PER_PERSON, "a use"))]
+Use = Annotated[Word, AfterValidator(lambda name: _one_of(name, AREA_PER_PERSON, "a use"))]

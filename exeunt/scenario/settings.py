@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from exeunt.errors import did_you_mean
+from exeunt.limits import LONGEST_RUN, MOST_STOREYS
 from exeunt.scenario.behaviours import (
     Contagion,
     Fatigue,
@@ -30,18 +31,20 @@ from exeunt.scenario.values import (
     Point,
     Positive,
     Quantity,
+    Seed,
     Share,
     Speed,
     StoreyName,
     Table,
     Unit,
+    Word,
 )
 
 DEFAULT_DENSITY = 0.1
 """Persons per m² where a group gives no number."""
 
 Height = Annotated[Number, Field(ge=0.1, le=50)]
-Repeat = Annotated[Count, Field(ge=1, le=500)]
+Repeat = Annotated[Count, Field(ge=1, le=MOST_STOREYS)]
 Familiarity = Annotated[
     dict[str, Share],
     BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
@@ -262,9 +265,9 @@ class MeasuringArea(Table):
 class Run(Table):
     model: ModelName = "speed"
     calibration: Literal["design", "measured"] = "design"
-    seed: Annotated[Count, Field(lt=2**63)] = 1
+    seed: Seed = 1
     dt: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.05
-    max_time: Positive = 3600.0
+    max_time: Annotated[Positive, Field(le=LONGEST_RUN)] = 3600.0
     cell_size: Annotated[Number, Field(ge=0.02, le=0.25)] = 0.1
     run_out: Annotated[NotNegative, Field(le=3)] = 1.5
 
@@ -280,7 +283,7 @@ class Audit(Table):
     sprinklered: bool = False
     voice_alarm: bool = False
     aset: Positive | None = None
-    uses: dict[str, Name] = Field(default_factory=dict)
+    uses: dict[str, Word] = Field(default_factory=dict)
 
 
 class Scenario(Table):
@@ -321,6 +324,12 @@ class Scenario(Table):
             raise ValueError(
                 'plan: missing. Add a [plan] table with file = "plan.dxf", or let `exeunt init plan.dxf` write one'
             )
+        return self
+
+    @model_validator(mode="after")
+    def _is_not_too_tall(self) -> Self:
+        if (count := sum(table.repeat for table in self.storeys)) > MOST_STOREYS:
+            raise ValueError(f"storeys: there are {count:,}, over the limit of {MOST_STOREYS}. Lower their repeat")
         return self
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 """The kinds of value that scenario keys take: points, lines, areas, units and distributions."""
 
 import math
+import re
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from scipy.special import ndtr, ndtri
 
 from exeunt.errors import did_you_mean
+from exeunt.limits import LARGEST_NUMBER, LONGEST_SHAPE
 
 METRES_PER_UNIT = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 _UNIT_WORDS = {
@@ -35,18 +37,43 @@ class Table(BaseModel):
 def _a_line(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
     if len(points) != 2 or math.dist(*points) < 1e-3:
         raise ValueError("a line is two different points, as in [[0, 0], [1.2, 0]]")
+    _check_span(math.dist(*points))
     return points
+
+
+def _check_span(metres: float) -> None:
+    if metres > LONGEST_SHAPE:
+        raise ValueError(
+            f"is {metres / 1000:,.0f} km across, over the limit of {LONGEST_SHAPE // 1000} km. Check its coordinates, "
+            "which are in metres"
+        )
 
 
 def _an_area(text: str) -> str:
     example = 'Write it as WKT, as in "POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))", with the first point repeated last'
+    text = " ".join(text.split())
+    if not re.fullmatch(r"(?i)(multi)?polygon[ -~]*", text):
+        raise ValueError(f"not a polygon. {example}")
+    # A decimal comma splits a point in two, and some versions of GEOS take points of any length.
+    sizes = {len(point.split()) for ring in re.findall(r"\(([^()]*)\)", text) for point in ring.split(",")}
+    if len(sizes) > 1 or sizes == {1}:
+        raise ValueError(
+            f"not a polygon, as not all its points have two numbers. Commas part the points, so a decimal comma "
+            f"must be a point. {example}"
+        )
     try:
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             shape = shapely.from_wkt(text)
     except shapely.errors.ShapelyError as error:
         raise ValueError(f"not a polygon ({error}). {example}") from None
-    if not isinstance(shape, shapely.Polygon | shapely.MultiPolygon) or shape.is_empty:
+    if shape.is_empty:
         raise ValueError(f"not a polygon with an area. {example}")
+    points = shapely.get_coordinates(shape)
+    if not (np.abs(points) <= LARGEST_NUMBER).all():
+        raise ValueError(
+            f"has a coordinate that is no number, or is over the limit of {LARGEST_NUMBER:,} m. Correct it"
+        )
+    _check_span(np.ptp(points, axis=0).max())
     if not shape.is_valid:
         raise ValueError(
             f"the polygon is not valid: {shapely.is_valid_reason(shape)}. "
@@ -68,11 +95,19 @@ def _metres_per_unit(unit: Any) -> Any:
     )
 
 
-Number = Annotated[float, Field(strict=True)]
-Positive = Annotated[Number, Field(gt=0)]
+def _can_divide(number: float) -> float:
+    if number < 1 / LARGEST_NUMBER:
+        raise ValueError(f"must be at least {1 / LARGEST_NUMBER:g}, not {number:g}")
+    return number
+
+
+Number = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
+Positive = Annotated[Number, Field(gt=0), AfterValidator(_can_divide)]
 NotNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, Field(strict=True, ge=0)]
+Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 Name = Annotated[str, Field(min_length=1)]
+Word = Annotated[Name, AfterValidator(str.lower)]
 StoreyName = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 Patterns = Annotated[
     list[StoreyName],
@@ -140,6 +175,12 @@ class Quantity(Table):
     def cut_to(self, least: float, most: float) -> "Quantity":
         """The same, without the tails beyond what is physically possible. Raises if more than tails lie there."""
         limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
+        # Cut to fit, [1,34] would pass for a mean of 1 and a deviation of 34.
+        if self.normal and most < math.inf and self.max is None and 0 < self.normal[0] <= self.normal[1]:
+            raise ValueError(
+                f"a deviation of {self.normal[1]:g} is too wide for a mean of {self.normal[0]:g}. If that is a decimal "
+                "comma, write a point; if it is meant, give a max"
+            )
         low, high = self.span()
         least, most = least - (self.plus or 0), most - (self.plus or 0)
         has_tails = bool(self.normal or self.lognormal)

@@ -1,7 +1,7 @@
 """A study file, and the variants that it stands for. docs/studies.md describes the keys."""
 
 import math
-import re
+import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -12,17 +12,18 @@ from pydantic import BeforeValidator, Field, model_validator
 from scipy.stats import qmc
 
 from exeunt.errors import ExeuntError
+from exeunt.limits import LARGEST_NUMBER, MOST_STUDY_RUNS, MOST_TOML_BYTES, MOST_VARIANTS
+from exeunt.scenario.keys import kind_at, respelt, steps_of, takes_fractions
 from exeunt.scenario.loading import check_scenario, path_of, read_tables
+from exeunt.scenario.paths import check_file, located
 from exeunt.scenario.settings import Scenario
-from exeunt.scenario.tables import checked, read_text, read_toml
-from exeunt.scenario.values import Count, Name, Number, Positive, Table
+from exeunt.scenario.tables import checked, tables_in
+from exeunt.scenario.text import doubt_about, lists_with_tight_commas, read_text
+from exeunt.scenario.values import Count, Name, Number, Positive, Seed, Table
 
-MOST_VARIANTS, MOST_RUNS = 100_000, 10_000_000
 BASE = "base"
 _FEWEST_FOR_AN_INTERVAL = 5
 _SIGNIFICANT_DIGITS = 6
-_DECIMAL_COMMAS = re.compile(r"\[(?=[^][]*\d,\d)(?=[^][]*\d,\s+\d)[-\d,\s]+\]")
-"""TOML reads [0,9, 1,2] as four numbers."""
 
 
 def _dotted(table: Any) -> Any:
@@ -36,19 +37,26 @@ def _dotted(table: Any) -> Any:
         else:
             yield key, value
 
-    return dict(pair for item in table.items() for pair in flat(*item)) if isinstance(table, dict) else table
+    if not isinstance(table, dict):
+        return table
+    return _in_one_spelling(dict(pair for item in table.items() for pair in flat(*item)))
+
+
+def _in_one_spelling(changes: Mapping[str, Any]) -> dict[str, Any]:
+    return respelt(changes, lambda key: ".".join(steps_of(Scenario, key)))
 
 
 Changes = Annotated[dict[str, Any], BeforeValidator(_dotted)]
 Seeds = Annotated[Count, Field(ge=1)]
+End = Annotated[int, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)] | Number
 
 
 class Sample(Table):
     method: Literal["lhs", "sobol"] = "lhs"
     points: Annotated[Count, Field(ge=2, le=MOST_VARIANTS)]
-    seed: Count = 1
+    seed: Seed = 1
     ranges: Annotated[
-        dict[str, tuple[Annotated[int, Field(strict=True)] | Number, Annotated[int, Field(strict=True)] | Number]],
+        dict[str, tuple[End, End]],
         BeforeValidator(_dotted),
         Field(min_length=1),
     ]
@@ -106,8 +114,10 @@ class Study(Table):
         if self.variants.get(BASE) and all(self.variants.values()):
             raise ValueError(f'variants: "{BASE}" is the scenario without changes. Give this one another name')
         count = math.prod(map(len, self.vary.values())) * len(self.named()) * (self.sample.points if self.sample else 1)
-        if count > MOST_VARIANTS or count * (self.until.most_seeds if self.until else self.seeds) > MOST_RUNS:
-            raise ValueError(f"a study holds at most {MOST_VARIANTS:,} variants and {MOST_RUNS:,} runs. Vary less")
+        if count > MOST_VARIANTS or count * (self.until.most_seeds if self.until else self.seeds) > MOST_STUDY_RUNS:
+            raise ValueError(
+                f"a study holds at most {MOST_VARIANTS:,} variants and {MOST_STUDY_RUNS:,} runs. Vary less"
+            )
         return self
 
     def named(self) -> dict[str, dict[str, Any]]:
@@ -149,16 +159,12 @@ class Design:
 
 
 def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
-    if not path.is_file():
-        raise ExeuntError(f"{path}: no such file. Give a study's TOML file, such as sample:school-study.")
-    tables = read_toml(path)
+    check_file(path, MOST_TOML_BYTES, "Give a study's TOML file, such as sample:school-study.")
+    tables = tables_in(path, Study)
     if "scenario" not in tables and tables.keys() & {"plan", "storeys"}:
         raise ExeuntError(f'{path}: this is a scenario. A study is a file that names one: scenario = "{path.name}".')
     study = checked(Study, tables, str(path))
-    if doubtful := _DECIMAL_COMMAS.search(re.sub("#.*", "", read_text(path))):
-        raise ExeuntError(
-            f"{path}: {doubtful[0]} may hold decimal commas. Use decimal points, and a space after each comma."
-        )
+    _check_commas(study, path)
     grid = [dict(zip(study.vary, values, strict=True)) for values in product(*study.vary.values())]
     points = [cell | point for cell in grid for point in (study.sample.draw() if study.sample else [{}])]
     variants = [
@@ -166,4 +172,14 @@ def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
         for number, name in enumerate(study.named())
         for index, point in enumerate(points)
     ]
-    return Design(study, path, read_tables(path.parent / path_of(study.scenario)), overrides, variants)
+    tables = read_tables(located(path_of(study.scenario), path.parent))
+    return Design(study, path, tables, _in_one_spelling(overrides), variants)
+
+
+def _check_commas(study: Study, path: Path) -> None:
+    """Widths of [1,2] may be two values or one. Counts of [200,400] can only be two."""
+    for numbers in lists_with_tight_commas(read_text(path)):
+        values = tomllib.loads(f"values = {numbers}")["values"]
+        for key in study.vary:
+            if "." not in numbers and study.vary[key] == values and takes_fractions(kind_at(Scenario, key.split("."))):
+                raise ExeuntError(f'{path}: vary."{key}": {doubt_about(numbers)}')

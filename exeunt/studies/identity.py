@@ -5,7 +5,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from exeunt.errors import ExeuntError
+from exeunt.limits import MOST_DRAWING_BYTES
+from exeunt.scenario.paths import check_file, unreadable
 from exeunt.scenario.settings import Scenario
 
 _BESIDE_THE_POINT: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}
@@ -40,8 +41,9 @@ def run_name(identity: str, seed: int) -> str:
 
 
 def hash_of(path: Path) -> str:
+    check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        raise ExeuntError(f"{path}: cannot be read ({error.strerror}). Check the drawing's name.") from None
+        raise unreadable(path, error) from None

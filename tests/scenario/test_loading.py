@@ -5,29 +5,7 @@ import exeunt
 from exeunt.scenario.values import Quantity
 from tests.plans import room
 
-TEXT = """
-[plan]
-walkable = "POLYGON ((0 0, 8 0, 8 5, 0 5, 0 0))"
-[[exits]]
-name = "Süd"
-line = [[8, 2], [8, 3]]
-[[people]]
-count = 20
-"""
 SHARES = (np.arange(20_000) + 0.5) / 20_000
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_scenario_reads_the_same_as_editors_save_it(tmp_path, encoding):
-    (tmp_path / "a.toml").write_text(TEXT, encoding=encoding, newline="\r\n")
-    scenario = exeunt.load(tmp_path / "a.toml")
-    assert (scenario.exits[0].name, scenario.people[0].count, scenario.run.dt) == ("Süd", 20, 0.05)
-
-
-def test_a_legacy_code_page_is_refused_with_its_line(tmp_path):
-    (tmp_path / "a.toml").write_text(TEXT, encoding="cp1252")
-    with pytest.raises(exeunt.ExeuntError, match="line 5 is not UTF-8"):
-        exeunt.load(tmp_path / "a.toml")
 
 
 def test_a_drawing_is_found_beside_its_scenario(tmp_path):

@@ -1,0 +1,47 @@
+"""The files that a scenario or a study names, on whichever system it was written."""
+
+import os
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+
+from exeunt.errors import ExeuntError, did_you_mean
+
+
+def located(name: str | Path, folder: Path) -> Path:
+    """The whole path, whether or not there is such a file. A backslash parts folders on any system."""
+    path = folder / name
+    with suppress(OSError, ValueError, RuntimeError):  # `check_file` explains a name that no file can have.
+        if os.name != "nt" and not path.exists():
+            if PureWindowsPath(name).drive:
+                return Path(name)
+            path = folder / os.fspath(name).replace("\\", "/")
+        path = path.resolve()
+    return path
+
+
+def check_file(path: Path, most_bytes: int, advice: str, what: str = "file") -> None:
+    """Refuse, without reading it, what is no file or is too large. `advice` says what is wanted in its place."""
+    if any(letter < " " for letter in str(path)):
+        raise ExeuntError(f"{str(path)!r}: a file's name cannot hold control characters. Write / between its folders.")
+    try:
+        size = path.stat().st_size
+    except (FileNotFoundError, NotADirectoryError):
+        if os.name != "nt" and (drive := PureWindowsPath(path).drive):
+            raise ExeuntError(
+                f"{path}: this is a Windows path, and there is no drive {drive} here. Give the path from the folder "
+                'of the file that names it, as in "plans/tower.dxf".'
+            ) from None
+        siblings = [file.name for file in path.parent.glob("*")]
+        raise ExeuntError(f"{path}: no such {what}.{did_you_mean(path.name, siblings)} {advice}") from None
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if not path.is_file():
+        raise ExeuntError(f"{path}: this is {'a folder' if path.is_dir() else 'not a file'}. {advice}")
+    if size > most_bytes:
+        raise ExeuntError(
+            f"{path}: the file has {size / 1e6:,.1f} MB, over the limit of {most_bytes / 1e6:,.0f} MB. {advice}"
+        )
+
+
+def unreadable(path: Path, error: OSError) -> ExeuntError:
+    return ExeuntError(f"{path}: cannot be read ({error.strerror}). Check its name and its permissions.")

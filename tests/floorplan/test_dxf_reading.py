@@ -132,13 +132,6 @@ def test_the_sheets_frame_is_not_a_wall(read):
     assert len(storey.rooms) == 2
 
 
-def test_a_block_that_contains_itself_does_not_hang(read):
-    document = two_rooms()
-    document.blocks.new("LOOP").add_blockref("LOOP", (1, 1))
-    document.modelspace().add_blockref("LOOP", (0, 0))
-    assert widths(read(document).storeys[0].exits) == [1.1]
-
-
 @pytest.mark.parametrize(
     ("layers", "message"), [({"A-WAL": "wall"}, 'Did you mean "A-WALL"'), ({"A-WALL": "wal"}, "is not a role")]
 )

@@ -1,30 +1,41 @@
 """Opening a DXF file, or saying why it cannot be opened."""
 
 import logging
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from io import BytesIO
+from itertools import islice
 from pathlib import Path
 
 import ezdxf
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
+from ezdxf.lldxf.tagger import binary_tags_loader
 
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.dxf.drawing import Findings
+from exeunt.limits import MOST_DRAWING_BYTES, MOST_ENTITIES
+from exeunt.scenario.paths import check_file, unreadable
 
 EXPORT_AGAIN = "Export the floor plan from your CAD program as DXF."
 OTHER_FORMATS = {b"AC10": "a DWG file", b"%PDF": "a PDF file", b"ISO-10303": "an IFC or STEP file"}
 SNIFFED_BYTES = 65536
+BINARY_MARK = b"AutoCAD Binary DXF"
+DECIMAL_COMMA = re.compile(rb"(\n *(?:[1-5]\d|1[1-4]\d|2[1-3]\d)\r?\n *[-+]?\d+),(?=\d+(?:[eE][-+]?\d+)? *\r?\n)")
+"""After the group code of a real number. Some exporters follow the locale, and the repair would drop the fraction."""
+ENTITY_START = re.compile(rb"\n *0\r?\n3?[A-Z]")
+"""The group code 0 and a type's name. After a value of 0 comes a group code, which is a number."""
 
 
 def open_document(path: Path, findings: Findings) -> Document:
     """The parsed file, repaired if need be."""
-    _check_is_whole_dxf(path)
+    _check_before_parsing(path)
     try:
         return ezdxf.readfile(path)
     except Exception:  # The parser raises anything from KeyError to StopIteration on a damaged file.
         try:
-            document, _ = recover.readfile(path)
+            document, _ = recover.read(BytesIO(DECIMAL_COMMA.sub(rb"\1.", path.read_bytes())))
         except Exception as error:
             raise ExeuntError(f"{path}: the DXF file is damaged beyond repair ({error}). {EXPORT_AGAIN}") from error
     findings.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
@@ -43,14 +54,13 @@ def quiet_parser() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _check_is_whole_dxf(path: Path) -> None:
+def _check_before_parsing(path: Path) -> None:
+    check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     try:
         content = path.read_bytes()
-    except FileNotFoundError:
-        raise ExeuntError(f"{path}: no such file. Check the name and the folder.") from None
     except OSError as error:
-        raise ExeuntError(f"{path}: cannot be read ({error.strerror}). Name a DXF file that you may read.") from None
-    if not content.strip():
+        raise unreadable(path, error) from None
+    if not content or content.isspace():
         raise ExeuntError(f"{path}: the file is empty. {EXPORT_AGAIN}")
     for signature, kind in OTHER_FORMATS.items():
         if content.startswith(signature):
@@ -58,5 +68,19 @@ def _check_is_whole_dxf(path: Path) -> None:
     if b"SECTION" not in content[:SNIFFED_BYTES]:
         raise ExeuntError(f"{path}: this is not a DXF file. {EXPORT_AGAIN}")
     # Repairing a truncated file would give a building that lacks walls and looks whole.
-    if b"EOF" not in content.rpartition(b"ENDSEC")[2][:64]:
+    if b"EOF" not in content[max(content.rfind(b"ENDSEC"), 0) :][:70]:
         raise ExeuntError(f"{path}: the DXF file is truncated: it has no end mark. Copy or export it again.")
+    if _has_too_many_entities(content):
+        raise ExeuntError(
+            f"{path}: the file holds over the limit of {MOST_ENTITIES:,} entities. Purge it in your CAD program, or "
+            "export the floor plans alone."
+        )
+
+
+def _has_too_many_entities(content: bytes) -> bool:
+    starts: Iterator[object] = ENTITY_START.finditer(content)
+    if content.startswith(BINARY_MARK):
+        starts = (tag for tag in binary_tags_loader(content) if tag.code == 0)
+    with suppress(Exception):  # The parser's: it meets the same damage again, and then that is reported.
+        return any(islice(starts, MOST_ENTITIES, None))
+    return False

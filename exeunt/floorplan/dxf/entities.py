@@ -11,28 +11,41 @@ from ezdxf import path as paths
 from ezdxf.document import Drawing as Document
 from ezdxf.entities.boundary_paths import EdgePath, LineEdge
 from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.math import Matrix44
 
 from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf.blocks import BlockCensus
 from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings, Label, Points, Stroke
+from exeunt.limits import MOST_POINTS
 
 CURVES = {"ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "SOLID", "TRACE", "3DFACE"}
+CURVATURES = {
+    "CIRCLE": ("radius",),
+    "ARC": ("radius", "start_angle", "end_angle"),
+    "ELLIPSE": ("ratio", "start_param", "end_param"),
+}
 NEVER_BUILT = {
     *("POINT", "ATTDEF", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
     *("VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME", "LIGHT"),
 }
 CURVE_TOLERANCE = 3e-4
 """How far a flattened curve may stray, as a share of its size: the unit is not known yet."""
-MOST_STROKES = 1_000_000
+FARTHEST = 1e15
+"""In drawing units. Beyond this, a coordinate has no digits left for its fraction."""
+
+
+class _NoPlaceError(ValueError):
+    """A coordinate is infinite, huge or no number."""
 
 
 def flatten(document: Document, findings: Findings) -> Drawing:
     """Everything drawn in model space; or, if that is empty, on the fullest sheet."""
     flattener = _Flattener(document)
     # By its block, since some programs write a file whose layout table lacks model space.
-    drawing = flattener.block("*Model_Space")
+    drawing = flattener.layout("*Model_Space")
     if not drawing.strokes:
         sheets = (block.name for block in document.blocks if block.name.casefold().startswith("*paper_space"))
-        drawing = max(map(flattener.block, sheets), key=lambda sheet: len(sheet.strokes), default=drawing)
+        drawing = max(map(flattener.layout, sheets), key=lambda sheet: len(sheet.strokes), default=drawing)
     drawing.layers = {layer.dxf.name for layer in document.layers} | {stroke.layer for stroke in drawing.strokes}
     drawing.hidden_layers = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
     drawing.header_unit = document.header.get("$INSUNITS", 0)
@@ -43,6 +56,13 @@ def flatten(document: Document, findings: Findings) -> Drawing:
             f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
             "and export again.",
         )
+    if flattener.placeless:
+        findings.warn(
+            "bad-coordinates",
+            f"Left out, as their coordinates are huge or no numbers: {', '.join(flattener.placeless[:5])}"
+            f"{' and more' * (len(flattener.placeless) > 5)}. A wall or a door may be missing: check the picture, and "
+            "repair the drawing with your CAD program's AUDIT command.",
+        )
     return drawing
 
 
@@ -52,7 +72,10 @@ class _Flattener:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.flattened: dict[str, Drawing] = {}
+        self.census = BlockCensus(document)
+        self.points = 0
         self.unread: Counter[str] = Counter()
+        self.placeless: list[str] = []
         self.dashed_types = {
             linetype.dxf.name.casefold()
             for linetype in document.linetypes
@@ -60,12 +83,17 @@ class _Flattener:
         }
         self.layer_types = {layer.dxf.name: layer.dxf.linetype.casefold() for layer in document.layers}
 
+    def layout(self, name: str) -> Drawing:
+        self.census.check(name)
+        with np.errstate(all="ignore"):  # What overflows is left out and reported.
+            return self.block(name)
+
     def block(self, name: str) -> Drawing:
         if name not in self.flattened:
-            self.flattened[name] = Drawing()  # What a block that contains itself finds there.
             layout = self.document.blocks.get(name)
             if layout is None or (layout.block is not None and layout.block.is_xref and not len(layout)):
                 self.unread[f'missing block or external reference "{name}"'] += 1
+                self.flattened[name] = Drawing()
             else:
                 self.flattened[name] = self._gather(layout)
         return self.flattened[name]
@@ -77,6 +105,8 @@ class _Flattener:
                 self._add(entity, drawing)
             except ExeuntError:
                 raise
+            except _NoPlaceError:
+                self.placeless.append(f'{entity.dxftype()} #{entity.dxf.handle} on layer "{entity.dxf.layer}"')
             except Exception:  # One malformed entity must not cost the whole plan; it is reported.
                 self.unread[entity.dxftype()] += 1
         return drawing
@@ -92,9 +122,10 @@ class _Flattener:
         elif kind == "DIMENSION":
             drawing.dimensions.extend(_dimensions(entity))
         elif kind in CURVES or kind in ("LINE", "MLINE", "HATCH", "MPOLYGON"):
+            _check_finite(_curvature_of(entity))
             runs = [run for run in _runs(entity) if len(run) > 1]
-            if not all(np.abs(run).max() < 1e15 for run in runs):
-                raise ValueError("coordinates are not finite")
+            _check_finite(*runs)
+            self._count_points(sum(map(len, runs)))
             hatch_width = _mean_width(runs) if kind in ("HATCH", "MPOLYGON") else 0.0
             style = (self._is_dashed(entity), _pen_width(entity), hatch_width)
             drawing.strokes.extend(Stroke(run, entity.dxf.layer, (), *style) for run in runs)
@@ -104,11 +135,14 @@ class _Flattener:
     def _insert(self, insert: Any, drawing: Drawing) -> None:
         name, layer = insert.dxf.name, insert.dxf.layer
         content = self.block(name)
-        if len(drawing.strokes) + insert.mcount * max(len(content.strokes), 1) > MOST_STROKES:
-            raise ExeuntError(f"the blocks expand to over {MOST_STROKES:,} strokes. Export one floor plan alone.")
+        self._count_points(insert.mcount * sum(len(stroke.points) for stroke in content.strokes))
+        points = np.concatenate(
+            [[[0, 0]], *(each.points for each in content.strokes), *([each.place] for each in content.labels)]
+        )
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             matrix = np.array(list(copy.matrix44().rows()))
             linear, shift = matrix[:2, :2], matrix[3, :2]
+            _check_finite(linear, points @ linear + shift)
             scale = float(np.sqrt(abs(np.linalg.det(linear))))
             # What a block draws on layer 0 belongs to the layer of its insert.
             for stroke in content.strokes:
@@ -121,9 +155,36 @@ class _Flattener:
             drawing.labels.extend(_label(attribute) for attribute in copy.attribs if not attribute.is_invisible)
             drawing.dimensions.extend(replace(each, length=each.length * scale) for each in content.dimensions)
 
+    def _count_points(self, more: int) -> None:
+        self.points += more
+        if self.points > MOST_POINTS:
+            raise ExeuntError(
+                f"the lines and curves have over the limit of {MOST_POINTS:,} points. Delete large arrays and detailed "
+                "symbols, or export one floor plan alone."
+            )
+
     def _is_dashed(self, entity: Any) -> bool:
         linetype = entity.dxf.linetype.casefold()
         return (self.layer_types.get(entity.dxf.layer) if linetype == "bylayer" else linetype) in self.dashed_types
+
+
+def _check_finite(*values: Any) -> None:
+    if not all((np.abs(each) < FARTHEST).all() for each in values):
+        raise _NoPlaceError
+
+
+def _curvature_of(entity: Any) -> list[float]:
+    """The numbers that bend a line. Given NaN for one, ezdxf draws a straight line or none, and says nothing."""
+    kind = entity.dxftype()
+    if kind == "LWPOLYLINE":
+        return [bulge for (bulge,) in entity.get_points("b")]
+    if kind == "POLYLINE":
+        return [vertex.dxf.bulge for vertex in entity.vertices]
+    if kind in ("HATCH", "MPOLYGON"):
+        edges = [edge for boundary in entity.paths for edge in getattr(boundary, "edges", ())]
+        bulges = [bulge for boundary in entity.paths for *_, bulge in getattr(boundary, "vertices", ())]
+        return bulges + [getattr(edge, name, 0) for edge in edges for name in ("ratio", *CURVATURES["ARC"])]
+    return [entity.dxf.get(name, 0) for name in CURVATURES.get(kind, ())]
 
 
 def _runs(entity: Any) -> Iterator[Points]:
@@ -156,11 +217,15 @@ def _hatch_edges(hatch: Any) -> Iterator[paths.Path]:
 
 
 def _flattened(path: paths.Path) -> Points:
-    controls = np.array([vertex.xyz[:2] for vertex in path.control_vertices()])
-    size = float(np.ptp(controls, axis=0).max())
-    if not path.has_curves or not 0 < size < np.inf:
-        return controls
-    return np.array([vertex.xyz[:2] for vertex in path.flattening(size * CURVE_TOLERANCE, segments=6)])
+    controls = np.array([vertex.xyz for vertex in path.control_vertices()])
+    size = float(np.ptp(controls[:, :2], axis=0).max())
+    if not path.has_curves or not size:
+        return controls[:, :2]
+    # ezdxf halves a curve in space until it is within the tolerance, which NaN and rounding errors never are.
+    _check_finite(controls)
+    tolerance = max(size * CURVE_TOLERANCE, np.abs(controls[:, :2]).max() * 1e-14)
+    in_plan = path.transform(Matrix44.scale(1, 1, 0)) if controls[:, 2].any() else path
+    return np.array([vertex.xyz[:2] for vertex in in_plan.flattening(tolerance, segments=6)])
 
 
 def _pen_width(entity: Any) -> float:
@@ -182,6 +247,7 @@ def _label(entity: Any) -> Label:
         place, height = entity.dxf.insert, entity.dxf.char_height
     else:
         place, height = entity.ocs().to_wcs(entity.get_placement()[1]), entity.dxf.height
+    _check_finite([place.x, place.y, height])
     text = decode_dxf_unicode(entity.plain_text())
     return Label(" ".join(text.split()), np.array([place.x, place.y]), height, entity.dxf.layer)
 
@@ -190,5 +256,6 @@ def _dimensions(entity: Any) -> Iterator[Dimension]:
     is_linear = entity.dimtype in (0, 1)
     picture = entity.get_geometry_block()
     if is_linear and picture is not None and entity.dxf.hasattr("defpoint2"):
+        _check_finite(entity.get_measurement())
         for text in picture.query("TEXT MTEXT"):
             yield Dimension(float(entity.get_measurement()), text.plain_text())

@@ -4,6 +4,7 @@ import gc
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 from types import MappingProxyType
@@ -20,6 +21,7 @@ from exeunt.floorplan.dxf.entities import flatten
 from exeunt.floorplan.dxf.level import LevelReader
 from exeunt.floorplan.dxf.roles import UNNAMED, blocking_layers, sort_by_name, stated_roles
 from exeunt.floorplan.dxf.sheet import Plan, find_plans, within
+from exeunt.floorplan.dxf.strays import without_outliers, without_strays
 from exeunt.floorplan.dxf.swings import find_swings
 from exeunt.floorplan.dxf.units import check_unit, settle_unit
 
@@ -64,7 +66,10 @@ def read_plan(
             return read_clean(drawing, region)
         stated = stated_roles(layers, drawing)
         sheet, scale = _in_metres(drawing, stated, metres_per_unit, findings)
-        plans = find_plans(sheet, findings) if region is None else [within(sheet, region)]
+        if region is None:
+            plans = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, findings)), findings)
+        else:
+            plans = [within(sheet, region)]
         if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
             raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
         wall_layers = blocking_layers([plan.by_role for plan in plans], findings)
@@ -89,9 +94,9 @@ def _in_metres(
     by_role = sort_by_name(drawing, stated, findings)
     if not any(not stroke.dashed for stroke in by_role["wall"] + by_role[UNNAMED]):
         raise _no_floor("model space holds no lines that could be walls", findings)
-    swings = find_swings(by_role)
-    scale = metres_per_unit or settle_unit(drawing, by_role, swings, findings)
-    check_unit(scale, by_role, swings, findings)
+    swings, bulk = find_swings(by_role), without_outliers(by_role)
+    scale = metres_per_unit or settle_unit(drawing, bulk, swings, findings)
+    check_unit(scale, bulk, swings, findings)
     return Plan(
         defaultdict(list, {role: [stroke.scaled(scale) for stroke in strokes] for role, strokes in by_role.items()}),
         [swing.scaled(scale) for swing in swings if LEAF_LENGTHS[0] < swing.radius * scale < LEAF_LENGTHS[1]],

@@ -16,6 +16,7 @@ from exeunt.floorplan.dxf.words import Entry, look_up
 ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "sign", "ignore")
 UNNAMED = "unnamed"
 """The role of strokes whose names say nothing, until their geometry has been weighed."""
+BUILT = ("wall", "window", "door", "opening", "exit", "stairs", "void", "furniture", UNNAMED)
 
 ByRole = defaultdict[str, list[Stroke]]
 

@@ -8,11 +8,13 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, Point
 
+from exeunt.errors import ExeuntError
 from exeunt.floorplan.dxf.drawing import Findings, Label, Points, segments_of
-from exeunt.floorplan.dxf.roles import UNNAMED, ByRole
+from exeunt.floorplan.dxf.roles import BUILT, ByRole
 from exeunt.floorplan.dxf.shapes import groups_of, lines_of
 from exeunt.floorplan.dxf.swings import Swing
 from exeunt.floorplan.dxf.titles import Title, read_title
+from exeunt.limits import MOST_INK
 
 CELL = 0.5
 APART = 2.2
@@ -20,7 +22,6 @@ APART = 2.2
 MARGIN = 1.0
 SMALLEST_SHARE = 0.3
 """Of the largest plan's area, for a drawing with neither doors nor a title to be a plan too."""
-_BUILT = ("wall", "window", "door", "opening", "exit", "stairs", "void", "furniture", UNNAMED)
 
 
 @dataclass
@@ -85,11 +86,17 @@ def within(sheet: Plan, region: tuple[float, float, float, float]) -> Plan:
 
 def _figures(sheet: Plan) -> list[_Figure]:
     """Largest first, each with what lies within it, and without the frames."""
-    segments = segments_of(stroke for role in _BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
+    segments = segments_of(stroke for role in BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
     if not len(segments):
         return []
     steps = segments[:, 1] - segments[:, 0]
-    counts = np.minimum(np.hypot(*steps.T) // CELL + 2, 4000).astype(int)
+    lengths = np.hypot(*steps.T)
+    if lengths.sum() > MOST_INK:
+        raise ExeuntError(
+            f"the lines are {lengths.sum() / 1000:,.0f} km long in all, over the limit of {MOST_INK // 1000:,} km. "
+            'Check plan.units, give plan.region, or give the layers of patterns and terrain the role "ignore".'
+        )
+    counts = (lengths // CELL + 2).astype(int)
     owner = np.repeat(np.arange(len(segments)), counts)
     shares = (np.arange(counts.sum()) - (counts.cumsum() - counts)[owner]) / (counts[owner] - 1)
     points = np.round((segments[owner, 0] + steps[owner] * shares[:, None]) / CELL)
@@ -194,7 +201,7 @@ def _share_of(sheet: Plan, figure: _Figure) -> Plan:
     for role, strokes in sheet.by_role.items():
         starts = np.array([stroke.points[0] for stroke in strokes]).reshape(-1, 2)
         is_own = shapely.contains_xy(area, starts)
-        if role in _BUILT:  # The hulls of neighbouring plans may overlap.
+        if role in BUILT:  # The hulls of neighbouring plans may overlap.
             is_own &= (ink.query(starts)[0] <= CELL) | np.array([stroke.dashed for stroke in strokes], bool)
         by_role[role] = [strokes[index] for index in np.flatnonzero(is_own)]
     swings = [swing for swing in sheet.swings if ink.query(swing.arc[0])[0] <= 2 * CELL]

@@ -11,6 +11,7 @@ from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings, Stroke
 from exeunt.floorplan.dxf.roles import UNNAMED, ByRole
 from exeunt.floorplan.dxf.swings import Swing
 from exeunt.floorplan.dxf.thickness import facing_widths
+from exeunt.limits import LARGEST_NUMBER, WIDEST_PLAN
 
 UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 HEADER_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
@@ -20,7 +21,9 @@ CLEAR_LEAD = 1.5
 USUAL_LEAF = 0.85
 MOST_LEAVES_ACROSS = 1500
 """An arc that goes into the plan more often than this belongs to a handle or a hinge."""
-SMALLEST_PLAN, WIDEST_PLAN = 5.0, 5000.0
+SMALLEST_PLAN = 5.0
+THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}(,\d{3}|[.,]\d{3} ?[mc]m)")
+"""A dimension of "1,200" could be either, so it is no evidence."""
 CURE = "Check a known length in the picture, and set plan.units if it is wrong."
 
 
@@ -82,8 +85,8 @@ def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], fin
     extent = _extent(by_role)
     if extent * metres_per_unit > WIDEST_PLAN:
         raise ExeuntError(
-            f"at {metres_per_unit:g} m per unit the plan is {extent * metres_per_unit / 1000:,.0f} km across. Correct "
-            "plan.units, or export the floor plan alone."
+            f"at {metres_per_unit:g} m per unit the plan is {extent * metres_per_unit / 1000:,.0f} km across, over "
+            f"the limit of {WIDEST_PLAN // 1000} km. Correct plan.units, or export the floor plan alone."
         )
     if extent * metres_per_unit < SMALLEST_PLAN and len(_likely_walls(by_role)) > 100:
         raise ExeuntError(
@@ -161,7 +164,7 @@ def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | N
     readings = []
     for dimension in dimensions:
         value, unit = _read_length(dimension.text.strip())
-        if value > 0 and dimension.length > 0:
+        if value > 0 and dimension.length > value / LARGEST_NUMBER:
             readings.append((value / dimension.length, unit))
     if not readings:
         return None, None
@@ -170,8 +173,10 @@ def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | N
 
 
 def _read_length(text: str) -> tuple[float, str | None]:
-    if imperial := re.match(r"""(\d+)'[- ]*(\d*)""", text):
+    if imperial := re.match(r"""(\d{1,9})'[- ]*(\d{0,9})""", text):
         return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"
+    if THOUSANDS_OR_DECIMALS.fullmatch(text):
+        return 0.0, None
     if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m)?", text):
         return float(metric[1].replace(",", ".")), metric[2]
     return 0.0, None

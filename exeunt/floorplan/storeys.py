@@ -17,6 +17,8 @@ from exeunt.scenario.settings import Plan, Scenario
 USUAL_HEIGHT = 3.0
 RISER = 0.17
 _HEIGHTS = (2.6, 5.0)
+_SAME_POINT = 1e-12
+"""An edge that is shorter has no direction to speak of."""
 
 
 def read_storeys(scenario: Scenario) -> Building:
@@ -81,7 +83,7 @@ def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
             furniture=plan.furniture,
             typed_doors=typed_doors,
         )
-    floor = shapely.force_2d(shapely.from_wkt(plan.walkable))
+    floor = shapely.remove_repeated_points(shapely.force_2d(shapely.from_wkt(plan.walkable)), _SAME_POINT)
     rooms = tuple(Room(f"Room {number}", part) for number, part in enumerate(shapely.get_parts(floor), 1))
     return Building((Storey("0", floor, rooms),))
 

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validate reproduce
+.PHONY: demo test lint bench validate reproduce release
 
 demo: .venv/installed
 	$(BIN)/exeunt inspect sample:school --picture demo/plan.png >/dev/null
@@ -34,6 +34,9 @@ reproduce: .venv/installed
 	for paper in subgroups wayfinding seeking contagion panic; do \
 		$(BIN)/exeunt reproduce $$paper -o demo/$$paper || [ $$? = 3 ] || exit 1; \
 	done
+
+release:
+	$(PYTHON) scripts/check_release.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

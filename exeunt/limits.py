@@ -27,6 +27,8 @@ MOST_CELLS_IN_ALL = 1_000_000_000
 MOST_PEOPLE = 2_000_000
 LARGEST_SUBGROUP = 100
 MOST_EXIT_SETS = 200
+MOST_NEWS = 62
+"""Hazards and blocked doors together. What someone knows of them is a bit for each."""
 LONGEST_RUN = 1_000_000
 """Simulated seconds."""
 

@@ -6,7 +6,7 @@ from shapely import box
 
 import exeunt
 from exeunt import limits
-from exeunt.fields.raster import check_size
+from exeunt.fields.raster import USUAL_CELL, cell_for, check_size
 from tests.plans import room
 
 PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
@@ -23,9 +23,17 @@ def test_the_page_states_every_limit_as_the_code_has_it():
 
 def test_a_million_people_in_a_square_kilometre_are_within_the_limits():
     hall = exeunt.load(room(10**6), overrides={"plan.walkable": KILOMETRE.wkt})
-    check_size(KILOMETRE.bounds, hall.run.cell_size)
+    check_size(KILOMETRE.bounds, USUAL_CELL)
     assert hall.people[0].count <= limits.MOST_PEOPLE
-    assert KILOMETRE.area / hall.run.cell_size**2 <= limits.MOST_CELLS_IN_ALL
+    assert KILOMETRE.area / USUAL_CELL**2 <= limits.MOST_CELLS_IN_ALL
+
+
+@pytest.mark.parametrize(
+    ("side", "radius", "asked", "cell"),
+    [(600, 0.2, None, 0.1), (1000, 0.2, None, 0.16), (1000, 0.15, None, 0.12), (1000, 0.2, 0.1, 0.1)],
+)
+def test_only_a_vast_storey_gets_larger_cells_unasked_and_never_too_large_for_its_people(side, radius, asked, cell):
+    assert cell_for([box(0, 0, 10, 10), box(0, 0, side, side)], radius, asked) == cell
 
 
 def tower(*repeats):

@@ -12,9 +12,9 @@ from exeunt.compiling import kernel
 from exeunt.errors import SettingError
 from exeunt.fields.lines import SEGMENT, Lines, Records, offset_to
 from exeunt.fields.sight import hits_wall
+from exeunt.limits import MOST_NEWS
 from exeunt.measures import Measure, mean_of, table_of
 
-_MOST_ITEMS = 62
 _WAY_ROUND = 2.0
 """A hazard with this many metres of free floor all round its zone is in the open, and changes no route."""
 
@@ -39,9 +39,9 @@ class News:
         hazards, blocked = site.building.hazards, [n for n, gate in enumerate(site.gates) if gate.blocked is not None]
         self.items = [*site.hazards, *blocked]
         """Their numbers in the site."""
-        if len(self.items) > _MOST_ITEMS:
+        if len(self.items) > MOST_NEWS:
             raise SettingError(
-                f"there are {len(self.items)} hazards and blocked doors, and a run takes {_MOST_ITEMS}. Remove some."
+                f"there are {len(self.items)} hazards and blocked doors, and a run takes {MOST_NEWS}. Remove some."
             )
         self.heard, self.known = np.zeros((2, people), np.int64)
         self.heeded = np.zeros(people, np.int64)

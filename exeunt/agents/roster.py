@@ -14,7 +14,7 @@ from exeunt.agents.placement import Lot, Points, TooCrowdedError, random_points,
 from exeunt.agents.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
-from exeunt.fields.raster import check_size
+from exeunt.fields.raster import USUAL_CELL, check_size
 from exeunt.floorplan.building import Building, area_with_furniture
 from exeunt.floorplan.finding import storeys_named
 from exeunt.limits import MOST_CELLS_IN_ALL, MOST_EXIT_SETS, MOST_PEOPLE
@@ -38,7 +38,7 @@ class Roster:
 
 def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) -> Roster:
     groups, seed, building = scenario.groups(), scenario.run.seed, floors.building
-    _check_grids(building, scenario.run.cell_size)
+    _check_grids(building, scenario.run.cell_size or USUAL_CELL)
     areas, counts, notices = [], [], []
     for where, group in groups.items():
         area, area_notices = floors.areas_of(group, where)

@@ -18,6 +18,7 @@ from exeunt.auditing.audit import Audit
 from exeunt.auditing.batch import BUDGET, RUNS
 from exeunt.auditing.crowding import FRUIN_STAIR
 from exeunt.auditing.findings import SEVERITIES, Finding, listed
+from exeunt.fields.raster import cell_for
 from exeunt.floorplan.building import Guess
 from exeunt.pages.plans import plan_of
 from exeunt.pages.rendering import figure_address, render
@@ -61,6 +62,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         sfpe=sfpe,
         loads=_load_rows(audit),
         budget=f"as many as {BUDGET:,} simulated person-seconds allow, from {RUNS[0]} to {RUNS[1]}",
+        cell=cell_for((storey.walkable for storey in building.storeys), np.inf, audit.scenario.run.cell_size),
         default_density=DEFAULT_DENSITY,
         adults=round(float(CALIBRATIONS[audit.scenario.run.calibration].speed.quantiles(np.array([0.5]))[0]), 2),
         guesses=_guess_rows(building.guesses),

@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+import io
 import json
 import signal
 import sys
@@ -20,6 +21,9 @@ NOT_ALL_WELL = 3
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # A console may lack the letters of a room's name.
         # As for Ctrl-C: a run stores what it has, and other commands remove their unfinished files.
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:

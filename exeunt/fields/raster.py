@@ -1,11 +1,13 @@
 """The floor as a fine grid: which cells are on it, how far each is from a wall, and where a body fits."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely import Geometry
 
 from exeunt.compiling import kernel
 from exeunt.errors import SettingError
@@ -16,6 +18,9 @@ Grid = NDArray[np.float32]
 
 FAR = 1.0
 """Wall distances are cut off here, in metres."""
+USUAL_CELL = 0.1
+_ROOMY_CELLS = 40_000_000
+"""Fast marching over so many takes about 2.3 GB."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,13 @@ class Raster:
     cell: float
     wall_distance: Grid
     """Zero off the floor."""
+
+
+def cell_for(floors: Iterable[Geometry], radius: float, asked: float | None) -> float:
+    """For bodies no smaller than `radius`. A cell must be well under that for a thin wall to show in the grid."""
+    largest = max(floor.envelope.area for floor in floors)
+    roomy = math.ceil(100 * math.sqrt(largest / _ROOMY_CELLS)) / 100
+    return min(asked or max(USUAL_CELL, roomy), round(radius / 1.25, 2))
 
 
 def check_size(bounds: tuple[float, float, float, float], cell: float) -> None:

@@ -12,6 +12,7 @@ from exeunt.agents.roster import draw_roster
 from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site
 from exeunt.errors import Interrupted, SettingError
+from exeunt.fields.raster import cell_for
 from exeunt.files import publish, replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
 from exeunt.floorplan.building import Building
@@ -55,8 +56,8 @@ class Evacuation:
         return other
 
     def site(self, radius: float) -> Site:
-        """For bodies no smaller than this. A cell must be well under a radius for a thin wall to show in the grid."""
-        cell = min(self.scenario.run.cell_size, round(radius / 1.25, 2))
+        """For bodies no smaller than this."""
+        cell = cell_for((storey.walkable for storey in self.building.storeys), radius, self.scenario.run.cell_size)
         return self._groundwork.site(self.building, cell, self._lines)
 
     def run(

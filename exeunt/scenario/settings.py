@@ -268,7 +268,7 @@ class Run(Table):
     seed: Seed = 1
     dt: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.05
     max_time: Annotated[Positive, Field(le=LONGEST_RUN)] = 3600.0
-    cell_size: Annotated[Number, Field(ge=0.02, le=0.25)] = 0.1
+    cell_size: Annotated[Number, Field(ge=0.02, le=0.25)] | None = None
     run_out: Annotated[NotNegative, Field(le=3)] = 1.5
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
 
+from exeunt.compiling import COMPILING, announce_compiling
 from exeunt.errors import ExeuntError
 
 LOOPBACK = "127.0.0.1"
@@ -24,7 +25,7 @@ class LocalWorkers:
         self._folder = TemporaryDirectory(prefix="exeunt-", ignore_cleanup_errors=True)
         self._log = Path(self._folder.name, "workers.log")
         self._processes: list[subprocess.Popen[bytes]] = []
-        self._false_starts = 0
+        self._false_starts, self._has_told = 0, False
 
     def __enter__(self) -> Self:
         self._processes = [self._start() for _ in range(self.count)]
@@ -37,7 +38,10 @@ class LocalWorkers:
         self._folder.cleanup()
 
     def check(self) -> None:
-        """Replace those that have died."""
+        """Replace those that have died, and pass on the news that they are compiling."""
+        if not self._has_told and COMPILING.encode() in self._log.read_bytes():
+            self._has_told = True
+            announce_compiling()
         for number, process in enumerate(self._processes):
             if process.poll() is not None:
                 process.communicate()

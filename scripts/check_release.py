@@ -5,7 +5,6 @@ python scripts/check_release.py [wheel] [git] [oldest]
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -24,10 +23,14 @@ def install(folder: Path, *requirements: str) -> Path:
     return programs
 
 
-def built_wheel(folder: Path) -> str:
-    """From a clone, so that it holds only what is committed."""
+def cloned(folder: Path) -> Path:
+    """So that only what is committed is tried."""
     subprocess.run(["git", "clone", "-q", PROJECT, folder / "clone"], check=True)
-    command = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, folder / "clone"]
+    return folder / "clone"
+
+
+def built_wheel(folder: Path) -> str:
+    command = [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, cloned(folder)]
     subprocess.run(command, check=True)
     return str(next(folder.glob("exeunt-*.whl")))
 
@@ -60,8 +63,7 @@ def oldest(folder: Path) -> None:
     """The tests, with each dependency at its lower bound."""
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     pins = [requirement.replace(">=", "==") for requirement in project["dependencies"]]
-    programs = install(folder, f"{built_wheel(folder)}[dev]", *pins)
-    shutil.rmtree(folder / "clone" / "exeunt")  # So that the tests find the installed package.
+    programs = install(folder, "-e", f"{cloned(folder)}[dev]", *pins)
     command = [programs / "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]
     subprocess.run(command, cwd=folder / "clone", env=_environment(folder), check=True)
 

@@ -1,3 +1,4 @@
+import signal
 from itertools import count
 from pathlib import Path
 
@@ -6,6 +7,12 @@ import pytest
 import exeunt
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ctrl_c_works():
+    """A shell starts a background job with Ctrl-C ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

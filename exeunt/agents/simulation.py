@@ -92,6 +92,7 @@ class Simulation:
         self._reach = self._least_reach = self._reach_at(fastest)
         times = {time for gate in site.gates for time in (gate.opens, gate.closes, gate.blocked) if time}
         self._events = sorted({0.0, *times})
+        del bodies  # Solving the first fields is the peak of memory.
         self._apply_events()
 
     @property
@@ -169,6 +170,9 @@ class Simulation:
             shut = self.site.shut_at(self.now + 1e-9)
             segments = self._lines.segments
             segments["solid"] = np.isin(segments["gate"], [WALL, *shut, *self.site.blocked_at(self.now + 1e-9)])
+            if not len(self.entrances.waiting):
+                self._router.plan(self.bodies, shut)
+                return
             everyone = np.concatenate([self.bodies, self.entrances.waiting], dtype=BODY)
             self._router.plan(everyone, shut)
             self.bodies[:], self.entrances.waiting[:] = np.split(everyone, [len(self.bodies)])

@@ -1,7 +1,7 @@
 """Progress, on standard error: a bar on a terminal, and a line every few seconds in a log."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from time import monotonic
 
@@ -40,7 +40,8 @@ def of_a_batch() -> Iterator[Callable[[str, int, int], None]]:
 def _bar() -> Iterator[Callable[[str, int, int], None]]:
     console = Console(stderr=True)
     columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    bar = Progress(*columns, console=console, transient=True)
+    with bar if console.is_terminal else nullcontext():
         task = bar.add_task("Preparing", total=None)
         next_line = monotonic()
 

@@ -230,7 +230,8 @@ def _one_polygon(floor: Geometry) -> Geometry:
     parts = shapely.get_parts(floor)
     if len(parts) == 1:
         return parts[0]
-    ones, others = minimum_spanning_tree(shapely.distance(parts[:, None], parts) + 1e-6).nonzero()
+    apart = shapely.distance(parts[:, None], parts[None, :])  # shapely 2.1 fails on an array beside its own view.
+    ones, others = minimum_spanning_tree(apart + 1e-6).nonzero()
     return shapely.union_all(
         [*parts, *shapely.buffer(shapely.shortest_line(parts[ones], parts[others]), 1e-4, quad_segs=1)]
     )

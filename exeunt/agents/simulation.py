@@ -32,7 +32,7 @@ DECISION_INTERVAL = 0.2
 """Seconds between looks at the route and the people around; speeds follow every time step."""
 STALL_TIME = 120.0
 """A run in which nobody has got on for this long is stuck, and ends."""
-_BODIES_PER_THREAD = 400
+_BODIES_PER_THREAD = 200
 
 
 class Observer(Protocol):

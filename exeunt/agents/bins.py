@@ -23,8 +23,10 @@ def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) 
     for body in bodies:
         if body.state != GONE:
             bins[bin_of(lines, body.x, body.y) + 2] += 1
-    for index in range(2, len(bins)):
-        bins[index] += bins[index - 1]
+    total = 0
+    for index in range(len(bins)):
+        total += bins[index]
+        bins[index] = total
     for body in bodies:
         if body.state != GONE:
             slot = bin_of(lines, body.x, body.y) + 1

@@ -21,6 +21,7 @@ SIGNPOST = np.dtype([("way", "i4"), ("onward", "f4"), ("stream", "i4")], align=T
 
 _DEPTH = 1.5
 """Metres from a seam within which someone is seen from across it."""
+_FEW_SEAMS = 6
 
 
 class Ghosts(NamedTuple):
@@ -72,9 +73,10 @@ def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
     rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)
     for index in range(count):
         body = bodies[index]
-        if not _may_be_by_a_seam(body, lines):
+        first, last = lines.first_seam[body.surface], lines.first_seam[body.surface + 1]
+        if last - first > _FEW_SEAMS and not _may_be_by_a_seam(body, lines):
             continue
-        for member in range(lines.first_seam[body.surface], lines.first_seam[body.surface + 1]):
+        for member in range(first, last):
             seam = lines.seam_members[member]
             dx, dy = offset_to(lines.seams[seam], body.x, body.y)
             square = dx * dx + dy * dy

@@ -91,7 +91,7 @@ class _Herald(event.Listener):
 
 def announce_compiling() -> None:
     unkept = f"It cannot be kept in {cache_folder().parent}. Set EXEUNT_CACHE_DIR to a writable folder with room."
-    logging.getLogger("exeunt").warning("%s %s", COMPILING, "Later runs start at once." if _can_cache() else unkept)
+    logging.getLogger("exeunt").warning("%s %s", COMPILING, "Later runs will not need to." if _can_cache() else unkept)
 
 
 event.register("numba:compile", _Herald())

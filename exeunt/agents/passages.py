@@ -56,12 +56,16 @@ class Network:
         self.links = nx.DiGraph()
         """From each passage back to those that lead to it, with the `length` between them; OUTSIDE is the root."""
         self.links.add_node(OUTSIDE)
+        arriving = defaultdict(list)
         for number, passage in enumerate(self.passages):
-            if passage.end == OUTSIDE:
-                self.links.add_edge(OUTSIDE, number, length=0.0)
-            back = site.twin(passage.gate) if passage.gate in site.seams else passage.gate
-            for following in self.leaving.get(passage.end, []):
-                if self.passages[following].gate != back and (length := self._walk(passage, following)) < math.inf:
+            arriving[passage.end].append(number)
+        self.links.add_edges_from(((OUTSIDE, number) for number in arriving[OUTSIDE]), length=0.0)
+        # One field at a time, as those of a large plan do not all stay in memory.
+        for following, onward in enumerate(self.passages):
+            for number in arriving[onward.start]:
+                passage = self.passages[number]
+                back = site.twin(passage.gate) if passage.gate in site.seams else passage.gate
+                if onward.gate != back and (length := self._walk(passage, following)) < math.inf:
                     self.links.add_edge(following, number, length=length)
 
     def spaces_of(self, bodies: Records) -> NDArray[np.intp]:

@@ -87,7 +87,7 @@ class Evacuation:
         observers += [areas] if self._areas else []
         observers += [ProgressReporter(progress)] if progress else []
 
-        def result_at(path: Path | None) -> Result:
+        def outcome() -> Result:
             return Result(
                 people=people_table(simulation),
                 crossings=crossing_table(simulation),
@@ -106,19 +106,19 @@ class Evacuation:
                 ),
                 timing=asdict(simulation.timing),
                 scenario=as_toml(scenario),
-                path=path,
+                path=output,
                 measures=simulation.measures() | {name: gauge.measure() for name, gauge in gauges.items()},
             )
 
         if output is None:
             simulation.run(observers)
-            return result_at(None)
+            return outcome()
         with replacing(output) as draft, stopping_gently(simulation):
             with NewArchive(draft) as file:
                 recorder = TrajectoryRecorder(file, scenario.output.fps, simulation)
                 simulation.run([*observers, recorder] if scenario.output.fps else observers)
                 recorder.flush()
-                write_result(file, result := result_at(output), site.surface_of[: len(site.counted)].tolist())
+                write_result(file, result := outcome(), site.surface_of[: len(site.counted)].tolist())
             if simulation.must_stop:
                 publish(draft, place := output if result.complete else place_for_incomplete(output))
                 raise Interrupted(f"Stopped after {simulation.now:,.1f} s. What there is so far is in {place}.")

@@ -43,5 +43,13 @@ def check_file(path: Path, most_bytes: int, advice: str, what: str = "file") -> 
         )
 
 
+def read_file(path: Path, most_bytes: int, advice: str) -> bytes:
+    check_file(path, most_bytes, advice)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
 def unreadable(path: Path, error: OSError) -> ExeuntError:
     return ExeuntError(f"{path}: cannot be read ({error.strerror}). Check its name and its permissions.")

@@ -10,7 +10,7 @@ from typing import Any
 
 from exeunt.errors import ExeuntError
 from exeunt.limits import MOST_TOML_BYTES
-from exeunt.scenario.paths import check_file, unreadable
+from exeunt.scenario.paths import read_file
 
 DECIMAL_POINT = "Decimals take a point, as in 1.5, and not a comma."
 
@@ -75,11 +75,7 @@ def doubt_about(numbers: str) -> str:
 
 def _decoded(path: Path) -> str:
     """Bytes that are not UTF-8 become surrogates, as they do no harm in a comment."""
-    check_file(path, MOST_TOML_BYTES, "Give a TOML file; a drawing's name must end in .dxf.")
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise unreadable(path, error) from None
+    data = read_file(path, MOST_TOML_BYTES, "Give a TOML file; a drawing's name must end in .dxf.")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"

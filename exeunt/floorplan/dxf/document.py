@@ -16,7 +16,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.dxf.drawing import Findings
 from exeunt.limits import MOST_DRAWING_BYTES, MOST_ENTITIES
-from exeunt.scenario.paths import check_file, unreadable
+from exeunt.scenario.paths import read_file
 
 EXPORT_AGAIN = "Export the floor plan from your CAD program as DXF."
 OTHER_FORMATS = {b"AC10": "a DWG file", b"%PDF": "a PDF file", b"ISO-10303": "an IFC or STEP file"}
@@ -55,11 +55,7 @@ def quiet_parser() -> Iterator[None]:
 
 
 def _check_before_parsing(path: Path) -> None:
-    check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise unreadable(path, error) from None
+    content = read_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     if not content or content.isspace():
         raise ExeuntError(f"{path}: the file is empty. {EXPORT_AGAIN}")
     for signature, kind in OTHER_FORMATS.items():

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from exeunt.errors import ExeuntError, SettingError, did_you_mean
-from exeunt.files import replacing
+from exeunt.files import replacing, save_text
 from exeunt.limits import MOST_AUDIT_RUNS
 from exeunt.results.result import Result
 from exeunt.scenario.loading import as_tables, check_scenario, path_of, read_scenario
@@ -48,12 +48,13 @@ def inspect(
     with _naming(source):
         building = assemble(scenario)
     unreachable = unreachable_floor(building)
-    if picture is not None:
-        from exeunt.results.exporting import save_figure
-        from exeunt.results.plan_picture import plan_figure
+    if picture is None:
+        return describe(building, unreachable)
+    from exeunt.results.exporting import save_figure
+    from exeunt.results.plan_picture import plan_figure
 
-        save_figure(plan_figure(building, unreachable), Path(picture))
-    return describe(building, unreachable)
+    saved = save_figure(plan_figure(building, unreachable), Path(picture))
+    return describe(building, unreachable) | {"files": [str(saved)]}
 
 
 def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False) -> Path:
@@ -70,10 +71,7 @@ def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False)
         raise ExeuntError(
             f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it."
         )
-    text = starter_scenario(assemble(load(drawing)), drawing, target)
-    with replacing(target) as draft:
-        draft.write_text(text, encoding="utf-8")
-    return target
+    return save_text(target, starter_scenario(assemble(load(drawing)), drawing, target))
 
 
 def run(
@@ -138,8 +136,7 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
     if target.suffix.casefold() in FILMS and not target.is_dir():
         if what is not None:
             raise ExeuntError(f"{target}: a film shows the run itself, not {what}. Leave out --what.")
-        write_film(result, target, storey)
-        return [target]
+        return [write_film(result, target, storey)]
     return export_result(result, target, what, storey)
 
 
@@ -150,9 +147,7 @@ def view(result: Result | File, *, output: File | None = None) -> Path:
     result = result if isinstance(result, Result) else open_result(result)
     page = replay_html(result, result.path.name if result.path else "")
     target = Path(output) if output else Path(result.path or "").with_suffix(".html")
-    with replacing(_a_page(target)) as draft:
-        draft.write_text(page, encoding="utf-8")
-    return target
+    return save_text(_a_page(target), page)
 
 
 def audit(
@@ -180,18 +175,21 @@ def audit(
     with ExitStack() as stack, _naming(source):
         from exeunt.studies.cluster import open_runner
 
-        pages = [] if output is None else [path := _a_page(Path(output)), path.with_stem(f"{path.stem}-replay")]
+        page = None if output is None else _a_page(Path(output))
         # Opened first, so that a path that cannot be written fails before the long wait.
-        drafts = [stack.enter_context(replacing(page)) for page in pages]
+        report = page and stack.enter_context(replacing(page))
         runner = stack.enter_context(open_runner(workers, scheduler))
         from exeunt.auditing.audit import audit_of
+        from exeunt.auditing.finished_runs import kept_on_failure
         from exeunt.auditing.report import report_html
 
-        found = audit_of(scenario, runner, runs, progress or (lambda *_: None), title if pages else None)
-        if pages:
-            drafts[0].write_text(report_html(found, title, pages[1].name), encoding="utf-8")
-            drafts[1].write_text(found.replay or "", encoding="utf-8")
-    return found.summary() | {"files": [str(page) for page in pages]}
+        with kept_on_failure(page) as finished:
+            found = audit_of(scenario, runner, runs, progress or (lambda *_: None), title if page else None, finished)
+            document = found.summary()
+            if report:
+                replay = save_text(report.target.with_stem(f"{report.target.stem}-replay"), found.replay or "")
+                report.path.write_text(report_html(found, title, replay.name), encoding="utf-8")
+    return document | {"files": [str(report.target), str(replay)] if report else []}
 
 
 def study(
@@ -250,8 +248,8 @@ def verify(
         draft = None if report is None else stack.enter_context(replacing(Path(report)))
         outcomes = run_tests(names, Bench(runner=stack.enter_context(open_runner(workers, scheduler))), progress)
         if draft:
-            draft.write_text(report_html(outcomes), encoding="utf-8")
-    return {"tests": [outcome.summary() for outcome in outcomes]}
+            draft.path.write_text(report_html(outcomes), encoding="utf-8")
+    return {"tests": [outcome.summary() for outcome in outcomes]} | ({"files": [str(draft.target)]} if draft else {})
 
 
 def reproduce(

@@ -17,6 +17,7 @@ from exeunt.auditing.crowding import CrowdMaps
 from exeunt.auditing.distance_checks import brief_for, check_distances
 from exeunt.auditing.distances import Survey, survey
 from exeunt.auditing.findings import Check, Finding, worst_first
+from exeunt.auditing.finished_runs import FinishedRun
 from exeunt.auditing.loads import check_load, crowds_of, fill_spaces, simulated_in
 from exeunt.auditing.spaces import Spaces
 from exeunt.auditing.trials import Trial
@@ -111,8 +112,15 @@ class Audit:
         return [*stairs, *self.basis.code.not_checked, "Fire resistance, smoke, and the way on from each exit"]
 
 
-def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progress, replay_title: str | None) -> Audit:
-    """Without a `replay_title`, no replay is made."""
+def audit_of(
+    given: Scenario,
+    runner: Runner,
+    runs: int | None,
+    progress: Progress,
+    replay_title: str | None,
+    finished: list[FinishedRun],
+) -> Audit:
+    """Without a `replay_title`, no replay is made. Each run is added to `finished` as it ends."""
     hashes = {path.name: hash_of(path) for path in given.drawings()}
     building = Buildings().of(given)
     basis = basis_for(given, building)
@@ -124,7 +132,7 @@ def audit_of(given: Scenario, runner: Runner, runs: int | None, progress: Progre
     crowds, spaces = list(crowds_of(scenario, floors, people, assumed)), Spaces(building)
     fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
     by_room = [simulated_in(room, crowds) for room in basis.rooms]
-    batch = Batch(runner, parcel_of(scenario, building), scenario.run.seed, progress)
+    batch = Batch(runner, parcel_of(scenario, building), scenario.run.seed, progress, finished)
     trials, maps, surveys = batch.as_built(runs, partial(survey, brief_for(spaces, basis, by_room)))
     losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
     replay = batch.changed([*losses, *widenings], trials, replay_title)

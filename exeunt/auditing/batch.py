@@ -9,6 +9,7 @@ import numpy as np
 
 from exeunt.auditing.crowding import Crowding, CrowdMaps, crowd_maps
 from exeunt.auditing.distances import Survey
+from exeunt.auditing.finished_runs import FinishedRun
 from exeunt.auditing.trials import Trial, run_altered, run_replay, run_trial
 from exeunt.auditing.what_if import Change
 from exeunt.studies.jobs import Job
@@ -29,6 +30,7 @@ class Batch:
     parcel: bytes
     first_seed: int
     progress: Progress
+    finished: list[FinishedRun]
 
     def as_built(
         self, runs: int | None, surveying: Callable[..., list[Survey | None]]
@@ -47,6 +49,7 @@ class Batch:
                     surveys = outcome
                     continue
                 trial, crowding, grids = outcome
+                self.finished.append(FinishedRun("", trial.seed, trial.outcome))
                 # In whole thousandths, so that the order in which runs end cannot show in a sum.
                 trials, sums = [*trials, trial], sums + np.round(1000 * np.array(crowding))
                 self.progress("The building as it is", len(trials), total)
@@ -68,6 +71,7 @@ class Batch:
         for done, ((change, seed), outcome) in enumerate(self.runner.each(jobs), 1):
             if change:
                 change.outcomes[seed] = outcome
+                self.finished.append(FinishedRun(change.title, seed, outcome))
             else:
                 replay = outcome
             self.progress("Lost exits and wider doors", done, len(jobs))

@@ -13,6 +13,7 @@ import click
 
 import exeunt
 from exeunt.cli import printing, progress
+from exeunt.crashes import crash_message
 from exeunt.errors import Interrupted
 from exeunt.validation import PAPERS
 
@@ -29,7 +30,11 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except exeunt.ExeuntError as error:
-            raise click.ClickException(str(error)) from None
+            raise click.ClickException("\n".join([str(error), *getattr(error, "__notes__", ())])) from None
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            raise click.ClickException(crash_message(error)) from None
         finally:
             signal.signal(signal.SIGTERM, previous)
 
@@ -88,7 +93,7 @@ def inspect(source: str, picture: str | None, overrides: dict[str, Any], as_json
         _echo_json(reading)
     else:
         printing.reading(reading)
-        printing.written([picture] if picture else [])
+        printing.written(reading.get("files", ()))
     printing.warnings(reading["warnings"])
 
 
@@ -123,7 +128,7 @@ def run(
         _echo_json(summary)
     else:
         printing.evacuation(summary)
-        printing.written([output])
+        printing.written([result.path])
     printing.warnings(summary["warnings"])
     if result.trapped or result.inside:
         sys.exit(NOT_ALL_WELL)
@@ -235,7 +240,7 @@ def verify(only: tuple[str, ...], output: str | None, as_json: bool, **options: 
         _echo_json(document)
     else:
         printing.verification(document["tests"])
-        printing.written([output] if output else [])
+        printing.written(document.get("files", ()))
     if any(test["passed"] is False for test in document["tests"]):
         sys.exit(NOT_ALL_WELL)
 

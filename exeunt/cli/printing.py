@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from exeunt.files import SAVED_ELSEWHERE
+
 _MOST_OF_A_KIND, _MOST_VARIANTS = 3, 30
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
 _COLOURS = {"fail": "red", "warning": "yellow", "note": "blue"}
@@ -177,6 +179,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterabl
 
 def warnings(notices: Iterable[dict[str, Any]]) -> None:
     for notice in notices:
+        if notice["code"] == SAVED_ELSEWHERE:  # It was logged as it happened.
+            continue
         place = f" At {_point(notice['place'])}." if notice["place"] else ""
         click.echo(f"{click.style('Warning:', fg='yellow')} {notice['message']}{place}", err=True)
 

@@ -31,7 +31,8 @@ _SPEEDS = LinearSegmentedColormap.from_list("speed", ["#b3261e", "#e8820c", "#2a
 _LEAST_PIXELS = 2.5
 
 
-def write_film(result: Result, path: Path, storey: str | None) -> None:
+def write_film(result: Result, path: Path, storey: str | None) -> Path:
+    """Return the path that it got."""
     fps, longest, pixels = FILMS[path.suffix.casefold()]
     storeys, is_gif = storeys_named(result.storeys, [storey or "*"], "--storey"), path.suffix.casefold() == ".gif"
     if not (is_gif or shutil.which("ffmpeg")):
@@ -44,9 +45,10 @@ def write_film(result: Result, path: Path, storey: str | None) -> None:
         frames = _frames(result, tracks_of(result), storeys, fps, pace, pixels)
         first = next(frames)
         if is_gif:
-            first.save(draft, save_all=True, append_images=frames, duration=1000 // fps, loop=0)
+            first.save(draft.path, save_all=True, append_images=frames, duration=1000 // fps, loop=0)
         else:
-            _encode(chain([first], frames), first.size, fps, draft, path)
+            _encode(chain([first], frames), first.size, fps, draft.path, path)
+    return draft.target
 
 
 def _frames(

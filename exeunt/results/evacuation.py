@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numba
@@ -13,7 +13,7 @@ from exeunt.agents.simulation import Observer, Simulation
 from exeunt.agents.site import Site
 from exeunt.errors import Interrupted, SettingError
 from exeunt.fields.raster import cell_for
-from exeunt.files import publish, replacing
+from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
 from exeunt.floorplan.building import Building
 from exeunt.results.archive import NewArchive
@@ -114,12 +114,13 @@ class Evacuation:
             simulation.run(observers)
             return outcome()
         with replacing(output) as draft, stopping_gently(simulation):
-            with NewArchive(draft) as file:
+            with NewArchive(draft.path) as file:
                 recorder = TrajectoryRecorder(file, scenario.output.fps, simulation)
                 simulation.run([*observers, recorder] if scenario.output.fps else observers)
                 recorder.flush()
                 write_result(file, result := outcome(), site.surface_of[: len(site.counted)].tolist())
-            if simulation.must_stop:
-                publish(draft, place := output if result.complete else place_for_incomplete(output))
-                raise Interrupted(f"Stopped after {simulation.now:,.1f} s. What there is so far is in {place}.")
-        return result
+            if not result.complete:
+                draft.target = place_for_incomplete(output)
+        if simulation.must_stop:
+            raise Interrupted(f"Stopped after {simulation.now:,.1f} s. What there is so far is in {draft.target}.")
+        return replace(result, path=draft.target, warnings=(*result.warnings, *draft.notices()))

@@ -53,16 +53,18 @@ def export_result(result: Result, output: Path, what: str | None, storey: str | 
         usual += ["storeys", "stairs"] if result.stairs else []
         usual += [*own_pictures, *own_tables]
         files = {output / f"{kind}.{'png' if kind in draws else 'csv'}": kind for kind in ([what] if what else usual)}
+    saved = []
     for path, kind in files.items():
         if kind in draws:
-            save_figure(draws[kind](result, storeys), path)
+            saved.append(save_figure(draws[kind](result, storeys), path))
             continue
         with replacing(path) as draft:
             if kind == _TRAJECTORIES:
-                tables.write_trajectories(result, draft, storeys)
+                tables.write_trajectories(result, draft.path, storeys)
             else:
-                writes[kind](result, draft)
-    return list(files)
+                writes[kind](result, draft.path)
+        saved.append(draft.target)
+    return saved
 
 
 def _kinds_of_measures(result: Result) -> tuple[dict[str, Draw], dict[str, Write]]:
@@ -78,16 +80,18 @@ def export_building(storeys: Sequence[Storey], output: Path, storey: str | None)
     from exeunt.floorplan.dxf.clean import write_clean
 
     with replacing(output) as draft:
-        write_clean([storeys[number] for number in storeys_named(storeys, [storey or "*"], "--storey")], draft)
-    return [output]
+        write_clean([storeys[number] for number in storeys_named(storeys, [storey or "*"], "--storey")], draft.path)
+    return [draft.target]
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure, path: Path) -> Path:
+    """Return the path that it got."""
     if path.suffix.casefold() not in _PICTURE_SUFFIXES:
         raise ExeuntError(f"{path}: a picture's name must end in {', '.join(_PICTURE_SUFFIXES)}.")
     with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.
-        figure.savefig(draft, dpi=150)
+        figure.savefig(draft.path, dpi=150)
+    return draft.target
 
 
 def _kind_for(output: Path, what: str | None, draws: list[str], writes: list[str]) -> str:

@@ -58,8 +58,8 @@ def _recall(path: Path) -> Grid | None:
 def _keep(values: Grid, path: Path) -> None:
     """Those not used for longest make room. A cache that cannot be written costs only time."""
     with suppress(OSError, ExeuntError):
-        with replacing(path) as draft:
-            np.savez(draft, values=values)
+        with replacing(path, may_rename=False) as draft:
+            np.savez(draft.path, values=values)
         files = sorted(
             (stat.st_mtime, stat.st_size, each) for each in path.parent.glob("*.npz") if (stat := each.stat())
         )

@@ -19,6 +19,7 @@ from exeunt.errors import ExeuntError, Notice
 from exeunt.floorplan.building import Door, Room, Stair, StairEnd, Stairwell, Storey
 from exeunt.results.measure_store import read_measures, write_measures
 from exeunt.results.result import AreaSeries, DensityMap, Result, Table
+from exeunt.scenario.paths import locked, unreadable
 
 FORMAT_VERSION = 1
 TRAJECTORY = np.dtype(
@@ -184,7 +185,12 @@ def _opened(path: Path) -> Iterator[h5py.File]:
             if file.attrs["format_version"] > FORMAT_VERSION:
                 raise ExeuntError(f"{path}: written by a later Exeunt. Upgrade to open it.")
             yield file
+    except (BlockingIOError, PermissionError) as error:
+        raise unreadable(path, error) from error
     except (OSError, KeyError) as error:
+        # HDF5 tells of its own locks only in words.
+        if any(words in str(error).casefold() for words in ("unable to lock file", "already open for write")):
+            raise locked(path) from error
         raise ExeuntError(f"{path}: not an Exeunt result, or a damaged one. {cure}") from error
 
 

@@ -2,9 +2,11 @@
 
 import csv
 import math
+import shutil
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import numpy as np
 
@@ -90,8 +92,14 @@ def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], decimals: int | None = 4) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([_cell(value, decimals) for value in row] for row in chain([header], rows))
+    """As UTF-8. Excel reads accents right only after a byte order mark, so a table that is not all ASCII gets one."""
+    with TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as table:
+        csv.writer(table).writerows([_cell(value, decimals) for value in row] for row in chain([header], rows))
+        table.seek(0)
+        encoding = "utf-8" if all(map(str.isascii, table)) else "utf-8-sig"
+        table.seek(0)
+        with path.open("w", encoding=encoding, newline="") as file:
+            shutil.copyfileobj(table, file)
 
 
 def _cell(value: object, decimals: int | None) -> object:

@@ -52,4 +52,14 @@ def read_file(path: Path, most_bytes: int, advice: str) -> bytes:
 
 
 def unreadable(path: Path, error: OSError) -> ExeuntError:
+    # Windows reports a file that another program holds as it does a lack of rights.
+    if isinstance(error, BlockingIOError) or (isinstance(error, PermissionError) and os.access(path, os.R_OK)):
+        return locked(path)
     return ExeuntError(f"{path}: cannot be read ({error.strerror}). Check its name and its permissions.")
+
+
+def locked(path: Path) -> ExeuntError:
+    return ExeuntError(
+        f"{path}: the file is locked. Close it in the program that has it open, and try again. If none has, check "
+        "that you may read it."
+    )

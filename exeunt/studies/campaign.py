@@ -1,5 +1,6 @@
 """Carrying a study out: finding which runs are missing, doing them, and storing each as it ends."""
 
+import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack
@@ -10,6 +11,7 @@ import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.agents.roster import draw_roster
+from exeunt.crashes import crash_message
 from exeunt.errors import ExeuntError
 from exeunt.results.evacuation import Evacuation
 from exeunt.results.groundwork import Groundwork
@@ -38,6 +40,7 @@ class Campaign:
     def __init__(self, design: Design) -> None:
         self.design, self.done_now = design, 0
         self._identities, self._buildings = Identities(), Buildings()
+        self._logged: set[type[Exception]] = set()
         self.cases = list(map(self._case_of, design.variants))
         if all(case.fault for case in self.cases):
             raise ExeuntError(f"{design.path}: {design.label_of(design.variants[0])}: {self.cases[0].fault}")
@@ -83,13 +86,18 @@ class Campaign:
                     runner, total = runner or stack.enter_context(open_runner()), self.done_now + due
                     on_each(self.done_now, total)
                     for (identity, seed), outcome in runner.completed(self._jobs(folder, cases)):
-                        record, result = (
-                            (record_of_failure(outcome), None) if isinstance(outcome, Exception) else outcome
-                        )
+                        record, result = (self._failure(outcome), None) if isinstance(outcome, Exception) else outcome
                         folder.store(identity, seed, record, result)
                         self.done_now += 1
                         on_each(self.done_now, total)
                 cases = [case for case in cases if self._add_seeds(case, folder)]
+
+    def _failure(self, error: Exception) -> Record:
+        """The record of a run that raised this. The first unforeseen error of each type is also logged."""
+        if not isinstance(error, ExeuntError) and type(error) not in self._logged:
+            self._logged.add(type(error))
+            logging.getLogger("exeunt").warning("A run failed, and the study goes on. %s", crash_message(error))
+        return record_of_failure(error)
 
     def _case_of(self, variant: Variant) -> Case:
         seeds = self.design.study.seeds
@@ -126,7 +134,7 @@ class Campaign:
                 parcel = parcel_of(scenario, self._buildings.of(scenario))
             except Exception as error:
                 for seed in seeds:
-                    folder.store(case.identity, seed, record_of_failure(error))
+                    folder.store(case.identity, seed, self._failure(error))
                 self.done_now += len(seeds)
                 continue
             for seed in seeds:

@@ -4,14 +4,14 @@ import json
 import shutil
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from exeunt.errors import ExeuntError
-from exeunt.files import replacing
+from exeunt.files import replacing, save_text
 from exeunt.scenario.loading import as_toml
 from exeunt.scenario.settings import Plan, Scenario
 from exeunt.studies.identity import hash_of, run_name
@@ -38,7 +38,7 @@ class Folder:
     def store(self, identity: str, seed: int, record: Record, result: bytes | None = None) -> None:
         if result is not None:
             with replacing(self.result_path(identity, seed)) as draft:
-                draft.write_bytes(result)
+                draft.path.write_bytes(result)
         with self._ledger:
             self._ledger.execute("REPLACE INTO runs VALUES (?, ?, ?)", (identity, str(seed), json.dumps(record)))
 
@@ -49,9 +49,9 @@ class Folder:
         """Runs read these copies, so that editing a drawing changes neither a study under way nor an old row."""
         for drawing, digest in hashes.items():
             if not (target := self.path / _copy_name(drawing, digest)).exists():
-                with replacing(target) as draft:
-                    shutil.copyfile(drawing, draft)
-                    if hash_of(draft) != digest:
+                with replacing(target, may_rename=False) as draft:
+                    shutil.copyfile(drawing, draft.path)
+                    if hash_of(draft.path) != digest:
                         raise ExeuntError(f"{drawing}: changed while it was being read. Repeat this command.")
 
     def keep_scenario(self, identity: str, scenario: Scenario, hashes: Mapping[Path, str]) -> Scenario:
@@ -67,8 +67,7 @@ class Folder:
             )
 
         if not (target := self.path / scenario_name(identity)).exists():
-            with replacing(target) as draft:
-                draft.write_text(as_toml(with_copies(Path(".."))), encoding="utf-8")
+            save_text(target, as_toml(with_copies(Path(".."))), may_rename=False)
         return with_copies(self.path.resolve())
 
 
@@ -102,7 +101,8 @@ def open_folder(path: Path) -> Iterator[Folder]:
         ledger.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
         for own in ("", "scenarios", "drawings", "results"):
             for draft in (path / own).glob(".*-????????.partial.*"):
-                draft.unlink(missing_ok=True)
+                with suppress(OSError):
+                    draft.unlink()
         yield Folder(path, ledger)
 
 
@@ -129,6 +129,11 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.OperationalError as error:
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            raise ExeuntError(
+                f"{path / LEDGER}: is locked by another program. The finished runs are safe. "
+                "Close it there, and repeat this command."
+            ) from error
         raise ExeuntError(
             f"{path / LEDGER}: cannot be written ({error}). The finished runs are safe. "
             "Make room on the disk, or allow writing, and repeat this command."

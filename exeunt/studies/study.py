@@ -1,13 +1,13 @@
 """A study from start to end."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 from exeunt.errors import ExeuntError
-from exeunt.files import replacing
+from exeunt.files import save_text
 from exeunt.studies.campaign import Campaign
 from exeunt.studies.folder import SUMMARIES, open_folder
 from exeunt.studies.page import study_html
@@ -25,17 +25,19 @@ def run_study(
     open_runner: Callable[[], AbstractContextManager[Runner]],
     progress: Callable[[str, int, int], None],
 ) -> dict[str, Any]:
-    with open_folder(output) as folder:
+    with open_folder(output) as folder, _noting_what_is_kept(output):
         next_write = 0.0
 
         def on_each(done: int, total: int) -> None:
             nonlocal next_write
             if (started := monotonic()) >= next_write:
-                write_runs(campaign, folder)
+                with suppress(ExeuntError):  # Someone may be looking at it in Excel. The ledger has every run.
+                    write_runs(campaign, folder, may_rename=False)
                 next_write = monotonic() + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (monotonic() - started))
             if not done:  # They are of the runs as they were, and would mislead if this study were cut short.
                 for name in SUMMARIES:
-                    (output / name).unlink(missing_ok=True)
+                    with suppress(FileNotFoundError, PermissionError):
+                        (output / name).unlink()
             progress("Runs", done, total)
 
         try:
@@ -44,9 +46,19 @@ def run_study(
             with suppress(ExeuntError):
                 write_runs(campaign, folder)
             raise
+        files = [write_runs(campaign, folder)]
         summary = summarise(campaign, folder)
-        files = [write_runs(campaign, folder), *write_summaries(campaign, summary, output), output / "study.html"]
+        files += write_summaries(campaign, summary, output)
         document = document_of(campaign, summary)
-        with replacing(files[-1]) as draft:
-            draft.write_text(study_html(campaign.design, summary, document), encoding="utf-8")
+        files.append(save_text(output / "study.html", study_html(campaign.design, summary, document)))
     return document | {"files": [str(path) for path in files]}
+
+
+@contextmanager
+def _noting_what_is_kept(output: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(error, ExeuntError):
+            error.add_note(f"The runs that had finished are kept in {output}, and the same command goes on from them.")
+        raise

@@ -15,7 +15,7 @@ from exeunt.studies.runs import FAILED, FIGURES, OK
 from exeunt.studies.summary import Difference, Summary, as_text
 
 
-def write_runs(campaign: Campaign, folder: Folder) -> Path:
+def write_runs(campaign: Campaign, folder: Folder, *, may_rename: bool = True) -> Path:
     """Those that have ended, in the study's order. It holds no clock time, so it is the same however they were run."""
     records = (record for case in campaign.cases for _, record in campaign.records(case, folder))
     more = list(dict.fromkeys(name for record in records for name in record.get("more", ())))
@@ -30,7 +30,7 @@ def write_runs(campaign: Campaign, folder: Folder) -> Path:
                 yield [name, seed, *inputs, record["status"], *figures, record["reason"], *origin]
 
     header = ["run", "seed", *campaign.design.keys, "variant", "status", *FIGURES, *more]
-    return _write(folder.path / RUNS_TABLE, [*header, "reason", "scenario", "version"], rows())
+    return _write(folder.path / RUNS_TABLE, [*header, "reason", "scenario", "version"], rows(), may_rename)
 
 
 def write_summaries(campaign: Campaign, summary: Summary, folder: Path) -> list[Path]:
@@ -82,7 +82,7 @@ def _values_of(variant: Variant) -> list[Any]:
     return [value if type(value) in (int, float) else as_text(value) for value in variant.values.values()]
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> Path:
-    with replacing(path) as draft:
-        write_csv(draft, header, rows, decimals=None)
-    return path
+def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]], may_rename: bool = True) -> Path:
+    with replacing(path, may_rename=may_rename) as draft:
+        write_csv(draft.path, header, rows, decimals=None)
+    return draft.target

@@ -75,3 +75,12 @@ def test_a_building_of_storeys_is_stored_whole_and_given_to_pedpy_a_storey_at_a_
     floor = pedpy.load_walkable_area_from_ped_data_archive_hdf5(trajectory_file=path)
     assert tracks.data["id"].nunique() == 30
     assert pedpy.is_trajectory_valid(traj_data=tracks, walkable_area=floor)
+
+
+@pytest.mark.parametrize(("name", "start"), [("Entrée 東", b"\xef\xbb\xbfname,"), ("Entrance", b"name,")])
+def test_a_table_has_the_mark_that_excel_needs_only_if_it_has_accents(tmp_path, name, start):
+    scenario = room(3)
+    scenario["exits"][0]["name"] = name
+    [path] = exeunt.export(exeunt.run(scenario), output=tmp_path / "doors.csv")
+    assert path.read_bytes().startswith(start)
+    assert next(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))["name"] == name

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from matplotlib.figure import Figure
 
-from exeunt.files import replacing
+from exeunt.files import save_text
 from exeunt.results.exporting import save_figure
 from exeunt.results.result import Result, Table
 from exeunt.scenario.loading import as_toml, check_scenario
@@ -54,8 +54,7 @@ class Lab:
 
     def keep(self, name: str, figure: Figure) -> None:
         if self.folder:
-            self.files.append(self.folder / f"{name}.png")
-            save_figure(figure, self.files[-1])
+            self.files.append(save_figure(figure, self.folder / f"{name}.png"))
 
     def _seeds(self, seeds: int) -> range:
         return range(1, min(seeds, self.most_seeds or seeds) + 1)
@@ -65,8 +64,7 @@ class Lab:
             self.progress(name)
         scenario = check_scenario(tables, changes, folder=Path(), label=name)
         if self.folder:
-            with replacing(self.folder / "scenarios" / f"{name}.toml") as draft:
-                draft.write_text(as_toml(scenario), encoding="utf-8")
+            save_text(self.folder / "scenarios" / f"{name}.toml", as_toml(scenario))
         return scenario
 
 

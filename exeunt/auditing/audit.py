@@ -152,6 +152,7 @@ def audit_of(
     p95, has_premovement = percentile(times, 0.95), bool((people["premovement"] + people["entry_time"]).any())
     findings = [
         *run_findings.notice_findings(trials),
+        *(doubts.empty_floor_findings(given, floors) if scenario is not given else ()),
         *run_findings.aset_findings(p95, basis.settings.aset),
         *gaps,
         *doubts.assumption_findings(len(people), guessed, has_premovement),

@@ -79,10 +79,10 @@ def _gate_of(way: Passage, site: Site) -> int:
 
 
 def _survey_storey(layout: Layout, way: Way, unused: Geometry, brief: Brief) -> Survey | None:
-    nearest, cell = layout.field(way), layout.raster.cell
+    nearest, cell = _whole(layout.field(way), layout), layout.raster.cell
     has_choice = np.zeros(nearest.values.shape, bool)
     for target in way.targets if len(way.targets) > 1 else ():
-        other = layout.solve(way._replace(targets=frozenset([target])))
+        other = _whole(layout.solve(way._replace(targets=frozenset([target]))), layout)
         has_choice |= _parting(nearest.values, other.values, brief.angle)
     single = np.minimum(nearest.values, _distance_to(has_choice, np.isfinite(nearest.values), cell))
     is_measured = np.isfinite(nearest.values)
@@ -99,6 +99,14 @@ def _survey_storey(layout: Layout, way: Way, unused: Geometry, brief: Brief) -> 
         return Distances(_map_of(values, layout), tuple(walks))
 
     return Survey(distances(nearest.values, brief.travel_limit), distances(single, brief.single_limit))
+
+
+def _whole(field: Field, layout: Layout) -> Field:
+    """The field over the layout's whole grid. It comes cropped to the parts of the floor that its exits are on."""
+    values = np.full(layout.raster.wall_distance.shape, np.inf, np.float32)
+    row, column = (round(corner / layout.raster.cell) for corner in (field.y, field.x))
+    values[row : row + field.values.shape[0], column : column + field.values.shape[1]] = field.values
+    return field._replace(values=values, x=0.0, y=0.0)
 
 
 def _parting(nearest: Grid, other: Grid, angle: float) -> NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from exeunt.agents.areas import Floors
 from exeunt.auditing.basis import UNOCCUPIED, Basis, use_of
 from exeunt.auditing.findings import Finding, Severity, counted, listed, place_of
 from exeunt.auditing.spaces import Spaces
@@ -25,6 +26,12 @@ def gap_findings(spaces: Spaces, basis: Basis) -> Iterator[Finding]:
         message = f"The code does not permit this occupancy ({basis.occupancy.title}) without sprinklers."
         severity: Severity = "fail" if basis.settings.occupancy else "warning"
         yield Finding("sprinklers", severity, message, clause=basis.code.single_direction.clause)
+
+
+def empty_floor_findings(given: Scenario, floors: Floors) -> Iterator[Finding]:
+    """The floor that the code's load leaves out for lack of a way out. Runs with that load do not warn of it."""
+    for notice in floors.areas_of(given.people[0], "people[0]")[1]:
+        yield Finding(notice.code, "warning", notice.message, notice.place, notice.storey)
 
 
 def doubt_from(gaps: Sequence[Finding]) -> str:

@@ -1,7 +1,7 @@
 """The room graph of the whole building, with its people: who has which ways out, and who depends on a single one."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -52,7 +52,7 @@ class Passage:
 
 @dataclass(frozen=True)
 class Area:
-    """A room with those that can only be left through it, or a whole storey."""
+    """A room with those that can only be left through it, or a storey, or an unconnected part of a storey."""
 
     name: str
     storey: int
@@ -157,11 +157,24 @@ class Spaces:
         return areas
 
     def storeys(self) -> list[Area]:
-        return [
-            Area(storey_title(storey.name), number, tuple(self.on[number]), self.storey_exits[number], is_storey=True)
-            for number, storey in enumerate(self.building.storeys)
-            if self.storey_exits[number]
-        ]
+        """An area for each storey that has a storey exit, or for each of its unconnected parts.
+
+        An exit of one part is no way out for the people of another.
+        """
+        return [area for number in range(len(self.on)) if self.storey_exits[number] for area in self._parts_of(number)]
+
+    def _parts_of(self, number: int) -> Iterator[Area]:
+        spaces, title = self.on[number], storey_title(self.building.storeys[number].name)
+        graph = nx.restricted_view(self.of_storey(number), [OUTSIDE], [])
+        parts = list(nx.weakly_connected_components(graph))
+        # Whoever must cross another storey to come back to this one's exits is counted with its fullest part.
+        max(parts, key=lambda part: people_in(each for each in spaces if each in part)).update(set(spaces) - set(graph))
+        for part in parts:
+            own = tuple(space for space in spaces if space in part)
+            name = title
+            if len(parts) > 1:
+                name = f"{title} (the part with {self.name_of(max(own, key=lambda space: space.core.area))})"
+            yield Area(name, number, own, tuple(way for way in self.storey_exits[number] if way in part), True)
 
     def sole_ways(self) -> dict[Passage, list[Space]]:
         """Each passage without which some spaces have no way out of the building, with those spaces."""

@@ -47,13 +47,13 @@ def check_capacities(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check
 def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
     if (rule := basis.code.exit_loss) is None:
         return
-    findings = []
+    findings, storey_exits = [], [set(area.ways) for area in spaces.storeys()]
     for area in areas_to_check(spaces):
         *others, widest = sorted(area.ways, key=lambda way: capacity_of(way, basis))
         if not others or exits_needed(area.people, basis) < 2:
             continue
         shortages = [(widest, list(area.spaces), others)]
-        if set(area.ways) == set(spaces.storey_exits[area.storey]):
+        if set(area.ways) in storey_exits:
             shortages += _shortages(spaces.of_storey(area.storey), area.ways, basis, rule.share_left)
         found = []
         for lost, behind, ways in shortages:

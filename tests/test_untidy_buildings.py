@@ -1,0 +1,57 @@
+"""Seeded property tests of every command. EXEUNT_UNTIDY_BUILDINGS=200 runs more of them."""
+
+import json
+import os
+import re
+
+import pytest
+import tomli_w
+
+import exeunt
+from tests.untidy import random_drawing, random_scenario
+
+BUILDINGS = int(os.environ.get("EXEUNT_UNTIDY_BUILDINGS", "12"))
+
+
+def assert_no_missing_value(page):
+    text = re.sub(r"data:image[^\"]*", "", page.read_text(encoding="utf-8"))
+    assert not re.findall(r".{0,60}\b(?:nan|inf|None)\b.{0,20}", text)
+
+
+def take_through_every_command(source, folder):
+    reading = exeunt.inspect(source, picture=folder / "plan.png")
+    json.dumps(reading, allow_nan=False)
+    scenario = exeunt.init(source, output=folder / "written.toml") if source.suffix == ".dxf" else source
+    groups = exeunt.load(scenario).people
+    lack = "has no exit" if not any(storey["exits"] for storey in reading["storeys"]) else None
+    lack = lack or ("people: there are 0" if all(group.count == 0 for group in groups) else None)
+    if lack:
+        for command in (exeunt.run, exeunt.audit):
+            with pytest.raises(exeunt.ExeuntError, match=lack):
+                command(scenario)
+        return
+    result = exeunt.run(scenario, output=folder / "run.h5")
+    json.dumps(result.summary(), allow_nan=False)
+    assert result.evacuated + result.trapped + result.inside == len(result.people)
+    assert exeunt.view(result.path).stat().st_size
+    assert all(path.stat().st_size for path in exeunt.export(result.path, output=folder / "export"))
+    audit = exeunt.audit(source, output=folder / "report.html", runs=2, workers=1)
+    json.dumps(audit, allow_nan=False)
+    assert_no_missing_value(folder / "report.html")
+    if source == scenario and groups[0].count is not None:
+        assert audit["evacuation_time"]["by_seed"]["1"] == result.evacuation_time
+        assert result.trapped == result.at_refuge or "trapped" in {finding["code"] for finding in audit["findings"]}
+    if not any(storey["reachable_area"] for storey in reading["storeys"]):
+        assert "passed" not in {check["status"] for check in audit["checks"]}
+
+
+@pytest.mark.parametrize("seed", range(BUILDINGS))
+def test_an_untidy_scenario_gives_a_report_or_says_what_it_lacks(tmp_path, seed):
+    (tmp_path / "building.toml").write_text(tomli_w.dumps(random_scenario(seed)))
+    take_through_every_command(tmp_path / "building.toml", tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(BUILDINGS // 2))
+def test_an_untidy_drawing_gives_a_report_or_says_what_it_lacks(tmp_path, seed):
+    random_drawing(seed).saveas(tmp_path / "plan.dxf")
+    take_through_every_command(tmp_path / "plan.dxf", tmp_path)

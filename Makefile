@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validate reproduce release
+.PHONY: demo test lint survey bench validate reproduce release
 
 demo: .venv/installed
 	$(BIN)/exeunt inspect sample:school --picture demo/plan.png >/dev/null
@@ -20,6 +20,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# For some drawings only: make survey NAMES="market flat*"
+survey: .venv/installed-dev
+	set -f; $(BIN)/python scripts/survey.py $(NAMES)
+
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
@@ -28,6 +32,7 @@ validate: .venv/installed-bench .venv/installed-dev
 	$(BIN)/exeunt verify -o demo/verification.html
 	$(BIN)/pytest -q -m slow
 	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
+	EXEUNT_UNTIDY_BUILDINGS=100 $(BIN)/pytest -q -n auto tests/test_untidy_buildings.py
 
 # Status 3 says that a claim fails, which is a finding and no reason to stop.
 reproduce: .venv/installed

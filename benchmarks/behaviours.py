@@ -3,8 +3,9 @@
 from statistics import median
 
 import exeunt
-from benchmarks.hall import DT, HALL, PEOPLE, REPEATS, jupedsim_rate
+from benchmarks.hall import DT, HALL, PEOPLE, jupedsim_rate
 
+REPEATS = 3
 SEEING = {"run.model": "heuristic", "subgroups.size": [2, 3, 4], "wayfinding.knowledge": 0.3}
 # The hazards and the blocked exit are among the crowd, so that panic and news are spreading while it is timed.
 CATCHING = {"contagion": {}, "panic": {}, "hazards": [{"position": [30, 30]}, {"position": [70, 70]}]}

@@ -1,13 +1,16 @@
 """Agent-steps a second: 10,000 people at 1 per m² in a square hall with a 4 m exit."""
 
+from functools import partial
 from statistics import median
 
 import shapely
 
 import exeunt
+from benchmarks.alternating import ROUNDS, in_turn, ratio
 from benchmarks.peer import DEFAULT_DT, jupedsim_timing
+from exeunt.scenario.settings import Run
 
-PEOPLE, DT, SECONDS, REPEATS = 10_000, DEFAULT_DT, 10.0, 3
+PEOPLE, DT, SECONDS = 10_000, DEFAULT_DT, 10.0
 
 
 def hall_of(people: int) -> dict:
@@ -28,7 +31,7 @@ def rate_of(timing: dict[str, float]) -> float:
 
 
 def exeunt_rate(threads: int, dt: float) -> float:
-    return median(rate_of(exeunt.run(HALL, threads=threads, overrides={"run.dt": dt}).timing) for _ in range(REPEATS))
+    return rate_of(exeunt.run(HALL, threads=threads, overrides={"run.dt": dt}).timing)
 
 
 def jupedsim_rate(*, social_force: bool = False, seconds: float = SECONDS) -> float:
@@ -36,10 +39,11 @@ def jupedsim_rate(*, social_force: bool = False, seconds: float = SECONDS) -> fl
 
 
 def main() -> None:
-    print(f"Hall of {PEOPLE:,}, first {SECONDS:g} s. Million agent-steps a second, and the ratio to JuPedSim:")
-    peer = jupedsim_rate()
-    print(f"  JuPedSim, dt = {DT}            {peer / 1e6:6.2f}")
-    for dt in (DT, 0.05):
-        for threads in (1, 2):
-            rate = exeunt_rate(threads, dt)
-            print(f"  Exeunt, dt = {dt}, threads = {threads} {rate / 1e6:6.2f} {rate / peer:6.1f}×")
+    print(f"Hall of {PEOPLE:,}, first {SECONDS:g} s. Million agent-steps a second and the ratio to JuPedSim,")
+    print(f"as medians of {ROUNDS} alternating runs:")
+    ours = {(dt, threads): partial(exeunt_rate, threads, dt) for dt in (Run().dt, DT) for threads in (2, 1)}
+    rates = in_turn({None: jupedsim_rate} | ours)
+    print(f"  JuPedSim, dt = {DT}            {median(rates[None]) / 1e6:6.2f}")
+    for dt, threads in ours:
+        own = rates[dt, threads]
+        print(f"  Exeunt, dt = {dt}, threads = {threads} {median(own) / 1e6:6.2f} {ratio(own, rates[None])}")

@@ -1,23 +1,26 @@
 """Counting what a drawing's blocks expand to, from the block table alone."""
 
-from ezdxf.document import Drawing as Document
+from collections.abc import Collection
+
 from ezdxf.entities.insert import Insert
 
 from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf.tables import Tables
 from exeunt.limits import MOST_ENTITIES, MOST_NESTING
 
 
 class BlockCensus:
     """Refuses blocks that cannot be expanded. Those that nothing inserts do not count."""
 
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
         self._sizes: dict[str, int] = {}
         self._depths: dict[str, int] = {}
         self._total = 0
 
-    def check(self, name: str, within: tuple[str, ...] = ()) -> None:
-        """`within` are the layout and the blocks that lead to this one."""
+    def check(self, name: str, within: tuple[str, ...] = ()) -> str:
+        """The key under which the block was counted. `within` are the layout and the blocks that lead to this one."""
+        block, name = self._tables.block(name), self._tables.decoder.decode(name)
         key, chain = name.lower(), (*within, name)
         if key in (outer := [each.lower() for each in within]):
             raise ExeuntError(
@@ -30,19 +33,18 @@ class BlockCensus:
                 "and export again."
             )
         if key not in self._sizes:
-            self._count(key, chain)
+            self._count(key, block or (), chain)
+        return key
 
-    def _count(self, key: str, chain: tuple[str, ...]) -> None:
-        entities = self._document.blocks.get(key) or ()
+    def _count(self, key: str, entities: Collection[object], chain: tuple[str, ...]) -> None:
         size, depth = len(entities), 0
         for insert in entities:
             if isinstance(insert, Insert) and insert.dxf.hasattr("name") and not insert.dxf.invisible:
-                self.check(inner := insert.dxf.name, chain)
+                inner = self.check(insert.dxf.name, chain)
                 copies = abs(insert.dxf.row_count * insert.dxf.column_count) if insert.mcount > 1 else 1
-                size += copies * (1 + len(insert.attribs) + self._sizes[inner.lower()]) - 1
-                depth = max(depth, 1 + self._depths[inner.lower()])
+                size += copies * (1 + len(insert.attribs) + self._sizes[inner]) - 1
+                depth = max(depth, 1 + self._depths[inner])
         self._sizes[key], self._depths[key] = size, depth
-        # Each block is expanded once on its own before it is placed, so each takes its memory.
         self._total += size
         if self._total > MOST_ENTITIES:
             raise ExeuntError(

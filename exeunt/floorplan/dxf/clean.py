@@ -53,17 +53,17 @@ def write_clean(storeys: Sequence[Storey], path: Path) -> None:
 
 
 def is_clean(drawing: Drawing) -> bool:
-    return any(stroke.layer == "EXEUNT-0-WALL" for stroke in drawing.strokes)
+    return any(stroke.layer.upper() == "EXEUNT-0-WALL" for stroke in drawing.strokes)
 
 
 def read_clean(drawing: Drawing, region: tuple[float, float, float, float] | None) -> Building:
     strokes: dict[tuple[int, str], list[Stroke]] = defaultdict(list)
     labels: dict[tuple[int, str], list[Label]] = defaultdict(list)
     for stroke in drawing.strokes:
-        if layer := _LAYER.fullmatch(stroke.layer):
+        if layer := _LAYER.fullmatch(stroke.layer.upper()):
             strokes[int(layer[1]), layer[2]].append(stroke)
     for label in drawing.labels:
-        if layer := _LAYER.fullmatch(label.layer):
+        if layer := _LAYER.fullmatch(label.layer.upper()):
             labels[int(layer[1]), layer[2]].append(label)
     storeys = []
     for number in sorted(number for number, kind in strokes if kind == "WALL"):
@@ -126,7 +126,11 @@ def _stairwells(strokes: list[Stroke]) -> tuple[Stairwell, ...]:
     for block, parts in _by_block(strokes).items():
         lines = {stroke.layer.rpartition("-")[2]: LineString(stroke.points) for stroke in parts}
         outlines = [stroke for stroke in parts if stroke.layer.endswith("STAIR")]
-        if (figures := re.fullmatch(r"STAIR-\d+-\d+-(\d+)-(\d+)", "".join(block))) and outlines and "PATH" in lines:
+        if (
+            (figures := re.fullmatch(r"STAIR-\d+-\d+-(\d+)-(\d+)", "".join(block).upper()))
+            and outlines
+            and "PATH" in lines
+        ):
             risers, width = np.array(figures.groups(), int).tolist()
             wells.append(
                 Stairwell(_area(outlines), lines["PATH"], width / 1000, risers, lines.get("DOWN"), lines.get("UP"))

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -166,9 +167,7 @@ def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
     for stroke in strokes:
         pieces = [stroke.points[start : start + 2] for start in range(len(stroke.points) - 1)]
         rest = [piece for piece in pieces if piece.tobytes() not in keys]
-        kept += (
-            [stroke] if len(rest) == len(pieces) else [stroke.moved(p, 1, stroke.layer, stroke.blocks) for p in rest]
-        )
+        kept += [stroke] if len(rest) == len(pieces) else [replace(stroke, points=piece) for piece in rest]
     return kept
 
 

@@ -14,7 +14,10 @@ from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from exeunt.errors import ExeuntError
+from exeunt.floorplan.dxf.code_pages import UTF8, TextDecoder, codec_of
 from exeunt.floorplan.dxf.drawing import Findings
+from exeunt.floorplan.dxf.entities import stored_text
+from exeunt.floorplan.dxf.escapes import unescaped
 from exeunt.limits import MOST_DRAWING_BYTES, MOST_ENTITIES
 from exeunt.scenario.paths import read_file
 
@@ -28,18 +31,24 @@ ENTITY_START = re.compile(rb"\n *0\r?\n3?[A-Z]")
 """The group code 0 and a type's name. After a value of 0 comes a group code, which is a number."""
 
 
-def open_document(path: Path, findings: Findings) -> Document:
-    """The parsed file, repaired if need be."""
+def open_document(path: Path, findings: Findings) -> tuple[Document, TextDecoder]:
+    """The parsed file, repaired if need be, and the decoder for its names and labels."""
     _check_before_parsing(path)
     try:
-        return ezdxf.readfile(path)
+        document = ezdxf.readfile(path)
+        parsed_as = UTF8 if _is_unicode(document) else document.encoding
     except Exception:  # The parser raises anything from KeyError to StopIteration on a damaged file.
         try:
-            document, _ = recover.read(BytesIO(DECIMAL_COMMA.sub(rb"\1.", path.read_bytes())))
+            content = DECIMAL_COMMA.sub(rb"\1.", path.read_bytes())
+            document, _ = recover.read(BytesIO(content))
+            parsed_as = recover.detect_encoding(recover.bytes_loader(BytesIO(content)))
         except Exception as error:
-            raise ExeuntError(f"{path}: the DXF file is damaged beyond repair ({error}). {EXPORT_AGAIN}") from error
-    findings.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
-    return document
+            cause = unescaped(str(error))
+            raise ExeuntError(f"{path}: the DXF file is damaged beyond repair ({cause}). {EXPORT_AGAIN}") from error
+        findings.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
+    code_page = codec_of(str(document.header.get("$DWGCODEPAGE", "")))
+    texts = _names_and_labels(document)
+    return document, TextDecoder(texts, parsed_as=parsed_as, code_page=code_page, is_unicode=_is_unicode(document))
 
 
 @contextmanager
@@ -52,6 +61,21 @@ def quiet_parser() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
+
+
+def _is_unicode(document: Document) -> bool:
+    return (document.loaded_dxfversion or document.dxfversion) >= ezdxf.const.DXF2007
+
+
+def _names_and_labels(document: Document) -> Iterator[str]:
+    for entity in document.entitydb.values():
+        kind, attributes = entity.dxftype(), vars(entity.dxf)
+        yield from (attributes.get(key) or "" for key in ("layer", "linetype"))
+        if kind in ("LAYER", "LTYPE", "BLOCK_RECORD", "INSERT"):
+            yield attributes.get("name") or ""
+        elif kind in ("TEXT", "MTEXT", "ATTRIB"):
+            with suppress(Exception):  # A malformed entity is reported when it is read.
+                yield stored_text(entity)[0]
 
 
 def _check_before_parsing(path: Path) -> None:

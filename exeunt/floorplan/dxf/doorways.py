@@ -48,6 +48,8 @@ class Doorway:
     """For a mark or a panel: the user gave its layer's role."""
     depth: float = 0.0
     """For a mark, how far it reaches through the opening."""
+    hidden_by: str | None = None
+    """The layer that keeps CAD from showing its symbol."""
 
     @property
     def is_drawn(self) -> bool:
@@ -65,7 +67,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
     paired: set[Swing] = set()
     for first, second in _double_doors(swings):
         if not {first, second} & paired and (doorway := fit(first.hinge, second.hinge, walls, Sign.DOUBLE_SWING)):
-            doorways.append(_or_casement(doorway, first))
+            doorways.append(_or_casement(replace(doorway, hidden_by=first.hidden_by or second.hidden_by), first))
             paired |= {first, second}
     loose = []
     for swing in (swing for swing in swings if swing not in paired):
@@ -77,7 +79,8 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
                 misfit = abs(doorway.line.length - np.hypot(*(tip - swing.hinge))) + walls.distance(Point(tip))
                 options.append((0.3 * (doorway.cut is not None) + 0.2 * has_leaf + misfit, doorway))
         if options:
-            doorways.append(_or_casement(min(options, key=lambda option: option[0])[1], swing))
+            best = min(options, key=lambda option: option[0])[1]
+            doorways.append(_or_casement(replace(best, hidden_by=swing.hidden_by), swing))
         elif swing.named:
             loose.append(Point(swing.hinge))
     if loose:

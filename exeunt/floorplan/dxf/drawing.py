@@ -12,6 +12,8 @@ from exeunt.floorplan.building import Guess
 
 Points = NDArray[np.float64]
 
+FROZEN, OFF = "frozen", "switched off"
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Stroke:
@@ -25,16 +27,20 @@ class Stroke:
     pen_width: float = 0.0
     hatch_width: float = 0.0
     """For the outline of a hatch, the mean width of the hatched area."""
+    frozen_in: tuple[str, ...] = ()
+    """The frozen layers on which those blocks are inserted. Each hides all of its block."""
+    hidden_by: str | None = None
+    """The layer that keeps CAD from showing it, unless the user has asked for that layer."""
 
     @property
     def length(self) -> float:
         return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
 
-    def moved(self, points: Points, scale: float, layer: str, blocks: tuple[str, ...]) -> "Stroke":
-        return Stroke(points, layer, blocks, self.dashed, self.pen_width * scale, self.hatch_width * scale)
-
     def scaled(self, scale: float) -> "Stroke":
-        return self.moved(self.points * scale, scale, self.layer, self.blocks)
+        widths = self.pen_width * scale, self.hatch_width * scale
+        return Stroke(
+            self.points * scale, self.layer, self.blocks, self.dashed, *widths, self.frozen_in, self.hidden_by
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,7 @@ class Label:
     place: Points
     height: float
     layer: str
+    frozen_in: tuple[str, ...] = ()
 
     def scaled(self, scale: float) -> "Label":
         return replace(self, place=self.place * scale, height=self.height * scale)
@@ -54,6 +61,8 @@ class Dimension:
 
     length: float
     text: str
+    layer: str
+    frozen_in: tuple[str, ...] = ()
 
 
 @dataclass
@@ -64,7 +73,8 @@ class Drawing:
     labels: list[Label] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
     layers: set[str] = field(default_factory=set)
-    hidden_layers: set[str] = field(default_factory=set)
+    hidden_layers: dict[str, str] = field(default_factory=dict)
+    """For each, `FROZEN` or `OFF`."""
     header_unit: int = 0
 
 

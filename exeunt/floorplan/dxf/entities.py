@@ -1,261 +1,215 @@
-"""Flattening DXF entities and blocks into strokes, labels and dimensions."""
+"""What each block holds, read once and in the block's own frame."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
-from ezdxf import path as paths
-from ezdxf.document import Drawing as Document
-from ezdxf.entities.boundary_paths import EdgePath, LineEdge
-from ezdxf.lldxf.encoding import decode_dxf_unicode
-from ezdxf.math import Matrix44
+from ezdxf.math import Vec3
+from ezdxf.tools.text import fast_plain_mtext, plain_text
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.dxf.blocks import BlockCensus
-from exeunt.floorplan.dxf.drawing import Dimension, Drawing, Findings, Label, Points, Stroke
+from exeunt.floorplan.dxf.clips import clip_of
+from exeunt.floorplan.dxf.curves import LINES, hatch_width, pen_width, runs_of
+from exeunt.floorplan.dxf.drawing import Findings, Points
+from exeunt.floorplan.dxf.placement import FARTHEST, Clip, NoPlaceError, check_finite
+from exeunt.floorplan.dxf.tables import Tables
 from exeunt.limits import MOST_POINTS
 
-CURVES = {"ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "SOLID", "TRACE", "3DFACE"}
-CURVATURES = {
-    "CIRCLE": ("radius",),
-    "ARC": ("radius", "start_angle", "end_angle"),
-    "ELLIPSE": ("ratio", "start_param", "end_param"),
-}
 NEVER_BUILT = {
     *("POINT", "ATTDEF", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
     *("VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME", "LIGHT"),
 }
-CURVE_TOLERANCE = 3e-4
-"""How far a flattened curve may stray, as a share of its size: the unit is not known yet."""
-FARTHEST = 1e15
-"""In drawing units. Beyond this, a coordinate has no digits left for its fraction."""
+
+Normal = tuple[float, float, float]
 
 
-class _NoPlaceError(ValueError):
-    """A coordinate is infinite, huge or no number."""
+@dataclass(frozen=True, eq=False, slots=True)
+class Line:
+    layer: str
+    linetype: str
+    points: Points
+    normal: Normal
+    pen_width: float
+    hatch_width: float
 
 
-def flatten(document: Document, findings: Findings) -> Drawing:
-    """Everything drawn in model space; or, if that is empty, on the fullest sheet."""
-    flattener = _Flattener(document)
-    # By its block, since some programs write a file whose layout table lacks model space.
-    drawing = flattener.layout("*Model_Space")
-    if not drawing.strokes:
-        sheets = (block.name for block in document.blocks if block.name.casefold().startswith("*paper_space"))
-        drawing = max(map(flattener.layout, sheets), key=lambda sheet: len(sheet.strokes), default=drawing)
-    drawing.layers = {layer.dxf.name for layer in document.layers} | {stroke.layer for stroke in drawing.strokes}
-    drawing.hidden_layers = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
-    drawing.header_unit = document.header.get("$INSUNITS", 0)
-    if flattener.unread:
-        listed = ", ".join(f"{count} × {kind}" for kind, count in flattener.unread.most_common(6))
-        findings.warn(
-            "unread-objects",
-            f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
-            "and export again.",
-        )
-    if flattener.placeless:
-        findings.warn(
-            "bad-coordinates",
-            f"Left out, as their coordinates are huge or no numbers: {', '.join(flattener.placeless[:5])}"
-            f"{' and more' * (len(flattener.placeless) > 5)}. A wall or a door may be missing: check the picture, and "
-            "repair the drawing with your CAD program's AUDIT command.",
-        )
-    return drawing
+@dataclass(frozen=True, eq=False, slots=True)
+class Text:
+    layer: str
+    text: str
+    place: Points
+    normal: Normal
+    height: float
+    measures: float | None = None
+    """For the text of a dimension, the length that it stands for."""
 
 
-class _Flattener:
-    """Flattens each block once, in its own frame. Placing points by matrix is right for any mirror or stretch."""
+@dataclass(frozen=True, eq=False, slots=True)
+class Insert:
+    layer: str
+    linetype: str
+    block: str
+    content: list["Part"]
+    matrix: Points
+    offsets: list[Points]
+    """For each copy in an array, how far it is from the first."""
+    clip: Clip | None
+    attributes: list[Text]
+    description: str
 
-    def __init__(self, document: Document) -> None:
-        self.document = document
-        self.flattened: dict[str, Drawing] = {}
-        self.census = BlockCensus(document)
-        self.points = 0
-        self.unread: Counter[str] = Counter()
+
+Part = Line | Text | Insert
+
+
+class EntityReader:
+    """Reads blocks into parts, and keeps a list of what it could not read."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self._contents: dict[str, list[Part]] = {}
+        self._sizes: dict[str, int] = {}
+        self._points = 0
+        self._unread: Counter[str] = Counter()
+        self._doubtful_clips: list[str] = []
         self.placeless: list[str] = []
-        self.dashed_types = {
-            linetype.dxf.name.casefold()
-            for linetype in document.linetypes
-            if len(linetype.simplified_line_pattern()) > 1
-        }
-        self.layer_types = {layer.dxf.name: layer.dxf.linetype.casefold() for layer in document.layers}
 
-    def layout(self, name: str) -> Drawing:
-        self.census.check(name)
-        with np.errstate(all="ignore"):  # What overflows is left out and reported.
-            return self.block(name)
+    def content(self, name: str) -> list[Part]:
+        """The parts of the block or layout of this name."""
+        block, name = self._tables.block(name), self._tables.block_name(name)
+        if name not in self._contents:
+            if block is None or (block.block is not None and block.block.is_xref and not len(block)):
+                self._unread[f'missing block or external reference "{name}"'] += 1
+            parts = [part for entity in block or () for part in self._read(entity)]
+            self._contents[name], self._sizes[name] = parts, sum(map(self._size, parts))
+        return self._contents[name]
 
-    def block(self, name: str) -> Drawing:
-        if name not in self.flattened:
-            layout = self.document.blocks.get(name)
-            if layout is None or (layout.block is not None and layout.block.is_xref and not len(layout)):
-                self.unread[f'missing block or external reference "{name}"'] += 1
-                self.flattened[name] = Drawing()
-            else:
-                self.flattened[name] = self._gather(layout)
-        return self.flattened[name]
+    def report(self, findings: Findings) -> None:
+        if self._unread:
+            listed = ", ".join(f"{count} × {kind}" for kind, count in self._unread.most_common(6))
+            findings.warn(
+                "unread-objects",
+                f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
+                "and export again.",
+            )
+        if placeless := list(dict.fromkeys(self.placeless)):
+            findings.warn(
+                "bad-coordinates",
+                f"Left out, as their coordinates are huge or no numbers: {', '.join(placeless[:5])}"
+                f"{' and more' * (len(placeless) > 5)}. A wall or a door may be missing: check the picture, and "
+                "repair the drawing with your CAD program's AUDIT command.",
+            )
+        for doubt in dict.fromkeys(self._doubtful_clips):
+            findings.warn("doubtful-clip", f"{doubt}. Compare the picture with what your CAD program shows.")
 
-    def _gather(self, entities: Iterable[Any]) -> Drawing:
-        drawing = Drawing()
-        for entity in entities:
-            try:
-                self._add(entity, drawing)
-            except ExeuntError:
-                raise
-            except _NoPlaceError:
-                self.placeless.append(f'{entity.dxftype()} #{entity.dxf.handle} on layer "{entity.dxf.layer}"')
-            except Exception:  # One malformed entity must not cost the whole plan; it is reported.
-                self.unread[entity.dxftype()] += 1
-        return drawing
-
-    def _add(self, entity: Any, drawing: Drawing) -> None:
-        kind = entity.dxftype()
-        if kind in NEVER_BUILT or entity.dxf.get("invisible", 0):
-            return
-        if kind == "INSERT":
-            self._insert(entity, drawing)
-        elif kind in ("TEXT", "MTEXT", "ATTRIB"):
-            drawing.labels.append(_label(entity))
-        elif kind == "DIMENSION":
-            drawing.dimensions.extend(_dimensions(entity))
-        elif kind in CURVES or kind in ("LINE", "MLINE", "HATCH", "MPOLYGON"):
-            _check_finite(_curvature_of(entity))
-            runs = [run for run in _runs(entity) if len(run) > 1]
-            _check_finite(*runs)
-            self._count_points(sum(map(len, runs)))
-            hatch_width = _mean_width(runs) if kind in ("HATCH", "MPOLYGON") else 0.0
-            style = (self._is_dashed(entity), _pen_width(entity), hatch_width)
-            drawing.strokes.extend(Stroke(run, entity.dxf.layer, (), *style) for run in runs)
-        else:
-            self.unread[kind] += 1
-
-    def _insert(self, insert: Any, drawing: Drawing) -> None:
-        name, layer = insert.dxf.name, insert.dxf.layer
-        content = self.block(name)
-        self._count_points(insert.mcount * sum(len(stroke.points) for stroke in content.strokes))
-        points = np.concatenate(
-            [[[0, 0]], *(each.points for each in content.strokes), *([each.place] for each in content.labels)]
-        )
-        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
-            matrix = np.array(list(copy.matrix44().rows()))
-            linear, shift = matrix[:2, :2], matrix[3, :2]
-            _check_finite(linear, points @ linear + shift)
-            scale = float(np.sqrt(abs(np.linalg.det(linear))))
-            # What a block draws on layer 0 belongs to the layer of its insert.
-            for stroke in content.strokes:
-                own_layer = layer if stroke.layer == "0" else stroke.layer
-                placed = stroke.points @ linear + shift
-                drawing.strokes.append(stroke.moved(placed, scale, own_layer, (name, *stroke.blocks)))
-            for label in content.labels:
-                own_layer = layer if label.layer == "0" else label.layer
-                drawing.labels.append(Label(label.text, label.place @ linear + shift, label.height * scale, own_layer))
-            drawing.labels.extend(_label(attribute) for attribute in copy.attribs if not attribute.is_invisible)
-            drawing.dimensions.extend(replace(each, length=each.length * scale) for each in content.dimensions)
-
-    def _count_points(self, more: int) -> None:
-        self.points += more
-        if self.points > MOST_POINTS:
+    def _read(self, entity: Any) -> list[Part]:
+        try:
+            parts = list(self._parts(entity))
+        except ExeuntError:
+            raise
+        except NoPlaceError:
+            self.placeless.append(self._description(entity))
+            return []
+        except Exception:  # One malformed entity must not cost the whole plan; it is reported.
+            self._unread[self._tables.decoder.decode(entity.dxftype())] += 1
+            return []
+        self._points += sum(map(self._size, parts))
+        if self._points > MOST_POINTS:
             raise ExeuntError(
                 f"the lines and curves have over the limit of {MOST_POINTS:,} points. Delete large arrays and detailed "
                 "symbols, or export one floor plan alone."
             )
+        return parts
 
-    def _is_dashed(self, entity: Any) -> bool:
-        linetype = entity.dxf.linetype.casefold()
-        return (self.layer_types.get(entity.dxf.layer) if linetype == "bylayer" else linetype) in self.dashed_types
+    def _size(self, part: Part) -> int:
+        """How many points the part comes to."""
+        if isinstance(part, Insert):
+            return len(part.offsets) * self._sizes[part.block]
+        return len(part.points) if isinstance(part, Line) else 0
 
+    def _parts(self, entity: Any) -> Iterator[Part]:
+        kind = entity.dxftype()
+        if kind in NEVER_BUILT or entity.dxf.get("invisible", 0):
+            return
+        if kind == "INSERT":
+            yield self._insert(entity)
+        elif kind in ("TEXT", "MTEXT", "ATTRIB"):
+            yield self._text(entity)
+        elif kind == "DIMENSION":
+            yield from self._dimension_texts(entity)
+        elif kind in LINES:
+            runs, layer = runs_of(entity), self._tables.layer(entity.dxf.layer)
+            style = _normal(entity), pen_width(entity), hatch_width(entity, runs)
+            yield from (Line(layer, entity.dxf.linetype, run, *style) for run in runs)
+        else:
+            self._unread[self._tables.decoder.decode(kind)] += 1
 
-def _check_finite(*values: Any) -> None:
-    if not all((np.abs(each) < FARTHEST).all() for each in values):
-        raise _NoPlaceError
+    def _insert(self, insert: Any) -> Insert:
+        dxf, name = insert.dxf, self._tables.block_name(insert.dxf.name)
+        content, matrix = self.content(dxf.name), np.array(list(insert.matrix44().rows()))
+        # ezdxf finds no block whose name is escaped otherwise than the insert's, and so misses its base point.
+        if insert.block() is None and (block := self._tables.block(dxf.name)) is not None:
+            matrix[3, :3] -= np.array(block.block.dxf.base_point.xyz) @ matrix[:3, :3]
+        clip, doubt = clip_of(insert)
+        if doubt:
+            self._doubtful_clips.append(f'The clipping boundary of block "{name}" {doubt}')
+        attributes = [self._text(each) for each in insert.attribs if not (each.is_invisible or each.dxf.invisible)]
+        layer, description = self._tables.layer(dxf.layer), self._description(insert)
+        return Insert(layer, dxf.linetype, name, content, matrix, _offsets(insert), clip, attributes, description)
 
+    def _text(self, entity: Any) -> Text:
+        if entity.dxftype() == "MTEXT":
+            place, height = entity.dxf.insert, entity.dxf.char_height
+        else:
+            place, height = entity.ocs().to_wcs(entity.get_placement()[1]), entity.dxf.height
+        check_finite([place.x, place.y, height])
+        layer = self._tables.layer(entity.dxf.layer)
+        return Text(layer, " ".join(self._words(entity).split()), np.array(place.xyz), _normal(entity), height)
 
-def _curvature_of(entity: Any) -> list[float]:
-    """The numbers that bend a line. Given NaN for one, ezdxf draws a straight line or none, and says nothing."""
-    kind = entity.dxftype()
-    if kind == "LWPOLYLINE":
-        return [bulge for (bulge,) in entity.get_points("b")]
-    if kind == "POLYLINE":
-        return [vertex.dxf.bulge for vertex in entity.vertices]
-    if kind in ("HATCH", "MPOLYGON"):
-        edges = [edge for boundary in entity.paths for edge in getattr(boundary, "edges", ())]
-        bulges = [bulge for boundary in entity.paths for *_, bulge in getattr(boundary, "vertices", ())]
-        return bulges + [getattr(edge, name, 0) for edge in edges for name in ("ratio", *CURVATURES["ARC"])]
-    return [entity.dxf.get(name, 0) for name in CURVATURES.get(kind, ())]
+    def _dimension_texts(self, entity: Any) -> Iterator[Text]:
+        is_linear = entity.dimtype in (0, 1)
+        picture = self._tables.block(entity.dxf.get("geometry", "*"))
+        if is_linear and picture is not None and entity.dxf.hasattr("defpoint2"):
+            length = float(entity.get_measurement())
+            middle = np.array(entity.dxf.defpoint2.lerp(entity.dxf.defpoint3).xyz)
+            check_finite(length, middle[:2])
+            for text in picture.query("TEXT MTEXT"):
+                yield Text(self._tables.layer(entity.dxf.layer), self._words(text), middle, _normal(entity), 0, length)
 
+    def _words(self, entity: Any) -> str:
+        """Decoded first, as ezdxf would take an escape for a formatting code that runs to the next semicolon."""
+        text, is_mtext = stored_text(entity)
+        text = self._tables.decoder.decode(text, is_mtext=is_mtext)
+        return str(fast_plain_mtext(text) if is_mtext else plain_text(text))
 
-def _runs(entity: Any) -> Iterator[Points]:
-    kind = entity.dxftype()
-    if kind == "LINE":
-        yield np.array([entity.dxf.start.xyz[:2], entity.dxf.end.xyz[:2]])
-    elif kind == "MLINE" or (kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)):
-        for part in entity.virtual_entities():
-            yield from _runs(part)
-    elif kind == "LWPOLYLINE" and not entity.has_arc and entity.dxf.extrusion == (0, 0, 1):
-        points = np.array(entity.get_points("xy"), float).reshape(-1, 2)
-        yield np.concatenate([points, points[:1]]) if entity.closed else points
-    else:
-        for path in _hatch_edges(entity) if kind in ("HATCH", "MPOLYGON") else [paths.make_path(entity)]:
-            yield from (_flattened(part) for part in path.sub_paths() if len(part))
-
-
-def _hatch_edges(hatch: Any) -> Iterator[paths.Path]:
-    """A hatch's boundaries, less the lines by which ezdxf joins loose edges: those would be walls across the plan."""
-    ocs, elevation = hatch.ocs(), hatch.dxf.elevation.z
-    for boundary in hatch.paths:
-        if not isinstance(boundary, EdgePath) or not all(isinstance(edge, LineEdge) for edge in boundary):
-            yield paths.from_hatch_boundary_path(boundary, ocs, elevation)
-            continue
-        edges = shapely.MultiLineString(
-            [(tuple(edge.start), tuple(edge.end)) for edge in boundary if isinstance(edge, LineEdge)]
-        )
-        for run in shapely.get_parts(shapely.line_merge(edges)):
-            yield paths.from_vertices(ocs.to_wcs((x, y, elevation)) for x, y in run.coords)
-
-
-def _flattened(path: paths.Path) -> Points:
-    controls = np.array([vertex.xyz for vertex in path.control_vertices()])
-    size = float(np.ptp(controls[:, :2], axis=0).max())
-    if not path.has_curves or not size:
-        return controls[:, :2]
-    # ezdxf halves a curve in space until it is within the tolerance, which NaN and rounding errors never are.
-    _check_finite(controls)
-    tolerance = max(size * CURVE_TOLERANCE, np.abs(controls[:, :2]).max() * 1e-14)
-    in_plan = path.transform(Matrix44.scale(1, 1, 0)) if controls[:, 2].any() else path
-    return np.array([vertex.xyz[:2] for vertex in in_plan.flattening(tolerance, segments=6)])
-
-
-def _pen_width(entity: Any) -> float:
-    if entity.dxftype() == "LWPOLYLINE" and entity.has_width:
-        return float(entity.dxf.const_width or min(min(widths) for widths in entity.get_points("se")[:-1] or [(0,)]))
-    return float(entity.dxf.default_start_width) if entity.dxftype() == "POLYLINE" else 0.0
+    def _description(self, entity: Any) -> str:
+        handle = self._tables.decoder.decode(str(entity.dxf.handle))
+        return f'{entity.dxftype()} #{handle} on layer "{self._tables.layer(entity.dxf.layer)}"'
 
 
-def _mean_width(loops: list[Points]) -> float:
-    area = shapely.Polygon()
-    for loop in loops:
-        if len(loop) > 3:
-            area = area.symmetric_difference(shapely.Polygon(loop).buffer(0))
-    return float(2 * area.area / area.length) if area.length else 0.0
+def stored_text(entity: Any) -> tuple[str, bool]:
+    """The string of a TEXT, MTEXT or ATTRIB as the parser gives it, and whether it has MTEXT's formatting codes."""
+    if entity.dxftype() == "ATTRIB" and entity.has_embedded_mtext_entity:
+        entity = entity.virtual_mtext_entity()
+    return (entity.text, True) if entity.dxftype() == "MTEXT" else (entity.dxf.text, False)
 
 
-def _label(entity: Any) -> Label:
-    if entity.dxftype() == "MTEXT":
-        place, height = entity.dxf.insert, entity.dxf.char_height
-    else:
-        place, height = entity.ocs().to_wcs(entity.get_placement()[1]), entity.dxf.height
-    _check_finite([place.x, place.y, height])
-    text = decode_dxf_unicode(entity.plain_text())
-    return Label(" ".join(text.split()), np.array([place.x, place.y]), height, entity.dxf.layer)
+def _normal(entity: Any) -> Normal:
+    if not (entity.dxf.hasattr("extrusion") and 0 < entity.dxf.extrusion.magnitude < FARTHEST):
+        return 0.0, 0.0, 1.0
+    x, y, z = entity.dxf.extrusion.normalize().xyz
+    return x, y, z
 
 
-def _dimensions(entity: Any) -> Iterator[Dimension]:
-    is_linear = entity.dimtype in (0, 1)
-    picture = entity.get_geometry_block()
-    if is_linear and picture is not None and entity.dxf.hasattr("defpoint2"):
-        _check_finite(entity.get_measurement())
-        for text in picture.query("TEXT MTEXT"):
-            yield Dimension(float(entity.get_measurement()), text.plain_text())
+def _offsets(insert: Any) -> list[Points]:
+    """An array turns with its insert, but is not scaled with it."""
+    if insert.mcount <= 1:
+        return [np.zeros(3)]
+    dxf, ocs = insert.dxf, insert.ocs()
+    along, up = (
+        np.array(ocs.to_wcs(step.rotate_deg(dxf.rotation)).xyz)
+        for step in (Vec3(dxf.column_spacing, 0), Vec3(0, dxf.row_spacing))
+    )
+    rows, columns = dxf.row_count if dxf.row_spacing else 1, dxf.column_count if dxf.column_spacing else 1
+    return [row * up + column * along for row in range(rows) for column in range(columns)]

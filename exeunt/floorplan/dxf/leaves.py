@@ -16,7 +16,7 @@ HINGED, FREE = 0.2, 0.3
 """A leaf has one end so near a wall, and the other so far from any line."""
 
 
-def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Stroke], list[LineString]]:
+def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Stroke], list[Stroke]]:
     """The strokes of door layers without their lone leaves; and those, each from its hinge."""
     lines = lines_of(strokes)
     own, built = shapely.STRtree(lines), shapely.STRtree(lines_of(walls))
@@ -30,18 +30,21 @@ def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Strok
             is_free = set(own.query(Point(tip), "dwithin", 0.1)) <= set(group)
             is_free &= not len(built.query(Point(tip), "dwithin", FREE))
             if is_free and len(built.query(Point(hinge), "dwithin", HINGED)):
-                leaves.append(LineString([hinge, tip]))
+                leaves.append(replace(strokes[group[0]], points=np.array([hinge, tip])))
                 used.update(group.tolist())
     return [stroke for index, stroke in enumerate(strokes) if index not in used], leaves
 
 
-def with_leaves(gaps: list[Doorway], leaves: list[LineString]) -> list[Doorway]:
+def with_leaves(gaps: list[Doorway], leaves: list[Stroke]) -> list[Doorway]:
     """A gap is a drawn door if leaves that hang on its posts, and stand out of the wall, would close it."""
-    hinges = shapely.STRtree([Point(leaf.coords[0]) for leaf in leaves])
+    hinges = shapely.STRtree([Point(leaf.points[0]) for leaf in leaves])
 
-    def is_closed(gap: Doorway) -> bool:
+    def with_leaf(gap: Doorway) -> Doorway:
         hung = [leaves[n] for n in hinges.query(gap.line.boundary, "dwithin", HINGED + 0.1)]
-        lengths = [leaf.length for leaf in hung if not gap.line.dwithin(Point(leaf.coords[1]), FREE)]
-        return bool(lengths) and bool(np.abs(np.array([*lengths, sum(lengths)]) - gap.line.length).min() < 0.2)
+        hung = [leaf for leaf in hung if not gap.line.dwithin(Point(leaf.points[1]), FREE)]
+        lengths = [leaf.length for leaf in hung]
+        if not hung or np.abs(np.array([*lengths, sum(lengths)]) - gap.line.length).min() >= 0.2:
+            return gap
+        return replace(gap, sign=Sign.LEAF, hidden_by=hung[0].hidden_by if all(s.hidden_by for s in hung) else None)
 
-    return [replace(gap, sign=Sign.LEAF) if gap.sign is Sign.GAP and is_closed(gap) else gap for gap in gaps]
+    return [with_leaf(gap) if gap.sign is Sign.GAP else gap for gap in gaps]

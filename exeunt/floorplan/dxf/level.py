@@ -1,8 +1,8 @@
 """The steps of reading one plan as a storey, in order."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import count
+from dataclasses import dataclass, field, replace
+from itertools import count, product
 
 import shapely
 from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Point
@@ -24,6 +24,13 @@ from exeunt.floorplan.dxf.envelope import find_indoors, open_fronts, sides_withi
 from exeunt.floorplan.dxf.floor import door_on, usable_floor
 from exeunt.floorplan.dxf.furniture import footprints, furnished
 from exeunt.floorplan.dxf.gaps import gap_doorways, without_aisles
+from exeunt.floorplan.dxf.hidden_doors import (
+    at_openings,
+    hidden_door_layers,
+    layer_hiding,
+    report_hidden_doors,
+    without_discarded_doors,
+)
 from exeunt.floorplan.dxf.leaves import with_leaves
 from exeunt.floorplan.dxf.obstacles import Obstacles, find_obstacles
 from exeunt.floorplan.dxf.roles import is_door_block
@@ -45,7 +52,7 @@ class LevelReader:
 
     stated: Mapping[str, str]
     wall_layers: Collection[str]
-    hidden_layers: Collection[str]
+    hidden_layers: Mapping[str, str]
     findings: Findings
     furniture: bool = True
     typed_doors: Collection[LineString] = ()
@@ -58,8 +65,11 @@ class LevelReader:
             self.findings,
             room_labels([each for each in plan.labels if self.stated.get(each.layer) != "sign"]),
         )
+        if hidden := hidden_door_layers(plan):
+            trial = find_obstacles(plan, self.wall_layers, Findings())
+            plan = without_discarded_doors(plan, trial, self._doorways(plan, trial, Findings())[1])
         obstacles = find_obstacles(plan, self.wall_layers, findings)
-        walls, doorways = self._doorways(plan, obstacles)
+        walls, doorways = self._doorways(plan, obstacles, findings)
         shut = with_doors_shut(walls, doorways)
         indoors, leaks = find_indoors(shut)
         if leaks:
@@ -84,6 +94,7 @@ class LevelReader:
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])
         shapely.prepare(treads)
         inner = [each for each in enclosure.doors if each.sign is not Sign.GAP or not treads.dwithin(each.line, 0.25)]
+        report_hidden_doors(hidden, inner + enclosure.exits, self.hidden_layers, findings)
         openings = [doorway.line for doorway in inner + enclosure.exits]
 
         wells = find_stairwells(enclosure.floor, obstacles.flights, openings, plan.labels)
@@ -120,13 +131,17 @@ class LevelReader:
         report_doubts(storey, walls, [piece.representative_point() for piece in pieces] + named, findings)
         return storey
 
-    def _doorways(self, plan: Plan, obstacles: Obstacles) -> tuple[MultiPolygon, list[Doorway]]:
+    def _doorways(self, plan: Plan, obstacles: Obstacles, findings: Findings) -> tuple[MultiPolygon, list[Doorway]]:
         """Every doorway, from the surest kind of sign to the weakest, and the walls with revolving doors' casings."""
         walls = obstacles.walls
-        revolving = list(filter(None, (revolving_doorway(drum, walls) for drum in obstacles.drums)))
+        revolving = [
+            (replace(door[0], hidden_by=layer_hiding(drum, plan)), door[1])
+            for drum in obstacles.drums
+            if (door := revolving_doorway(drum, walls))
+        ]
         walls = merged([walls, *(casing for _, casing in revolving)]) if revolving else walls
         swings = [s for s in plan.swings if not any(drum.contains(Point(s.hinge)) for drum in obstacles.drums)]
-        doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, self.findings)
+        doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, findings)
         marks = without_leaves(plan.by_role["exit"], swings, door_layers=True)
         marked: list[Doorway] = []
         for certain in (True, False):
@@ -136,21 +151,23 @@ class LevelReader:
                     marked.append(found)
                 else:
                     message = "A mark on an exit layer spans no opening. If it is a way out, add it to [[exits]]."
-                    self.findings.warn("loose-mark", message, found)
-        for certain in (True, False):
+                    findings.warn("loose-mark", message, found)
+        joinery = [stroke for strokes in obstacles.joinery.values() for stroke in strokes]
+        for hidden_by, certain in product(dict.fromkeys(stroke.hidden_by for stroke in joinery), (True, False)):
             strokes = [
                 stroke
-                for strokes in obstacles.joinery.values()
-                for stroke in strokes
-                if (self.stated.get(stroke.layer) == "door" or is_door_block(stroke.blocks)) == certain
+                for stroke in joinery
+                if stroke.hidden_by == hidden_by
+                and (self.stated.get(stroke.layer) == "door" or is_door_block(stroke.blocks)) == certain
             ]
             panels = symbol_doorways(strokes, walls, Sign.PANEL, certain=certain)
             doorways += [
-                panel
+                replace(panel, hidden_by=hidden_by)
                 for panel in panels
                 if isinstance(panel, Doorway) and is_approachable(panel, walls) and not is_open_leaf(panel, swings)
             ]
-        return walls, distinct(marked + doorways + with_leaves(gap_doorways(walls), obstacles.leaves))
+        gaps = with_leaves(gap_doorways(walls), obstacles.leaves)
+        return walls, distinct(marked + at_openings(doorways, plan, obstacles) + gaps)
 
     def _named(self, prefix: str, doorways: list[Doorway], walkable: Geometry) -> tuple[Door, ...]:
         doors: list[Door] = []
@@ -161,6 +178,8 @@ class LevelReader:
                 door = Door(f"{prefix}{next(self.numbers[prefix])}", line)
                 doors.append(door)
                 evidence = doorway.sign.value + (", drawn over an uncut wall" if doorway.cut else "")
+                if doorway.hidden_by:
+                    evidence += f', on layer "{doorway.hidden_by}", which is {self.hidden_layers[doorway.hidden_by]}'
                 self.findings.guess(door.name, f"{kind}, {door.width:.2f} m wide", evidence)
                 is_weak = doorway.cut or doorway.sign in (Sign.GAP, Sign.WIDE_GAP)
                 if doorway.sign in (Sign.REVOLVING, Sign.JAMBS) or (kind == "exit" and is_weak):
@@ -169,7 +188,7 @@ class LevelReader:
         return tuple(doors)
 
     def _ink(self, plan: Plan) -> MultiLineString:
-        lines = lines_of([s for strokes in plan.by_role.values() for s in strokes if s.layer not in self.hidden_layers])
+        lines = lines_of([s for strokes in plan.by_role.values() for s in strokes if not s.hidden_by])
         return shapely.multilinestrings(
             shapely.simplify(lines[shapely.length(lines) > 0.02], 0.005, preserve_topology=False)
         )

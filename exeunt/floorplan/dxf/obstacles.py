@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from shapely import LineString, MultiPolygon, Polygon
+from shapely import MultiPolygon, Polygon
 
 from exeunt.floorplan.dxf import clutter
 from exeunt.floorplan.dxf.drawing import Findings, Stroke
@@ -26,7 +26,7 @@ class Obstacles:
     furniture: list[Stroke]
     flights: list[Flight]
     drums: list[Polygon]
-    leaves: list[LineString]
+    leaves: list[Stroke]
 
 
 def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings) -> Obstacles:

@@ -17,13 +17,15 @@ from exeunt.floorplan.building import Building, Storey
 from exeunt.floorplan.dxf.clean import is_clean, read_clean
 from exeunt.floorplan.dxf.document import open_document, quiet_parser
 from exeunt.floorplan.dxf.drawing import Drawing, Findings
-from exeunt.floorplan.dxf.entities import flatten
+from exeunt.floorplan.dxf.flattening import flatten
 from exeunt.floorplan.dxf.level import LevelReader
 from exeunt.floorplan.dxf.roles import UNNAMED, blocking_layers, sort_by_name, stated_roles
 from exeunt.floorplan.dxf.sheet import Plan, find_plans, within
 from exeunt.floorplan.dxf.strays import without_outliers, without_strays
 from exeunt.floorplan.dxf.swings import find_swings
+from exeunt.floorplan.dxf.tables import Tables
 from exeunt.floorplan.dxf.units import check_unit, settle_unit
+from exeunt.floorplan.dxf.visibility import as_shown
 
 LEAF_LENGTHS = (0.28, 1.6)
 
@@ -59,13 +61,13 @@ def read_plan(
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
     findings = Findings()
     with quiet_parser():
-        document = open_document(Path(path), findings)
+        document, decoder = open_document(Path(path), findings)
     try:
-        drawing = flatten(document, findings)
+        drawing = flatten(Tables(document, decoder), findings)
         if is_clean(drawing):
             return read_clean(drawing, region)
-        stated = stated_roles(layers, drawing)
-        sheet, scale = _in_metres(drawing, stated, metres_per_unit, findings)
+        stated = stated_roles(layers, drawing, findings)
+        sheet, scale = _in_metres(as_shown(drawing, stated), stated, metres_per_unit, findings)
         if region is None:
             plans = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, findings)), findings)
         else:
@@ -100,11 +102,7 @@ def _in_metres(
     return Plan(
         defaultdict(list, {role: [stroke.scaled(scale) for stroke in strokes] for role, strokes in by_role.items()}),
         [swing.scaled(scale) for swing in swings if LEAF_LENGTHS[0] < swing.radius * scale < LEAF_LENGTHS[1]],
-        [
-            each.scaled(scale)
-            for each in drawing.labels
-            if each.layer not in drawing.hidden_layers or each.layer in stated
-        ],
+        [each.scaled(scale) for each in drawing.labels],
     ), scale
 
 
@@ -131,7 +129,8 @@ def _storeys(plans: list[Plan], reader: LevelReader) -> list[Storey]:
 
 def _no_floor(cause: str, findings: Findings) -> ExeuntError:
     unit = "".join(f" (the unit was read as {guess.choice})" for guess in findings.guesses if guess.subject == "unit")
-    unread = "".join(f" {notice.message}" for notice in findings.warnings if notice.code == "unread-objects")
+    causes = ("unread-objects", "hidden-walls")
+    unread = "".join(f" {notice.message}" for notice in findings.warnings if notice.code in causes)
     return ExeuntError(
         f'{cause}{unit}. Check plan.units, and give the layers of walls and windows the role "wall" in '
         f"[plan.layers].{unread}"

@@ -9,6 +9,7 @@ import shapely
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.floorplan.dxf.drawing import Drawing, Findings, Stroke
+from exeunt.floorplan.dxf.escapes import unescaped
 from exeunt.floorplan.dxf.shapes import lines_of
 from exeunt.floorplan.dxf.thickness import facing_widths
 from exeunt.floorplan.dxf.words import Entry, look_up
@@ -17,6 +18,7 @@ ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "vo
 UNNAMED = "unnamed"
 """The role of strokes whose names say nothing, until their geometry has been weighed."""
 BUILT = ("wall", "window", "door", "opening", "exit", "stairs", "void", "furniture", UNNAMED)
+JOINERY = ("door", "window", "opening")
 
 ByRole = defaultdict[str, list[Stroke]]
 
@@ -25,45 +27,85 @@ NAMED_WALL_SHARE = 0.15
 WIDEST_WALL = 0.8
 
 
-def stated_roles(layers: Mapping[str, str], drawing: Drawing) -> dict[str, str]:
+def stated_roles(layers: Mapping[str, str], drawing: Drawing, findings: Findings) -> dict[str, str]:
     """The user's role for each layer that a glob matches. Of two globs, the later wins."""
-    stated = {}
+    stated, named = {}, set()
     for glob, role in layers.items():
         if role not in ROLES:
             raise ExeuntError(
                 f'layer "{glob}": "{role}" is not a role.{did_you_mean(role, ROLES)} Choose from {", ".join(ROLES)}.'
             )
-        matches = [name for name in drawing.layers if name == glob or fnmatchcase(name.casefold(), glob.casefold())]
+        pattern = unescaped(glob).casefold()
+        named |= (exact := {name for name in drawing.layers if name.casefold() == pattern})
+        matches = [name for name in drawing.layers if name in exact or fnmatchcase(name.casefold(), pattern)]
         if not matches:
             raise ExeuntError(
                 f'no layer matches "{glob}".{did_you_mean(glob, drawing.layers)} `exeunt inspect` lists the layers.'
             )
         stated.update(dict.fromkeys(matches, role))
+    in_use = {layer for stroke in drawing.strokes for layer in (stroke.layer, *stroke.frozen_in)}
+    for layer in sorted(stated.keys() & drawing.hidden_layers.keys() & in_use - named):
+        if stated[layer] != "ignore":
+            findings.warn(
+                "hidden-layer-read",
+                f'Layer "{layer}" is {drawing.hidden_layers[layer]}, but was read, as a glob in [plan.layers] matches '
+                f'it. To leave it out, add "{layer}" = "ignore" after that glob.',
+            )
     return stated
 
 
 def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings) -> ByRole:
-    """The strokes by role, as far as names tell."""
-    layer_roles = dict(stated)
-    for layer in sorted({stroke.layer for stroke in drawing.strokes} - stated.keys()):
-        rule = _rule_for(layer)
-        # Layers of doors and windows are often switched off for a print, and the openings are still there.
-        if layer in drawing.hidden_layers and not (rule and rule.value in ("door", "window", "opening")):
-            layer_roles[layer] = "ignore"
-            findings.guess(f"layer {layer}", "ignore", "it is switched off")
-            if rule and rule.value == "wall":
-                findings.warn("hidden-walls", f'Layer "{layer}" is switched off. If its walls stand, set it to "wall".')
-        elif rule:
-            layer_roles[layer] = rule.value
-            findings.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}")
+    """The strokes by role, as far as names tell. Of the hidden ones, only doors and windows have any but "ignore"."""
     by_role: ByRole = defaultdict(list)
+    hidden_roles: defaultdict[str, set[str]] = defaultdict(set)
+    layer_roles = {layer: rule.value for layer in drawing.layers if (rule := _rule_for(layer))} | dict(stated)
+    # Layers of doors and windows are often switched off for a print, and the openings are still there.
+    still_there = {layer for layer in drawing.hidden_layers if layer not in stated and is_joinery_layer(layer)}
     for stroke in drawing.strokes:
         role = layer_roles.get(stroke.layer, UNNAMED)
         # A blanket "wall" from the user must not turn the door blocks on that layer into walls.
         if role != "ignore" and stated.get(stroke.layer, "wall") == "wall":
             role = _block_role(stroke.blocks, role)
+        if stroke.hidden_by:
+            hidden_roles[stroke.hidden_by].add(role)
+            role = role if stroke.hidden_by in still_there and role in JOINERY else "ignore"
         by_role[role].append(stroke)
+    for layer in sorted({stroke.hidden_by or stroke.layer for stroke in drawing.strokes} - stated.keys()):
+        rule, state = _rule_for(layer), drawing.hidden_layers.get(layer)
+        if state and layer not in still_there:
+            findings.guess(f"layer {layer}", "ignore", f"it is {state}")
+            _warn_of_left_out(layer, state, hidden_roles[layer], findings)
+        elif rule:
+            though = f", though it is {state}" if state else ""
+            findings.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}{though}")
+    if glazed := sorted(layer for layer in still_there if hidden_roles[layer] & {"window", "opening"}):
+        listed = ", ".join(f'"{layer}" ({drawing.hidden_layers[layer]})' for layer in glazed)
+        findings.warn(
+            "hidden-windows",
+            f"The windows on {listed} block, though CAD does not show them. If they are not built, give those layers "
+            'the role "ignore" in [plan.layers].',
+        )
     return by_role
+
+
+def is_joinery_layer(layer: str) -> bool:
+    """Whether the layer is named for doors or windows."""
+    rule = _rule_for(layer)
+    return rule is not None and rule.value in JOINERY
+
+
+def _warn_of_left_out(layer: str, state: str, roles: set[str], findings: Findings) -> None:
+    """`roles` are those that the layer's strokes would have if they were shown."""
+    if roles & {"wall", "window"}:
+        message = f'Layer "{layer}" is {state}. If its walls stand, set it to "wall" in [plan.layers].'
+        findings.warn("hidden-walls", message)
+    elif roles & {"door", "opening", "exit"}:
+        role = "exit" if roles == {"exit"} else "door"
+        findings.warn(
+            "hidden-doors",
+            f'Layer "{layer}" is {state}, so its {role}s were left out. To use them, give it the role "{role}" in '
+            "[plan.layers].",
+        )
 
 
 def could_block(stroke: Stroke) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import shapely
@@ -31,6 +31,7 @@ class Swing:
     """Whether a layer or block name says that this is a door."""
     glazed: bool = False
     """Whether one says that it is a window, as many plans do of their doors too."""
+    hidden_by: str | None = None
 
     @property
     def radius(self) -> float:
@@ -48,13 +49,17 @@ def find_swings(by_role: ByRole) -> list[Swing]:
         return []
     middles, ends = KDTree(lines.mean(axis=1)), KDTree(lines.reshape(-1, 2))
     swings: dict[tuple[float, ...], Swing] = {}
-    for role in roles:
+    # Visible swings first, so that a hidden copy does not take the place of one.
+    hiding = sorted({stroke.hidden_by for role in roles for stroke in by_role[role] if stroke.hidden_by})
+    for hidden_by, role in product([None, *hiding], roles):
         named = role in ("door", "opening", "exit")
-        for arc in (run for points in _curves(by_role[role]) for run in _smooth_runs(points)):
+        strokes = [stroke for stroke in by_role[role] if stroke.hidden_by == hidden_by]
+        for arc in (run for points in _curves(strokes) for run in _smooth_runs(points)):
             if swing := _swing(arc, lines, middles, ends, named=named):
                 step = 2.0 ** np.round(np.log2(swing.radius / 50))
                 place = np.concatenate([swing.hinge, swing.arc[0] + swing.arc[-1]])
-                swings.setdefault(tuple(np.round(place / step)), replace(swing, glazed=role == "window"))
+                swing = replace(swing, glazed=role == "window", hidden_by=hidden_by)
+                swings.setdefault(tuple(np.round(place / step)), swing)
     return list(swings.values())
 
 

@@ -40,3 +40,35 @@ def widths(doors):
 
 def codes(building):
     return {notice.code for notice in building.warnings}
+
+
+def hall(version="R2010", *, openings=(), walls="A-WALL"):
+    """A hall of 30 × 10 m in 0.2 m walls, with a 1 m exit to the west, and gaps where these boxes are."""
+    document = ezdxf.new(version, setup=["linetypes"], units=0 if version == "R12" else 6)
+    spaces = [shapely.box(0, 0, 30, 10), shapely.box(-0.2, 4.5, 0, 5.5), *(shapely.box(*box) for box in openings)]
+    outline = shapely.box(-0.2, -0.2, 30.2, 10.2).difference(shapely.union_all(spaces))
+    for ring in shapely.get_rings(shapely.get_parts(outline)):
+        document.modelspace().add_polyline2d(ring.coords, dxfattribs={"layer": walls})
+    swing(document.modelspace(), 0, 4.5, "A-DOOR")
+    return document
+
+
+def swing(layout, x, y, layer):
+    """A 1 m door that shuts from (x, y) northwards, and opens to the east."""
+    layout.add_arc((x, y), 1, 0, 90, dxfattribs={"layer": layer})
+    layout.add_line((x, y), (x + 1, y), dxfattribs={"layer": layer})
+
+
+def partition(layout, x=15, **attributes):
+    """A 0.2 m wall right across the hall."""
+    for face in (x, x + 0.2):
+        layout.add_line((face, 0), (face, 10), dxfattribs={"layer": "A-WALL"} | attributes)
+
+
+def areas(building):
+    """Of the rooms, to the square metre, smallest first."""
+    return sorted(round(room.floor.area) for storey in building.storeys for room in storey.rooms)
+
+
+def message(building, code):
+    return " ".join(notice.message for notice in building.warnings if notice.code == code)

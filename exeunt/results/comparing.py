@@ -9,8 +9,11 @@ from scipy.spatial import KDTree
 from exeunt.errors import ExeuntError
 from exeunt.results.result import Result, Table
 from exeunt.results.store import frame_rate, trajectory_blocks
+from exeunt.results.track_headers import METRES_IN, frame_rate_in, mentioned_unit, stated_unit
 
 TRACKS = np.dtype([("id", "i8"), ("time", "f8"), ("x", "f8"), ("y", "f8")])
+_SLOWEST, _FASTEST = 0.1, 12.0
+"""In m/s: a shuffle, and a champion's sprint."""
 
 
 def tracks_of(rows: Table, fps: float) -> Table:
@@ -27,11 +30,11 @@ def tracks_in(result: Result) -> Table:
 
 
 def read_text_tracks(path: Path) -> Table:
-    """PedPy's text format: a line `# framerate: 25`, and then rows of id, frame, x and y, in metres or with `x/cm`."""
+    """Return the tracks in a text file in PedPy's format, in metres: comment lines, and rows of id, frame, x and y."""
     try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines()
-        header = " ".join(line for line in lines if line.startswith("#")).casefold()
-        fps = float(header.partition("framerate:")[2].split()[0])
+        lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+        header = [line.casefold() for line in lines if line.lstrip().startswith("#")]
+        fps = frame_rate_in(header)
         columns = [("id", "i8"), ("frame", "f8"), ("x", "f8"), ("y", "f8")]
         rows = np.loadtxt(lines, columns, usecols=range(4), ndmin=1)
         if not (fps > 0 and np.isfinite([fps, *rows["frame"], *rows["x"], *rows["y"]]).all()):
@@ -41,9 +44,34 @@ def read_text_tracks(path: Path) -> Table:
             f'{path}: cannot be read as trajectories ({error}). It needs a line "# framerate: 25", and rows of '
             "id, frame, x and y."
         ) from None
+    try:
+        return _in_metres(tracks_of(rows, fps), header)
+    except ValueError as error:
+        raise ExeuntError(
+            f'{path}: {error}. Give the unit of x and y as m, cm or mm, in a line such as "# id frame x/cm y/cm".'
+        ) from None
+
+
+def _in_metres(tracks: Table, header: list[str]) -> Table:
+    """Unless the header plainly gives the coordinates' unit, people must move at a speed that fits the guess."""
+    stated = stated_unit(header)
+    mentioned = None if stated else mentioned_unit(header)
+    unit = stated or mentioned or "m"
     for axis in "xy":
-        rows[axis] *= 0.01 if "x/cm" in header else 1.0
-    return tracks_of(rows, fps)
+        tracks[axis] *= METRES_IN[unit]
+    speed = None if stated else _brisk_speed(tracks)
+    if speed is not None and (speed > _FASTEST or (unit != "m" and speed < _SLOWEST)):
+        raise ValueError(
+            f"the header gives x and y no unit, and if it is {unit}, people move at an implausible {speed:.3g} m/s"
+        )
+    return tracks
+
+
+def _brisk_speed(tracks: Table) -> float | None:
+    """Return the speed, in m/s, that nine in ten moves do not exceed; None if nobody moves."""
+    lengths, times = np.hypot(np.diff(tracks["x"]), np.diff(tracks["y"])), np.diff(tracks["time"])
+    moves = (np.diff(tracks["id"]) == 0) & (lengths > 0) & (times > 0)
+    return float(np.quantile(lengths[moves] / times[moves], 0.9)) if moves.any() else None
 
 
 def differences(one: Table, other: Table) -> dict[str, float | None]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Protocol
 
-import numba
 import numpy as np
 
+from exeunt import kernel_threads
 from exeunt.agents.behaviours.registry import behaviours_for
 from exeunt.agents.bins import empty_bins, note_rows, sort_into_bins
 from exeunt.agents.calibration import Calibration
@@ -118,8 +118,7 @@ class Simulation:
 
     def run(self, observers: Sequence[Observer] = ()) -> None:
         """Step until nobody is left who could get out, or time is up."""
-        threads_before = numba.get_num_threads()
-        try:
+        with kernel_threads.restoring_count():
             self._load_kernels()
             self.has_begun, started = True, perf_counter()
             due = [observer.observe(self) for observer in observers]
@@ -144,8 +143,6 @@ class Simulation:
                     for observer, time in zip(observers, due, strict=True)
                 ]
             self.timing.stepping, self.timing.simulated = perf_counter() - started, self.now
-        finally:
-            numba.set_num_threads(threads_before)
 
     @property
     def _someone_is_lost(self) -> bool:
@@ -256,9 +253,7 @@ class Simulation:
 
     def _use_threads(self) -> int:
         """A small crowd is faster on fewer threads."""
-        threads = min(max(len(self.bodies) // _BODIES_PER_THREAD, 1), self._most_threads)
-        numba.set_num_threads(threads)
-        return threads
+        return kernel_threads.use(min(max(len(self.bodies) // _BODIES_PER_THREAD, 1), self._most_threads))
 
     def _moment(self) -> Moment:
         scene = Scene(self.bodies, self._bins, self.takes, self._row_of, self._openness)

@@ -56,7 +56,7 @@ class Workshop:
     def __init__(self) -> None:
         self._groundwork = Groundwork()
         self._unpacked = lru_cache(4)(self._unpack)
-        # A cluster's worker may have several threads, and numba's own pool takes one caller at a time.
+        # A cluster's worker may have several threads, which would share what is kept here.
         self._turn = Lock()
 
     def perform(self, job: Job[Outcome]) -> Outcome:

@@ -11,17 +11,19 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from tempfile import TemporaryDirectory
 from time import monotonic
 from typing import Any
 
 from dask.system import CPU_COUNT
-from distributed import Client, KilledWorker, LocalCluster
+from distributed import Client, KilledWorker, Security, SpecCluster
 
 from exeunt.errors import ExeuntError
 from exeunt.limits import MOST_WORKERS
 from exeunt.studies.jobs import Job, Outcome, Workshop
 from exeunt.studies.local_workers import LOOPBACK, LocalWorkers
 from exeunt.studies.runner import Runner, Tag
+from exeunt.studies.security import PrivateScheduler
 
 _JOBS_PER_WORKER = 3
 """So many are handed over at a time: enough that no worker waits, and few enough that memory stays flat."""
@@ -92,7 +94,7 @@ class ClusterRunner(Runner):
         elif monotonic() - self._last_seen > _WAIT_FOR_A_WORKER:
             raise ClusterError(
                 f"the scheduler has had no worker for {_WAIT_FOR_A_WORKER / 60:.0f} minutes. "
-                "Start some with `dask worker ADDRESS --nthreads 1 --nworkers auto`."
+                "Start some with `dask worker ADDRESS --nthreads 1 --nworkers=-1`."
             )
 
 
@@ -111,12 +113,14 @@ def open_runner(workers: int | None, scheduler: str | None = None, *, isolated: 
         log = logging.getLogger("distributed")
         stack.callback(log.setLevel, log.level)
         log.setLevel(logging.CRITICAL)
-        own = None
+        own = security = None
         if scheduler is None:
-            cluster = stack.enter_context(_local_scheduler())
-            scheduler = cluster.scheduler_address
-            own = stack.enter_context(LocalWorkers(scheduler, count))
-        yield ClusterRunner(stack.enter_context(_connect(scheduler)), own)
+            security = Security.temporary()
+            # Dask imports code from its scratch folder, which by default lies in one that users share.
+            folder = stack.enter_context(TemporaryDirectory(prefix="exeunt-", ignore_cleanup_errors=True))
+            scheduler = stack.enter_context(_local_scheduler(security, folder)).scheduler_address
+            own = stack.enter_context(LocalWorkers(scheduler, security, folder, count))
+        yield ClusterRunner(stack.enter_context(_connect(scheduler, security)), own)
 
 
 @cache
@@ -129,27 +133,38 @@ def source_hash() -> str:
     return digest.hexdigest()
 
 
-def _local_scheduler() -> Any:
-    return LocalCluster(
-        n_workers=0,
-        host=LOOPBACK,
-        protocol="tcp://",
-        scheduler_port=0,
-        dashboard_address=None,
-        # Without an address of its own, the scheduler's status page listens on every interface.
-        scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
-        silence_logs=logging.CRITICAL,
+def _local_scheduler(security: Security, folder: str) -> Any:
+    options = {"host": LOOPBACK, "port": 0, "protocol": "tls://", "security": security, "local_directory": folder}
+    return SpecCluster(
+        scheduler={"cls": PrivateScheduler, "options": options}, security=security, silence_logs=logging.CRITICAL
     )
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str, security: Security | None) -> Any:
+    """Without `security`, Dask's own configuration gives the certificates, if there are any."""
     try:
-        return Client(address, timeout=30, set_as_default=False)
-    except (OSError, ValueError) as error:
+        return Client(address, security=security or _configured_security(address), timeout=30, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        certificates = " Check too that it accepts your certificate." if address.startswith("tls://") else ""
         raise ClusterError(
             f"{address}: no Dask scheduler answers there ({error}). Give the address that `dask scheduler` prints, "
-            "as in tcp://127.0.0.1:8786."
+            f"as in tcp://127.0.0.1:8786.{certificates}"
         ) from None
+
+
+def _configured_security(address: str) -> Security:
+    security = Security()
+    settings = (
+        "Name their files in DASK_DISTRIBUTED__COMM__TLS__CA_FILE, DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and "
+        "DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY."
+    )
+    try:
+        context = security.get_connection_args("client")["ssl_context"]
+    except OSError as error:
+        raise ClusterError(f"{address}: the TLS certificates or key cannot be read ({error}). {settings}") from None
+    if context is None and address.startswith("tls://"):
+        raise ClusterError(f"{address}: TLS needs certificates and a key. {settings}")
+    return security
 
 
 def _perform(sender: str, job: Job[Outcome]) -> Outcome | Exception:

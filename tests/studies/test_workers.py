@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import dask.config
 import psutil
@@ -94,11 +95,13 @@ def test_a_study_that_is_cut_short_goes_on_and_repeats_no_run(undisturbed, tmp_p
     listening = [
         c.laddr.ip for p in (psutil.Process(process.pid), *workers) for c in p.net_connections() if not c.raddr
     ]
+    scratch = Path(workers[0].cmdline()[-1])
     process.send_signal(how)
     _, errors = process.communicate(timeout=240)
     assert set(listening) == {"127.0.0.1"}
     assert how == signal.SIGKILL or ("the same command goes on" in errors and "Traceback" not in errors)
     wait_for(lambda: all(not each.is_running() or each.status() == psutil.STATUS_ZOMBIE for each in workers))
+    assert not scratch.exists()
     before = stored(study, tmp_path)
     assert RUNS // 3 <= before < RUNS
     assert exeunt.study(study, output=tmp_path, workers=1)["done_now"] == RUNS - before
@@ -140,3 +143,26 @@ def test_a_run_that_kills_its_worker_fails_alone():
 
 def test_an_audit_is_the_same_in_workers_as_in_this_process():
     assert exeunt.audit(room(40), runs=4, workers=2) == exeunt.audit(room(40), runs=4, workers=1)
+
+
+def test_a_busy_worker_ends_when_its_driver_is_killed(tmp_path):
+    program = """
+import sys, time
+from pathlib import Path
+from exeunt.studies.cluster import open_runner
+with open_runner(1, isolated=True) as runner:
+    runner._client.submit(lambda mark: (Path(mark).touch(), time.sleep(600)), sys.argv[1]).result()
+"""
+    with subprocess.Popen([sys.executable, "-c", program, tmp_path / "busy"]) as driver:
+        wait_for((tmp_path / "busy").exists)
+        [worker] = psutil.Process(driver.pid).children()
+        driver.kill()
+        wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_workers_that_cannot_start_are_reported_with_their_last_words(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import os; os.write(2, b'no such library'); os._exit(1)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("exeunt.studies.cluster._LOOK_EVERY", 0.05)
+    with pytest.raises(exeunt.ExeuntError, match=r"the workers keep failing \(no such library\)"):
+        exeunt.audit(room(), runs=2, workers=2)

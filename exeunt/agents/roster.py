@@ -58,6 +58,8 @@ def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) ->
         sizes = np.array([area.area for area in areas[number].values()])
         members["storey"] = np.repeat(list(areas[number]), quotas_of(sizes / sizes.sum(), len(members)))
         draw_traits(members, group, calibration, seed, number)
+        if len(areas[number]) > 1:
+            _move_to_where_they_fit(members, floors, areas[number])
         _number_wishes(members, group, building, wishes, stream_for("familiar", seed, number), where)
         if isinstance(group, Source) and len(members):
             spots[number] = _entry_spots(
@@ -83,6 +85,14 @@ def _check_grids(building: Building, cell: float) -> None:
             f"the storeys and stairs cover {area:,.0f} m², more than {MOST_CELLS_IN_ALL:,} cells of {cell:g} m. "
             "Check their sizes and repeats, or raise run.cell_size."
         )
+
+
+def _move_to_where_they_fit(members: Records, floors: Floors, areas: Areas) -> None:
+    """Whoever is too wide for any place on the storey that chance gave them goes to the group's largest."""
+    radii, largest = width_classes(members["radius"]), max(areas, key=lambda storey: areas[storey].area)
+    for storey, radius in np.unique(np.column_stack([members["storey"], radii]), axis=0).tolist():
+        if floors.standing_room(int(storey), areas[int(storey)], radius).is_empty:
+            members["storey"][(members["storey"] == storey) & (radii == radius)] = largest
 
 
 def _number_wishes(

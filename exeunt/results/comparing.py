@@ -10,6 +10,7 @@ from exeunt.errors import ExeuntError
 from exeunt.results.result import Result, Table
 from exeunt.results.store import frame_rate, trajectory_blocks
 from exeunt.results.track_headers import METRES_IN, frame_rate_in, mentioned_unit, stated_unit
+from exeunt.scenario.paths import unreadable
 
 TRACKS = np.dtype([("id", "i8"), ("time", "f8"), ("x", "f8"), ("y", "f8")])
 _SLOWEST, _FASTEST = 0.1, 12.0
@@ -39,6 +40,8 @@ def read_text_tracks(path: Path) -> Table:
         rows = np.loadtxt(lines, columns, usecols=range(4), ndmin=1)
         if not (fps > 0 and np.isfinite([fps, *rows["frame"], *rows["x"], *rows["y"]]).all()):
             raise ValueError("a number is impossible")
+    except (PermissionError, BlockingIOError) as error:
+        raise unreadable(path, error) from None
     except (OSError, ValueError, IndexError) as error:
         raise ExeuntError(
             f'{path}: cannot be read as trajectories ({error}). It needs a line "# framerate: 25", and rows of '

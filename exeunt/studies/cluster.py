@@ -17,6 +17,7 @@ from typing import Any
 
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, Security, SpecCluster
+from tblib import pickling_support
 
 from exeunt.errors import ExeuntError
 from exeunt.limits import MOST_WORKERS
@@ -173,6 +174,7 @@ def _perform(sender: str, job: Job[Outcome]) -> Outcome | Exception:
     try:
         return _WORKSHOP.perform(job)
     except Exception as error:
+        pickling_support.install(error)  # With its traceback, for the log.
         return error  # So that whatever is raised is the cluster's own.
 
 

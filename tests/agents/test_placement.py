@@ -46,3 +46,16 @@ def test_changing_one_trait_leaves_the_others_draws_alone():
     usual = exeunt.run(room(), overrides=AT_ONCE).people
     late = exeunt.run(room(), overrides=AT_ONCE | {"people.0.premovement": {"uniform": [0, 60]}}).people
     assert np.array_equal(usual[["speed", "start_x"]], late[["speed", "start_x"]])
+
+
+def test_a_wheelchair_is_never_dealt_to_a_storey_that_is_too_narrow_for_it():
+    floors = [box(0, 0, 10, 6), box(0, 0, 0.6, 30)]
+    tables = {
+        "storeys": [{"name": str(number), "walkable": floor.wkt} for number, floor in enumerate(floors)],
+        "exits": [{"storey": "0", "line": [[4, 0], [6, 0]]}],
+        "people": [{"count": 20, "population": {"adults": 0.4, "wheelchair": 0.6}}],
+        "run": {"max_time": 1},
+    }
+    people = exeunt.run(tables).people
+    assert set(people["population"][people["storey"] == 1]) == {b"adults"}
+    assert np.count_nonzero(people["population"] == b"wheelchair") == 12

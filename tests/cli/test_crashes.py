@@ -1,4 +1,5 @@
 import csv
+import pickle
 import re
 from contextlib import nullcontext
 from pathlib import Path
@@ -9,6 +10,10 @@ from click.testing import CliRunner
 
 import exeunt
 from exeunt.cli import main
+from exeunt.crashes import crash_message
+from exeunt.floorplan.assembly import assemble
+from exeunt.studies import cluster
+from exeunt.studies.jobs import Job, parcel_of
 from exeunt.studies.runner import Runner
 from tests.plans import room
 
@@ -80,3 +85,10 @@ def test_an_unforeseen_error_in_the_runs_of_a_study_is_logged_once(monkeypatch, 
     assert exeunt.study("study.toml", output="out")["failed"] == 3
     assert len(caplog.records) == 1
     assert "in planted_fault" in log_named_in(caplog.text)
+
+
+def test_an_error_keeps_its_traceback_on_the_way_back_from_a_worker():
+    scenario = exeunt.load(room())
+    job = Job(planted_fault, parcel_of(scenario, assemble(scenario)), 1)
+    error = pickle.loads(pickle.dumps(cluster._perform(cluster.source_hash(), job)))
+    assert "in planted_fault" in log_named_in(crash_message(error))

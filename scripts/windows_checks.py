@@ -118,9 +118,8 @@ def killed_driver() -> None:
 @check
 def killed_workers() -> None:
     process, killed = busy_study(), workers()
-    for worker in killed:
-        if worker.parent() not in killed:
-            worker.kill()
+    for launcher in [worker for worker in killed if worker.parent() not in killed]:
+        launcher.kill()
     wait_for(lambda: len(set(workers()) - set(killed)) == len(killed) == len(workers()), 60, "They were not replaced.")
     assert process.poll() is None
     time.sleep(2)  # A launcher may not yet have tied its child's life to its own.

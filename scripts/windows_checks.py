@@ -9,7 +9,8 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -139,6 +140,35 @@ def ctrl_c() -> None:
     assert kernel.GenerateConsoleCtrlEvent(0, 0)
     _, errors = process.communicate(timeout=60)
     assert "the same command goes on" in errors and "Traceback" not in errors, errors
+    assert_nothing_is_left()
+
+
+@contextmanager
+def held_open(name: str, share: int) -> Iterator[None]:
+    """Hold a file as Excel does, which lets others read it (`share` 1), or as a program that shares nothing (0)."""
+    kernel, generic_read, open_existing = ctypes.CDLL("kernel32"), 0x80000000, 3
+    handle = kernel.CreateFileW(name, ctypes.c_ulong(generic_read), share, None, open_existing, 0, None)
+    assert handle != -1, name
+    try:
+        yield
+    finally:
+        kernel.CloseHandle(handle)
+
+
+@check
+def locked_files() -> None:
+    write_inputs(seeds=2)
+    exeunt("run", "room.toml")
+    exeunt("study", "study.toml", "-o", "out", "--workers", "2")
+    write_inputs(seeds=4)
+    with held_open("run.h5", 1), held_open("out/runs.csv", 1), held_open("out/summary.csv", 1):
+        assert "saved as run-2.h5" in exeunt("run", "room.toml").stderr
+        assert document("study", "study.toml", "-o", "out", "--workers", "2")["ok"] == 4
+    assert len(Path("out/runs-2.csv").read_text(encoding="utf-8-sig").splitlines()) == 1 + 4
+    assert Path("out/summary-2.csv").exists()
+    for command, name in (("inspect", "room.toml"), ("view", "run-2.h5")):
+        with held_open(name, 0):
+            assert "the file is locked" in exeunt(command, name, statuses=(1,)).stderr
     assert_nothing_is_left()
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from ezdxf.disassemble import recursive_decompose
 
 import exeunt
-from exeunt.agents.journeys import Journey
-from exeunt.agents.site import Site
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.routing.shortest_route import Journey
 from exeunt.floorplan.assembly import assemble
 from exeunt.floorplan.building import Building
-from exeunt.floorplan.dxf.document import quiet_parser
+from exeunt.floorplan.formats.dxf.document import quiet_parser
 
 FOLDER = Path(os.environ.get("EXEUNT_PLANS", "../shared/plans"))
 

@@ -10,7 +10,7 @@ import psutil
 import tomli_w
 
 import exeunt
-from exeunt.results.evacuation import Evacuation
+from exeunt.running.evacuation import Evacuation
 
 RUNS = 200
 SMALL = {

@@ -42,7 +42,7 @@ def inspect(
 ) -> dict[str, Any]:
     """What was understood of the building and what was guessed, as `exeunt inspect --json` prints it."""
     from exeunt.floorplan.assembly import assemble
-    from exeunt.results.inspection import describe, unreachable_floor
+    from exeunt.inspecting.description import describe, unreachable_floor
 
     scenario = load(source, overrides=overrides)
     with _naming(source):
@@ -50,8 +50,8 @@ def inspect(
     unreachable = unreachable_floor(building)
     if picture is None:
         return describe(building, unreachable)
-    from exeunt.results.exporting import save_figure
-    from exeunt.results.plan_picture import plan_figure
+    from exeunt.pictures.plan import plan_figure
+    from exeunt.pictures.saving import save_figure
 
     saved = save_figure(plan_figure(building, unreachable), Path(picture))
     return describe(building, unreachable) | {"files": [str(saved)]}
@@ -60,7 +60,7 @@ def inspect(
 def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False) -> Path:
     """Write a commented scenario for a drawing, which spells out every guess."""
     from exeunt.floorplan.assembly import assemble
-    from exeunt.results.inspection import starter_scenario
+    from exeunt.inspecting.starter_scenario import starter_scenario
 
     target, scenario = Path(output), load(plan)
     drawing = scenario.plan.file if scenario.plan else None
@@ -93,7 +93,7 @@ def run(
         raise ExeuntError(f"threads must be at least 1, not {threads}.")
     target = None if output is None else Path(output)
     _spare_inputs(target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else path_of(source))
-    from exeunt.results.evacuation import Evacuation
+    from exeunt.running.evacuation import Evacuation
 
     with _naming(source):
         return Evacuation(scenario).run(output=target, threads=threads, progress=progress)
@@ -101,7 +101,7 @@ def run(
 
 def open_result(path: File) -> Result:
     """The result that `run` stored in this file."""
-    from exeunt.results.store import read_result
+    from exeunt.results.result_file import read_result
 
     return read_result(Path(path))
 
@@ -114,8 +114,8 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
     An .mp4 or .gif file gets a film. `storey` limits plans, films and trajectories to the one of that name.
     A .dxf file gets the building as it was understood, for which a drawing or scenario will do in place of a result.
     """
+    from exeunt.exporting.export import export_building, export_result
     from exeunt.replay.film import FILMS, write_film
-    from exeunt.results.exporting import export_building, export_result
 
     target = Path(output)
     if isinstance(result, Scenario | Mapping) or (
@@ -173,15 +173,15 @@ def audit(
         )
     title = _title_of(source, scenario)
     with ExitStack() as stack, _naming(source):
-        from exeunt.studies.cluster import open_runner
+        from exeunt.running.batches.cluster import open_runner
 
         page = None if output is None else _a_page(Path(output))
         # Opened first, so that a path that cannot be written fails before the long wait.
         report = page and stack.enter_context(replacing(page))
         runner = stack.enter_context(open_runner(workers, scheduler))
         from exeunt.auditing.audit import audit_of
-        from exeunt.auditing.finished_runs import kept_on_failure
-        from exeunt.auditing.report import report_html
+        from exeunt.auditing.report.page import report_html
+        from exeunt.auditing.trials.finished_runs import kept_on_failure
 
         with kept_on_failure(page) as finished:
             found = audit_of(scenario, runner, runs, progress or (lambda *_: None), title if page else None, finished)
@@ -209,8 +209,8 @@ def study(
     from exeunt.studies.design import read_design
 
     design = read_design(path_of(source), overrides or {})
-    from exeunt.studies.campaign import Campaign
-    from exeunt.studies.cluster import open_runner
+    from exeunt.running.batches.cluster import open_runner
+    from exeunt.studies.execution import Campaign
     from exeunt.studies.folder import look_into
     from exeunt.studies.study import run_study
 
@@ -237,8 +237,8 @@ def verify(
     `progress` is called before each test with its name, the number done and the number in all.
     `workers` and `scheduler` are as for `audit`.
     """
-    from exeunt.studies.cluster import open_runner
-    from exeunt.validation.verification.bench import Bench
+    from exeunt.running.batches.cluster import open_runner
+    from exeunt.validation.verification.case_runner import Bench
     from exeunt.validation.verification.report import report_html
     from exeunt.validation.verification.suite import run_tests, select
 
@@ -266,8 +266,8 @@ def reproduce(
     `output` is a folder for the figures and the scenarios. `quick` takes fewer seeds and cases.
     `progress` is called with the name of each scenario as it begins. `workers` and `scheduler` are as for `audit`.
     """
-    from exeunt.studies.cluster import open_runner
-    from exeunt.validation.reproduction.lab import Lab
+    from exeunt.running.batches.cluster import open_runner
+    from exeunt.validation.reproduction.experiment_runner import Lab
 
     if paper not in PAPERS:
         raise ExeuntError(f'no paper is called "{paper}".{did_you_mean(paper, PAPERS)} There are: {", ".join(PAPERS)}.')

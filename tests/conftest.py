@@ -6,6 +6,8 @@ import pytest
 
 import exeunt
 
+pytest_plugins = ["tests.browser", "tests.study_folders"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

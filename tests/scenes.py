@@ -3,11 +3,11 @@
 import numpy as np
 from shapely import LineString
 
-from exeunt.agents.bins import empty_bins, note_rows, sort_into_bins
-from exeunt.agents.crowd import BODY
-from exeunt.agents.perception import Seen
-from exeunt.agents.site import Site
-from exeunt.agents.world import Scene
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.state.bins import empty_bins, note_rows, sort_into_bins
+from exeunt.agents.state.crowd import BODY
+from exeunt.agents.state.step_context import Scene
 from exeunt.floorplan.building import Building, Door, Storey
 
 

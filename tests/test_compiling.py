@@ -5,7 +5,7 @@ import sys
 FEW_KERNELS = """
 from numba.core import event
 from exeunt.agents import simulation
-from exeunt.agents.chance import chance
+from exeunt.agents.state.random_numbers import chance
 with event.install_recorder("numba:compile") as compiled:
     chance(1, 2, 3, 4)
 print(*sorted({each.data["dispatcher"].__name__ for _, each in compiled.buffer}))

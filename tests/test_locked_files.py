@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 import exeunt
 from exeunt.cli import main
-from exeunt.studies.runner import Runner
+from exeunt.running.batches.runner import Runner
 from tests.drawings import two_rooms
 from tests.plans import room
 
@@ -23,7 +23,7 @@ from tests.plans import room
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("exeunt.studies.cluster.open_runner", lambda *_, **__: nullcontext(Runner()))
+    monkeypatch.setattr("exeunt.running.batches.cluster.open_runner", lambda *_, **__: nullcontext(Runner()))
     Path("room.toml").write_text(tomli_w.dumps(room(12)))
     Path("study.toml").write_text('scenario = "room.toml"\nseeds = 2')
 

@@ -1,1 +1,1 @@
-"""The crowd as arrays: placement, routes, perception, movement and the step loop."""
+"""The simulated crowd. `simulation.py` is the step loop, and each folder is one of its parts."""

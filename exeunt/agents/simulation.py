@@ -10,20 +10,30 @@ import numpy as np
 
 from exeunt import kernel_threads
 from exeunt.agents.behaviours.registry import behaviours_for
-from exeunt.agents.bins import empty_bins, note_rows, sort_into_bins
 from exeunt.agents.calibration import Calibration
-from exeunt.agents.counting import Tally, take_stock
-from exeunt.agents.crowd import BODY, CROSSING, INSIDE, MOST_CROSSINGS, NOWHERE, Crowd, bodies_of, crowd_with_room_for
-from exeunt.agents.intent import propose_intent
-from exeunt.agents.merging import give_way
+from exeunt.agents.domain.domain import Site
 from exeunt.agents.models.registry import model_for
-from exeunt.agents.roster import Roster
-from exeunt.agents.routes import Router
-from exeunt.agents.seams import Ghosts, add_ghosts, cross_seams, link_ghosts
-from exeunt.agents.site import Site
-from exeunt.agents.sources import Entrances
-from exeunt.agents.spacing import YIELD_SPEED
-from exeunt.agents.world import Clock, Moment, Scene, Takes
+from exeunt.agents.population.occupants import Roster
+from exeunt.agents.population.sources import Entrances
+from exeunt.agents.routing.desired_motion import propose_intent
+from exeunt.agents.routing.exit_choice import Router
+from exeunt.agents.state.barriers import Takes
+from exeunt.agents.state.bins import empty_bins, note_rows, sort_into_bins
+from exeunt.agents.state.crowd import (
+    BODY,
+    CROSSING,
+    INSIDE,
+    MOST_CROSSINGS,
+    NOWHERE,
+    Crowd,
+    bodies_of,
+    crowd_with_room_for,
+)
+from exeunt.agents.state.speed_limits import YIELD_SPEED
+from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.stepping.head_count import Tally, take_stock
+from exeunt.agents.stepping.stair_merging import give_way
+from exeunt.agents.stepping.stair_seams import Ghosts, add_ghosts, cross_seams, link_ghosts
 from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario

@@ -1,1 +1,1 @@
-"""An audit: many runs, checks against a building code, trials of changes, and the report."""
+"""An audit of a building. `audit.py` lists the steps."""

@@ -9,27 +9,28 @@ from typing import Any
 import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
-from exeunt.agents.roster import draw_roster
-from exeunt.auditing import doubts, exit_checks, run_findings, what_if, width_checks
+from exeunt.agents.population.occupants import draw_roster
 from exeunt.auditing.basis import Basis, basis_for, with_code_load
-from exeunt.auditing.batch import Batch, Progress, typical_of
-from exeunt.auditing.crowding import CrowdMaps
-from exeunt.auditing.distance_checks import brief_for, check_distances
-from exeunt.auditing.distances import Survey, survey
+from exeunt.auditing.checks import assumptions, number_and_spacing_of_exits, width_and_capacity
+from exeunt.auditing.checks.distance_maps import Survey, survey
+from exeunt.auditing.checks.occupant_load import check_load, crowds_of, fill_spaces, simulated_in
+from exeunt.auditing.checks.travel_distance_and_dead_ends import brief_for, check_distances
+from exeunt.auditing.egress_graph import Spaces
 from exeunt.auditing.findings import Check, Finding, worst_first
-from exeunt.auditing.finished_runs import FinishedRun
-from exeunt.auditing.loads import check_load, crowds_of, fill_spaces, simulated_in
-from exeunt.auditing.spaces import Spaces
-from exeunt.auditing.trials import Trial
-from exeunt.auditing.what_if import Change
+from exeunt.auditing.trials import run_findings, what_if
+from exeunt.auditing.trials.batch import Batch, Progress, typical_of
+from exeunt.auditing.trials.density_maps import CrowdMaps
+from exeunt.auditing.trials.finished_runs import FinishedRun
+from exeunt.auditing.trials.trial import Trial
+from exeunt.auditing.trials.what_if import Change
+from exeunt.confidence_intervals import Estimate, mean, percentile
 from exeunt.floorplan.building import Building
-from exeunt.results.evacuation import Evacuation
-from exeunt.scenario.code import CODES
+from exeunt.running.batches.jobs import Buildings, parcel_of
+from exeunt.running.batches.runner import Runner
+from exeunt.running.evacuation import Evacuation
+from exeunt.scenario.building_code import CODES
+from exeunt.scenario.paths import hash_of
 from exeunt.scenario.settings import Scenario
-from exeunt.studies.estimates import Estimate, mean, percentile
-from exeunt.studies.identity import hash_of
-from exeunt.studies.jobs import Buildings, parcel_of
-from exeunt.studies.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -140,8 +141,8 @@ def audit_of(
     widenings.sort(key=lambda change: np.nan_to_num(change.time(), nan=np.inf))
 
     guessed = sum(crowd.people for crowd in crowds if crowd.is_assumed)
-    gaps = list(doubts.gap_findings(spaces, basis))
-    doubt, on_load = doubts.doubt_from(gaps), doubts.doubt_on_load(scenario, spaces, basis, guessed)
+    gaps = list(assumptions.gap_findings(spaces, basis))
+    doubt, on_load = assumptions.doubt_from(gaps), assumptions.doubt_on_load(scenario, spaces, basis, guessed)
     checks = [
         check_load(basis, by_room, len(people), building, is_by_code=scenario is not given),
         *check_distances(surveys, spaces, basis, doubt),
@@ -152,13 +153,13 @@ def audit_of(
     p95, has_premovement = percentile(times, 0.95), bool((people["premovement"] + people["entry_time"]).any())
     findings = [
         *run_findings.notice_findings(trials),
-        *(doubts.empty_floor_findings(given, floors) if scenario is not given else ()),
+        *(assumptions.empty_floor_findings(given, floors) if scenario is not given else ()),
         *run_findings.aset_findings(p95, basis.settings.aset),
         *gaps,
-        *doubts.assumption_findings(len(people), guessed, has_premovement),
+        *assumptions.assumption_findings(len(people), guessed, has_premovement),
         *(finding for check in checks for finding in check.findings),
         *run_findings.jam_findings(maps, spaces, float(np.mean([t.summary["timing"]["simulated"] for t in trials]))),
-        *exit_checks.sole_way_findings(spaces, basis),
+        *number_and_spacing_of_exits.sole_way_findings(spaces, basis),
         *run_findings.loss_findings(losses, trials, building, basis.settings.aset),
         *run_findings.remedy_findings(widenings, trials, building),
     ]
@@ -187,10 +188,10 @@ def audit_of(
 
 
 def _checks_on_load(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
-    yield exit_checks.check_exit_count(spaces, basis, doubt)
-    yield from exit_checks.check_separation(spaces, basis, doubt)
-    yield from width_checks.check_capacities(spaces, basis, doubt)
-    yield from width_checks.check_exit_loss(spaces, basis, doubt)
+    yield number_and_spacing_of_exits.check_exit_count(spaces, basis, doubt)
+    yield from number_and_spacing_of_exits.check_separation(spaces, basis, doubt)
+    yield from width_and_capacity.check_capacities(spaces, basis, doubt)
+    yield from width_and_capacity.check_exit_loss(spaces, basis, doubt)
 
 
 def _number(value: float) -> float | None:

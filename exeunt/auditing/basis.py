@@ -9,8 +9,8 @@ from shapely import Geometry
 
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Room, area_with_furniture
-from exeunt.floorplan.graph import BODY_RADIUS, cut_off_floors
-from exeunt.scenario.code import Code, Occupancy, Protection, read_code
+from exeunt.floorplan.room_graph import BODY_RADIUS, cut_off_floors
+from exeunt.scenario.building_code import Code, Occupancy, Protection, read_code
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
 

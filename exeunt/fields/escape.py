@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from exeunt.fields.fast_marching import March
 from exeunt.fields.lines import Records
-from exeunt.fields.marching import March
 from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
 
 Window = tuple[float, float, float, float]

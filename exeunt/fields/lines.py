@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from exeunt.compiling import kernel
 from exeunt.floorplan.building import Door, Storey
-from exeunt.floorplan.graph import side_of
-from exeunt.floorplan.outline import Segments, cut_opening, edge_of, exit_span, off_the_floor, segments_of
+from exeunt.floorplan.floor_edge import Segments, cut_opening, edge_of, exit_span, off_the_floor, segments_of
+from exeunt.floorplan.room_graph import side_of
 
 Records = NDArray[Any]
 Record = Any

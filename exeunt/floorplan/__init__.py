@@ -1,1 +1,1 @@
-"""From a drawing to a building: walls, rooms, doors, exits and the room graph."""
+"""The building, and making one from a scenario. `assembly.py` lists the steps."""

@@ -7,12 +7,12 @@ from shapely import LineString
 
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
-from exeunt.floorplan.cues import with_cues
-from exeunt.floorplan.edits import fitted, means_an_exit, with_openings, with_walls
-from exeunt.floorplan.finding import storey_at
-from exeunt.floorplan.joining import joined, with_stairs_as_exits
-from exeunt.floorplan.refuges import with_refuges
-from exeunt.floorplan.stairs import with_typed_stairs
+from exeunt.floorplan.corrections.refuges import with_refuges
+from exeunt.floorplan.corrections.signs_and_hazards import with_cues
+from exeunt.floorplan.corrections.stairs import with_typed_stairs
+from exeunt.floorplan.corrections.walls_and_doors import fitted, means_an_exit, with_openings, with_walls
+from exeunt.floorplan.storey_joining import joined, with_stairs_as_exits
+from exeunt.floorplan.storey_lookup import storey_at
 from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
 

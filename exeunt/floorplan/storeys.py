@@ -73,7 +73,7 @@ def _typed_doors(scenario: Scenario) -> tuple[LineString, ...]:
 
 def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
     if plan.file is not None:
-        from exeunt.floorplan.dxf import read_plan  # ezdxf takes half a second to import
+        from exeunt.floorplan.plan_file import read_plan  # ezdxf takes half a second to import
 
         return read_plan(
             plan.file,

@@ -9,7 +9,7 @@ from shapely import Geometry, LineString
 
 from exeunt.floorplan.building import Door, Stair, Storey, storey_title
 from exeunt.pages.maps import FloorMap
-from exeunt.results.plan_picture import outward, walls_of
+from exeunt.pictures.plan import outward, walls_of
 
 _BAR_LENGTHS = (1, 2, 5, 10, 20, 50, 100, 200)
 

@@ -19,9 +19,9 @@ from PIL import Image
 
 from exeunt.errors import ExeuntError
 from exeunt.files import replacing
-from exeunt.floorplan.finding import storeys_named
+from exeunt.floorplan.storey_lookup import storeys_named
+from exeunt.pictures.results import floor_panels, page_size
 from exeunt.replay.tracks import Tracks, tracks_of
-from exeunt.results.pictures import floor_panels, page_size
 from exeunt.results.result import Result, Table
 
 FILMS = {".mp4": (20, 40.0, 1600), ".gif": (10, 20.0, 900)}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exeunt.results.result import Result, Table
-from exeunt.results.store import frame_rate, trajectory_blocks
+from exeunt.results.result_file import frame_rate, trajectory_blocks
 
 MOST_POSITIONS = 6_000_000
 _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.2, 2.0

@@ -1,1 +1,1 @@
-"""Results: streaming to HDF5, reading back, measures, pictures and export."""
+"""The result of a run, and the HDF5 file that stores it."""

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from exeunt.errors import ExeuntError
 from exeunt.results.result import Result, Table
-from exeunt.results.store import frame_rate, trajectory_blocks
+from exeunt.results.result_file import frame_rate, trajectory_blocks
 from exeunt.results.track_headers import METRES_IN, frame_rate_in, mentioned_unit, stated_unit
 from exeunt.scenario.paths import unreadable
 

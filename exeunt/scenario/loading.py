@@ -10,11 +10,11 @@ import tomli_w
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.limits import MOST_DRAWING_BYTES
-from exeunt.scenario.code import CODES, located_code
+from exeunt.scenario.building_code import CODES, located_code
+from exeunt.scenario.checking import checked, labelled, tables_in
 from exeunt.scenario.keys import is_by_name, kind_at, steps_of, with_our_case
 from exeunt.scenario.paths import check_file, located
 from exeunt.scenario.settings import Plan, Scenario
-from exeunt.scenario.tables import checked, labelled, tables_in
 
 _SAMPLE = "sample:"
 _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}

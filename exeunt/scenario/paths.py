@@ -1,10 +1,12 @@
 """The files that a scenario or a study names, on whichever system it was written."""
 
+import hashlib
 import os
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.limits import MOST_DRAWING_BYTES
 
 
 def located(name: str | Path, folder: Path) -> Path:
@@ -63,3 +65,12 @@ def locked(path: Path) -> ExeuntError:
         f"{path}: the file is locked. Close it in the program that has it open, and try again. If none has, check "
         "that you may read it."
     )
+
+
+def hash_of(path: Path) -> str:
+    check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise unreadable(path, error) from None

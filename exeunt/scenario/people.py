@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from exeunt.errors import did_you_mean
-from exeunt.scenario.code import CODES, read_code
+from exeunt.scenario.building_code import CODES, read_code
 from exeunt.scenario.keys import InAnyCase
 from exeunt.scenario.values import Delay, NotNegative, Quantity, Table, Word
 

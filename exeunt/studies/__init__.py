@@ -1,1 +1,1 @@
-"""Many runs: sharing them among workers, and studies that vary a scenario."""
+"""A study: a scenario run over seeds and variants, with its folder, tables and page."""

@@ -13,8 +13,9 @@ from filelock import FileLock, Timeout
 from exeunt.errors import ExeuntError
 from exeunt.files import replacing, save_text
 from exeunt.scenario.loading import as_toml
+from exeunt.scenario.paths import hash_of
 from exeunt.scenario.settings import Plan, Scenario
-from exeunt.studies.identity import hash_of, run_name
+from exeunt.studies.identity import run_name
 
 Record = dict[str, Any]
 

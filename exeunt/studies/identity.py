@@ -5,8 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from exeunt.limits import MOST_DRAWING_BYTES
-from exeunt.scenario.paths import check_file, unreadable
+from exeunt.scenario.paths import hash_of
 from exeunt.scenario.settings import Scenario
 
 _BESIDE_THE_POINT: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}
@@ -38,12 +37,3 @@ def building_key(scenario: Scenario) -> int:
 def run_name(identity: str, seed: int) -> str:
     """With a letter first, or a spreadsheet might take it for a number."""
     return f"s{identity}-{seed}"
-
-
-def hash_of(path: Path) -> str:
-    check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise unreadable(path, error) from None

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exeunt.pages.rendering import figure_address, render
-from exeunt.results.store import versions
+from exeunt.results.result_file import versions
 from exeunt.studies.design import Design
 from exeunt.studies.summary import Figures, Summary, as_text, levels_of
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from exeunt.errors import ExeuntError
 from exeunt.measures import mean_of
-from exeunt.results.evacuation import Evacuation
 from exeunt.results.result import Result
+from exeunt.running.evacuation import Evacuation
 from exeunt.studies.folder import Record
 
 OK, TRAPPED, UNFINISHED, FAILED = "ok", "trapped", "unfinished", "failed"

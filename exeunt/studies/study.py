@@ -8,10 +8,10 @@ from typing import Any
 
 from exeunt.errors import ExeuntError
 from exeunt.files import save_text
-from exeunt.studies.campaign import Campaign
+from exeunt.running.batches.runner import Runner
+from exeunt.studies.execution import Campaign
 from exeunt.studies.folder import SUMMARIES, open_folder
 from exeunt.studies.page import study_html
-from exeunt.studies.runner import Runner
 from exeunt.studies.summary import summarise
 from exeunt.studies.tables import document_of, write_runs, write_summaries
 

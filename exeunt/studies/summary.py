@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.studies.campaign import Campaign, Case
-from exeunt.studies.estimates import Estimate, mean, percentile
+from exeunt.confidence_intervals import Estimate, mean, percentile
+from exeunt.studies.execution import Campaign, Case
 from exeunt.studies.folder import Folder
 from exeunt.studies.runs import FAILED, UNFINISHED
 

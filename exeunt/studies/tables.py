@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from exeunt.exporting.csv_files import write_csv
 from exeunt.files import replacing
-from exeunt.results.tables import write_csv
-from exeunt.studies.campaign import Campaign
 from exeunt.studies.design import Variant
+from exeunt.studies.execution import Campaign
 from exeunt.studies.folder import RUNS_TABLE, Folder, scenario_name
 from exeunt.studies.identity import run_name
 from exeunt.studies.runs import FAILED, FIGURES, OK

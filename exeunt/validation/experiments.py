@@ -14,9 +14,9 @@ import shapely
 
 from exeunt.agents.calibration import Calibration
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.outline import lengths, segments_of
-from exeunt.results.evacuation import Evacuation
+from exeunt.floorplan.floor_edge import lengths, segments_of
 from exeunt.results.result import steady_flow, steady_window
+from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.loading import check_scenario
 
 _LINE = "measurement"

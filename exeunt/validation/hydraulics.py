@@ -10,8 +10,8 @@ import numpy as np
 from shapely import Geometry, box
 
 from exeunt.agents.calibration import Calibration
-from exeunt.results.evacuation import Evacuation
 from exeunt.results.result import steady_flow
+from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.loading import check_scenario
 
 _WALL = 0.2

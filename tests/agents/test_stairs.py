@@ -10,7 +10,7 @@ import exeunt
 from exeunt import sfpe
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.errors import ExeuntError
-from exeunt.results.evacuation import Evacuation
+from exeunt.running.evacuation import Evacuation
 from exeunt.validation import hydraulics
 from tests.plans import trajectory
 

@@ -12,9 +12,9 @@ import exeunt
 from exeunt.cli import main
 from exeunt.crashes import crash_message
 from exeunt.floorplan.assembly import assemble
-from exeunt.studies import cluster
-from exeunt.studies.jobs import Job, parcel_of
-from exeunt.studies.runner import Runner
+from exeunt.running.batches import cluster
+from exeunt.running.batches.jobs import Job, parcel_of
+from exeunt.running.batches.runner import Runner
 from tests.plans import room
 
 
@@ -22,7 +22,7 @@ from tests.plans import room
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("exeunt.crashes.cache_root", lambda: tmp_path / "cache")
-    monkeypatch.setattr("exeunt.studies.cluster.open_runner", lambda *_, **__: nullcontext(Runner()))
+    monkeypatch.setattr("exeunt.running.batches.cluster.open_runner", lambda *_, **__: nullcontext(Runner()))
     Path("room.toml").write_text(tomli_w.dumps(room(12)))
     Path("study.toml").write_text('scenario = "room.toml"\nseeds = 3')
 
@@ -44,7 +44,7 @@ def rows_of(name):
 
 
 def test_an_unforeseen_error_gives_a_short_message_and_a_log(monkeypatch):
-    monkeypatch.setattr("exeunt.results.inspection.describe", planted_fault)
+    monkeypatch.setattr("exeunt.inspecting.description.describe", planted_fault)
     outcome = call("inspect", "room.toml", "--json")
     assert (outcome.exit_code, outcome.stdout, len(outcome.stderr.splitlines())) == (1, "", 2)
     assert "IndexError: a planted fault" in outcome.stderr
@@ -54,7 +54,7 @@ def test_an_unforeseen_error_gives_a_short_message_and_a_log(monkeypatch):
 def test_the_log_goes_to_the_temporary_folder_if_the_cache_cannot_take_it(monkeypatch, tmp_path):
     Path("cache").touch()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    monkeypatch.setattr("exeunt.results.inspection.describe", planted_fault)
+    monkeypatch.setattr("exeunt.inspecting.description.describe", planted_fault)
     assert "in planted_fault" in log_named_in(call("inspect", "room.toml").stderr)
 
 
@@ -66,7 +66,7 @@ def test_bad_input_and_help_write_no_log():
 def test_an_audit_that_fails_keeps_its_runs_and_the_earlier_report(monkeypatch):
     times = exeunt.audit("room.toml", output="report.html", runs=3)["evacuation_time"]["by_seed"]
     before = Path("report.html").read_bytes()
-    monkeypatch.setattr("exeunt.auditing.report.report_html", planted_fault)
+    monkeypatch.setattr("exeunt.auditing.report.page.report_html", planted_fault)
     assert "kept in report-runs.csv" in call("audit", "room.toml", "--runs", "3").stderr
     rows = rows_of("report-runs.csv")
     assert {row["seed"]: float(row["evacuation_time"]) for row in rows[:3]} == pytest.approx(times, abs=1e-4)
@@ -81,7 +81,7 @@ def test_a_study_that_fails_keeps_its_runs(monkeypatch):
 
 
 def test_an_unforeseen_error_in_the_runs_of_a_study_is_logged_once(monkeypatch, caplog):
-    monkeypatch.setattr("exeunt.studies.campaign.run_recorded", planted_fault)
+    monkeypatch.setattr("exeunt.studies.execution.run_recorded", planted_fault)
     assert exeunt.study("study.toml", output="out")["failed"] == 3
     assert len(caplog.records) == 1
     assert "in planted_fault" in log_named_in(caplog.text)

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from shapely import LineString, box
 
-from exeunt.agents.site import Site
+from exeunt.agents.domain.domain import Site
 from exeunt.floorplan.building import Building, Door, Storey
 
 

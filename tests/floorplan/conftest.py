@@ -1,10 +1,10 @@
 import pytest
 
-from exeunt.floorplan.dxf import read_plan
-from exeunt.floorplan.dxf.document import open_document
-from exeunt.floorplan.dxf.drawing import Findings
-from exeunt.floorplan.dxf.flattening import flatten
-from exeunt.floorplan.dxf.tables import Tables
+from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.formats.dxf.document import open_document
+from exeunt.floorplan.formats.dxf.flattening import flatten
+from exeunt.floorplan.formats.dxf.tables import Tables
+from exeunt.floorplan.plan_file import read_plan
 
 
 @pytest.fixture

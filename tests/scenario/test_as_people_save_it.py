@@ -6,7 +6,7 @@ import pytest
 import tomli_w
 
 import exeunt
-from exeunt.scenario.code import path_of_code, read_code
+from exeunt.scenario.building_code import path_of_code, read_code
 from exeunt.studies.design import read_design
 from tests.drawings import two_rooms
 from tests.plans import room

@@ -10,7 +10,7 @@ import pytest
 import tomli_w
 
 import exeunt
-from exeunt.scenario.code import path_of_code, read_code
+from exeunt.scenario.building_code import path_of_code, read_code
 from exeunt.scenario.loading import as_tables
 from tests.mutations import SAMPLES, promptly_and_in_numbers, seeds, with_damaged_bytes, with_damaged_lines
 from tests.plans import room, two_storeys

@@ -6,10 +6,10 @@ from click.testing import CliRunner
 from scipy import stats
 
 import exeunt
-from exeunt.agents.layout import Layout
+from exeunt import confidence_intervals
+from exeunt.agents.domain.floor_grid import Layout
 from exeunt.cli import main
 from exeunt.floorplan import dxf
-from exeunt.studies import estimates
 from exeunt.studies.design import read_design
 from exeunt.studies.folder import open_folder
 from tests.drawings import two_rooms
@@ -48,7 +48,7 @@ def test_summaries_and_paired_differences_are_those_of_the_rows(desk):
 
 def test_the_interval_of_the_95th_percentile_covers_it_19_times_in_20():
     samples, truth = np.random.default_rng(1).lognormal(5, 0.1, (400, 20)), np.exp(5 + 0.1 * 1.645)
-    covers = [(found := estimates.percentile(sample, 0.95)).low < truth < found.high for sample in samples]
+    covers = [(found := confidence_intervals.percentile(sample, 0.95)).low < truth < found.high for sample in samples]
     assert 0.92 < np.mean(covers) < 0.99
 
 

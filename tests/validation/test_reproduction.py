@@ -6,26 +6,28 @@ import pytest
 from click.testing import CliRunner
 
 import exeunt
+from exeunt import confidence_intervals
 from exeunt.cli import main
-from exeunt.studies import estimates
 from exeunt.validation import PAPERS
 from exeunt.validation.reproduction import claims, subgroups
-from exeunt.validation.reproduction.lab import Lab
+from exeunt.validation.reproduction.experiment_runner import Lab
 
 
 def test_intervals_give_their_worked_values():
     # t is 4.303 for two degrees of freedom, and 2.776 for four.
-    assert list(vars(estimates.mean([1, 2, 3])).values()) == pytest.approx([2, -0.484, 4.484], abs=1e-3)
-    assert estimates.difference([11, 12, 13], [1, 2, 3]).low == pytest.approx(10 - 2.776 * np.sqrt(2 / 3), abs=1e-3)
-    assert claims.slope([0, 1, 2], [[0, 0, 0], [1, 2, 3], [2, 4, 6]]) == estimates.mean([1, 2, 3])
+    assert list(vars(confidence_intervals.mean([1, 2, 3])).values()) == pytest.approx([2, -0.484, 4.484], abs=1e-3)
+    assert confidence_intervals.difference([11, 12, 13], [1, 2, 3]).low == pytest.approx(
+        10 - 2.776 * np.sqrt(2 / 3), abs=1e-3
+    )
+    assert claims.slope([0, 1, 2], [[0, 0, 0], [1, 2, 3], [2, 4, 6]]) == confidence_intervals.mean([1, 2, 3])
 
 
 def test_a_claim_holds_only_if_the_whole_interval_bears_it_out():
-    assert claims.positive("", estimates.mean([9, 10, 11])).holds
-    assert not claims.positive("", estimates.mean([1, 2, 3])).holds
-    assert not claims.negative("", estimates.mean([np.nan, -1])).holds
-    assert claims.about("", estimates.mean([99, 100, 101]), 105).holds
-    assert not claims.about("", estimates.mean([80, 100, 120]), 100).holds
+    assert claims.positive("", confidence_intervals.mean([9, 10, 11])).holds
+    assert not claims.positive("", confidence_intervals.mean([1, 2, 3])).holds
+    assert not claims.negative("", confidence_intervals.mean([np.nan, -1])).holds
+    assert claims.about("", confidence_intervals.mean([99, 100, 101]), 105).holds
+    assert not claims.about("", confidence_intervals.mean([80, 100, 120]), 100).holds
 
 
 @pytest.mark.parametrize("paper", [PAPERS[0], *(pytest.param(each, marks=pytest.mark.slow) for each in PAPERS[1:])])

@@ -9,10 +9,10 @@ from shapely import box
 
 import exeunt
 from exeunt.cli import main
-from exeunt.validation.verification.bench import Bench
-from exeunt.validation.verification.checks import Check, Verdict, clearly_rises
+from exeunt.validation.verification.case_runner import Bench
 from exeunt.validation.verification.individuals import depth_in_walls
 from exeunt.validation.verification.suite import TESTS, run_tests, select
+from exeunt.validation.verification.verdicts import Check, Verdict, clearly_rises
 
 SLOW = ("IMO 8", "RiMEA 4", "RiMEA 9", "RiMEA 12a", "RiMEA 12b")
 

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.intent import LAST_IN_RANK
-from exeunt.agents.routes import Router
-from exeunt.agents.site import Site
-from exeunt.agents.vision import free_of_walls
-from exeunt.agents.world import Moment, Takes
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.perception.vision import free_of_walls
+from exeunt.agents.routing.desired_motion import LAST_IN_RANK
+from exeunt.agents.routing.exit_choice import Router
+from exeunt.agents.state.barriers import Takes
+from exeunt.agents.state.step_context import Moment
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.measures import Measure

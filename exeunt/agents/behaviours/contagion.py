@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, turn_aside
-from exeunt.agents.chance import chance
-from exeunt.agents.crowd import INSIDE, NOWHERE
-from exeunt.agents.perception import Seen
-from exeunt.agents.vision import Eyes, Floats, is_in_sight, notes_in, people_in_field
-from exeunt.agents.world import TURNS, Clock, Moment, Scene, share_of
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.perception.vision import Eyes, Floats, is_in_sight, notes_in, people_in_field
+from exeunt.agents.state.crowd import INSIDE, NOWHERE
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.state.threads import TURNS, share_of
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.measures import Measure, table_of

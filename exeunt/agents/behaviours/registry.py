@@ -8,13 +8,13 @@ import numpy as np
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup
 from exeunt.agents.behaviours.contagion import ContagionBehaviour
-from exeunt.agents.behaviours.fatigue import FatigueBehaviour
-from exeunt.agents.behaviours.panic import PanicBehaviour
+from exeunt.agents.behaviours.panic.fatigue import FatigueBehaviour
+from exeunt.agents.behaviours.panic.panic_behaviour import PanicBehaviour
 from exeunt.agents.behaviours.seeking import SeekingBehaviour
 from exeunt.agents.behaviours.subgroups import SubgroupBehaviour
-from exeunt.agents.behaviours.wayfinding import WayfindingBehaviour
-from exeunt.agents.routes import Router
-from exeunt.agents.site import Site
+from exeunt.agents.behaviours.wayfinding.wayfinding_behaviour import WayfindingBehaviour
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.routing.exit_choice import Router
 from exeunt.fields.lines import Records
 from exeunt.scenario.settings import Scenario
 

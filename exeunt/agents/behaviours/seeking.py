@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, lead_astray, turn_to
-from exeunt.agents.behaviours.parties import alike, gather, share_route
-from exeunt.agents.chance import chance
-from exeunt.agents.crowd import INSIDE, NOWHERE
-from exeunt.agents.vision import Eyes, eyes_with, gaze, is_in_sight, sees_person
-from exeunt.agents.world import Clock, Moment, Scene
+from exeunt.agents.behaviours.grouping import alike, gather, share_route
+from exeunt.agents.perception.vision import Eyes, eyes_with, gaze, is_in_sight, sees_person
+from exeunt.agents.state.crowd import INSIDE, NOWHERE
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.step_context import Clock, Moment, Scene
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.fields.sight import hits_wall

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, stand, turn_to
-from exeunt.agents.behaviours.parties import Ids, alike, gather, share_route
-from exeunt.agents.crowd import INSIDE, NOWHERE
-from exeunt.agents.traits import quotas_of
-from exeunt.agents.vision import Eyes, eyes_with, is_in_sight, rows_within, sees_person
-from exeunt.agents.world import Moment, Scene
+from exeunt.agents.behaviours.grouping import Ids, alike, gather, share_route
+from exeunt.agents.perception.vision import Eyes, eyes_with, is_in_sight, rows_within, sees_person
+from exeunt.agents.population.traits import quotas_of
+from exeunt.agents.state.crowd import INSIDE, NOWHERE
+from exeunt.agents.state.step_context import Moment, Scene
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
 from exeunt.measures import Measure, mean_of, ratio, table_of

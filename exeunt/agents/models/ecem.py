@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.chance import chance
-from exeunt.agents.crowd import GHOST, GONE, INSIDE, Crowd
-from exeunt.agents.entropy import CLASSES, entropy_of, velocity_class
+from exeunt.agents.measuring.entropy import CLASSES, entropy_of, velocity_class
 from exeunt.agents.models.model import Model
-from exeunt.agents.moving import advance
-from exeunt.agents.perception import Seen
-from exeunt.agents.seams import follow_bodies
-from exeunt.agents.vision import Eyes, eyes_with, free_of_walls, is_in_field, is_in_sight, people_in_field
-from exeunt.agents.world import Clock, Moment, Scene, Takes, aims_at
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.perception.vision import Eyes, eyes_with, free_of_walls, is_in_field, is_in_sight, people_in_field
+from exeunt.agents.state.barriers import Takes, aims_at
+from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, Crowd
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.stepping.movement import advance
+from exeunt.agents.stepping.stair_seams import follow_bodies
 from exeunt.compiling import kernel
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
 from exeunt.fields.sight import hits_wall, nearest_wall

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.world import Moment
+from exeunt.agents.state.step_context import Moment
 from exeunt.measures import Measure
 
 

@@ -2,12 +2,12 @@
 
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.models.ecem import EcemModel
-from exeunt.agents.models.forces import ForceRules
-from exeunt.agents.models.heuristic import HeuristicModel
+from exeunt.agents.models.forces.dynamics import ForceRules
+from exeunt.agents.models.forces.heuristic import HeuristicModel
+from exeunt.agents.models.forces.social_force import SocialForceModel
 from exeunt.agents.models.model import Model
-from exeunt.agents.models.social_force import SocialForceModel
-from exeunt.agents.models.speed import SpeedModel
-from exeunt.agents.vision import eyes_with
+from exeunt.agents.models.speed.speed_model import SpeedModel
+from exeunt.agents.perception.vision import eyes_with
 from exeunt.scenario.models import Ecem, Heuristic, SocialForce
 from exeunt.scenario.settings import Scenario
 

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
 
-from exeunt.results.pictures import draw_grid
-from exeunt.results.plan_picture import draw_floor
+from exeunt.confidence_intervals import mean
+from exeunt.pictures.plan import draw_floor
+from exeunt.pictures.results import draw_grid
 from exeunt.results.result import Result
-from exeunt.studies.estimates import mean
-from exeunt.validation.reproduction.lab import Trace
+from exeunt.validation.reproduction.experiment_runner import Trace
 
 
 def page(heading: str, rows: int, columns: int, width: float = 4.0, height: float = 3.2) -> tuple[Figure, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exeunt.studies.estimates import Estimate, mean
+from exeunt.confidence_intervals import Estimate, mean
 
 ABOUT = 0.1
 """How far our figure may be from one that it is said to be about equal to, as a share of that."""

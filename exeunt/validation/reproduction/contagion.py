@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from shapely import box
 
-from exeunt.results.pictures import draw_grid
+from exeunt.confidence_intervals import difference, mean
+from exeunt.pictures.results import draw_grid
 from exeunt.results.result import Result, Table
-from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import counts_by, draw_people, draw_plan, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
-from exeunt.validation.reproduction.lab import Lab, Trace, figures_of, times_of
-from exeunt.validation.verification.bench import Tables, line, scenario
+from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of, times_of
+from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _CROWDS = (50, 100, 150)
 _INDICATORS = {

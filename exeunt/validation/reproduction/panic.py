@@ -12,13 +12,13 @@ from matplotlib import colormaps
 from scipy.spatial.distance import cdist
 from shapely import box
 
+from exeunt.confidence_intervals import difference, mean
 from exeunt.results.comparing import differences, tracks_of
 from exeunt.results.result import Result, Table
-from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import draw_map, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, positive
-from exeunt.validation.reproduction.lab import Lab, Trace
-from exeunt.validation.verification.bench import Tables, line, scenario
+from exeunt.validation.reproduction.experiment_runner import Lab, Trace
+from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _WALKERS = {"speed": {"uniform": [0.8, 1.2]}, "radius": 0.3}
 _COMMON = {"run": {"max_time": 150, "cell_size": 0.2}, "output": {"fps": 1}, "panic": {"deflection": 180}}

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 from shapely import Point, box
 
+from exeunt.confidence_intervals import difference, mean
 from exeunt.results.result import Result, Table
-from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import draw_map, draw_means, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
-from exeunt.validation.reproduction.lab import Lab, figures_of, times_of
-from exeunt.validation.verification.bench import Tables, line, scenario
+from exeunt.validation.reproduction.experiment_runner import Lab, figures_of, times_of
+from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _HALL = box(-19.5, -19.5, 19.5, 19.5)
 _OBSTACLES = shapely.union_all([box(-7.5, 6.5, -5.5, 15.5), box(6.5, -15.5, 9.5, -10.5), box(-5.5, -5.5, 2.5, -3.5)])

@@ -8,14 +8,14 @@ from matplotlib.collections import PolyCollection
 from scipy.spatial.distance import pdist
 from shapely import Point, box
 
+from exeunt.confidence_intervals import difference, mean
 from exeunt.results.comparing import differences, tracks_of
-from exeunt.results.gauges import voronoi_cells
 from exeunt.results.result import Table
-from exeunt.studies.estimates import difference, mean
+from exeunt.running.recorders.voronoi import voronoi_cells
 from exeunt.validation.reproduction.charts import draw_means, draw_people, draw_plan, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
-from exeunt.validation.reproduction.lab import Lab, Trace, figures_of, times_of
-from exeunt.validation.verification.bench import Tables, line, scenario
+from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of, times_of
+from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _SIZES, _DISTANCES, _SPREADS = (2, 4, 6, 8), (0.5, 1.0, 1.5, 2.0), (0.2, 0.4, 0.6, 0.8)
 _BODY = {"speed": 1.0, "radius": 0.2}

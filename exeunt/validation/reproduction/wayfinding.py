@@ -10,12 +10,12 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import box
 
+from exeunt.confidence_intervals import difference, mean
 from exeunt.results.result import Result, Table
-from exeunt.studies.estimates import difference, mean
 from exeunt.validation.reproduction.charts import counts_by, draw_means, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
-from exeunt.validation.reproduction.lab import Lab, Trace, figures_of
-from exeunt.validation.verification.bench import Tables, line, scenario
+from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of
+from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _BODY = {"speed": 0.8, "radius": {"uniform": [0.25, 0.35]}}
 _VISFM = {

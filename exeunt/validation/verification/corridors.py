@@ -6,8 +6,8 @@ import numpy as np
 from shapely import box
 
 from exeunt.validation.hydraulics import weidmann_speed
-from exeunt.validation.verification.bench import Bench, Tables, line, scenario
-from exeunt.validation.verification.checks import Chart, Numbers, Series, Verdict, criterion
+from exeunt.validation.verification.case_runner import Bench, Tables, line, scenario
+from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, criterion
 
 _DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
 _WIDTH = 10

@@ -8,8 +8,8 @@ from scipy import stats
 from shapely import box
 
 from exeunt.results.result import Result, Table
-from exeunt.validation.verification.bench import FPS, Bench, crossings_of, last_exit, line, scenario
-from exeunt.validation.verification.checks import Chart, Numbers, Series, Verdict, Walks, criterion
+from exeunt.validation.verification.case_runner import FPS, Bench, crossings_of, last_exit, line, scenario
+from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, Walks, criterion
 
 _ROUNDING = 0.001
 """Metres by which positions may differ and still count as the same."""

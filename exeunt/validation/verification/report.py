@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exeunt.pages.rendering import figure_address, render
-from exeunt.validation.verification.checks import Chart, Walks
 from exeunt.validation.verification.suite import TESTS, Outcome
+from exeunt.validation.verification.verdicts import Chart, Walks
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},

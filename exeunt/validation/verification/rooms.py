@@ -5,8 +5,8 @@ import shapely
 from shapely import box
 
 from exeunt.results.result import Result
-from exeunt.validation.verification.bench import Bench, Tables, crossings_of, last_exit, line, scenario
-from exeunt.validation.verification.checks import (
+from exeunt.validation.verification.case_runner import Bench, Tables, crossings_of, last_exit, line, scenario
+from exeunt.validation.verification.verdicts import (
     Chart,
     Series,
     Verdict,

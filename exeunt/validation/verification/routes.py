@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely import box
 
-from exeunt.validation.verification.bench import Bench, Tables, exits_taken, line, scenario
-from exeunt.validation.verification.checks import Chart, Verdict, Walks, criterion, cumulative
+from exeunt.validation.verification.case_runner import Bench, Tables, exits_taken, line, scenario
+from exeunt.validation.verification.verdicts import Chart, Verdict, Walks, criterion, cumulative
 
 _ASSIGNED = "The 15 {} of cabins 1–4 and 7–10 take the main exit and the other 8 the secondary, in every run."
 _MAIN_CABINS = (1, 2, 3, 4, 7, 8, 9, 10)

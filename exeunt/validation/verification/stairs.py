@@ -7,8 +7,8 @@ from shapely import Geometry, box
 from exeunt import sfpe
 from exeunt.results.result import Result, steady_flow, steady_window
 from exeunt.validation.hydraulics import two_storeys
-from exeunt.validation.verification.bench import Bench, Tables, last_exit
-from exeunt.validation.verification.checks import (
+from exeunt.validation.verification.case_runner import Bench, Tables, last_exit
+from exeunt.validation.verification.verdicts import (
     Chart,
     Check,
     Series,

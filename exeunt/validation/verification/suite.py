@@ -8,8 +8,8 @@ import numpy as np
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes, stairs
-from exeunt.validation.verification.bench import Bench, LeftBehindError
-from exeunt.validation.verification.checks import Check, Verdict
+from exeunt.validation.verification.case_runner import Bench, LeftBehindError
+from exeunt.validation.verification.verdicts import Check, Verdict
 
 TESTS: dict[str, tuple[str, Check]] = {
     "IMO 1": ("Speed in a corridor", individuals.imo_corridor),

@@ -1,0 +1,34 @@
+"""Walking round a known hazard that stands in the open, which needs no new route."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.behaviours.behaviour import turn_aside
+from exeunt.agents.state.crowd import INSIDE
+from exeunt.agents.state.step_context import Scene
+from exeunt.compiling import kernel
+from exeunt.fields.lines import Lines, Records
+from exeunt.fields.sight import hits_wall
+
+_OUTWARDS = math.radians(135)
+"""From the direction of the hazard, for someone who is already in its zone."""
+
+
+@kernel
+def skirt_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[np.int64]) -> None:
+    """Head along the edge of the zone. Those who are astray follow no route, so they do it for any hazard."""
+    for hazard in hazards:
+        for body in scene.bodies:
+            if not heard[body.id] & hazard.bit or body.state != INSIDE or body.surface != hazard.surface:
+                continue
+            dx, dy = hazard.x - body.x, hazard.y - body.y
+            distance = math.sqrt(dx * dx + dy * dy)
+            if distance > hazard.reach or not (hazard.is_in_the_open or body.astray) or hazard.danger == 0:
+                continue
+            off = math.atan2(dx * body.goal_y - dy * body.goal_x, dx * body.goal_x + dy * body.goal_y)
+            least = math.asin(hazard.danger / distance) if distance > hazard.danger else _OUTWARDS
+            if abs(off) < least and not hits_wall(lines, body.x, body.y, dx, dy, distance):
+                bearing = math.atan2(dy, dx) + math.copysign(least, off)
+                turn_aside(body, lines, scene.takes, math.cos(bearing), math.sin(bearing), -1.0)

@@ -1,0 +1,1 @@
+"""Panic and fatigue (Xu et al. 2020)."""

@@ -1,0 +1,149 @@
+"""Hazards with two danger zones, and the spread of running from those who see them (Wu et al. 2022, 2.2 and B)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.behaviours.behaviour import hurry, rouse, turn_to
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.perception.vision import (
+    SPACE_ROWS,
+    Eyes,
+    Floats,
+    gaze,
+    notes_in,
+    people_in_view,
+    sees_place,
+    without_the_hidden,
+)
+from exeunt.agents.state.crowd import INSIDE
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.step_context import Clock, Scene
+from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import Lines, Record, Records
+
+NONE, RANDOM, NUMERICAL, FRACTIONAL = range(4)
+MODES = {"none": NONE, "random": RANDOM, "numerical": NUMERICAL, "fractional": FRACTIONAL}
+TICK = 0.04
+"""The paper's time step. Its chances are drawn once for each, whatever the run's step."""
+
+RUNNER = np.dtype([("since", "f8"), ("can_run", "?"), ("saw_hazard", "?")], align=True)
+
+
+class RunningRules(NamedTuple):
+    near_hurry: float
+    far_hurry: float
+    mode: int
+    least_number: int
+    least_share: float
+    intercept: float
+    distance_slope: float
+    rank_slope: float
+
+
+class Running(NamedTuple):
+    runners: Records
+    heights: Floats
+    hazards: Records
+    heard: NDArray[np.int64]
+    has_begun: bool
+    """Whether anyone runs yet."""
+
+
+@kernel
+def response_chance(distance: float, rank: int, rules: RunningRules) -> float:
+    """Of responding to a neighbour, who is the `rank`th largest in view (Eq. A5)."""
+    return 1 / (1 + math.exp(-rules.intercept - rules.distance_slope * math.log(distance) - rules.rank_slope * rank))
+
+
+@kernel
+def is_moved(responses: int, neighbours: int, rules: RunningRules) -> bool:
+    """Eq. A6. One response is enough in random propagation, which asks only one neighbour."""
+    if rules.mode == RANDOM:
+        return responses >= 1
+    return responses > (rules.least_number if rules.mode == NUMERICAL else rules.least_share * neighbours)
+
+
+@parallel_kernel
+def spread_running(
+    scene: Scene, lines: Lines, state: Running, eyes: Eyes, rules: RunningRules, clock: Clock, rows: int, threads: int
+) -> None:
+    for thread in prange(threads):
+        space = np.empty((SPACE_ROWS, rows + 1), np.float32)
+        for turn in range(TURNS):
+            first, last = share_of(scene, thread, threads, turn)
+            for me in range(first, last):
+                _heed_danger(me, scene, lines, state, eyes, rules, clock, space)
+
+
+@kernel
+def _heed_danger(
+    me: int, scene: Scene, lines: Lines, state: Running, eyes: Eyes, rules: RunningRules, clock: Clock, space: Floats
+) -> None:
+    body = scene.bodies[me]
+    runner = state.runners[body.id]
+    if body.state != INSIDE or not runner.can_run:
+        return
+    for hazard in state.hazards:
+        if hazard.start <= clock.now < hazard.end:
+            is_near = sees_place(body, hazard, lines, Eyes(hazard.danger, -2.0))
+            is_new = not state.heard[body.id] & hazard.bit
+            if is_near or sees_place(body, hazard, lines, Eyes(hazard.reach, eyes.least_cosine)):
+                state.heard[body.id] |= hazard.bit
+                runner.saw_hazard |= runner.since == math.inf
+                runner.since = min(runner.since, clock.now)
+            if is_near:
+                hurry(body, rules.near_hurry)
+                dx, dy = body.x - hazard.x, body.y - hazard.y
+                # Once they know of it, their route shuns it. If that still leads this way, there is no other.
+                if is_new or dx * body.goal_x + dy * body.goal_y > 0:
+                    turn_to(body, lines, scene.takes, dx, dy)
+    if runner.since == math.inf and state.has_begun and rules.mode != NONE:
+        seen, (east, north) = notes_in(space), gaze(body)
+        count = people_in_view(me, scene, lines, eyes, east, north, seen)
+        if _anyone_runs(scene, state, seen, count, clock.now):
+            count = without_the_hidden(me, scene, state.heights, seen, count, space)
+            if _catches_running(body, scene, state, seen, count, rules, clock, space[4]):
+                runner.since = clock.now
+    if runner.since < math.inf:
+        rouse(body, clock.now)
+        hurry(body, rules.far_hurry)
+
+
+@kernel
+def _runs(row: int, scene: Scene, state: Running, now: float) -> bool:
+    """Those who start in this very decision do not count, so the order of bodies is immaterial."""
+    return bool(state.runners[scene.bodies[row].id].since < now)
+
+
+@kernel
+def _anyone_runs(scene: Scene, state: Running, seen: Seen, count: int, now: float) -> bool:
+    anyone = False
+    for index in range(count):
+        anyone |= _runs(seen.who[index], scene, state, now)
+    return anyone
+
+
+@kernel
+def _catches_running(
+    body: Record, scene: Scene, state: Running, seen: Seen, count: int, rules: RunningRules, clock: Clock, odds: Floats
+) -> bool:
+    for index in range(count):
+        odds[index] = 0
+        if _runs(seen.who[index], scene, state, clock.now):
+            rank, size = 1, scene.bodies[seen.who[index]].radius / seen.distance[index]
+            for other in range(count):
+                rank += scene.bodies[seen.who[other]].radius > size * seen.distance[other] * 1.0001
+            odds[index] = response_chance(seen.distance[index], rank, rules)
+    ticks = round(clock.interval / TICK)
+    for tick in range(clock.decision * ticks, (clock.decision + 1) * ticks):
+        asked, responses = int(chance(clock.seed, body.id, tick, 7) * count), 0
+        for index in range(count):
+            if odds[index] > 0 and (rules.mode != RANDOM or index == asked):
+                responses += odds[index] > chance(clock.seed + 1 + scene.bodies[seen.who[index]].id, body.id, tick, 8)
+        if is_moved(responses, count, rules):
+            return True
+    return False

@@ -1,0 +1,130 @@
+"""Wayfinding by sight (Wu et al. 2022): `search`, then `trust`, then `running`. docs/wayfinding.md describes it."""
+
+import numpy as np
+import shapely
+
+from exeunt.agents.behaviours.behaviour import Behaviour, Setup
+from exeunt.agents.behaviours.hazard_avoidance import skirt_hazards
+from exeunt.agents.behaviours.wayfinding.running import MODES, RUNNER, Running, RunningRules, spread_running
+from exeunt.agents.behaviours.wayfinding.search import SEARCHER, Search, search
+from exeunt.agents.behaviours.wayfinding.trust import MIND, SIGN, Strangers, TrustRules, choose_directions
+from exeunt.agents.behaviours.wayfinding.waypoints import places_in
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.perception.vision import eyes_with
+from exeunt.agents.state.crowd import NOWHERE, width_classes
+from exeunt.agents.state.step_context import Moment
+from exeunt.fields.lines import WALL, Records
+from exeunt.measures import Measure, mean_of, ratio, table_of
+from exeunt.scenario.behaviours import Wayfinding
+
+_BUILD_STEP = 0.125
+"""Strangers whose radii are within one such step share their places."""
+_AT_A_DOOR = 1.5
+
+
+class WayfindingBehaviour(Behaviour):
+    def __init__(self, table: Wayfinding, setup: Setup) -> None:
+        people, site, news = setup.people, setup.site, setup.router.news
+        self._people, self._router, self._gates = people, setup.router, len(site.gates)
+        self._eyes = eyes_with(table.range, table.field_of_view)
+        heights = table.height.quantiles(setup.random.random(len(people))).astype(np.float32)
+        people["stranger"] = _draw_strangers(table, setup)
+        strangers = np.flatnonzero(people["stranger"])
+        self._first_looks = np.exp(2j * np.pi * setup.random.random(len(people)))
+
+        radii = width_classes(people["radius"])
+        searchers = np.zeros(len(people), SEARCHER)
+        for column in ("memory", "surface", "found", "place", "was_at", "was_found"):
+            searchers[column] = NOWHERE
+        searchers["memory"][strangers], searchers["leader"] = np.arange(len(strangers)), people["leader"]
+        _, builds = np.unique(np.ceil(radii[strangers] / _BUILD_STEP - 1e-6), return_inverse=True)
+        searchers["build"][strangers] = builds
+        self._places = [places_in(site, float(radii[strangers][builds == n].max())) for n in np.unique(builds)]
+        most_places = max((np.diff(places.first_on).max() for places in self._places), default=0)
+        self._memory = np.zeros((len(strangers), most_places // 8 + 1), np.uint8)
+
+        minds = np.zeros(len(people), MIND)
+        minds["is_measured"], minds["best_sign"] = setup.chosen, np.inf
+        self._strangers = Strangers(minds, searchers, heights, _sign_table(site))
+        self._trust = TrustRules(table.trust_slope, table.occlusion_weight, table.sign_memory)
+
+        runners = np.zeros(len(people), RUNNER)
+        runners["since"], runners["can_run"] = np.inf, setup.chosen
+        self._running = Running(runners, heights, news.hazards, news.heard, False)
+        self._running_rules = RunningRules(
+            table.near_hurry,
+            table.far_hurry,
+            MODES[table.propagation],
+            table.least_number,
+            table.least_share,
+            *table.response,
+        )
+
+    def adjust(self, moment: Moment) -> None:
+        _, scene, lines, clock, _, threads = moment
+        rows = len(scene.bodies)
+        if self._places:
+            self._search(moment)
+        choose_directions(scene, lines, self._strangers, self._eyes, self._trust, clock, rows, threads)
+        if len(self._running.hazards):
+            skirt_hazards(scene, lines, self._running.hazards, self._running.heard)
+            running = self._running._replace(has_begun=bool(self._running.runners["since"].min() < np.inf))
+            spread_running(scene, lines, running, self._eyes, self._running_rules, clock, rows, threads)
+
+    def _search(self, moment: Moment) -> None:
+        _, scene, lines, clock, _, threads = moment
+        bodies, searchers = scene.bodies, self._strangers.searchers
+        # Without a heading they would look along the very route that they do not know.
+        new = np.flatnonzero((bodies["heading_x"] == 0) & (bodies["heading_y"] == 0))
+        new = new[self._people["stranger"][bodies["id"][new]] & (searchers["surface"][bodies["id"][new]] == NOWHERE)]
+        looks = self._first_looks[bodies["id"][new]]
+        bodies["heading_x"][new], bodies["heading_y"][new] = looks.real, looks.imag
+        is_shut = np.zeros(self._gates, bool)
+        is_shut[lines.segments["gate"][lines.segments["solid"] & (lines.segments["gate"] != WALL)]] = True
+        searchers["was_at"] = np.where(scene.row_of == NOWHERE, NOWHERE, searchers["place"].clip(0))
+        searchers["was_found"], searchers["was_on"] = searchers["found"], searchers["surface"]
+        for build, places in enumerate(self._places):
+            task = Search(searchers, self._memory, self._router.approaches, is_shut, self._eyes.range, build)
+            search(scene, lines, places, task, clock, len(places.points), threads)
+
+    def measure(self) -> Measure:
+        minds, runners = self._strangers.minds, self._running.runners
+        columns = {
+            "effective_share": ratio(minds["effective"], minds["steps"]),
+            "deviation": np.degrees(ratio(minds["deviation"], minds["steps"])),
+            "following_share": ratio(minds["following"], minds["steps"]),
+            "runs_from": np.where(np.isfinite(runners["since"]), runners["since"], np.nan),
+        }
+        figures = {
+            "strangers": int(self._people["stranger"].sum()),
+            "effective_share": mean_of(ratio([minds["effective"].sum()], [minds["steps"].sum()])),
+            "deviation": mean_of(columns["deviation"]),
+            "following_share": mean_of(columns["following_share"]),
+            "runners": int(np.isfinite(runners["since"]).sum()),
+        }
+        own = {"id": self._people["id"], "stranger": self._people["stranger"], "height": self._strangers.heights}
+        return Measure(figures, {"people": table_of(**own, **columns, saw_hazard=runners["saw_hazard"])})
+
+
+def _draw_strangers(table: Wayfinding, setup: Setup) -> Records:
+    """Whoever was given a route or cannot use stairs knows the way, and so does a subgroup if any member does."""
+    people, groups = setup.people, setup.scenario.groups().values()
+    has_route = [bool(each.exit or each.familiar or each.stair or each.route == "quickest") for each in groups]
+    can_climb = people["uses_stairs"] | (not setup.site.building.stairs)
+    may_be = np.flatnonzero(setup.chosen & ~np.array(has_route)[people["group"]] & can_climb)
+    knows = np.ones(len(people), bool)
+    knows[setup.random.permutation(may_be)[round(table.knowledge * len(may_be)) :]] = False
+    return np.asarray(np.bincount(people["leader"], knows)[people["leader"]] == 0)
+
+
+def _sign_table(site: Site) -> Records:
+    rows = []
+    for number, storey in enumerate(site.building.storeys):
+        ends = [site.gates[gate].line for gate in site.seams if site.surface_of[gate] == number]
+        doors = shapely.MultiLineString([door.line for door in storey.doors + storey.exits] + ends)
+        for sign in storey.signs:
+            at_door = doors.dwithin(shapely.Point(sign.position), _AT_A_DOOR)
+            rows.append(
+                (*(sign.position - site.origins[number]), *(sign.facing or (0, 0)), sign.range, number, at_door)
+            )
+    return np.array(rows, SIGN)

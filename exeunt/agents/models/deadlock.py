@@ -1,0 +1,67 @@
+"""Loosening a wedged crowd. Someone who is stuck, and goes before all around them, claims room.
+
+Their neighbours stop and back off, and pass the claim on to whoever is in their way in turn. The first in rank of
+all always has a claim that is heeded, so some part of any jam comes free, and nobody is moved by force.
+"""
+
+import math
+
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.speed_limits import YIELD_SPEED
+from exeunt.agents.state.step_context import Clock
+from exeunt.compiling import kernel, unsigned
+from exeunt.fields.lines import Record, Records
+
+STUCK = 3.0
+"""Seconds without progress after which someone may claim room."""
+_ROOM = 0.12
+"""The gap that a claim asks for, in metres. It is half as much for those who only pass one on."""
+_MOST_RELAYS = 12
+"""A claim that has gone round so many people lapses, as one must whose owner has moved on."""
+_DECISIONS_PER_WHIM = 10
+
+
+@kernel
+def hears_a_claim(body: Record, bodies: Records, seen: Seen, count: int) -> bool:
+    hears = False
+    for index in range(count):
+        hears |= bodies[unsigned(seen.who[index])].claim < body.rank
+    return hears
+
+
+@kernel
+def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Clock, spacing: float) -> bool:
+    """Make or pass on a claim, for the next decision. Return whether the body stops to give way.
+
+    `spacing` is the gap that bodies keep in any case.
+    """
+    claim, relays, is_first = 0.0 + body.rank, 0, True
+    for index in range(count):
+        other = bodies[unsigned(seen.who[index])]
+        gap = seen.distance[index] - body.radius - other.radius - spacing
+        is_first &= other.rank > body.rank or gap > 2 * _ROOM
+        if _presses(other, gap) and (other.claim, other.relays + 1) < (claim, relays):
+            claim, relays = other.claim, other.relays + 1
+    if relays == 0:
+        if is_first and body.stalled > STUCK:
+            body.next_claim, body.next_relays = claim, 0
+        return False
+    body.next_claim, body.next_relays = claim, relays
+    back_x = back_y = 0.0
+    for index in range(count):
+        other = bodies[unsigned(seen.who[index])]
+        gap = seen.distance[index] - body.radius - other.radius - spacing
+        if _presses(other, gap) and other.claim == claim and other.relays < relays:
+            back_x -= seen.dx[index] / seen.distance[index]
+            back_y -= seen.dy[index] / seen.distance[index]
+    # Straight back may be a wall, so try one side and then the other.
+    whim = 2 * chance(clock.seed, body.id, clock.decision // _DECISIONS_PER_WHIM, 2) - 1
+    angle = math.atan2(back_y, back_x) + whim
+    body.yield_x, body.yield_y = YIELD_SPEED * math.cos(angle), YIELD_SPEED * math.sin(angle)
+    return bool(back_x * body.heading_x + back_y * body.heading_y < 0.5 * math.hypot(back_x, back_y))
+
+
+@kernel
+def _presses(other: Record, gap: float) -> bool:
+    return bool(other.relays < _MOST_RELAYS and gap < (_ROOM if other.relays == 0 else _ROOM / 2))

@@ -1,0 +1,84 @@
+"""The heuristic model (Moussaïd, Helbing and Theraulaz 2011): steer by sight, and feel only bodily contact."""
+
+import math
+
+import numpy as np
+
+from exeunt.agents.models.forces.dynamics import WALL_GIVE, ForceRules
+from exeunt.agents.models.forces.social_force import SocialForceModel
+from exeunt.agents.perception.vision import (
+    SPACE_ROWS,
+    Eyes,
+    Floats,
+    free_of_people,
+    free_of_walls,
+    note_motion,
+    notes_in,
+    people_in_view,
+)
+from exeunt.agents.state.crowd import GONE
+from exeunt.agents.state.step_context import Moment, Scene
+from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import Lines, Record, Records
+
+_ANGLES = np.radians(np.array([0, *np.outer(np.arange(4, 90, 4), [-1, 1]).ravel()]))
+"""From the goal, nearest first. Of two that are as good, the right one wins."""
+_COS, _SIN = np.cos(_ANGLES), np.sin(_ANGLES)
+_LEAST_HORIZON = 1.0
+
+
+class HeuristicModel(SocialForceModel):
+    """Its `rules` have no repulsion."""
+
+    def __init__(self, rules: ForceRules, eyes: Eyes, people: int) -> None:
+        super().__init__(rules, people)
+        self._eyes = eyes
+
+    def decide(self, moment: Moment) -> None:
+        super().decide(moment)
+        _choose_headings(moment.scene, moment.lines, self._drives, self._eyes, len(self._drives), moment.threads)
+
+
+@kernel
+def squared_miss(free: float, cosine: float, horizon: float) -> float:
+    """From the goal, `horizon` away, to where a walk of `free` metres ends that is off its line by this angle."""
+    return horizon * horizon + free * free - 2 * horizon * free * cosine
+
+
+@parallel_kernel
+def _choose_headings(scene: Scene, lines: Lines, drives: Records, eyes: Eyes, rows: int, threads: int) -> None:
+    for thread in prange(threads):
+        space = np.empty((SPACE_ROWS, rows + 1), np.float32)
+        for turn in range(TURNS):
+            first, last = share_of(scene, thread, threads, turn)
+            for me in range(first, last):
+                _choose_heading(me, scene, lines, drives[me], eyes, space)
+
+
+@kernel
+def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, eyes: Eyes, space: Floats) -> None:
+    body, seen = scene.bodies[me], notes_in(space)
+    gives_way = body.heading_x == 0 and body.heading_y == 0
+    if body.state >= GONE or body.pace == 0 or drive.shyness == 0 or gives_way:
+        return
+    goal_x, goal_y, radius = body.goal_x, body.goal_y, (1 - WALL_GIVE) * body.clearance
+    # The goal is as far along the route as can be seen. Any further, and a long way aside would beat a door ahead.
+    horizon = max(free_of_walls(body, lines, scene.takes, goal_x, goal_y, 0.0, eyes.range) - radius, _LEAST_HORIZON)
+    if body.remaining > 0 and not body.astray:
+        horizon = min(horizon, body.remaining + _LEAST_HORIZON)
+    count = people_in_view(me, scene, lines, Eyes(horizon + 2 * body.radius, eyes.least_cosine), goal_x, goal_y, seen)
+    note_motion(body, scene, seen, count, space)
+    least = math.inf
+    for angle in range(len(_COS)):
+        if _COS[angle] < eyes.least_cosine or (horizon * _SIN[angle]) ** 2 >= least:
+            break
+        east, north = _COS[angle] * goal_x - _SIN[angle] * goal_y, _COS[angle] * goal_y + _SIN[angle] * goal_x
+        free = free_of_people(seen, count, space, east, north, horizon)
+        if squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon) < least:
+            free = free_of_walls(body, lines, scene.takes, east, north, radius, free)
+            # Nobody need walk past the point that is nearest to the goal.
+            miss = squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon)
+            if miss < least:
+                least, body.heading_x, body.heading_y = miss, east, north
+                drive.free = free if free < horizon else math.inf

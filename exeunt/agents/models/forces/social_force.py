@@ -1,0 +1,124 @@
+"""The social force model (Helbing, Farkas and Vicsek 2000): head for the goal, and let the forces do the rest."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.models.deadlock import STUCK, hears_a_claim, heed_claims
+from exeunt.agents.models.forces.dynamics import DRIVE, FALLOFFS, ForceRules, longest_step, push, top_speed
+from exeunt.agents.models.model import Model
+from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
+from exeunt.agents.perception.vision import Floats, notes_in
+from exeunt.agents.state.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
+from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import Lines, Record, Records
+from exeunt.measures import Measure, mean_of, ratio, table_of
+
+_PERSON = np.dtype([("bold_until", "f8"), ("seconds", "f8"), ("compression", "f8"), ("peak", "f8")])
+_BOLD = 2.0
+"""Seconds for which someone who had to claim room presses on regardless."""
+
+
+class SocialForceModel(Model):
+    def __init__(self, rules: ForceRules, people: int) -> None:
+        self._rules, self._people = rules, np.zeros(people, _PERSON)
+        self._drives = np.zeros(0, DRIVE)
+
+    def decide(self, moment: Moment) -> None:
+        crowd, scene, lines, clock, reach, threads = moment
+        self._drives = np.zeros(len(crowd.bodies), DRIVE)
+        _head_for_goals(crowd, scene, lines, self._drives, self._people, self._rules, clock, reach, threads)
+
+    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
+        crowd, scene, lines, clock, _, threads = moment
+        parts = math.ceil(clock.dt / longest_step(self._rules))
+        clock = clock._replace(dt=clock.dt / parts)
+        push(crowd, self._drives, ghosts, lines, scene.takes, self._rules, clock, steps * parts, threads)
+        _note_compression(crowd.bodies, self._drives, self._people, clock.dt, steps * parts)
+
+    def measures(self) -> dict[str, Measure]:
+        people = self._people
+        means = ratio(people["compression"], people["seconds"])
+        figures = {"mean": mean_of(ratio([people["compression"].sum()], [people["seconds"].sum()]))}
+        table = table_of(id=np.arange(len(people)), mean=means, peak=people["peak"])
+        return {"compression": Measure(figures | {"peak": float(people["peak"].max())}, {"people": table})}
+
+
+@parallel_kernel
+def _head_for_goals(
+    crowd: Crowd,
+    scene: Scene,
+    lines: Lines,
+    drives: Records,
+    people: Records,
+    rules: ForceRules,
+    clock: Clock,
+    reach: float,
+    threads: int,
+) -> None:
+    for thread in prange(threads):
+        space = np.empty((4, MOST_SEEN), np.float32)
+        for turn in range(TURNS):
+            first, last = share_of(crowd, thread, threads, turn)
+            for me in range(first, last):
+                _head_for_goal(me, crowd, scene, lines, drives[me], people, rules, clock, reach, space)
+
+
+@kernel
+def _head_for_goal(
+    me: int,
+    crowd: Crowd,
+    scene: Scene,
+    lines: Lines,
+    drive: Record,
+    people: Records,
+    rules: ForceRules,
+    clock: Clock,
+    reach: float,
+    space: Floats,
+) -> None:
+    body, seen = crowd.bodies[me], notes_in(space)
+    if body.state >= GONE:
+        return
+    felt = FALLOFFS * rules.falloff if rules.repulsion > 0 else 0.0
+    nearby = 1.3 * reach + body.radius + felt + top_speed(body) * clock.interval
+    count = look_around(me, crowd.bodies, scene.bins, lines, scene.takes, nearby, nearby, seen)
+    _list_neighbours(me, crowd, seen, count, felt, clock.interval)
+    body.heading_x, body.heading_y, body.yield_x, body.yield_y = body.goal_x, body.goal_y, 0.0, 0.0
+    if body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count):
+        if heed_claims(body, crowd.bodies, seen, count, clock, felt / 3):
+            body.heading_x = body.heading_y = 0.0
+        elif body.next_claim == body.rank:
+            people[body.id].bold_until = clock.now + _BOLD
+    drive.free, drive.shyness = math.inf, clock.now >= people[body.id].bold_until
+    if body.pace > 0:
+        body.hindrance = min(max(1 - (body.vx * body.goal_x + body.vy * body.goal_y) / body.pace, 0.0), 1.0)
+
+
+@kernel
+def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, felt: float, interval: float) -> None:
+    """Keep those whom the body may feel before the next decision; in a crush, the nearest of them."""
+    body, share = crowd.bodies[me], 1.0
+    body.neighbours = MOST_NEIGHBOURS - 1
+    while body.neighbours == MOST_NEIGHBOURS - 1 and share > 1e-3:
+        body.neighbours = 0
+        for index in range(count):
+            other = crowd.bodies[seen.who[index]]
+            closing = abs(body.vx - other.vx) + abs(body.vy - other.vy) + 0.5 * (top_speed(body) + top_speed(other))
+            is_near = seen.distance[index] - body.radius - other.radius < share * (felt + closing * interval)
+            crowd.neighbours[me, body.neighbours] = seen.who[index]
+            body.neighbours += is_near & (body.neighbours < MOST_NEIGHBOURS - 1)
+        share *= 0.7
+
+
+@kernel
+def _note_compression(bodies: Records, drives: Records, people: Records, dt: float, steps: int) -> None:
+    for row in range(len(bodies)):
+        if bodies[row].state == INSIDE:
+            person, drive = people[bodies[row].id], drives[row]
+            person.seconds += steps * dt
+            person.compression += drive.compression * dt
+            person.peak, drive.compression = max(person.peak, drive.peak), 0.0

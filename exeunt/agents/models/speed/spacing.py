@@ -1,0 +1,64 @@
+"""The speed model's rules between two people. docs/speed-model.md gives the equations and the reasons.
+
+They use `&`, `|` and arithmetic where `if` would read better: a crowd makes such branches unpredictable, and the
+processor's wrong guesses would take most of the time. Constants are single precision to keep the sums so.
+"""
+
+import numpy as np
+
+from exeunt.agents.calibration import SpeedRules
+from exeunt.agents.state.speed_limits import PATIENCE
+from exeunt.compiling import kernel, single
+from exeunt.fields.lines import Record
+
+ZERO, ONE = single(0), single(1)
+LEAST_GAP = single(1e-3)
+_ASSERTIVENESS = single(0.8)
+"""How far someone who goes first disregards an oncoming person."""
+_CROSSING = single(1 / 3)
+"""The opposition of someone who crosses at a right angle."""
+
+
+@kernel
+def in_the_way(aside: float) -> float:
+    """From 1 for an obstacle dead ahead to 0 for one beside the path. `aside` is in widths of the path."""
+    share = ONE - aside * aside
+    return share if share > 0 else ZERO
+
+
+@kernel
+def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
+    """A smooth form of min(1, (headway - rest_gap) / stride), where the headway is 1 / urgency."""
+    crowding = stride * urgency / max(ONE - rest_gap * urgency, LEAST_GAP)
+    square = crowding * crowding
+    share: float = ONE / np.sqrt(np.sqrt(ONE + square * square))
+    return share
+
+
+@kernel
+def in_one_stream(body: Record, other: Record) -> bool:
+    """For someone who is astray, that is whoever goes the same way just now."""
+    astray, alongside = body.astray | other.astray, body.goal_x * other.goal_x + body.goal_y * other.goal_y > 0
+    return bool((astray & alongside) | ((astray == 0) & ((other.stream == body.stream) | (other.way == body.way))))
+
+
+@kernel
+def opposition(body: Record, other: Record) -> float:
+    """From 1 for someone coming the other way to 0 for one who stands, or who is bound for the same exit."""
+    alignment: float = body.goal_x * other.goal_x + body.goal_y * other.goal_y
+    in_another_stream = single((other.pace > 0) & (in_one_stream(body, other) == 0))
+    return max(_CROSSING - (ONE - _CROSSING) * alignment, ZERO) * in_another_stream
+
+
+@kernel
+def goes_first(body: Record, other: Record) -> bool:
+    """A strict order of everyone, so that no two ever wait for each other."""
+    return bool(body.rank < other.rank)
+
+
+@kernel
+def deference(body: Record, other: Record, opposed: float, rules: SpeedRules) -> float:
+    """The share of its urgency that `other` has for `body`."""
+    same_queue = single((other.pace > 0) & in_one_stream(body, other))
+    waived = single(1 - rules.right_of_way) * same_queue + _ASSERTIVENESS * opposed
+    return ONE - max(waived, single(body.stalled > PATIENCE)) * single(goes_first(body, other))

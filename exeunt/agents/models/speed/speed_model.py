@@ -1,0 +1,23 @@
+"""The speed model, whose two halves are `steering` and `walking`. docs/speed-model.md describes it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.calibration import SpeedRules
+from exeunt.agents.models.model import Model
+from exeunt.agents.models.speed.steering import steer
+from exeunt.agents.models.speed.walking import walk
+from exeunt.agents.state.step_context import Moment
+
+
+class SpeedModel(Model):
+    def __init__(self, rules: SpeedRules) -> None:
+        self._rules = rules
+
+    def decide(self, moment: Moment) -> None:
+        crowd, scene, lines, clock, reach, threads = moment
+        steer(crowd, scene.bins, lines, scene.takes, self._rules, clock, reach, threads)
+
+    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
+        crowd, scene, lines, clock, _, threads = moment
+        walk(crowd, ghosts, lines, scene.takes, self._rules, clock, steps, threads)

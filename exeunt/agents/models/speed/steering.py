@@ -1,0 +1,216 @@
+"""The speed model's slow half: from a fan of headings, each walker picks the one that gets them on fastest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.calibration import SpeedRules
+from exeunt.agents.models.deadlock import STUCK, hears_a_claim, heed_claims
+from exeunt.agents.models.speed.making_room import CLOSE, make_room
+from exeunt.agents.models.speed.spacing import LEAST_GAP, ONE, ZERO, deference, in_the_way, opposition, share_of_pace
+from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
+from exeunt.agents.state.barriers import Takes, blocks, is_seam
+from exeunt.agents.state.bins import Bins
+from exeunt.agents.state.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Crowd
+from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.speed_limits import YIELD_SPEED
+from exeunt.agents.state.step_context import Clock
+from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
+
+Floats = NDArray[np.float32]
+
+_TURNS = np.radians([0, -4, 4, -9, 9, -15, 15, -23, 23, -33, 33, -46, 46, -62, 62, -80])
+_COS, _SIN = np.cos(_TURNS).astype(np.float32), np.sin(_TURNS).astype(np.float32)
+_HEADINGS = len(_TURNS)
+
+_ONCOMING_WEIGHT = single(3.0)
+_ONCOMING_SHIFT = single(0.1)
+"""Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
+_WARY_DRAG = 0.2
+"""The share by which the time gap grows for someone who faces oncoming people."""
+_WALL_SIGHT = 0.8
+_BOUNDARY_LAYER = 0.3
+"""Metres from a body's edge within which a wall lengthens its time gap."""
+_WHIM = 0.05
+
+
+class _Notes(NamedTuple):
+    """One thread's working space. All but `fan` have an entry for each person seen."""
+
+    fan: Floats
+    """The greatest urgency on each heading."""
+    pressing: Floats
+    """The urgency that they would have straight ahead, divided by their distance."""
+    deference: Floats
+    width: Floats
+    """How far to the side they still count as in the way."""
+    slack: Floats
+    """The gap to them, as a share of what could close before the next decision."""
+
+
+@parallel_kernel
+def steer(
+    crowd: Crowd, bins: Bins, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clock, reach: float, threads: int
+) -> None:
+    """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
+    for thread in prange(threads):
+        space = np.empty((9, MOST_SEEN), np.float32)
+        for turn in range(TURNS):
+            _steer_share(share_of(crowd, thread, threads, turn), crowd, bins, lines, takes, rules, clock, reach, space)
+
+
+@kernel
+def _steer_share(
+    share: tuple[int, int],
+    crowd: Crowd,
+    bins: Bins,
+    lines: Lines,
+    takes: Takes,
+    rules: SpeedRules,
+    clock: Clock,
+    reach: float,
+    space: Floats,
+) -> None:
+    seen = Seen(space[0].view(np.int32), space[1], space[2], space[3])
+    notes = _Notes(space[4], space[5], space[6], space[7], space[8])
+    for me in range(share[0], share[1]):
+        body = crowd.bodies[me]
+        if body.state >= GONE:
+            continue
+        my_reach = max(reach + body.radius + (body.pace + YIELD_SPEED) * clock.interval, CLOSE)
+        # In a queue only the nearest can set the speed, so looking further would be wasted work.
+        sight = min(CLOSE + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
+        count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
+        if body.pace == 0 and _all_wait(crowd.bodies, seen, count):
+            body.yield_x = body.yield_y = body.wary = body.leaders = body.neighbours = 0
+            body.confronted = False
+            continue
+        lean = make_room(body, crowd.bodies, seen, count, rules, clock)
+        _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
+        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary + rules.bend_drag * min(abs(body.bend), 1.0))
+        if body.stair_pace > 0:
+            body.time_gap /= body.stair_pace
+        if body.pace > 0:
+            if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
+                _weigh_walls(body, lines, takes, rules, notes.fan)
+            _choose_heading(body, notes.fan, lean, rules, clock)
+        if (body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
+            body, crowd.bodies, seen, count, clock, 0.0
+        ):
+            body.heading_x = body.heading_y = 0.0
+        _list_neighbours(me, crowd, seen, count, notes)
+
+
+@kernel
+def _all_wait(bodies: Records, seen: Seen, count: int) -> bool:
+    """Whether nobody in sight walks or passes on a claim. Someone who waits among such people has nothing to decide."""
+    stirs = False
+    for index in range(count):
+        other = bodies[unsigned(seen.who[index])]
+        stirs |= (other.pace > 0) | (other.claim < math.inf)
+    return not stirs
+
+
+@kernel
+def _weigh_people(
+    body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock, notes: _Notes
+) -> None:
+    for heading in range(_HEADINGS):
+        notes.fan[heading] = 0
+    sway, interval, goal_x, goal_y = single(rules.sway), single(clock.interval), body.goal_x, body.goal_y
+    for index in range(count):
+        other = bodies[unsigned(seen.who[index])]
+        dx, dy, distance = seen.dx[index], seen.dy[index], seen.distance[index]
+        touching, opposed = body.radius + other.radius, opposition(body, other)
+        share, width = deference(body, other, opposed, rules), touching + sway * (ONE - opposed)
+        pressing = share / (distance * max(distance - touching, LEAST_GAP))
+        notes.pressing[index], notes.deference[index], notes.width[index] = pressing, share, width
+        notes.slack[index] = (distance - touching) / ((body.pace + other.pace + YIELD_SPEED + YIELD_SPEED) * interval)
+        ahead, aside = dx * goal_x + dy * goal_y, dy * goal_x - dx * goal_y + _ONCOMING_SHIFT * opposed
+        _block_fan(notes.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
+
+
+@kernel
+def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fan: Floats) -> None:
+    least_gap = _BOUNDARY_LAYER
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.nearest[member] > _WALL_SIGHT:
+            break
+        segment = lines.segments[lines.members[member]]
+        dx, dy = offset_to(segment, body.x, body.y)
+        distance = math.sqrt(dx * dx + dy * dy) + 1e-9
+        if distance < _WALL_SIGHT and blocks(segment, body, takes):
+            ahead, aside = dx * body.goal_x + dy * body.goal_y, dy * body.goal_x - dx * body.goal_y
+            gap = max(distance - body.clearance, LEAST_GAP)
+            least_gap = least_gap if is_seam(segment) else min(least_gap, gap)
+            pressing = rules.wall_gap / (rules.time_gap * distance * gap)
+            # Someone who is stuck follows their field, and slides along the walls.
+            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled < 2 * STUCK))
+    body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
+
+
+@kernel
+def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: float) -> None:
+    """Add one obstacle to all headings at once, in single precision so that they fit vector registers."""
+    forward_x, forward_y = single(ahead * pressing), single(aside * pressing)
+    across_x, across_y = single(ahead / width), single(aside / width)
+    for heading in range(_HEADINGS):
+        forward = forward_x * _COS[heading] + forward_y * _SIN[heading]
+        urgency = forward * in_the_way(across_y * _COS[heading] - across_x * _SIN[heading])
+        # A plain maximum would compile to a masked store, which some processors take dozens of cycles over.
+        gain = urgency - fan[heading]
+        fan[heading] += gain if gain > 0 else ZERO
+
+
+@kernel
+def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, clock: Clock) -> None:
+    last_ahead = body.heading_x * body.goal_x + body.heading_y * body.goal_y
+    last_aside = body.heading_y * body.goal_x - body.heading_x * body.goal_y
+    if last_ahead <= 0:
+        last_ahead, last_aside = ONE, ZERO
+    stride, rest_gap, turning = body.pace * body.time_gap, single(rules.rest_gap), single(rules.turning)
+    # Whoever is hindered has a slight whim for one side, which breaks the symmetry of a stand-off.
+    whim = _WHIM * (2 * chance(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
+    leaning = single(lean + whim)
+    for heading in range(_HEADINGS):
+        turn = ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
+        worth = (_COS[heading] + leaning * _SIN[heading]) / (ONE + turning * turn)
+        fan[heading] = share_of_pace(fan[heading], stride, rest_gap) * worth
+    best, most = 0, fan[0]
+    for heading in range(1, _HEADINGS):
+        best += (heading - best) * (fan[heading] > most)
+        most = max(most, fan[heading])
+    body.heading_x = _COS[best] * body.goal_x - _SIN[best] * body.goal_y
+    body.heading_y = _COS[best] * body.goal_y + _SIN[best] * body.goal_x
+
+
+@kernel
+def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Notes) -> None:
+    """Keep those who may set this body's speed before the next decision, and those it could touch."""
+    body, heading_x, heading_y = crowd.bodies[me], crowd.bodies[me].heading_x, crowd.bodies[me].heading_y
+    urgencies, most_urgent = notes.pressing, ZERO
+    for index in range(count):
+        dx, dy = seen.dx[index], seen.dy[index]
+        ahead, aside = dx * heading_x + dy * heading_y, dy * heading_x - dx * heading_y
+        urgencies[index] *= ahead * in_the_way(aside / notes.width[index])
+        most_urgent = max(most_urgent, urgencies[index])
+    leaders = 0
+    for index in range(count):
+        leader = crowd.leaders[unsigned(me), unsigned(leaders)]
+        leader.row, leader.deference, leader.width = seen.who[index], notes.deference[index], notes.width[index]
+        leaders += (urgencies[index] > single(0.5) * most_urgent) & (leaders < MOST_LEADERS - 1)
+    body.leaders = leaders
+    # In a running crush more may be in reach than the list holds. The nearest shield the body from the rest.
+    neighbours, most_slack = MOST_NEIGHBOURS - 1, 1.0
+    while neighbours == MOST_NEIGHBOURS - 1 and most_slack > 1e-3:
+        neighbours = 0
+        for index in range(count):
+            crowd.neighbours[unsigned(me), unsigned(neighbours)] = seen.who[index]
+            neighbours += (notes.slack[index] < most_slack) & (neighbours < MOST_NEIGHBOURS - 1)
+        most_slack *= 0.7
+    body.neighbours = neighbours

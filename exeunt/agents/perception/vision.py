@@ -1,0 +1,208 @@
+"""What a person sees: those in their field of view, less those whom walls and taller people hide, and how far is free.
+
+Behaviours and the vision-based models all look through this module, so that nobody sees through a wall.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.perception.neighbours import Seen
+from exeunt.agents.state.barriers import Takes, blocks
+from exeunt.agents.state.crowd import GHOST, INSIDE
+from exeunt.agents.state.step_context import Scene
+from exeunt.agents.stepping.stair_seams import sees_ghost
+from exeunt.compiling import kernel, single
+from exeunt.fields.lines import BIN_SIZE, Lines, Record, bin_of
+from exeunt.fields.sight import hits_wall, run_to_touch
+
+Floats = NDArray[np.float32]
+
+SPACE_ROWS = 8
+"""Of a thread's working space, which has a column for each body and one more. `notes_in` takes the first four."""
+_EYES_BELOW_CROWN = single(0.1)
+_STRIDE = 2.0
+_PER_METRE, _FURTHEST = single(1e5), np.int32(2**30)
+
+
+class Eyes(NamedTuple):
+    range: float
+    least_cosine: float
+    """Of the angle between the line of sight and anything in view."""
+
+
+def eyes_with(metres: float, degrees: float = 360.0) -> Eyes:
+    """`degrees` is the whole field of view."""
+    return Eyes(float(metres), math.cos(math.radians(degrees / 2)) - 1e-6)
+
+
+@kernel
+def notes_in(space: Floats) -> Seen:
+    """Only for other kernels: as it counts no references, any other caller would free the space twice."""
+    return Seen(space[0].view(np.int32), space[1], space[2], space[3])
+
+
+@kernel
+def gaze(body: Record) -> tuple[float, float]:
+    """The line of sight: where the body last chose to head, or else its goal."""
+    if body.heading_x == 0 and body.heading_y == 0:
+        return body.goal_x, body.goal_y
+    return body.heading_x, body.heading_y
+
+
+@kernel
+def is_in_field(eyes: Eyes, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
+    """Whether the offset (dx, dy) is in view of someone who looks in this unit direction, if nothing is between."""
+    return bool((distance <= eyes.range) & (dx * east + dy * north >= eyes.least_cosine * distance))
+
+
+@kernel
+def is_in_sight(body: Record, other: Record, scene: Scene, lines: Lines, distance: float) -> bool:
+    """Whether the two are on one floor with no wall between them. Across the end of a stair, it is the ghost."""
+    if other.surface != body.surface:
+        return False
+    if other.state != INSIDE:
+        return other.state == GHOST and sees_ghost(body, other, lines, distance)
+    if distance < scene.openness[bin_of(lines, body.x, body.y)] + scene.openness[bin_of(lines, other.x, other.y)]:
+        return True
+    return not hits_wall(lines, body.x, body.y, other.x - body.x, other.y - body.y, distance)
+
+
+@kernel
+def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, eyes: Eyes) -> bool:
+    east, north = gaze(body)
+    dx, dy = other.x - body.x, other.y - body.y
+    distance = math.sqrt(dx * dx + dy * dy)
+    return is_in_field(eyes, east, north, dx, dy, distance) and is_in_sight(body, other, scene, lines, distance)
+
+
+@kernel
+def sees_place(body: Record, place: Record, lines: Lines, eyes: Eyes) -> bool:
+    """`place` is any row with a `surface`, an `x` and a `y`."""
+    east, north = gaze(body)
+    dx, dy = place.x - body.x, place.y - body.y
+    distance = math.sqrt(dx * dx + dy * dy)
+    if place.surface != body.surface or not is_in_field(eyes, east, north, dx, dy, distance):
+        return False
+    return not hits_wall(lines, body.x, body.y, dx, dy, distance)
+
+
+@kernel
+def people_in_field(me: int, scene: Scene, lines: Lines, eyes: Eyes, east: float, north: float, seen: Seen) -> int:
+    """Note everyone whom body `me` would see in this direction if there were no walls. Return their number."""
+    x, y, count = scene.bodies[me].x, scene.bodies[me].y, 0
+    for row in range(max(int((y - eyes.range) / BIN_SIZE), 0), min(int((y + eyes.range) / BIN_SIZE) + 1, lines.rows)):
+        first, last = rows_within(scene, lines, x, y, eyes.range, row)
+        for other in range(first, last):
+            dx, dy = single(scene.bodies[other].x - x), single(scene.bodies[other].y - y)
+            distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
+            seen.who[count], seen.dx[count], seen.dy[count], seen.distance[count] = other, dx, dy, distance
+            count += is_in_field(eyes, east, north, dx, dy, distance) & (other != me)
+    return count
+
+
+@kernel
+def rows_within(scene: Scene, lines: Lines, x: float, y: float, reach: float, row: int) -> tuple[int, int]:
+    """The run of bodies in this row of bins that may be within `reach` of a point."""
+    rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
+    run = math.sqrt(max(reach * reach - rise * rise, 0.0))
+    first = row * lines.columns + max(int((x - run) / BIN_SIZE), 0)
+    return scene.bins[first], scene.bins[row * lines.columns + min(int((x + run) / BIN_SIZE) + 1, lines.columns)]
+
+
+@kernel
+def people_in_view(me: int, scene: Scene, lines: Lines, eyes: Eyes, east: float, north: float, seen: Seen) -> int:
+    """As `people_in_field`, less those behind a wall."""
+    kept = 0
+    for index in range(people_in_field(me, scene, lines, eyes, east, north, seen)):
+        _move_note(seen, index, kept)
+        kept += is_in_sight(scene.bodies[me], scene.bodies[seen.who[index]], scene, lines, seen.distance[index])
+    return kept
+
+
+@kernel
+def without_the_hidden(me: int, scene: Scene, heights: Floats, seen: Seen, count: int, space: Floats) -> int:
+    """Drop those whose heads a nearer person hides, and return how many are left. `heights` are by id."""
+    slopes, widths, is_shown = space[4], space[5], space[6]
+    eye = heights[scene.bodies[me].id] - _EYES_BELOW_CROWN
+    for index in range(count):
+        other = scene.bodies[seen.who[index]]
+        slopes[index], widths[index] = (heights[other.id] - eye) / seen.distance[index], other.radius
+    for index in range(count):
+        distance, slope, hiding = seen.distance[index], slopes[index], np.int32(0)
+        east, north = seen.dx[index] / distance, seen.dy[index] / distance
+        for other in range(count):
+            is_before = (seen.distance[other] < distance) & (slopes[other] >= slope)
+            hiding |= np.int32(is_before & covers(seen.dx[other], seen.dy[other], widths[other], east, north))
+        is_shown[index] = hiding == 0
+    kept = 0
+    for index in range(count):
+        _move_note(seen, index, kept)
+        kept += is_shown[index] > 0
+    return kept
+
+
+@kernel
+def covers(dx: float, dy: float, radius: float, east: float, north: float) -> bool:
+    """Whether a body at this offset lies across this unit direction."""
+    return bool((dx * east + dy * north > 0) & (abs(dx * north - dy * east) < radius))
+
+
+@kernel
+def free_of_walls(
+    body: Record, lines: Lines, takes: Takes, east: float, north: float, radius: float, most: float
+) -> float:
+    """How far a disc at the body's place can go in this unit direction, up to `most`."""
+    if body.state != INSIDE or body.line_distance - body.travelled > most + radius:
+        return most
+    run, looked = most, 0.0
+    while looked < run:
+        half = min(_STRIDE, run - looked) / 2
+        cell = bin_of(lines, body.x + (looked + half) * east, body.y + (looked + half) * north)
+        for member in range(lines.first[cell], lines.first[cell + 1]):
+            if lines.nearest[member] > half + radius:
+                break
+            segment = lines.segments[lines.members[member]]
+            if blocks(segment, body, takes):
+                run = min(run, run_to_touch(segment, body.x, body.y, east, north, radius))
+        looked += _STRIDE
+    return run
+
+
+@kernel
+def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Floats) -> None:
+    """Fill the rest of the working space with what `free_of_people` needs."""
+    for index in range(count):
+        other = scene.bodies[seen.who[index]]
+        space[4, index], space[5, index] = other.vx / body.pace, other.vy / body.pace
+        space[6, index], space[7, index] = seen.distance[index] ** 2 - (body.radius + other.radius) ** 2, other.radius
+
+
+@kernel
+def free_of_people(seen: Seen, count: int, space: Floats, east: float, north: float, most: float) -> float:
+    """How far a body gets at its pace in this unit direction, up to `most`, if those seen keep their velocities.
+
+    Someone whom it already touches blocks the directions that they cover. The least run is found among whole numbers,
+    which the compiler can do for eight people at once.
+    """
+    their_x, their_y, apart, radii = space[4], space[5], space[6], space[7]
+    own_x, own_y, furthest, least = single(east), single(north), single(most), np.int32(most * _PER_METRE + 1)
+    for index in range(count):
+        dx, dy, vx, vy = seen.dx[index], seen.dy[index], own_x - their_x[index], own_y - their_y[index]
+        closing = dx * vx + dy * vy
+        square = closing * closing - (vx * vx + vy * vy) * apart[index]
+        run = apart[index] / (closing + np.sqrt(abs(square)))
+        meets = (closing > 0) & (square > 0) & (run < furthest)
+        blocks_now = covers(dx, dy, radii[index], own_x, own_y)
+        is_met = blocks_now if apart[index] <= 0 else meets
+        steps = np.int32((run if is_met & (apart[index] > 0) else single(0)) * _PER_METRE)
+        least = min(least, steps if is_met else _FURTHEST)
+    return min(float(least) / _PER_METRE, most)
+
+
+@kernel
+def _move_note(seen: Seen, start: int, end: int) -> None:
+    seen.who[end], seen.dx[end], seen.dy[end] = seen.who[start], seen.dx[start], seen.dy[start]
+    seen.distance[end] = seen.distance[start]

@@ -1,0 +1,115 @@
+"""Where in a building a group of people is put."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from exeunt.errors import Notice, SettingError, did_you_mean
+from exeunt.floorplan.building import Building
+from exeunt.floorplan.room_graph import BODY_RADIUS, cut_off_floors
+from exeunt.floorplan.storey_lookup import storey_at, storeys_at, storeys_named
+from exeunt.scenario.settings import Group, MeasuringArea
+
+Areas = dict[int, Geometry]
+"""By the storey's number."""
+
+_NOOK = 4.0
+"""Cut-off floor of fewer square metres than this is a gap behind furniture, not a place to put people."""
+_CLEARANCE = 0.005
+_IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
+
+
+class Floors:
+    def __init__(self, building: Building) -> None:
+        self.building, self._storeys = building, building.storeys
+        self._cores: dict[tuple[Geometry, float], Geometry] = {}
+
+    @cached_property
+    def _cut_off(self) -> list[Geometry]:
+        return cut_off_floors(self.building, radius=BODY_RADIUS)
+
+    def standing_room(self, storey: int, area: Geometry, radius: float) -> Geometry:
+        """Where in this area the centre of a body of this radius can be."""
+        key = self._storeys[storey].walkable, radius
+        if key not in self._cores:
+            self._cores[key] = key[0].buffer(-radius - _CLEARANCE)
+        return shapely.MultiPolygon(
+            [part for part in shapely.get_parts(area.intersection(self._cores[key])) if part.area]
+        )
+
+    def areas_of(self, group: Group, where: str) -> tuple[Areas, list[Notice]]:
+        """The floor that this group spreads over, and warnings if some of what it asked for is left empty."""
+        if group.positions is not None:
+            return self._under(group, where), []
+        numbers = storeys_named(self._storeys, group.storey or ["*"], f"{where}.storey")
+        if group.rooms:
+            rooms = [room for pattern in group.rooms for room in self._rooms(pattern, numbers, where)]
+            asked = {n: shapely.union_all([floor for its, floor in rooms if its == n]) for n in numbers}
+        else:
+            asked = {n: shapely.from_wkt(group.area) if group.area else self._indoors(n) for n in numbers}
+        areas, notices = {}, []
+        for number, area in self._on_floor(asked, f"{where}.area").items():
+            areas[number], left_empty = self._with_a_way_out(number, area, is_asked=bool(group.rooms or group.area))
+            notices += left_empty
+        return areas, notices
+
+    def measured(self, table: MeasuringArea, where: str) -> tuple[int, Geometry]:
+        area = shapely.from_wkt(table.area)
+        number = storey_at(self._storeys, table.storey, area, where)
+        return number, self._on_floor({number: area}, f"{where}.area")[number]
+
+    def _indoors(self, number: int) -> Geometry:
+        storey = self._storeys[number]
+        unused = shapely.union_all([room.floor for room in storey.rooms if room.use in ("outdoor", "shaft")])
+        return storey.walkable.difference(unused) if 0 < unused.area < 0.9 * storey.walkable.area else storey.walkable
+
+    def _under(self, group: Group, where: str) -> Areas:
+        points = np.reshape(group.positions or [], (-1, 2))
+        numbers = storeys_at(self._storeys, group.storey, shapely.multipoints(points), where) if len(points) else [0]
+        if len(numbers) > 1:
+            raise SettingError(
+                f"{where}.storey: positions are on one storey. Name it, and repeat the table for others."
+            )
+        walkable = self._storeys[numbers[0]].walkable
+        if len(off := np.flatnonzero(~shapely.contains_xy(walkable, points))):
+            place = tuple(points[off[0]].tolist())
+            raise SettingError(f"{where}.positions[{off[0]}]: {place} is in a wall or off the floor. {_IN_METRES}")
+        return {numbers[0]: walkable}
+
+    def _on_floor(self, asked: Areas, where: str) -> Areas:
+        parts = {number: area.intersection(self._storeys[number].walkable) for number, area in asked.items()}
+        if not any(part.area for part in parts.values()):
+            bounds = np.round(self._storeys[min(asked)].walkable.bounds, 1).tolist()
+            raise SettingError(f"{where}: lies off the floor, which spans {bounds} m. {_IN_METRES}")
+        return {number: part for number, part in parts.items() if part.area}
+
+    def _with_a_way_out(self, number: int, area: Geometry, *, is_asked: bool) -> tuple[Geometry, list[Notice]]:
+        # In a drawing, sealed spaces are mostly shafts and ducts: they get people only when asked for.
+        skip_all = not self._storeys[number].outline.is_empty and not is_asked
+        skipped = [part for part in shapely.get_parts(self._cut_off[number]) if skip_all or part.area < _NOOK]
+        rest = area.difference(shapely.union_all(skipped)) if skipped else area
+        if rest.area < (1e-6 if skip_all else 0.5 * area.area):
+            return area, []
+        large = [part for part in skipped if part.area >= _NOOK]
+        if not large:
+            return rest, []
+        point = max(large, key=lambda part: part.area).representative_point()
+        message = (
+            f"{sum(part.area for part in large):.0f} m² of floor has no way out and was left empty. "
+            "If people use it, a door is missing: see `exeunt inspect --picture`."
+        )
+        return rest, [Notice("floor-left-empty", message, (point.x, point.y), self._storeys[number].name)]
+
+    def _rooms(self, pattern: str, numbers: list[int], where: str) -> list[tuple[int, Geometry]]:
+        rooms = [(n, room) for n in numbers for room in self._storeys[n].rooms]
+        matches = [(n, room.floor) for n, room in rooms if room.matches(pattern)]
+        if not matches:
+            names = {room.name for _, room in rooms}
+            choices = {f"{name.split()[0]}*" for name in names if name.split()} if "*" in pattern else names
+            raise SettingError(
+                f'{where}.rooms: no room matches "{pattern}".{did_you_mean(pattern, sorted(choices))} '
+                "`exeunt inspect` lists the rooms."
+            )
+        return matches

@@ -1,0 +1,194 @@
+"""From a scenario's groups of people to a roster: how many there are and where they stand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from shapely import Geometry
+
+from exeunt.agents.calibration import Calibration
+from exeunt.agents.population.floor_areas import Areas, Floors
+from exeunt.agents.population.placement import Lot, Points, TooCrowdedError, random_points, scatter
+from exeunt.agents.population.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
+from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
+from exeunt.errors import Notice, SettingError, did_you_mean
+from exeunt.fields.lines import Records
+from exeunt.fields.raster import USUAL_CELL, check_size
+from exeunt.floorplan.building import Building, area_with_furniture
+from exeunt.floorplan.storey_lookup import storeys_named
+from exeunt.limits import MOST_CELLS_IN_ALL, MOST_EXIT_SETS, MOST_PEOPLE
+from exeunt.scenario.people import AREA_PER_PERSON
+from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
+
+_SPOTS_PER_SOURCE = 1000
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Everyone in one run, in their storey's coordinates."""
+
+    people: Records
+    wishes: list[Wish]
+    """By people's `wish`."""
+    spots: dict[int, Points]
+    """By group, the places at which a source's people can come in."""
+    notices: list[Notice]
+
+
+def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) -> Roster:
+    groups, seed, building = scenario.groups(), scenario.run.seed, floors.building
+    _check_grids(building, scenario.run.cell_size or USUAL_CELL)
+    areas, counts, notices = [], [], []
+    for where, group in groups.items():
+        area, area_notices = floors.areas_of(group, where)
+        count, count_notices = _head_count(group, area, where)
+        areas.append(area)
+        counts.append(count)
+        notices += [notice for notice in area_notices + count_notices if notice not in notices]
+    if not 0 < sum(counts) <= MOST_PEOPLE:
+        raise SettingError(f"people: there are {sum(counts):,}. Give a count or density for 1 to {MOST_PEOPLE:,}.")
+    people = np.zeros(sum(counts), PERSON)
+    people["id"], people["group"] = np.arange(len(people)), np.repeat(np.arange(len(counts)), counts)
+    people["exit"], people["exit_time"], people["leader"] = NOWHERE, np.nan, people["id"]
+    wishes: dict[Wish, int] = {}
+    spots = {}
+    for number, members in enumerate(np.split(people, np.cumsum(counts)[:-1])):
+        where, group = list(groups.items())[number]
+        sizes = np.array([area.area for area in areas[number].values()])
+        members["storey"] = np.repeat(list(areas[number]), quotas_of(sizes / sizes.sum(), len(members)))
+        draw_traits(members, group, calibration, seed, number)
+        if len(areas[number]) > 1:
+            _move_to_where_they_fit(members, floors, areas[number])
+        _number_wishes(members, group, building, wishes, stream_for("familiar", seed, number), where)
+        if isinstance(group, Source) and len(members):
+            spots[number] = _entry_spots(
+                members, group, floors, areas[number], stream_for("entry", seed, number), where
+            )
+    present = people[: sum(counts[: len(scenario.people)])]
+    for pattern, time in scenario.alarms.items():
+        present["alarm"][np.isin(present["storey"], storeys_named(building.storeys, [pattern], "alarms"))] = time
+    random = np.random.default_rng([seed])
+    for storey in np.unique(present["storey"]).tolist():
+        _place(present, storey, scenario, floors, areas, random)
+    return Roster(people, list(wishes), spots, notices)
+
+
+def _check_grids(building: Building, cell: float) -> None:
+    """Before anyone is placed, which is the first thing that takes time and memory."""
+    for storey in building.storeys:
+        check_size(storey.walkable.bounds, cell)
+    area = sum(storey.walkable.envelope.area for storey in building.storeys)
+    area += sum(stair.length * stair.width for stair in building.stairs)
+    if area > MOST_CELLS_IN_ALL * cell**2:
+        raise SettingError(
+            f"the storeys and stairs cover {area:,.0f} m², more than {MOST_CELLS_IN_ALL:,} cells of {cell:g} m. "
+            "Check their sizes and repeats, or raise run.cell_size."
+        )
+
+
+def _move_to_where_they_fit(members: Records, floors: Floors, areas: Areas) -> None:
+    """Whoever is too wide for any place on the storey that chance gave them goes to the group's largest."""
+    radii, largest = width_classes(members["radius"]), max(areas, key=lambda storey: areas[storey].area)
+    for storey, radius in np.unique(np.column_stack([members["storey"], radii]), axis=0).tolist():
+        if floors.standing_room(int(storey), areas[int(storey)], radius).is_empty:
+            members["storey"][(members["storey"] == storey) & (radii == radius)] = largest
+
+
+def _number_wishes(
+    members: Records, group: Group, building: Building, wishes: dict[Wish, int], random: np.random.Generator, where: str
+) -> None:
+    stairs = sorted({stair.name for stair in building.stairs})
+    if group.stair and group.stair not in stairs:
+        raise SettingError(
+            f'{where}.stair: there is no stair "{group.stair}".{did_you_mean(group.stair, stairs)} '
+            "`exeunt inspect` lists them."
+        )
+    exits = [door.name for storey in building.storeys for door in storey.exits]
+    sets, which = draw_wishes(len(members), group, exits, random, where)
+    can_climb = members["uses_stairs"] | (not stairs)
+    members["quickest"] &= can_climb
+    for known, can in np.unique(np.column_stack([which, can_climb]), axis=0).tolist():
+        number = wishes.setdefault(Wish(sets[known], group.stair, bool(can)), len(wishes))
+        members["wish"][(which == known) & (can_climb == can)] = number
+    if len(wishes) > MOST_EXIT_SETS:
+        raise SettingError(f"{where}.familiar: gives over {MOST_EXIT_SETS} sets of exits. Give fewer exits a chance.")
+
+
+def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:
+    size = sum(area.area for area in areas.values())
+    if group.count is not None:
+        return group.count, []
+    if isinstance(group, Source):
+        return math.ceil(((group.end or 0) - group.start) * group.rate - 1e-9), []
+    if group.positions is not None:
+        return len(group.positions), []
+    if group.use is not None:
+        return math.ceil(
+            sum(map(area_with_furniture, areas.values())) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9
+        ), []
+    if group.density is not None:
+        return round(group.density * size), []
+    count = max(1, round(DEFAULT_DENSITY * size))
+    message = (
+        f"{where} gives no count or density, so {count} people were assumed ({DEFAULT_DENSITY:g} per m²). "
+        "Set the real number in a scenario: `exeunt init` writes one."
+    )
+    return count, [Notice("assumed-occupancy", message)]
+
+
+def _entry_spots(
+    members: Records, source: Source, floors: Floors, areas: Areas, random: np.random.Generator, where: str
+) -> Points:
+    if len(areas) > 1:
+        raise SettingError(f'{where}: lies on {len(areas)} storeys. Say which one, as in storey = "0".')
+    [(storey, area)] = areas.items()
+    if source.positions:
+        spots = np.array(source.positions)
+    else:
+        region = floors.standing_room(storey, area, float(members["radius"].max()))
+        if region.is_empty:
+            raise SettingError(f"{where}: its area is too close to walls for anyone to stand in. Enlarge it.")
+        spots = random_points(region, _SPOTS_PER_SOURCE, random)
+    members["x"], members["y"] = spots[members["id"] % len(spots)].T
+    return spots
+
+
+def _place(
+    everyone: Records,
+    storey: int,
+    scenario: Scenario,
+    floors: Floors,
+    areas: Sequence[Areas],
+    random: np.random.Generator,
+) -> None:
+    is_here = everyone["storey"] == storey
+    people, classes = everyone[is_here], width_classes(everyone["radius"])[is_here]
+    points, radii = np.zeros((len(people), 2)), people["radius"]
+    lots = []
+    for number, group in enumerate(scenario.people):
+        members = np.flatnonzero(people["group"] == number)
+        if group.positions and len(members):
+            points[members] = group.positions
+            continue
+        for radius in np.unique(classes[members]):
+            lot = Lot(members[classes[members] == radius], floors.standing_room(storey, areas[number][storey], radius))
+            # Discs cannot cover more than 91% of a plane.
+            if math.pi * (radii[lot.people] ** 2).sum() > 0.91 * lot.region.buffer(radius * 1.1).area:
+                raise _too_crowded(people, number, areas[number][storey])
+            lots.append(lot)
+    try:
+        scatter(points, radii, lots, random)
+    except TooCrowdedError as error:
+        number = people["group"][error.person]
+        raise _too_crowded(people, number, areas[number][storey]) from None
+    everyone["x"][is_here], everyone["y"][is_here] = points.T
+
+
+def _too_crowded(people: Records, number: int, area: Geometry) -> SettingError:
+    radii = people["radius"][people["group"] == number]
+    most = 0.75 / (math.pi * float(np.mean(radii**2)))
+    return SettingError(
+        f"people[{number}]: {len(radii):,} people do not fit in {area.area:,.1f} m². Bodies of this size pack to about "
+        f"{most:.1f} per m², and fewer in narrow spaces or beside other groups. Lower the count or enlarge the area."
+    )

@@ -1,0 +1,88 @@
+"""Looking along a route for its next turn. People start to swing wide a few widths of the way before it."""
+
+import math
+
+from exeunt.agents.state.barriers import Takes, aims_at
+from exeunt.compiling import kernel
+from exeunt.fields.lines import SIGHT, Lines, Record, bin_of, normal_across
+from exeunt.fields.sampling import Fields, way_out
+from exeunt.fields.sight import free_run, nearest_wall
+
+_STEP = 0.5
+_WIDTHS_AHEAD = 3.0
+_FREE_LOOK, _HELD_UP_LOOK = 7.0, 25.0
+"""Metres. Without the longer look, all of a wide crowd would make for the inner corner."""
+_HELD_UP = 0.25
+_SINGLE_FILE, _CORRIDOR, _HALL, _WIDEST = 0.9, 2.4, 5.0, 15.0
+"""Widths. Swinging wide gains nothing in single file, and the more the wider a hall is."""
+_MOST_BEND = 1.5
+_LINGER = 0.9
+"""Someone who is held up, with a hall's width to the outside, keeps this share of their swing from look to look."""
+_BRUSHING = 0.6
+"""A route is narrowest where it brushes a wall, so its width is measured only within this distance of one."""
+
+
+@kernel
+def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> float:
+    """About 1 for a corner to the left just ahead, and -1 for one to the right."""
+    x, y, east, north = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
+    remaining, look = 0.0 + body.remaining - body.onward, _HELD_UP_LOOK if body.hindrance > _HELD_UP else _FREE_LOOK
+    width, walked, turns, turning, moment = _WIDEST, 0.0, 0.0, 1e-9, 0.0
+    while walked < min(look, _WIDTHS_AHEAD * width):
+        step = _stride_from(lines, x, y)
+        if remaining < step + body.clearance:
+            further = 0.0
+            next_east, next_north, target_width = _through_target(body, lines, takes, x, y)
+            width = min(width, target_width)
+        else:
+            x, y = x + step * east, y + step * north
+            further, next_east, next_north = way_out(fields, body.way, x, y)
+        if not remaining - 2 * step - body.clearance < further < remaining:
+            break
+        turn = east * next_north - north * next_east
+        turns, turning, moment = turns + turn, turning + abs(turn), moment + abs(turn) * walked
+        remaining, east, north, walked = further, next_east, next_north, walked + step
+        if abs(turn) > 0.02:
+            width = _width_at(lines, x, y, width)
+    nearness = max(1 - moment / turning / (_WIDTHS_AHEAD * width), 0.0)
+    room = min(max((width - _SINGLE_FILE) / (_CORRIDOR - _SINGLE_FILE), 0.0), max(width / _HALL, 1.0))
+    # In a hall everyone swings alike, or those on the inside would herd the rest against the outer wall.
+    most = _MOST_BEND / max(room, 1.0)
+    bend = min(max(turns * nearness * room, -most), most)
+    lingering: float = _LINGER * body.bend
+    if abs(bend) < abs(lingering) and body.hindrance > _HELD_UP and width > _HALL:
+        outward = math.copysign(1.0, lingering)
+        if free_run(lines, body.x, body.y, outward * body.goal_y, -outward * body.goal_x, _HALL) >= _HALL:
+            return lingering
+    return bend
+
+
+@kernel
+def _stride_from(lines: Lines, x: float, y: float) -> float:
+    """A route runs straight between walls, so open floor is crossed in longer steps."""
+    cell = bin_of(lines, x, y)
+    return SIGHT - _STEP if lines.first[cell] == lines.first[cell + 1] else _STEP
+
+
+@kernel
+def _width_at(lines: Lines, x: float, y: float, most: float) -> float:
+    """From the wall that this point brushes to whatever faces it, up to `most`."""
+    near, dx, dy = nearest_wall(lines, x, y, 0.0, 0.0)
+    if near > _BRUSHING:
+        return most
+    far = nearest_wall(lines, x, y, -dx, -dy)[0]
+    if far == SIGHT:
+        far = free_run(lines, x, y, -dx / near, -dy / near, most)
+    return min(near + far, most)
+
+
+@kernel
+def _through_target(body: Record, lines: Lines, takes: Takes, x: float, y: float) -> tuple[float, float, float]:
+    """The direction across the line that the body's field ends on near this point, and that line's length."""
+    cell = bin_of(lines, x, y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        segment = lines.segments[lines.members[member]]
+        if aims_at(segment, body, takes):
+            east, north = normal_across(segment, x, y)
+            return east, north, math.hypot(segment.dx, segment.dy)
+    return 0.0, 0.0, _WIDEST

@@ -1,0 +1,125 @@
+"""Routing's proposal to each body: a direction from its escape field, and a pace."""
+
+import math
+
+from exeunt.agents.routing.bends import bend_ahead
+from exeunt.agents.state.barriers import Takes, aims_at, blocks, is_seam
+from exeunt.agents.state.crowd import GONE, INSIDE, LEAVING
+from exeunt.agents.state.speed_limits import PATIENCE
+from exeunt.agents.state.step_context import Clock
+from exeunt.compiling import kernel, parallel_kernel, prange
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, normal_across, offset_to, share_along
+from exeunt.fields.sampling import Fields, way_out
+
+_LONGEST_RUN_OUT = 5.0
+_PROGRESS = 0.1
+_CALM = 0.1
+_FIRST_TURN = 3.0
+LAST_IN_RANK = 1e5
+"""What is added to the rank of someone who waits."""
+_DECISIONS_PER_LOOK = 5
+_REFUGE, _FULL_REFUGE = 0.3, 3.0
+"""Metres from a refuge at which someone has reached it: if they are still getting on, and if others hold them up."""
+
+
+@parallel_kernel
+def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
+    """Bodies go on `run_out` metres beyond an exit. Removing them on the line would inflate its flow."""
+    for index in prange(len(bodies)):
+        _propose(bodies[index], lines, fields, takes, clock, run_out)
+
+
+@kernel
+def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
+    if body.state == LEAVING:
+        body.remaining = min(body.remaining, 0.0) - body.travelled
+        body.line_distance = body.stalled = body.bend = 0.0
+        if body.remaining < -run_out or clock.now > body.exit_time + _LONGEST_RUN_OUT:
+            body.state = GONE
+    elif body.state == INSIDE:
+        # For someone who is astray, progress is what they gain in the direction that they want.
+        gained = body.closest - body.remaining + (body.vx * body.goal_x + body.vy * body.goal_y) * clock.interval
+        _follow_field(body, lines, fields, takes)
+        if body.astray:
+            body.closest = body.remaining + gained if abs(gained) < math.inf else math.inf
+        if body.seeks_refuge and body.remaining < (_REFUGE if body.stalled < PATIENCE else _FULL_REFUGE):
+            body.sheltered = True
+        walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9 and not body.sheltered
+        body.speed = body.speed_level
+        if body.stair_pace > 0:  # Every strip descends to the east.
+            body.speed = body.stair_pace * (body.speed_down if body.goal_x > 0 else body.speed_up)
+        body.pace = body.speed if walks else 0.0
+        if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
+            body.bend = bend_ahead(body, lines, fields, takes)
+        if body.closest == math.inf:  # their field has changed, which is neither progress nor a setback
+            body.closest = body.remaining
+        if not walks or body.remaining < body.closest - _PROGRESS:
+            body.closest, body.stalled = body.remaining, 0.0
+        else:
+            body.stalled += clock.interval
+    body.travelled, body.astray = 0.0, False
+    _rank(body, clock)
+
+
+@kernel
+def _rank(body: Record, clock: Clock) -> None:
+    """Walkers go first, and among them whoever is nearer their exit, unless a stream has held the other up for long.
+
+    Turns between two streams double in length, so that one of them gets through in the end, however long the passage.
+    """
+    body.was_wary = body.wary if body.wary > 1e-3 else 0.0
+    body.claim, body.relays, body.next_claim = body.next_claim, body.next_relays, math.inf
+    if body.wary < _CALM:
+        body.grievance = 0.0
+    elif body.confronted and body.stalled > PATIENCE:
+        body.grievance += clock.interval
+    turns = math.floor(math.log2(1 + body.grievance / _FIRST_TURN)) if body.grievance > 0 else 0
+    body.rank = (
+        body.remaining - turns * LAST_IN_RANK if body.pace > 0 else min(body.remaining, LAST_IN_RANK) + LAST_IN_RANK
+    )
+    body.rank += 1e-9 * body.id
+
+
+@kernel
+def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
+    """The direction across a line that is within reach, turned inwards where the body would touch one of its ends."""
+    share, margin = share_along(segment, body.x, body.y), min(body.clearance * math.sqrt(segment.inverse_square), 0.5)
+    inwards = (min(max(share, margin), 1 - margin) - share) / body.clearance
+    east, north = normal_across(segment, body.x, body.y)
+    east, north = east + inwards * segment.dx, north + inwards * segment.dy
+    return east / math.hypot(east, north), north / math.hypot(east, north)
+
+
+@kernel
+def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> None:
+    x, y = body.x, body.y
+    line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.clearance
+    exit_x = exit_y = off_x = off_y = 0.0
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.nearest[member] > max(line_distance, body.clearance):
+            break
+        segment = lines.segments[lines.members[member]]
+        dx, dy = offset_to(segment, body.x, body.y)
+        distance = math.sqrt(dx * dx + dy * dy) + 1e-12
+        line_distance = min(line_distance, distance)
+        if distance < 0.9 * body.clearance and is_seam(segment) and blocks(segment, body, takes):
+            off_x, off_y = -dx / distance, -dy / distance
+        if body.clearance - distance > overlap and blocks(segment, body, takes):
+            # Placed against a wall, or caught by a closing door: read the field on their own side of it.
+            overlap = body.clearance - distance
+            x, y = body.x - overlap * dx / distance, body.y - overlap * dy / distance
+        elif (
+            distance < exit_distance and aims_at(segment, body, takes) and 0 < share_along(segment, body.x, body.y) < 1
+        ):
+            exit_distance = distance
+            exit_x, exit_y = _between_posts(body, segment)
+    body.line_distance = line_distance
+    body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
+    if off_x != 0 or off_y != 0:
+        # Just across a seam, and still between its posts: step clear of them before turning.
+        body.goal_x, body.goal_y = off_x, off_y
+    if exit_distance < body.clearance:
+        # The field ends on this line, so it is blurred here.
+        body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y
+    body.remaining += body.onward

@@ -1,0 +1,44 @@
+"""Sorting bodies by grid cell, so that finding neighbours does not depend on the size of the crowd."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.state.crowd import GONE, INSIDE, NOWHERE
+from exeunt.compiling import kernel
+from exeunt.fields.lines import Lines, Records, bin_of
+
+Bins = NDArray[np.int32]
+"""Bin b holds the bodies `bins[b]:bins[b + 1]`."""
+
+
+def empty_bins(lines: Lines) -> Bins:
+    return np.zeros(lines.columns * lines.rows + 2, np.int32)
+
+
+@kernel
+def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) -> int:
+    """Copy those not yet gone into `ordered`, by a stable counting sort, and return their number."""
+    for index in range(len(bins)):
+        bins[index] = 0
+    for body in bodies:
+        if body.state != GONE:
+            bins[bin_of(lines, body.x, body.y) + 2] += 1
+    total = 0
+    for index in range(len(bins)):
+        total += bins[index]
+        bins[index] = total
+    for body in bodies:
+        if body.state != GONE:
+            slot = bin_of(lines, body.x, body.y) + 1
+            ordered[bins[slot]] = body
+            bins[slot] += 1
+    return int(bins[-1])
+
+
+@kernel
+def note_rows(bodies: Records, row_of: NDArray[np.int32]) -> None:
+    for person in range(len(row_of)):
+        row_of[person] = NOWHERE
+    for row in range(len(bodies)):
+        if bodies[row].state == INSIDE:
+            row_of[bodies[row].id] = row

@@ -1,0 +1,167 @@
+"""Crossing between a storey and a stair.
+
+Whoever has stepped over a seam is turned into the other surface's frame at the next decision. Whoever is near one has
+a ghost across it: a row that others see and keep clear of, and that follows them at every step.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, NOWHERE, Crowd
+from exeunt.agents.stepping.stair_merging import Leads, take_turn
+from exeunt.compiling import kernel
+from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, crossing_share, leftness, offset_to
+from exeunt.fields.sight import hits_wall
+
+SIGNPOST = np.dtype([("way", "i4"), ("onward", "f4"), ("stream", "i4")], align=True)
+"""By plan and seam: what someone who crosses it follows next."""
+
+
+_DEPTH = 1.5
+"""Metres from a seam within which someone is seen from across it."""
+_FEW_SEAMS = 6
+
+
+class Ghosts(NamedTuple):
+    rows: np.ndarray
+    """The row of each ghost, and of the body that it shows."""
+    row_of: np.ndarray
+    """Working space, by id."""
+
+
+@kernel
+def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads) -> int:
+    """Carry over those who are beyond a seam, and close up the rows of ghosts and those gone. Return how many stay."""
+    count = 0
+    for index in range(len(bodies)):
+        body = bodies[index]
+        if body.state >= GONE:
+            continue
+        if body.seam != NOWHERE:
+            seam = body.seam - lines.seams[0].gate
+            if leftness(lines.seams[seam], body.x, body.y) < 0:
+                if seam % 2 == 0:
+                    take_turn(body, leads)
+                body.came_by_stair = True
+                _carry(body, lines, seam)
+                sign = signposts[body.plan, seam]
+                body.way, body.onward, body.stream = sign.way, sign.onward, sign.stream
+                body.closest, body.stalled, body.bend = math.inf, 0.0, 0.0
+            body.seam = NOWHERE
+        if count != index:
+            bodies[count] = body
+        count += 1
+    return count
+
+
+@kernel
+def carried_point(body: Record, lines: Lines, x: float, y: float) -> tuple[int, float, float]:
+    """The surface that a point of this body's path is on, and the point there. It may have just crossed a seam."""
+    if body.seam != NOWHERE:
+        seam = body.seam - lines.seams[0].gate
+        if leftness(lines.seams[seam], x, y) < 0:
+            x, y = _across(lines, seam, x, y)
+            return lines.seams[seam ^ 1].surface, x, y
+    return body.surface, x, y
+
+
+@kernel
+def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
+    """Append ghosts to the first `count` rows, and return the new number of rows. `reach` is as for steering."""
+    rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)
+    for index in range(count):
+        body = bodies[index]
+        first, last = lines.first_seam[body.surface], lines.first_seam[body.surface + 1]
+        if last - first > _FEW_SEAMS and not _may_be_by_a_seam(body, lines):
+            continue
+        for member in range(first, last):
+            seam = lines.seam_members[member]
+            dx, dy = offset_to(lines.seams[seam], body.x, body.y)
+            square = dx * dx + dy * dy
+            is_near = square < depth * depth and leftness(lines.seams[seam], body.x, body.y) >= 0
+            if (
+                is_near
+                and body.state == INSIDE
+                and not hits_wall(lines, body.x, body.y, 0.99 * dx, 0.99 * dy, math.sqrt(square))
+            ):
+                if rows < len(bodies):
+                    ghost = bodies[rows]
+                    bodies[rows] = body
+                    _carry(ghost, lines, seam)
+                    ghost.state, ghost.seam, ghost.exit_time = GHOST, seam, -math.inf
+                rows += 1
+    return rows
+
+
+@kernel
+def _may_be_by_a_seam(body: Record, lines: Lines) -> bool:
+    """The bin's own lines tell, which spares a stadium's crowd from measuring its distance to every stair."""
+    cell = bin_of(lines, body.x, body.y)
+    for member in range(lines.first[cell], lines.first[cell + 1]):
+        if lines.segments[lines.members[member]].gate >= lines.seams[0].gate:
+            return True
+    return False
+
+
+@kernel
+def link_ghosts(bodies: Records, ghosts: Ghosts) -> int:
+    """After sorting, note the rows of each ghost and its body. Return the number of ghosts."""
+    count = 0
+    for index in range(len(bodies)):
+        if bodies[index].state == GHOST:
+            ghosts.rows[count, 0] = index
+            count += 1
+        else:
+            ghosts.row_of[bodies[index].id] = index
+    for ghost in range(count):
+        ghosts.rows[ghost, 1] = ghosts.row_of[bodies[ghosts.rows[ghost, 0]].id]
+    return count
+
+
+@kernel
+def follow_bodies(crowd: Crowd, rows: np.ndarray, lines: Lines) -> None:
+    for index in range(len(rows)):
+        ghost, body = crowd.bodies[rows[index, 0]], crowd.bodies[rows[index, 1]]
+        ghost.x, ghost.y = _across(lines, ghost.seam, body.x, body.y)
+
+
+@kernel
+def sees_ghost(body: Record, ghost: Record, lines: Lines, distance: float) -> bool:
+    """A ghost may lie over other floor, so it is seen only through its seam."""
+    dx, dy, seam = ghost.x - body.x, ghost.y - body.y, lines.seams[ghost.seam ^ 1]
+    share = 0.999 * crossing_share(seam, body.x, body.y, dx, dy)
+    is_through = share >= 0 and body.state == INSIDE and leftness(seam, body.x, body.y) >= 0
+    return is_through and not hits_wall(lines, body.x, body.y, share * dx, share * dy, share * distance)
+
+
+@kernel
+def _carry(body: Record, lines: Lines, seam: int) -> None:
+    cos, sin = _turn(lines, seam)
+    body.x, body.y = _across(lines, seam, body.x, body.y)
+    body.vx, body.vy = _turned(body.vx, body.vy, cos, sin)
+    body.goal_x, body.goal_y = _turned(body.goal_x, body.goal_y, cos, sin)
+    body.heading_x, body.heading_y = _turned(body.heading_x, body.heading_y, cos, sin)
+    body.surface, body.stair_pace = lines.seams[seam ^ 1].surface, lines.seams[seam ^ 1].stair_pace
+
+
+@kernel
+def _across(lines: Lines, seam: int, x: float, y: float) -> tuple[float, float]:
+    """Both sides have their floor on the left, so one's start is the other's end."""
+    here, there = lines.seams[seam], lines.seams[seam ^ 1]
+    cos, sin = _turn(lines, seam)
+    dx, dy = _turned(x - here.x - here.dx / 2, y - here.y - here.dy / 2, cos, sin)
+    return there.x + there.dx / 2 + dx, there.y + there.dy / 2 + dy
+
+
+@kernel
+def _turn(lines: Lines, seam: int) -> tuple[float, float]:
+    here, there = lines.seams[seam], lines.seams[seam ^ 1]
+    scale = -math.sqrt(here.inverse_square * there.inverse_square)
+    return (there.dx * here.dx + there.dy * here.dy) * scale, (there.dy * here.dx - there.dx * here.dy) * scale
+
+
+@kernel
+def _turned(x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
+    return x * cos - y * sin, x * sin + y * cos

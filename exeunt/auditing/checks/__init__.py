@@ -1,0 +1,1 @@
+"""The building code's rules, checked against the plan."""

@@ -1,0 +1,162 @@
+"""How far each place is from a storey exit, and how much of that walk has no other way out to choose."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+import skfmm
+from numpy.typing import NDArray
+from scipy import ndimage
+from shapely import Geometry, LineString
+
+from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.floor_grid import Layout, Way
+from exeunt.auditing.egress_graph import Passage
+from exeunt.fields.escape import Field
+from exeunt.fields.raster import Grid
+from exeunt.fields.sampling import pack, way_out
+from exeunt.floorplan.room_graph import BODY_RADIUS
+from exeunt.pages.maps import FloorMap
+from exeunt.running.evacuation import Evacuation
+
+JUNCTION = 1.5
+"""Routes begin to part before a junction, as each cuts its corner. This many metres further is about its middle."""
+_REAL_FORK = 6.0
+"""Two routes that pass an obstacle on different sides and then join differ by fewer metres than this."""
+_AT_THE_EXIT = 1.0
+_MOST_PIXELS = 900
+
+
+@dataclass(frozen=True)
+class Walk:
+    metres: float
+    path: LineString
+
+
+@dataclass(frozen=True)
+class Distances:
+    map: FloorMap
+    walks: tuple[Walk, ...]
+    """The longest first, and then the longest from each other stretch of floor that is over the limit."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    travel: Distances
+    single_direction: Distances
+
+
+@dataclass(frozen=True)
+class Brief:
+    storey_exits: Sequence[Sequence[Passage]]
+    unused: Sequence[Geometry]
+    """By storey, floor such as shafts and balconies, from which nothing is measured."""
+    angle: float
+    travel_limit: float
+    single_limit: float
+
+
+def survey(brief: Brief, evacuation: Evacuation, _seed: int) -> list[Survey | None]:
+    """By storey; None for one without a storey exit."""
+    site = evacuation.site(BODY_RADIUS)
+    shut, done = site.shut_at(0) | frozenset(site.blocked_at(0)), dict[tuple[Layout, Way, Geometry], Survey | None]()
+    surveys = []
+    for number, (ways, unused) in enumerate(zip(brief.storey_exits, brief.unused, strict=True)):
+        way = site.way(number, [_gate_of(each, site) for each in ways], BODY_RADIUS, shut)
+        key = site.surfaces[number].layout, way._replace(surface=0), unused
+        if key not in done:
+            done[key] = _survey_storey(*key, brief) if ways else None
+        surveys.append(done[key])
+    return surveys
+
+
+def _gate_of(way: Passage, site: Site) -> int:
+    if way.kind == "stair":
+        return site.seams.start + 4 * way.stair + 2 * way.side
+    return next(gate for gate in site.exits if site.gates[gate].name == way.name)
+
+
+def _survey_storey(layout: Layout, way: Way, unused: Geometry, brief: Brief) -> Survey | None:
+    nearest, cell = _whole(layout.field(way), layout), layout.raster.cell
+    has_choice = np.zeros(nearest.values.shape, bool)
+    for target in way.targets if len(way.targets) > 1 else ():
+        other = _whole(layout.solve(way._replace(targets=frozenset([target]))), layout)
+        has_choice |= _parting(nearest.values, other.values, brief.angle)
+    single = np.minimum(nearest.values, _distance_to(has_choice, np.isfinite(nearest.values), cell))
+    is_measured = np.isfinite(nearest.values)
+    if not unused.is_empty:
+        rows, columns = np.nonzero(is_measured)
+        points = layout.origin + (np.column_stack([columns, rows]) + 0.5) * cell
+        is_measured[rows, columns] = ~shapely.intersects_xy(unused, points)
+    if not is_measured.any():
+        return None
+
+    def distances(values: Grid, limit: float) -> Distances:
+        values = np.where(is_measured, values, np.nan)
+        walks = [_walk(layout, nearest, cell_at, float(values[cell_at])) for cell_at in _worst_cells(values, limit)]
+        return Distances(_map_of(values, layout), tuple(walks))
+
+    return Survey(distances(nearest.values, brief.travel_limit), distances(single, brief.single_limit))
+
+
+def _whole(field: Field, layout: Layout) -> Field:
+    """The field over the layout's whole grid. It comes cropped to the parts of the floor that its exits are on."""
+    values = np.full(layout.raster.wall_distance.shape, np.inf, np.float32)
+    row, column = (round(corner / layout.raster.cell) for corner in (field.y, field.x))
+    values[row : row + field.values.shape[0], column : column + field.values.shape[1]] = field.values
+    return field._replace(values=values, x=0.0, y=0.0)
+
+
+def _parting(nearest: Grid, other: Grid, angle: float) -> NDArray[np.bool_]:
+    """Where the way to another exit sets off at least this many degrees from the way to the nearest."""
+    with np.errstate(invalid="ignore"):
+        (north, east), (other_north, other_east) = np.gradient(nearest), np.gradient(other)
+        along, across = east * other_east + north * other_north, east * other_north - north * other_east
+        parts = np.isfinite(along + nearest + other) & (np.arctan2(np.abs(across), along) >= math.radians(angle))
+    labels, count = ndimage.label(parts)
+    own, longer, numbers = labels[parts], other[parts] - nearest[parts], np.arange(1, count + 1)
+    if not count:
+        return np.asarray(parts)
+    spread = ndimage.maximum(longer, own, numbers) - ndimage.minimum(longer, own, numbers)
+    is_real = (spread > _REAL_FORK) | (ndimage.minimum(nearest[parts], own, numbers) < _AT_THE_EXIT)
+    return np.asarray(np.append(False, is_real)[labels])
+
+
+def _distance_to(has_choice: NDArray[np.bool_], is_open: NDArray[np.bool_], cell: float) -> Grid:
+    if not has_choice.any():
+        return np.full(has_choice.shape, np.inf, np.float32)
+    level = np.ma.MaskedArray(np.where(has_choice, -1.0, 1.0), ~is_open)
+    walk = np.ma.filled(skfmm.distance(level, dx=float(cell)), np.inf)
+    # A step or two, as along a wall or round a table, is no walk to a junction.
+    return np.where(has_choice, 0, walk + np.minimum(walk, JUNCTION)).astype(np.float32)
+
+
+def _worst_cells(values: Grid, limit: float) -> Iterator[tuple[int, int]]:
+    labels, count = ndimage.label(values > limit)
+    rows, columns = np.nonzero(labels)
+    if not count:
+        row, column = np.unravel_index(np.nanargmax(values), values.shape)
+        yield int(row), int(column)
+    order = np.argsort(-values[rows, columns], kind="stable")
+    for index in order[np.sort(np.unique(labels[rows, columns][order], return_index=True)[1])]:
+        yield int(rows[index]), int(columns[index])
+
+
+def _walk(layout: Layout, field: Field, start: tuple[int, int], metres: float) -> Walk:
+    """So many metres down the field."""
+    cell = layout.raster.cell
+    fields, points = pack([field], cell), [((start[1] + 0.5) * cell, (start[0] + 0.5) * cell)]
+    for _ in range(max(round(metres / cell), 1)):
+        x, y = points[-1]
+        _, east, north = way_out(fields, 0, x, y)
+        points.append((x + cell * east, y + cell * north))
+    return Walk(metres, LineString(layout.origin + points).simplify(cell / 2))
+
+
+def _map_of(values: Grid, layout: Layout) -> FloorMap:
+    step = math.ceil(max(values.shape) / _MOST_PIXELS)
+    x, y = layout.origin.tolist()
+    coarse = values[step // 2 :: step, step // 2 :: step]
+    return FloorMap((x, y), step * layout.raster.cell, coarse).spread(BODY_RADIUS + step * layout.raster.cell)

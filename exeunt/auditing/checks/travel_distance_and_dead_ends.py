@@ -1,0 +1,92 @@
+"""The code's limits on travel distance, and on travel in a single direction."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from exeunt.auditing.basis import Basis
+from exeunt.auditing.checks.distance_maps import JUNCTION, Brief, Distances, Survey, Walk
+from exeunt.auditing.egress_graph import Spaces
+from exeunt.auditing.findings import Check, Finding, listed
+from exeunt.floorplan.building import storey_title
+from exeunt.scenario.building_code import Limit
+
+_TRAVEL = "From {room}, the nearest storey exit is {metres:.1f} m away. The code allows {limit:.1f} m."
+_SINGLE = "From {room}, there is only one way to go for {metres:.1f} m. The code allows {limit:.1f} m."
+
+
+def brief_for(spaces: Spaces, basis: Basis, simulated: Sequence[int]) -> Brief:
+    """`simulated` are the people by room."""
+    rooms = zip(basis.rooms, simulated, strict=True)
+    empty = [room for room, people in rooms if room.use in ("shaft", "outdoor") and not people]
+    unused = [shapely.union_all([room.floor for room in empty if room.storey == n]) for n in range(len(spaces.on))]
+    return Brief(spaces.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
+
+
+def limits_of(basis: Basis) -> tuple[float, float]:
+    """Of travel and of single-direction travel; infinite where the code gives none."""
+    return _metres(basis.occupancy.travel, basis), _metres(basis.occupancy.single_direction, basis)
+
+
+def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
+    code, occupancy = basis.code, basis.occupancy
+    travel, single = limits_of(basis)
+
+    def single_limit(storey: int, walk: Walk) -> float:
+        few = occupancy.few_people
+        return max(single, few.single_direction) if few and _people_along(walk, storey, spaces) <= few.most else single
+
+    for key, title, clause, wording, limit, limit_for in (
+        ("travel", "Travel distance", code.travel.clause, _TRAVEL, travel, lambda _storey, _walk: travel),
+        ("single_direction", "Single-direction travel", code.single_direction.clause, _SINGLE, single, single_limit),
+    ):
+        measured = {number: getattr(survey, key) for number, survey in enumerate(surveys) if survey}
+        findings = list(_too_far(title.lower().replace(" ", "-"), measured, spaces, limit_for, wording, clause))
+        longest = max((distances.walks[0].metres for distances in measured.values()), default=None)
+        detail = "" if longest is None else f"The longest is {longest:.1f} m. "
+        detail += f"The limit is {limit:.1f} m." if limit < np.inf else ""
+        yield Check(title, clause, findings, detail.strip(), _doubt(limit, surveys, spaces, basis) or doubt)
+
+
+def _metres(limit: Limit | None, basis: Basis) -> float:
+    return limit.under(basis.protection) if limit else np.inf
+
+
+def _doubt(limit: float, surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis) -> str:
+    if limit == np.inf:
+        return f"The code's file gives no limit for {basis.occupancy.title}."
+    missed = [
+        storey_title(storey.name)
+        for number, storey in enumerate(spaces.building.storeys)
+        if not surveys[number] or not all(space in spaces.rooms for space in spaces.on[number])
+    ]
+    return f"Some floor of {listed(missed)} reaches no storey exit, and was not measured." * bool(missed)
+
+
+def _too_far(
+    code: str,
+    measured: dict[int, Distances],
+    spaces: Spaces,
+    limit_for: Callable[[int, Walk], float],
+    wording: str,
+    clause: str,
+) -> Iterator[Finding]:
+    for number, distances in measured.items():
+        named = set()
+        for walk in distances.walks:
+            x, y = walk.path.coords[0]
+            space, limit = spaces.at(number, (x, y)), limit_for(number, walk)
+            if round(walk.metres, 1) > round(limit, 1) and space not in named:
+                named.add(space)
+                room, storey = spaces.room_at(number, (x, y)), spaces.building.storeys[number].name
+                message = wording.format(room=room, metres=walk.metres, limit=limit)
+                figures = round(walk.metres, 1), round(limit, 1), "m", clause
+                yield Finding(code, "fail", message, (round(x, 2), round(y, 2)), storey, room, *figures)
+
+
+def _people_along(walk: Walk, storey: int, spaces: Spaces) -> int:
+    """The most who depend on any room that the walk crosses, short of the junction at which it ends."""
+    steps = np.arange(0, max(walk.path.length - 2 * JUNCTION, 0.1), 0.5)
+    crossed = {spaces.at(storey, point.coords[0]) for point in shapely.line_interpolate_point(walk.path, steps)}
+    return max((spaces.rooms[space].people for space in crossed if space and space in spaces.rooms), default=0)

@@ -1,0 +1,169 @@
+"""Maps of how dense a crowd gets, and for how long. Density is smoothed over about a metre, never through a wall."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, sparse
+
+from exeunt.agents.domain.domain import Site, Values
+from exeunt.agents.domain.floor_grid import Layout
+from exeunt.agents.simulation import Simulation
+from exeunt.agents.state.crowd import INSIDE
+from exeunt.pages.maps import FloorMap
+
+FRUIN_WALKWAY = (0.31, 0.43, 0.72, 1.08, 2.15)
+FRUIN_STAIR = (0.54, 0.72, 1.08, 1.54, 2.69)
+"""Persons per m² at which the levels of service A to E end (Fruin, Pedestrian Planning and Design)."""
+CONGESTED = FRUIN_WALKWAY[-1]
+WINDOW = 5
+"""Density is the mean over so many seconds."""
+
+_CELL = 0.5
+_SMOOTHING_STEPS, _SHARED = 6, 0.2
+_LEAST_PATCH = 12
+"""A few cells that furniture cuts off from the rest would make one person a crush."""
+_TRACE = 0.01
+
+
+class Crowding(NamedTuple):
+    """Each is by cell of all the storeys in turn, and can be summed over runs."""
+
+    peak: Values
+    congested: Values
+    """Seconds."""
+    density: Values
+    squares: Values
+    """The sums of density and of its square, whose ratio is the density that the average person there met."""
+    cleared: Values
+    was_used: Values
+
+
+@dataclass(frozen=True)
+class _Mesh:
+    """One storey's cells."""
+
+    is_open: NDArray[np.bool_]
+    owner: NDArray[np.int32]
+    """By cell of the fine raster, the number of the nearest open one."""
+    spread: sparse.csr_array
+    floor: Values
+
+
+_MESHES: WeakKeyDictionary[Layout, _Mesh] = WeakKeyDictionary()
+
+
+class CrowdingRecorder:
+    def __init__(self) -> None:
+        self._samples = 0
+
+    def observe(self, simulation: Simulation) -> float:
+        if not self._samples:
+            self._prepare(simulation.site)
+        bodies = simulation.bodies
+        inside = bodies["state"] == INSIDE
+        surfaces, x, y = (bodies[column][inside] for column in ("surface", "x", "y"))
+        for number in np.unique(surfaces[surfaces < len(self._meshes)]).tolist():
+            here, owner = surfaces == number, self._meshes[number].owner
+            rows = ((y[here] - self._site.surfaces[number].corner[1]) / self._site.cell).astype(np.intp)
+            columns = (x[here] / self._site.cell).astype(np.intp)
+            cells = self._starts[number] + owner.take(np.ravel_multi_index((rows, columns), owner.shape, "clip"))
+            np.add.at(self._counts, cells, 1)
+            self._totals.cleared[cells] = simulation.now + 0.5
+        self._samples += 1
+        if self._samples % WINDOW == 0:
+            self._close_window(WINDOW)
+        return float(self._samples)
+
+    def totals(self) -> Crowding:
+        if self._samples % WINDOW:
+            self._close_window(self._samples % WINDOW)
+        cleared, neighbours = self._totals.cleared, self._spread.astype(bool)
+        for _ in range(2):  # Between two looks, someone walks through a few cells.
+            cleared = np.maximum.reduceat(cleared[neighbours.indices], neighbours.indptr[:-1])
+        return self._totals._replace(cleared=cleared, was_used=(cleared > 0).astype(float))
+
+    def grids(self) -> list[FloorMap]:
+        """By storey, the number of each cell's entry in the totals, or NaN."""
+        grids = []
+        for mesh, start, surface in zip(self._meshes, self._starts, self._site.surfaces, strict=False):
+            numbers = np.full(mesh.is_open.shape, np.nan)
+            numbers[mesh.is_open] = start + np.arange(len(mesh.floor))
+            x, y = surface.layout.origin.tolist()
+            grids.append(FloorMap((x, y), _CELL, numbers))
+        return grids
+
+    def _prepare(self, site: Site) -> None:
+        layouts = [surface.layout for surface in site.surfaces[: len(site.building.storeys)]]
+        _MESHES.update({layout: _mesh_of(layout) for layout in set(layouts) - set(_MESHES)})
+        self._site, self._meshes = site, [_MESHES[layout] for layout in layouts]
+        self._starts = np.cumsum([0, *(len(mesh.floor) for mesh in self._meshes)])
+        self._spread = sparse.block_diag([mesh.spread for mesh in self._meshes], "csr")
+        self._floor = self._smoothed(np.concatenate([mesh.floor for mesh in self._meshes]))
+        self._counts = np.zeros(len(self._floor))
+        self._totals = Crowding(*np.zeros((len(Crowding._fields), len(self._floor))))
+
+    def _smoothed(self, values: Values) -> Values:
+        for _ in range(_SMOOTHING_STEPS):
+            values = self._spread @ values
+        return values
+
+    def _close_window(self, seconds: int) -> None:
+        density, totals = self._smoothed(self._counts) / (seconds * self._floor), self._totals
+        density[density < _TRACE] = 0
+        np.maximum(totals.peak, density, out=totals.peak)
+        totals.congested[density > CONGESTED] += seconds
+        totals.density[:] += seconds * density
+        totals.squares[:] += seconds * density**2
+        self._counts[:] = 0
+
+
+@dataclass(frozen=True)
+class CrowdMaps:
+    """Means over all runs, each by storey."""
+
+    peak: list[FloorMap]
+    met: list[FloorMap]
+    congested: list[FloorMap]
+    cleared: list[FloorMap]
+
+
+def crowd_maps(sums: Crowding, runs: int, grids: list[FloorMap]) -> CrowdMaps:
+    def by_storey(totals: Values, counts: Values | float) -> list[FloorMap]:
+        with np.errstate(invalid="ignore"):
+            means = np.append(np.where(totals > 0, totals / counts, 0), np.nan)
+        numbers = [np.nan_to_num(grid.values, nan=-1).astype(int) for grid in grids]
+        return [FloorMap(grid.origin, grid.cell, means[own]) for grid, own in zip(grids, numbers, strict=True)]
+
+    return CrowdMaps(
+        by_storey(sums.peak, runs),
+        by_storey(sums.squares, sums.density),
+        by_storey(sums.congested, runs),
+        by_storey(sums.cleared, sums.was_used),
+    )
+
+
+def _mesh_of(layout: Layout) -> _Mesh:
+    raster = layout.raster
+    is_clear = raster.wall_distance > 0.55 * raster.cell
+    rows, columns = (
+        ((np.arange(int(size * raster.cell / _CELL)) + 0.5) * _CELL / raster.cell + 1e-6).astype(int)
+        for size in is_clear.shape
+    )
+    numbers = np.arange(len(rows) * len(columns)).reshape(len(rows), len(columns))
+    is_open = is_clear[np.ix_(rows, columns)]
+    east = np.logical_and.reduceat(is_clear[rows], columns, axis=1)[:, :-1] & is_open[:, 1:]
+    north = np.logical_and.reduceat(is_clear[:, columns], rows, axis=0)[:-1] & is_open[1:]
+    ends = [np.append(numbers[:, :-1][east], numbers[:-1][north]), np.append(numbers[:, 1:][east], numbers[1:][north])]
+    links = sparse.csr_array((np.full(len(ends[0]), _SHARED), ends), shape=(numbers.size, numbers.size))
+    _, patches = sparse.csgraph.connected_components(links, directed=False)
+    sizes = np.bincount(patches)[patches].reshape(is_open.shape)
+    is_open = sizes >= min(_LEAST_PATCH, sizes.max())
+    links = (links + links.T)[is_open.ravel()][:, is_open.ravel()]
+    centres = np.full(is_clear.shape, -1, np.int32)
+    centres[np.ix_(rows, columns)] = np.where(is_open, np.cumsum(is_open).reshape(is_open.shape) - 1, -1)
+    owner = centres[tuple(ndimage.distance_transform_edt(centres < 0, return_distances=False, return_indices=True))]
+    floor = np.bincount(owner[raster.wall_distance > 0], minlength=is_open.sum()) * raster.cell**2
+    return _Mesh(is_open, owner, links + sparse.diags_array(1 - links.sum(axis=1)), np.maximum(floor, 1e-6))

@@ -1,0 +1,74 @@
+"""How each person spent their time, and which door they queued for."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.agents.domain.domain import Values
+from exeunt.agents.simulation import DECISION_INTERVAL, Simulation
+from exeunt.agents.state.crowd import INSIDE
+from exeunt.results.result import Result, Table
+
+QUEUES = np.dtype([("most", "f8"), ("seconds", "f8"), ("late_seconds", "f8")])
+"""By door, and then by the stairs' names: the most who queued at once, the seconds that all did, and those of
+the people who got out last."""
+
+_HELD_UP = 0.5
+_LATE = 0.9
+
+
+class QueueRecorder:
+    """Looks once a second. Someone queues who moves at under half their free speed."""
+
+    def __init__(self) -> None:
+        self._held_up: list[NDArray[np.int32]] = []
+
+    def observe(self, simulation: Simulation) -> float:
+        if simulation.now == 0:
+            self.lost, self.set_off, self.route_length = np.zeros((3, len(simulation.people)))
+            return DECISION_INTERVAL
+        bodies = simulation.bodies
+        inside = bodies["state"] == INSIDE
+        ids, start, remaining = (bodies[column][inside] for column in ("id", "start", "remaining"))
+        self.set_off[ids] = start
+        is_new = (self.route_length[ids] == 0) & np.isfinite(remaining)
+        self.route_length[ids[is_new]] = remaining[is_new]
+        # Only what takes them onward, or being jostled in a queue would pass for walking.
+        onward = (bodies["vx"] * bodies["goal_x"] + bodies["vy"] * bodies["goal_y"])[inside]
+        share = onward / np.maximum(bodies["speed"][inside], 1e-3)
+        walks = (bodies["pace"][inside] > 0) & (start < simulation.now - DECISION_INTERVAL)
+        self.lost[ids[walks]] += 1 - np.minimum(share[walks], 1)
+        on_a_storey = bodies["surface"][inside] < len(simulation.site.building.storeys)
+        self._held_up.append(ids[walks & on_a_storey & (share < _HELD_UP)])
+        return _time_of(len(self._held_up))
+
+    def shares(self, people: Table) -> Values:
+        """A row for each person: the seconds before they set off, of walking, and lost to others."""
+        waiting = np.minimum(np.maximum(self.set_off, people["entry_time"]), people["exit_time"])
+        lost = np.minimum(self.lost, people["exit_time"] - waiting)
+        return np.column_stack([waiting, people["exit_time"] - waiting - lost, lost])
+
+    def queues(self, result: Result) -> Table:
+        """A second in a queue counts for the door or stair that the person came to next."""
+        is_door = np.array(result.door_kinds()) != "line"
+        crossings, walks = result.crossings[is_door[result.crossings["door"]]], result.stair_walks
+        span = result.timing["simulated"] + 2
+        keys = np.append(crossings["id"] * span + crossings["time"], walks["id"] * span + walks["start"])
+        order = np.argsort(keys)
+        names = list(dict.fromkeys(stair.name for stair in result.stairs))
+        stairs = np.array([len(result.doors) + names.index(stair.name) for stair in result.stairs], int)
+        doors = np.append(np.append(crossings["door"], stairs[walks["stair"]])[order], -1)
+        keys, times = np.append(keys[order], np.inf), np.nan_to_num(result.people["exit_time"], nan=span)
+        is_late, queues = times >= np.quantile(times, _LATE), np.zeros(len(result.doors) + len(names), QUEUES)
+        for sample, ids in enumerate(self._held_up):
+            following = np.searchsorted(keys, ids * span + _time_of(sample))
+            counts = keys[following] < (ids + 1) * span
+            door, late = doors[following][counts], is_late[ids[counts]]
+            lengths = np.bincount(door, minlength=len(queues))
+            queues["most"] = np.maximum(queues["most"], lengths)
+            queues["seconds"] += lengths
+            queues["late_seconds"] += np.bincount(door[late], minlength=len(queues))
+        return queues
+
+
+def _time_of(sample: int) -> float:
+    return DECISION_INTERVAL + sample

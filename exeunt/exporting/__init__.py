@@ -1,0 +1,1 @@
+"""Writing a result or a building as files for other tools."""

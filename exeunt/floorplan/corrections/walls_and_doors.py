@@ -1,0 +1,222 @@
+"""Applying a scenario's walls, doors and exits to the storeys that were read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely import LineString
+
+from exeunt.errors import SettingError, did_you_mean
+from exeunt.floorplan.building import Door, Storey
+from exeunt.floorplan.corrections.floor_editing import PARTITION, breach, onto_edge, opened, partition, resized, walled
+from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, segments_of
+from exeunt.floorplan.storey_lookup import storeys_at, storeys_named
+from exeunt.scenario.settings import Opening, Wall
+
+Kind = Literal["exits", "doors"]
+
+# A line this close to a found door, all along, means that door.
+_SAME_PLACE = 0.35
+_IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
+
+
+def with_walls(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Storey]:
+    storeys = list(storeys)
+    for index, wall in enumerate(walls):
+        where = f"walls[{index}]"
+        place = LineString(wall.line) if wall.line else shapely.from_wkt(wall.area)
+        for number in storeys_at(storeys, wall.storey, place, where):
+            storey = storeys[number]
+            if wall.remove:
+                gap = breach(storey.walkable, place, is_exit=False) if wall.line else place
+                if gap is None or not storey.walkable.intersects(gap):
+                    raise SettingError(f"{where}: there is no wall there with floor on both sides. {_IN_METRES}")
+                storeys[number] = opened(storey, gap)
+                continue
+            mass = partition(place, wall.thickness) if wall.line else place
+            if not 0 < storey.walkable.intersection(mass).area < storey.walkable.area:
+                raise SettingError(f"{where}: must cover some of the floor, but not all. {_IN_METRES}")
+            storeys[number] = _without_blocked(walled(storey, mass), mass)
+    return storeys
+
+
+def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: Kind) -> list[Storey]:
+    storeys = list(storeys)
+    taken = {door.name for storey in storeys for door in getattr(storey, kind)} | {change.name for change in changes}
+    free_names = (name for number in count(1) if (name := f"{kind[0].upper()}{number}") not in taken)
+    amended: set[tuple[int, str]] = set()
+    for index, change in enumerate(changes):
+        where = f"{kind}[{index}]"
+        numbers = _storeys_meant(storeys, change, kind, where)
+        for number in numbers:
+            storey = storeys[number]
+            untouched = [door for door in getattr(storey, kind) if (number, door.name) not in amended]
+            original = _meant_by(change, untouched, storey)
+            if original is None and (change.line is None or change.remove):
+                raise _unknown(change, storeys, kind, where)
+            _check_apart(change, original, getattr(storey, kind), where)
+            if original and change.remove:
+                storeys[number] = _removed(storey, original, kind)
+                continue
+            name = _name_for(change, original, storey, free_names, is_one=len(numbers) == 1)
+            storey, door = _placed(storey, original, change, kind, where)
+            door = replace(door, name=name, opens=change.opens, closes=change.closes, one_way=change.one_way)
+            door = replace(door, blocked=change.blocked, awareness=change.awareness)
+            _check_direction(door, where)
+            doors = [door if each is original else each for each in getattr(storey, kind)] + [door] * (not original)
+            storeys[number] = _having(storey, kind, doors)
+            amended.add((number, name))
+    return storeys
+
+
+def means_an_exit(change: Opening, storey: Storey) -> bool:
+    return _meant_by(change, storey.exits, storey) is not None
+
+
+def fitted(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
+    """Trim a typed line to the floor, so that its width is the clear width."""
+    floor = storey.walkable
+    parts = _on_floor(storey, door.line, is_exit=is_exit)
+    if lengths(parts).sum() < 0.01:
+        nearest = shapely.shortest_line(door.line.centroid, floor.boundary).coords[1]
+        raise SettingError(
+            f'{where}.line: "{door.name}" does not cross the floor{" or lie on its edge" if is_exit else ""}'
+            f". The nearest wall is at ({nearest[0]:.2f}, {nearest[1]:.2f}). {_IN_METRES}"
+        )
+    points = parts.reshape(-1, 2)
+    distance_along = shapely.line_locate_point(door.line, shapely.points(points))
+    line = LineString(points[[distance_along.argmin(), distance_along.argmax()]])
+    return replace(door, line=line, obstructed=max(0.0, line.length - float(lengths(parts).sum())))
+
+
+def _on_floor(storey: Storey, line: LineString, *, is_exit: bool) -> np.ndarray:
+    floor = storey.walkable
+    if is_exit:
+        return np.concatenate(exit_span(floor, edge_of(floor), line))
+    return segments_of(line.intersection(floor).difference(floor.boundary))
+
+
+def _storeys_meant(storeys: Sequence[Storey], change: Opening, kind: Kind, where: str) -> list[int]:
+    if change.storey:
+        return storeys_named(storeys, change.storey, f"{where}.storey")
+    named = [n for n, storey in enumerate(storeys) if _named(change.name, getattr(storey, kind), storey)]
+    if named and (len(named) == 1 or change.line is None):
+        return named
+    if change.line is None:
+        raise _unknown(change, storeys, kind, where)
+    return storeys_at(storeys, None, LineString(change.line), where)
+
+
+def _named(name: str | None, doors: Sequence[Door], storey: Storey) -> Door | None:
+    return next((door for door in doors if door.name in (name, f"{storey.name}/{name}")), None)
+
+
+def _meant_by(change: Opening, doors: Sequence[Door], storey: Storey) -> Door | None:
+    if (named := _named(change.name, doors, storey)) or change.line is None:
+        return named
+    line = LineString(change.line)
+    return next((door for door in doors if door.line.hausdorff_distance(line) < _SAME_PLACE), None)
+
+
+def _name_for(change: Opening, original: Door | None, storey: Storey, free: Iterator[str], *, is_one: bool) -> str:
+    if original and (change.name is None or _named(change.name, [original], storey)):
+        return original.name
+    return next(free) if change.name is None else change.name if is_one else f"{storey.name}/{change.name}"
+
+
+def _unknown(change: Opening, storeys: Sequence[Storey], kind: Kind, where: str) -> SettingError:
+    hint = did_you_mean(change.name or "", [door.name for storey in storeys for door in getattr(storey, kind)])
+    hint = "" if f'"{change.name}"' in hint else hint
+    whole = "that storey" if change.storey else "the plan"
+    return SettingError(
+        f'{where}: {whole} has no {kind[:-1]} "{change.name or change.line}".{hint} '
+        "`exeunt inspect` lists them; a new one needs a line."
+    )
+
+
+def _placed(storey: Storey, original: Door | None, change: Opening, kind: Kind, where: str) -> tuple[Storey, Door]:
+    """The opening where the change puts it, and the storey with any wall that is in its way taken out."""
+    is_exit = kind == "exits"
+    if original and change.line is None:
+        door = original
+    else:
+        line = LineString(change.line)
+        if original and not is_exit and not _overlaps(original.line, line):
+            storey = walled(storey, partition(original.line))
+        line = onto_edge(storey.walkable, line) if is_exit else line
+        is_in_wall = lengths(_on_floor(storey, line, is_exit=is_exit)).sum() < 0.01
+        # Beyond a bare polygon there is no wall, and an exit there is a mistake.
+        is_in_wall &= not is_exit or storey.outline.dwithin(line.centroid, _SAME_PLACE)
+        if is_in_wall and (gap := breach(storey.walkable, line, is_exit=is_exit)):
+            storey = opened(storey, gap)
+        door = fitted(storey, Door(change.name or "", line), where, is_exit=is_exit)
+    if change.width is None:
+        return storey, door
+    if change.width <= door.line.length:
+        line = resized(door.line, change.width)
+        if not is_exit or not len(exit_span(storey.walkable, edge_of(storey.walkable), door.line).on_edge):
+            posts = resized(door.line, door.line.length + PARTITION).buffer(PARTITION / 2, cap_style="flat")
+            storey = walled(storey, posts.difference(line.buffer(PARTITION, cap_style="flat")))
+        return storey, fitted(storey, replace(door, line=line), where, is_exit=is_exit)
+    for share in (0.5, 0.0, 1.0):
+        line = resized(door.line, change.width, share)
+        is_across = is_exit and len(exit_span(storey.walkable, edge_of(storey.walkable), door.line).inside)
+        if gap := breach(storey.walkable, line, is_exit=is_exit and not is_across):
+            storey = opened(storey, gap)
+            return storey, fitted(storey, replace(door, line=line), where, is_exit=is_exit)
+    raise SettingError(f"{where}.width: there is no room for {change.width:g} m between the walls on either side.")
+
+
+def _removed(storey: Storey, door: Door, kind: Kind) -> Storey:
+    """A door is walled up. Without its exit, the floor's edge is a wall again by itself."""
+    storey = _having(storey, kind, [each for each in getattr(storey, kind) if each is not door])
+    return walled(storey, partition(door.line)) if kind == "doors" else storey
+
+
+def _without_blocked(storey: Storey, wall: shapely.Geometry) -> Storey:
+    """The storey's openings, less what a new wall takes of them."""
+    for kind in ("exits", "doors"):
+        doors = []
+        for door in getattr(storey, kind):
+            if not wall.intersects(door.line):
+                doors.append(door)
+            elif lengths(_on_floor(storey, door.line, is_exit=kind == "exits")).sum() > 0.01 and not wall.covers(
+                door.line
+            ):
+                doors.append(fitted(storey, door, "walls", is_exit=kind == "exits"))
+        storey = _having(storey, kind, doors)
+    return storey
+
+
+def _having(storey: Storey, kind: Kind, doors: Sequence[Door]) -> Storey:
+    return replace(storey, exits=tuple(doors)) if kind == "exits" else replace(storey, doors=tuple(doors))
+
+
+def _overlaps(line: LineString, other: LineString) -> bool:
+    """Whether two lines lie along each other for more than a hand's breadth."""
+    is_parallel = abs(normal_of(line) @ normal_of(other)) > 0.95
+    return bool(is_parallel and line.intersection(other.buffer(_SAME_PLACE, cap_style="flat")).length > 0.1)
+
+
+def _check_apart(change: Opening, original: Door | None, doors: Sequence[Door], where: str) -> None:
+    """A line over an opening of another width could mean to pick it, to widen it, or to add one."""
+    if change.line is None:
+        return
+    line = LineString(change.line)
+    for door in doors:
+        if _overlaps(door.line, line) and (door is not original or line.length > door.line.length + 2 * _SAME_PLACE):
+            raise SettingError(
+                f'{where}.line: lies over "{door.name}", which is {door.width:.2f} m wide. To change that one, give '
+                f'name = "{door.name}" and no line, with width = {line.length:.2g} to make it so wide.'
+            )
+
+
+def _check_direction(door: Door, where: str) -> None:
+    if door.one_way is None:
+        return
+    (dx, dy), (x, y) = np.diff(door.line.coords, axis=0)[0], door.one_way
+    if abs(dx * y - dy * x) <= 0.1 * door.line.length * np.hypot(x, y):
+        raise SettingError(f'{where}.one_way: must point through "{door.name}", not along it, as [1, 0] points east.')

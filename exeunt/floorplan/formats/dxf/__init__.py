@@ -1,0 +1,1 @@
+"""From a DXF file to a `Drawing` of what CAD would show. Start at `reading.py`."""

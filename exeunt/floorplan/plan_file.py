@@ -1,0 +1,59 @@
+"""Reading a building from an architect's file: first its drawing, and then what that shows."""
+
+import gc
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from math import isfinite
+from pathlib import Path
+from types import MappingProxyType
+
+import shapely
+from shapely import LineString
+
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.building import Building
+from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.formats.dxf.reading import read_drawing
+from exeunt.floorplan.recognition.building_reader import recognise
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A parsed drawing is a million objects, which Python's garbage collector would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
+def read_plan(
+    path: Path,
+    *,
+    metres_per_unit: float | None = None,
+    layers: Mapping[str, str] = MappingProxyType({}),
+    region: tuple[float, float, float, float] | None = None,
+    furniture: bool = True,
+    typed_doors: Collection[LineString] = (),
+) -> Building:
+    """Read each floor plan on a sheet as a storey, lowest first, with what was guessed and what is in doubt.
+
+    `metres_per_unit` replaces the guess of the unit. `layers` maps globs of layer names to one of `ROLES`.
+    `region` is the part of the sheet to read as one plan, in metres.
+    """
+    if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
+        raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
+    findings = Findings()
+    drawing = read_drawing(Path(path), findings)
+    try:
+        return recognise(drawing, findings, metres_per_unit, layers, region, furniture, typed_doors)
+    except ExeuntError as error:
+        raise ExeuntError(f"{path}: {error}") from None
+    except shapely.errors.GEOSException as error:
+        raise ExeuntError(
+            f"{path}: the lines could not be made into a floor ({error}). Check plan.units, or give the layers that "
+            'are not walls the role "ignore".'
+        ) from error

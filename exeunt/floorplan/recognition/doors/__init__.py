@@ -1,0 +1,1 @@
+"""Finding doorways and measuring their widths, from swings, leaves, symbols and gaps."""

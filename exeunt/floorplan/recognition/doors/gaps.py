@@ -1,0 +1,79 @@
+"""Plain gaps: places where a wall stops, and it or another wall goes on."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely import LineString, MultiPolygon, Point
+
+from exeunt.floorplan.drawing import Points
+from exeunt.floorplan.recognition.doors.doorways import NARROWEST_DOOR, Doorway, Sign
+from exeunt.floorplan.recognition.rooms.naming import spaces_between
+from exeunt.floorplan.shapes import groups_of, polygons
+
+THICKEST_END = 0.9
+WIDEST_BESIDE_A_WALL = 1.6
+WIDEST_DOOR = 2.6
+WIDEST_GAP = 8.0
+LONGEST_COLUMN_OUTLINE = 2.0
+WIDEST_BAY = 3.2
+
+
+def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
+    """The gaps straight ahead of wall ends, narrowest first."""
+    rings = [
+        np.array(ring.coords)
+        for part in polygons(shapely.orient_polygons(walls.simplify(0.012)))
+        if part.exterior.length > LONGEST_COLUMN_OUTLINE
+        for ring in (part.exterior, *part.interiors)
+    ]
+    if not rings:
+        return []
+    edges = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    is_end, depths = (np.concatenate(each) for each in zip(*map(_wall_ends, rings), strict=True))
+    steps = edges[:, 1] - edges[:, 0]
+    outwards = steps[:, ::-1] * [1, -1] / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
+    tree = shapely.STRtree(shapely.linestrings(edges))
+    gaps = []
+    for end in np.flatnonzero(is_end):
+        start = edges[end].mean(axis=0)
+        ray = LineString([start + 0.001 * outwards[end], start + WIDEST_GAP * outwards[end]])
+        hits = tree.query(ray, predicate="intersects")
+        if not len(hits):
+            continue
+        distances = shapely.distance(shapely.intersection(tree.geometries[hits], ray), Point(start))
+        width, opposite = float(distances.min()), hits[distances.argmin()]
+        faces_an_end = is_end[opposite] and outwards[end] @ outwards[opposite] < -0.95
+        depth = max(depths[end], depths[opposite]) if faces_an_end else depths[end]
+        is_pier = depth < max(0.2, 2 * np.hypot(*steps[end]))
+        if width > 0.01 and not is_pier and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
+            sign = Sign.SLIT if width < NARROWEST_DOOR else Sign.GAP if width <= WIDEST_DOOR else Sign.WIDE_GAP
+            gaps.append(Doorway(LineString([start, start + width * outwards[end]]), sign))
+    return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
+
+
+def _wall_ends(ring: Points) -> tuple[Points, Points]:
+    """For each edge: whether it is short and between two outer corners, and how long the wall behind it is."""
+    steps = np.diff(ring[:, 0] + 1j * ring[:, 1])
+    lengths = np.abs(steps)
+    turns = np.degrees(np.angle(steps * np.conj(np.roll(steps, 1))))
+    corners = (turns > 55) & (turns < 125)
+    is_end = corners & np.roll(corners, -1) & (lengths < THICKEST_END)
+    return is_end, np.maximum(np.roll(lengths, 1), np.roll(lengths, -1))
+
+
+def without_aisles(doorways: list[Doorway], floor: MultiPolygon) -> list[Doorway]:
+    """The inner doorways less those plain gaps that part no rooms, as between stalls, beds or the ends of screens."""
+    gaps = [doorway for doorway in doorways if doorway.sign is Sign.GAP]
+    ends = np.reshape([gap.line.coords for gap in gaps], (-1, 2, 2))
+    middles, steps = ends.mean(axis=1), (ends[:, 1] - ends[:, 0]) @ [1, 1j]
+    one, other = KDTree(middles).query_pairs(WIDEST_BAY, output_type="ndarray").T
+    ahead = np.abs(((middles[other] - middles[one]) @ [1, 1j] / steps[one]).real) < 0.1
+    in_file = ahead & (np.abs((steps[other] / steps[one]) ** 2 - 1) < 0.3)
+    across_aisles = {gaps[n] for row in groups_of(len(gaps), one[in_file], other[in_file]) if len(row) > 2 for n in row}
+    doorways = [doorway for doorway in doorways if doorway not in across_aisles]
+
+    lines = np.array([doorway.line for doorway in doorways], dtype=object)
+    spaces = np.array(spaces_between(floor, list(lines)), dtype=object)
+    door, space = shapely.STRtree(spaces).query(shapely.centroid(lines), "dwithin", 0.005)
+    parts_rooms = np.bincount(door, shapely.area(spaces)[space] > 1, len(lines)) > 1
+    return [each for each, parts in zip(doorways, parts_rooms, strict=True) if parts or each.sign is not Sign.GAP]

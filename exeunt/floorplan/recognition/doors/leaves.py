@@ -1,0 +1,50 @@
+"""Doors that are drawn as an open leaf alone, with no swing."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely import LineString, Point
+
+from exeunt.floorplan.drawing import Stroke
+from exeunt.floorplan.recognition.doors.doorways import Doorway, Sign
+from exeunt.floorplan.shapes import axes_of, groups_of, lines_of
+
+LENGTHS = (0.55, 1.3)
+THICKEST = 0.08
+HINGED, FREE = 0.2, 0.3
+"""A leaf has one end so near a wall, and the other so far from any line."""
+
+
+def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Stroke], list[Stroke]]:
+    """The strokes of door layers without their lone leaves; and those, each from its hinge."""
+    lines = lines_of(strokes)
+    own, built = shapely.STRtree(lines), shapely.STRtree(lines_of(walls))
+    leaves, used = [], set()
+    for group in groups_of(len(strokes), *own.query(lines, "dwithin", 0.005)):
+        ink = shapely.multilinestrings(lines[group])
+        if not LENGTHS[0] < 2 * shapely.minimum_bounding_radius(ink) < LENGTHS[1]:
+            continue
+        long, short = axes_of(ink.convex_hull)
+        for hinge, tip in (long, long[::-1]) if LineString(short).length < THICKEST else ():
+            is_free = set(own.query(Point(tip), "dwithin", 0.1)) <= set(group)
+            is_free &= not len(built.query(Point(tip), "dwithin", FREE))
+            if is_free and len(built.query(Point(hinge), "dwithin", HINGED)):
+                leaves.append(replace(strokes[group[0]], points=np.array([hinge, tip])))
+                used.update(group.tolist())
+    return [stroke for index, stroke in enumerate(strokes) if index not in used], leaves
+
+
+def with_leaves(gaps: list[Doorway], leaves: list[Stroke]) -> list[Doorway]:
+    """A gap is a drawn door if leaves that hang on its posts, and stand out of the wall, would close it."""
+    hinges = shapely.STRtree([Point(leaf.points[0]) for leaf in leaves])
+
+    def with_leaf(gap: Doorway) -> Doorway:
+        hung = [leaves[n] for n in hinges.query(gap.line.boundary, "dwithin", HINGED + 0.1)]
+        hung = [leaf for leaf in hung if not gap.line.dwithin(Point(leaf.points[1]), FREE)]
+        lengths = [leaf.length for leaf in hung]
+        if not hung or np.abs(np.array([*lengths, sum(lengths)]) - gap.line.length).min() >= 0.2:
+            return gap
+        return replace(gap, sign=Sign.LEAF, hidden_by=hung[0].hidden_by if all(s.hidden_by for s in hung) else None)
+
+    return [with_leaf(gap) if gap.sign is Sign.GAP else gap for gap in gaps]

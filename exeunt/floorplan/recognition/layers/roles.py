@@ -1,0 +1,195 @@
+"""What each stroke is: from the user's word, else from layer and block names, else from its layer's geometry."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+
+import numpy as np
+import shapely
+
+from exeunt.errors import ExeuntError, did_you_mean
+from exeunt.floorplan.drawing import Drawing, Findings, Stroke
+from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
+from exeunt.floorplan.shapes import lines_of
+from exeunt.floorplan.vocabulary.cad_escapes import unescaped
+from exeunt.floorplan.vocabulary.lookup import Entry, look_up
+
+ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "sign", "ignore")
+UNNAMED = "unnamed"
+"""The role of strokes whose names say nothing, until their geometry has been weighed."""
+BUILT = ("wall", "window", "door", "opening", "exit", "stairs", "void", "furniture", UNNAMED)
+JOINERY = ("door", "window", "opening")
+
+ByRole = defaultdict[str, list[Stroke]]
+
+NAMED_WALL_SHARE = 0.15
+"""Wall layers that hold less of the line work than this cannot be all the walls."""
+WIDEST_WALL = 0.8
+
+
+def stated_roles(layers: Mapping[str, str], drawing: Drawing, findings: Findings) -> dict[str, str]:
+    """The user's role for each layer that a glob matches. Of two globs, the later wins."""
+    stated, named = {}, set()
+    for glob, role in layers.items():
+        if role not in ROLES:
+            raise ExeuntError(
+                f'layer "{glob}": "{role}" is not a role.{did_you_mean(role, ROLES)} Choose from {", ".join(ROLES)}.'
+            )
+        pattern = unescaped(glob).casefold()
+        named |= (exact := {name for name in drawing.layers if name.casefold() == pattern})
+        matches = [name for name in drawing.layers if name in exact or fnmatchcase(name.casefold(), pattern)]
+        if not matches:
+            raise ExeuntError(
+                f'no layer matches "{glob}".{did_you_mean(glob, drawing.layers)} `exeunt inspect` lists the layers.'
+            )
+        stated.update(dict.fromkeys(matches, role))
+    in_use = {layer for stroke in drawing.strokes for layer in (stroke.layer, *stroke.frozen_in)}
+    for layer in sorted(stated.keys() & drawing.hidden_layers.keys() & in_use - named):
+        if stated[layer] != "ignore":
+            findings.warn(
+                "hidden-layer-read",
+                f'Layer "{layer}" is {drawing.hidden_layers[layer]}, but was read, as a glob in [plan.layers] matches '
+                f'it. To leave it out, add "{layer}" = "ignore" after that glob.',
+            )
+    return stated
+
+
+def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings) -> ByRole:
+    """The strokes by role, as far as names tell. Of the hidden ones, only doors and windows have any but "ignore"."""
+    by_role: ByRole = defaultdict(list)
+    hidden_roles: defaultdict[str, set[str]] = defaultdict(set)
+    layer_roles = {layer: rule.value for layer in drawing.layers if (rule := _rule_for(layer))} | dict(stated)
+    # Layers of doors and windows are often switched off for a print, and the openings are still there.
+    still_there = {layer for layer in drawing.hidden_layers if layer not in stated and is_joinery_layer(layer)}
+    for stroke in drawing.strokes:
+        role = layer_roles.get(stroke.layer, UNNAMED)
+        # A blanket "wall" from the user must not turn the door blocks on that layer into walls.
+        if role != "ignore" and stated.get(stroke.layer, "wall") == "wall":
+            role = _block_role(stroke.blocks, role)
+        if stroke.hidden_by:
+            hidden_roles[stroke.hidden_by].add(role)
+            role = role if stroke.hidden_by in still_there and role in JOINERY else "ignore"
+        by_role[role].append(stroke)
+    for layer in sorted({stroke.hidden_by or stroke.layer for stroke in drawing.strokes} - stated.keys()):
+        rule, state = _rule_for(layer), drawing.hidden_layers.get(layer)
+        if state and layer not in still_there:
+            findings.guess(f"layer {layer}", "ignore", f"it is {state}")
+            _warn_of_left_out(layer, state, hidden_roles[layer], findings)
+        elif rule:
+            though = f", though it is {state}" if state else ""
+            findings.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}{though}")
+    if glazed := sorted(layer for layer in still_there if hidden_roles[layer] & {"window", "opening"}):
+        listed = ", ".join(f'"{layer}" ({drawing.hidden_layers[layer]})' for layer in glazed)
+        findings.warn(
+            "hidden-windows",
+            f"The windows on {listed} block, though CAD does not show them. If they are not built, give those layers "
+            'the role "ignore" in [plan.layers].',
+        )
+    return by_role
+
+
+def is_joinery_layer(layer: str) -> bool:
+    """Whether the layer is named for doors or windows."""
+    rule = _rule_for(layer)
+    return rule is not None and rule.value in JOINERY
+
+
+def _warn_of_left_out(layer: str, state: str, roles: set[str], findings: Findings) -> None:
+    """`roles` are those that the layer's strokes would have if they were shown."""
+    if roles & {"wall", "window"}:
+        message = f'Layer "{layer}" is {state}. If its walls stand, set it to "wall" in [plan.layers].'
+        findings.warn("hidden-walls", message)
+    elif roles & {"door", "opening", "exit"}:
+        role = "exit" if roles == {"exit"} else "door"
+        findings.warn(
+            "hidden-doors",
+            f'Layer "{layer}" is {state}, so its {role}s were left out. To use them, give it the role "{role}" in '
+            "[plan.layers].",
+        )
+
+
+def could_block(stroke: Stroke) -> bool:
+    """Dashed lines are overhead, and wide hatches are floor finishes."""
+    return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL
+
+
+def blocking_layers(plans: list[ByRole], findings: Findings) -> set[str]:
+    """Those layers of these plans, in metres, that no name explains and that must be taken to block."""
+    layers = defaultdict(list)
+    for stroke in filter(could_block, (stroke for by_role in plans for stroke in by_role[UNNAMED])):
+        layers[stroke.layer].append(stroke)
+    named = sum(_length(by_role["wall"]) for by_role in plans)
+    walls_are_named = named > NAMED_WALL_SHARE * (named + sum(map(_length, layers.values())))
+    walls, passed_over = set(), []
+    for layer, strokes in sorted(layers.items()):
+        if not walls_are_named:
+            role, evidence = (
+                "wall",
+                "no layer is named for most of the walls, so its lines block unless their shape says otherwise",
+            )
+        elif _length_of_room_outlines(strokes) > 0.6 * _length(strokes):
+            role, evidence = "ignore", "it holds outlines of whole rooms, and the walls are on other layers"
+            if _length(strokes) > named:
+                role, evidence = "wall", "it holds outlines of rooms, more than the layers of walls account for"
+        elif _length_in_pairs(strokes) > 0.6 * _length(strokes):
+            role, evidence = "wall", "it holds long parallel lines a wall's thickness apart"
+        else:
+            role, evidence = "ignore", "it does not look like walls, which are on other layers"
+        findings.guess(f"layer {layer}", role, evidence)
+        if role == "wall":
+            walls.add(layer)
+        else:
+            passed_over.append(f'"{layer}"')
+    if passed_over:
+        findings.warn(
+            "unknown-layers",
+            f"People walk through the lines on {', '.join(passed_over)}. If any of these layers blocks, give it the "
+            'role "wall" or "furniture" in [plan.layers].',
+        )
+    return walls
+
+
+def _length(strokes: list[Stroke]) -> float:
+    return float(shapely.length(lines_of(strokes)).sum())
+
+
+def _length_in_pairs(strokes: list[Stroke]) -> float:
+    widths, lengths = facing_widths(strokes)
+    return float(lengths[(widths > 0.04) & (widths < 0.5) & (lengths > 1.2)].sum())
+
+
+def _length_of_room_outlines(strokes: list[Stroke]) -> float:
+    loose = lines_of([each for each in strokes if len(each.points) == 2])
+    faces = shapely.get_parts(shapely.polygonize(loose))
+    loops = [shapely.Polygon(each.points) for each in strokes if len(each.points) > 3 and _is_closed(each)]
+    return float(sum(outline.length for outline in (*faces, *loops) if 2 * outline.area > 0.5 * outline.length))
+
+
+def _is_closed(stroke: Stroke) -> bool:
+    return bool(np.hypot(*(stroke.points[-1] - stroke.points[0])) < 0.1)
+
+
+def _block_role(blocks: tuple[str, ...], layer_role: str) -> str:
+    """The innermost telling block name outweighs the layer: doors often sit on the wall's layer."""
+    for block in reversed(blocks):
+        rule = _rule_for(block)
+        if rule is None or rule.value == "exit":  # A block named "exit" is as likely a sign.
+            continue
+        if layer_role == UNNAMED or (layer_role, rule.value) in _REFINEMENTS:
+            return rule.value
+    return layer_role
+
+
+_REFINEMENTS = {
+    *((layer, block) for layer in ("wall", "window", "door", "opening") for block in ("door", "window")),
+    ("furniture", "ignore"),
+}
+
+
+def is_door_block(blocks: tuple[str, ...]) -> bool:
+    """Whether the innermost block with a telling name is named as a door."""
+    return next((rule.value == "door" for block in reversed(blocks) if (rule := _rule_for(block))), False)
+
+
+def _rule_for(name: str) -> Entry | None:
+    return look_up(name.rpartition("$0$")[2].rpartition("|")[2], "role")  # An xref prefixes its file's name.

@@ -1,0 +1,1 @@
+"""The floor within the walls: what can be walked on, and its rooms' names and uses."""

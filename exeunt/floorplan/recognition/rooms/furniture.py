@@ -1,0 +1,86 @@
+"""Furniture as obstacles: large pieces block, small ones are pushed aside, and none seals a room."""
+
+import re
+
+import numpy as np
+import shapely
+from shapely import LineString, MultiPolygon, Polygon
+
+from exeunt.floorplan.drawing import Findings, Label, Stroke
+from exeunt.floorplan.recognition.rooms.walkable_floor import CLEARANCE, around, standing_room
+from exeunt.floorplan.shapes import axes_of, filled, grown, lines_of, merged, polygons
+
+SHORTEST_OBSTACLE = 0.75
+LARGEST_PIECE = 60.0
+"""In m². A larger outline is a carpet or a zone."""
+LARGEST_NOOK = 1.0
+"""Standing room in m² that furniture may cut off, such as the space between two desks."""
+MOST_ROUNDS = 12
+
+
+def footprints(strokes: list[Stroke], labels: list[Label]) -> list[Polygon]:
+    """The outlines of large pieces. Pieces that touch are one, and a box round a level's height is none."""
+    lines = lines_of([stroke for stroke in strokes if not stroke.dashed])
+    lines = lines[np.ptp(shapely.bounds(lines).reshape(-1, 2, 2), axis=1).max(axis=1) > 0.03]
+    ink = shapely.buffer(
+        shapely.simplify(lines, 0.01, preserve_topology=False),
+        0.01,
+        cap_style="square",
+        join_style="mitre",
+        mitre_limit=2.0,
+    )
+    outlines = [Polygon(part.exterior) for part in polygons(merged(list(ink)))]
+    solid = filled(merged([outline for outline in outlines if outline.area < LARGEST_PIECE]))
+    large = [part for part in polygons(solid) if part.length > 2 * SHORTEST_OBSTACLE]
+    pieces = polygons(merged([grown(grown(part.simplify(0.005), -0.04), 0.03).simplify(0.01) for part in large]))
+    heights = shapely.MultiPoint([each.place for each in labels if re.fullmatch(r"[-+±]?\d+[.,]\d{2,3}", each.text)])
+    pieces = [piece for piece in pieces if not piece.intersects(heights)]
+    return [piece for piece in pieces if LineString(axes_of(piece)[0]).length >= SHORTEST_OBSTACLE]
+
+
+def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString], findings: Findings) -> MultiPolygon:
+    """The floor with the furniture cut out, but for pieces that stand in a doorway or bar the only way."""
+    doorways = merged([door.buffer(2 * CLEARANCE, cap_style="flat") for door in doors])
+    shapely.prepare([floor, doorways])
+    pieces = [piece for piece in pieces if floor.intersects(piece)]
+    if not pieces:
+        return floor
+    standing = [piece for piece in pieces if not doorways.intersects(piece)]
+    spaces = standing_room(floor)
+    for _ in range(MOST_ROUNDS):
+        main, cut_off = _split(spaces, standing, doorways)
+        if not cut_off:
+            break
+        barring = _barring(standing, main, cut_off)
+        standing = [piece for index, piece in enumerate(standing) if index not in barring]
+    main, cut_off = _split(spaces, standing, doorways)
+    if moved := [piece for piece in pieces if piece not in standing]:
+        findings.warn(
+            "furniture-left-out",
+            f"{len(moved)} pieces of furniture stand in a doorway or would seal off floor, and were left out.",
+            moved[0],
+        )
+    return around(main + cut_off, floor.difference(merged(standing)), doors)
+
+
+def _split(spaces: list[Polygon], pieces: list[Polygon], doorways: MultiPolygon) -> tuple[list[Polygon], list[Polygon]]:
+    """The largest part that the furniture leaves of each space, and the other parts that matter."""
+    taken = MultiPolygon(pieces).buffer(CLEARANCE, quad_segs=4)
+    main, cut_off = [], []
+    for space in spaces:
+        parts = sorted(polygons(space.difference(taken)), key=lambda part: -part.area)
+        main += parts[:1]
+        cut_off += [part for part in parts[1:] if part.area > LARGEST_NOOK or doorways.intersects(part)]
+    return main, cut_off
+
+
+def _barring(pieces: list[Polygon], main: list[Polygon], cut_off: list[Polygon]) -> set[int]:
+    """For each part that is cut off, the smallest piece beside it, by preference one that borders other floor too."""
+    tree = shapely.STRtree(pieces)
+    part_index, beside = tree.query(cut_off + main, "dwithin", CLEARANCE + 0.01)
+    borders = np.bincount(beside, minlength=len(pieces))
+    return {
+        min(candidates, key=lambda piece: (borders[piece] < 2, pieces[piece].area))
+        for index in range(len(cut_off))
+        if (candidates := beside[part_index == index].tolist())
+    }

@@ -1,0 +1,52 @@
+"""Holes in the floor: voids, shafts and lifts."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
+
+from exeunt.floorplan.drawing import Label, Stroke, segments_of
+from exeunt.floorplan.floor_edge import lengths
+from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
+from exeunt.floorplan.recognition.rooms.naming import spaces_between, use_of
+from exeunt.floorplan.shapes import axes_of, filled, lines_of, merged, polygons
+
+NARROWEST_CAR = 1.05
+"""A narrower crossed box may be a shower tray."""
+LARGEST_SHAFT = 10.0
+
+
+def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString], labels: list[Label]) -> MultiPolygon:
+    """The floor less outlines on void layers, crossed boxes, and small dead ends that hold one or are labelled so."""
+    solid = [s for role in ("wall", "void", "stairs", "furniture", UNNAMED) for s in by_role[role] if not s.dashed]
+    doorways = shapely.STRtree(doors)
+    boxes = [box for box in _crossed_boxes(solid) if not len(doorways.query(box.buffer(-0.3), "intersects"))]
+    outlines = polygons(filled(merged(list(shapely.buffer(lines_of(by_role["void"]), 0.01, join_style="mitre")))))
+    voids = merged([shape for shape in boxes + outlines if shape.area < 0.5 * floor.area])
+    signs = [Point(label.place) for label in labels if use_of(label.text) == "shaft"]
+    if voids.is_empty and not signs:
+        return floor
+
+    def is_shaft(space: Polygon) -> bool:
+        is_marked = any(space.contains(sign) for sign in signs) or space.intersection(voids).area > 0.4 * space.area
+        return is_marked and len(doorways.query(space, "dwithin", 0.01)) <= 1
+
+    shafts = [space for space in spaces_between(floor, doors) if space.area < LARGEST_SHAFT and is_shaft(space)]
+    return merged([floor.difference(merged([voids, *shafts]))])
+
+
+def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
+    segments = segments_of(strokes)
+    segments = segments[lengths(segments) > NARROWEST_CAR * 2**0.5]
+    one, other = KDTree(segments.mean(axis=1)).query_pairs(0.05, output_type="ndarray").T
+    alike = np.abs(lengths(segments[one]) - lengths(segments[other])) < 0.05
+    boxes = shapely.convex_hull(shapely.multipoints(np.concatenate([segments[one[alike]], segments[other[alike]]], 1)))
+    sides = shapely.STRtree(lines_of(strokes))
+
+    def is_outlined(box: Polygon) -> bool:
+        middles = shapely.points(np.concatenate(axes_of(box)))
+        return len(set(sides.query(middles, "dwithin", 0.1)[0])) == 4
+
+    return [
+        box for box in boxes if box.area > 1 and LineString(axes_of(box)[1]).length > NARROWEST_CAR and is_outlined(box)
+    ]

@@ -1,0 +1,1 @@
+"""The sheet as a whole: its unit, and which of its drawings are floor plans."""

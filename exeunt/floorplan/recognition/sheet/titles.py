@@ -1,0 +1,48 @@
+"""What a drawing's title says: whether it is a plan, and how high."""
+
+import re
+from dataclasses import dataclass
+
+from exeunt.floorplan.vocabulary.lookup import value_of
+
+_LONGEST = 60
+_TOP = 1000
+_SCALE = re.compile(r"\d+ ?[:/] ?\d+|[-+±]? ?\d+[.,]\d+")
+_NO_TITLE = re.compile(r"[;=]|^\w{1,2}-\w{1,2}$")
+"""Notes with figures, and the marks at the ends of a section line."""
+_SHORT_FORM = re.compile(r"([LBF]) ?-?(\d{1,2})|(\d{1,2}) ?F", re.I)
+
+
+@dataclass(frozen=True)
+class Title:
+    text: str
+    is_plan: bool = True
+    level: int | None = None
+    """For ordering only: countries disagree on whether the ground floor is 0 or 1."""
+    is_upper: bool = False
+    is_ground: bool = False
+
+
+def read_title(text: str) -> Title | None:
+    """None if the text is no title."""
+    if short := _SHORT_FORM.fullmatch(text):
+        level = int(short[2] or short[3]) * (-1 if (short[1] or "").upper() == "B" else 1)
+        return Title(text, level=level, is_upper=level > 1)
+    kind = value_of(text, "title") if len(text) <= _LONGEST and not _NO_TITLE.search(text) else None
+    digits = re.search(r"(?:(?<= )-)?(?<!\d)\d{1,2}(?!\d)", _SCALE.sub("", text))
+    written = digits[0] if digits else value_of(text, "number")
+    number = None if written is None else int(written)
+    match kind:
+        case "no plan":
+            return Title(text, is_plan=False)
+        case "basement":
+            return Title(text, level=-abs(number or 1))
+        case "ground":
+            return Title(text, level=0, is_ground=True)
+        case "top":
+            return Title(text, level=_TOP, is_upper=True)
+        case "upper":
+            return Title(text, level=number, is_upper=True)
+        case "storey":
+            return Title(text, level=number, is_upper=(number or 0) > 1, is_ground=number == 0)
+    return None

@@ -1,0 +1,181 @@
+"""The drawing's unit. Each kind of evidence scores each candidate by a log-likelihood, and the scores add up."""
+
+import re
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.drawing import Dimension, Drawing, Findings, Stroke
+from exeunt.floorplan.recognition.doors.swings import Swing
+from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
+from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
+from exeunt.limits import LARGEST_NUMBER, WIDEST_PLAN
+
+UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+HEADER_WEIGHT = 1.0
+DIMENSION_WEIGHT = 4.0
+CLEAR_LEAD = 1.5
+USUAL_LEAF = 0.85
+MOST_LEAVES_ACROSS = 1500
+"""An arc that goes into the plan more often than this belongs to a handle or a hinge."""
+SMALLEST_PLAN = 5.0
+THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}(,\d{3}|[.,]\d{3} ?[mc]m)")
+"""A dimension of "1,200" could be either, so it is no evidence."""
+CURE = "Check a known length in the picture, and set plan.units if it is wrong."
+
+
+@dataclass(frozen=True)
+class _Yardstick:
+    """Something measured in drawing units whose size in metres is roughly known."""
+
+    what: str
+    measured: float
+    usual: float
+    spread: float
+    """Standard deviation of the logarithm of the size, over buildings."""
+    most_weight: float
+
+    def score(self, metres_per_unit: float) -> float:
+        return -min(self.most_weight, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
+
+
+def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings: Findings) -> float:
+    """Metres per drawing unit."""
+    header = drawing.header_unit
+    leaves = _door_leaves(swings, by_role)
+    yardsticks = [*leaves, *_wall_yardsticks(by_role)]
+    ratio, written_unit = _dimension_ratio(drawing.dimensions)
+    candidates = dict(UNITS)
+    if ratio:  # A plan at paper scale is dimensioned in a standard unit all the same.
+        for size in (ratio * unit for unit in UNITS.values()):
+            if not any(_same(size, known) for known in candidates.values()):
+                candidates[f"{size:.4g}"] = size
+
+    def score(name: str) -> float:
+        size = candidates[name]
+        written = bool(ratio and written_unit and _same(size, ratio * UNITS[written_unit]))
+        total = sum(yardstick.score(size) for yardstick in yardsticks)
+        return total + HEADER_WEIGHT * (name == header) + DIMENSION_WEIGHT * written
+
+    choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
+    size = candidates[choice]
+    if _doors_rule_out(leaves, size):
+        size = _odd_unit(leaves[0].measured)
+        choice = f"{size:g}"
+        findings.warn(
+            "unit-doubtful",
+            f"No standard unit fits the doors. At {choice} m per unit a leaf is {leaves[0].measured * size:.2f} m, and "
+            f"every width may be 15% out. {CURE}",
+        )
+    elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in yardsticks):
+        findings.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
+    evidence = [f"{each.what} {each.measured * size:.2f} m" for each in yardsticks]
+    if ratio:
+        evidence.append(f"dimension texts show {ratio:.4g}{' ' + written_unit if written_unit else ''} per unit")
+    evidence.append(f"the header says {header}" if header else "the header names no usual unit")
+    findings.guess("unit", choice, "; ".join(evidence))
+    return size
+
+
+def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], findings: Findings) -> None:
+    """Refuse a unit that cannot be right, and doubt one that the doors speak against, even if the user gave it."""
+    extent = _extent(by_role)
+    if extent * metres_per_unit > WIDEST_PLAN:
+        raise ExeuntError(
+            f"at {metres_per_unit:g} m per unit the plan is {extent * metres_per_unit / 1000:,.0f} km across, over "
+            f"the limit of {WIDEST_PLAN // 1000} km. Correct plan.units, or export the floor plan alone."
+        )
+    if extent * metres_per_unit < SMALLEST_PLAN and len(_likely_walls(by_role)) > 100:
+        raise ExeuntError(
+            f"nothing shows the unit, and at {metres_per_unit:g} m per unit the plan is only "
+            f"{extent * metres_per_unit:.1f} m across. Set plan.units to a known length in metres over the same "
+            f"length in the drawing, which spans {extent:.4g} units."
+        )
+    leaves = _door_leaves(swings, by_role)
+    if _doors_rule_out(leaves, metres_per_unit):
+        leaf = leaves[0].measured * metres_per_unit
+        findings.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
+
+
+def _odd_unit(leaf: float) -> float:
+    """A power of ten or a usual paper scale, if that makes a likely leaf; else whatever makes the usual one."""
+    power = 10.0 ** round(log(USUAL_LEAF / leaf, 10))
+    if 0.7 <= leaf * power <= 1.1:
+        return power
+    on_paper = (size * power for size in (0.2, 0.25, 0.5, 2, 2.5, 5) if 0.79 <= leaf * size * power <= 1.01)
+    return float(f"{next(on_paper, USUAL_LEAF / leaf):.3g}")
+
+
+def _same(size: float, other: float) -> bool:
+    return abs(log(size / other)) < 0.02
+
+
+def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_Yardstick]:
+    """The commonest size of swing: stray arcs scatter, and doors repeat."""
+    extent, lines = _extent(by_role), len(_likely_walls(by_role))
+    swings = [swing for swing in swings if swing.radius * MOST_LEAVES_ACROSS > extent]
+    swings = [swing for swing in swings if swing.named] or swings
+    # In a plan of many lines, one or two arcs as large as a room are no doors.
+    if not swings or (len(swings) < 3 and not swings[0].named and 8 * swings[0].radius > extent and lines > 100):
+        return []
+    sizes = np.sort(np.log([swing.radius for swing in swings]))
+    starts, ends = np.searchsorted(sizes, sizes - 0.25), np.searchsorted(sizes, sizes + 0.25)
+    commonest = np.argmax((ends - starts) * np.exp(sizes / 2))  # Of two sizes as common, the smaller is a fitting.
+    alike = sizes[starts[commonest] : ends[commonest]]
+    leaf = float(np.exp(np.median(alike)))
+    return [_Yardstick(f"{len(alike)} door swings of about", leaf, USUAL_LEAF, 0.2, min(2.0 * len(alike) + 1, 12))]
+
+
+def _doors_rule_out(leaves: list[_Yardstick], metres_per_unit: float) -> bool:
+    return any(each.most_weight >= 6 and not 0.55 < each.measured * metres_per_unit < 1.3 for each in leaves)
+
+
+def _likely_walls(by_role: ByRole) -> list[Stroke]:
+    return by_role["wall"] if len(by_role["wall"]) > 0.05 * len(by_role[UNNAMED]) else by_role[UNNAMED]
+
+
+def _extent(by_role: ByRole) -> float:
+    """The longer side of the plan, stray marks aside."""
+    points = np.concatenate([stroke.points for stroke in _likely_walls(by_role)])
+    return float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max())
+
+
+def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
+    strokes, extent = _likely_walls(by_role), _extent(by_role)
+    yardsticks = [_Yardstick("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
+    widths, lengths = facing_widths(strokes)
+    paired = np.isfinite(widths)
+    if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
+        thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
+        yardsticks.append(_Yardstick("walls are about", thickness, 0.18, 0.7, 4))
+    goings = facing_widths(by_role["stairs"])[0]
+    if np.isfinite(goings).sum() >= 8:
+        yardsticks.append(
+            _Yardstick("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5)
+        )
+    return yardsticks
+
+
+def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | None]:
+    """The number shown per drawing unit, if most dimensions agree on it, and the unit that they name."""
+    readings = []
+    for dimension in dimensions:
+        value, unit = _read_length(dimension.text.strip())
+        if value > 0 and dimension.length > value / LARGEST_NUMBER:
+            readings.append((value / dimension.length, unit))
+    if not readings:
+        return None, None
+    ratio, unit = sorted(readings, key=lambda reading: reading[0])[len(readings) // 2]
+    return (ratio, unit) if 2 * sum(_same(ratio, other) for other, _ in readings) > len(readings) else (None, None)
+
+
+def _read_length(text: str) -> tuple[float, str | None]:
+    if imperial := re.match(r"""(\d{1,9})'[- ]*(\d{0,9})""", text):
+        return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"
+    if THOUSANDS_OR_DECIMALS.fullmatch(text):
+        return 0.0, None
+    if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m)?", text):
+        return float(metric[1].replace(",", ".")), metric[2]
+    return 0.0, None

@@ -1,0 +1,1 @@
+"""Finding stairs from their treads."""

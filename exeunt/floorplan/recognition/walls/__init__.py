@@ -1,0 +1,1 @@
+"""Finding the walls, what they enclose, and which doorways lead out of that."""

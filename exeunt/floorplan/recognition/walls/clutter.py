@@ -1,0 +1,192 @@
+"""Telling furniture, dimensions and grids from walls by their geometry, where no name tells."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import Geometry, Point
+
+from exeunt.floorplan.drawing import Label, Points, Stroke, segments_of
+from exeunt.floorplan.floor_edge import lengths
+from exeunt.floorplan.recognition.doors.swings import Swing
+from exeunt.floorplan.recognition.rooms.furniture import SHORTEST_OBSTACLE
+from exeunt.floorplan.shapes import filled, groups_of, lines_of
+
+TOUCHING = 0.025
+LARGEST_OBJECT = 4.5
+THICKEST_PIER = 0.55
+WIDEST_WALL = 0.75
+LONG = 1.5
+_OVERSHOOT = 0.25
+
+
+def split_objects(
+    strokes: list[Stroke], built: list[Stroke], swings: list[Swing], *, fewest_strokes: int = 1
+) -> tuple[list[Stroke], list[Stroke]]:
+    """The strokes that may be walls, and those of small things that stand free or, as blocks, against a wall."""
+    lines = lines_of(strokes + built)
+    tree = shapely.STRtree(lines)
+    one, other = tree.query(lines[: len(strokes)], "dwithin", TOUCHING)
+    kinds = {blocks: number for number, blocks in enumerate({stroke.blocks for stroke in strokes})}
+    kind = np.array([kinds[stroke.blocks] for stroke in strokes] + [-1] * len(built), int)
+    same = kind[one] == kind[other]
+    contacts = defaultdict(list)
+    for stroke, neighbour in zip(one[~same].tolist(), other[~same].tolist(), strict=True):
+        contacts[stroke].append(neighbour)
+    bounds = shapely.bounds(lines)
+    posts = shapely.STRtree([Point(point) for swing in swings for point in (swing.hinge, *swing.arc[[0, -1]])])
+    is_object, verdicts = np.zeros(len(strokes), bool), {}
+    for group in groups_of(len(strokes), one[same], other[same]):
+        if np.max(bounds[group, 2:].max(axis=0) - bounds[group, :2].min(axis=0)) > LARGEST_OBJECT:
+            continue
+        touched = lines[sorted({neighbour for stroke in group.tolist() for neighbour in contacts.get(stroke, ())})]
+        members = [strokes[index] for index in group]
+        if not members[0].blocks and (len(touched) or len(members) < fewest_strokes):
+            continue
+        ink = shapely.multilinestrings(lines[group])
+        if not len(posts.query(ink, "dwithin", 0.12)) and not _is_set_in(ink, touched):
+            shape = members[0].blocks, len(members), round(ink.length, 3), round(ink.convex_hull.area, 3)
+            if shape not in verdicts:  # The same chair is drawn hundreds of times.
+                verdicts[shape] = _is_furniture(ink, members)
+            is_object[group] = verdicts[shape]
+    return [strokes[n] for n in np.flatnonzero(~is_object)], [strokes[n] for n in np.flatnonzero(is_object)]
+
+
+def _is_set_in(ink: Geometry, touched: NDArray[np.object_]) -> bool:
+    """Whether other lines meet it on opposite sides, as a wall's ends meet a window."""
+    if not len(touched):
+        return False
+    hull = ink.convex_hull
+    contacts = shapely.intersection(touched, hull.buffer(TOUCHING + 0.005, quad_segs=1))
+    return bool(shapely.geometrycollections(contacts).convex_hull.buffer(-0.01).contains(hull.centroid))
+
+
+def _is_furniture(ink: Geometry, strokes: list[Stroke]) -> bool:
+    hull = ink.convex_hull
+    if hull.area < 0.01 or any(stroke.hatch_width for stroke in strokes):
+        return False
+    radius = shapely.minimum_bounding_radius(hull)
+    if radius < SHORTEST_OBSTACLE * 0.7 and hull.area > radius**2:
+        # A column is a plain outline, perhaps crossed or hatched at a slant; a chair has a back or arms.
+        inner = segments_of(strokes)
+        inner = inner[~shapely.dwithin(shapely.points(inner.mean(axis=1)), hull.exterior, 0.015)]
+        ends_on_outline = shapely.dwithin(shapely.points(inner), hull.exterior, 0.015).all()
+        sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(hull))[:2], axis=0)[0] @ [1, 1j]
+        slants = np.abs(np.sin(2 * np.angle(((inner[:, 1] - inner[:, 0]) @ [1, 1j]) / sides))) > 0.5
+        return not (ends_on_outline and slants.all())
+    if hull.buffer(-THICKEST_PIER / 2).is_empty:
+        return False
+    if shapely.dwithin(shapely.points(hull.exterior.segmentize(0.1).coords), ink, 0.15).all():
+        return True
+    lines = shapely.simplify(shapely.get_parts(ink), 0.02, preserve_topology=False)
+    body = filled(shapely.union_all(shapely.buffer(lines[shapely.length(lines) > 0.04], TOUCHING, quad_segs=1)))
+    return not body.buffer(-THICKEST_PIER / 2 - TOUCHING).is_empty or body.area > 0.6 * hull.area
+
+
+def is_double_lined(strokes: list[Stroke]) -> bool:
+    """Whether most long lines have a partner alongside, as the two faces of a wall do."""
+    segments = segments_of(strokes)
+    long = segments[lengths(segments) > LONG]
+    return bool(len(long)) and float((~_ends_alone(long, segments)).mean()) > 0.5
+
+
+def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]:
+    """The strokes less grids and section lines: single lines through a double-line wall, or far across their like."""
+    segments = segments_of(strokes + built)
+    long = segments[lengths(segments) > LONG]
+    alone = _ends_alone(long, segments)
+    singles, piers = long[alone], segments[(lengths(segments) > WIDEST_WALL) & (lengths(segments) <= LONG)]
+    faces = shapely.STRtree(shapely.linestrings(_shortened(np.concatenate([long[~alone], piers]), 0.02)))
+    middles = shapely.linestrings(_shortened(singles, _OVERSHOOT))
+    walls, others = (
+        np.bincount(tree.query(middles, "crosses")[0], minlength=len(singles))
+        for tree in (faces, shapely.STRtree(middles))
+    )
+    return _without(strokes, singles[(walls >= 2) | ((others >= 3) & (lengths(singles) > 10))])
+
+
+def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
+    """The strokes less the outlines of rooms that have named walls of their own. Those would close the doorways."""
+    if not walls:
+        return strokes
+    loops = [each for each in strokes if len(each.points) > 3 and np.hypot(*(each.points[0] - each.points[-1])) < 0.1]
+    loops = [loop for loop in loops if loop.length > 3.2 and not shapely.Polygon(loop.points).buffer(-0.4).is_empty]
+    samples = shapely.line_interpolate_point(lines_of(loops)[:, None], np.linspace(0.02, 0.98, 24), normalized=True)
+    near = np.zeros(samples.size)
+    near[shapely.STRtree(lines_of(walls)).query(samples.ravel(), "dwithin", 0.25)[0]] = 1
+    zones = {loop for loop, share in zip(loops, near.reshape(-1, 24).mean(axis=1), strict=True) if share > 0.5}
+    return [stroke for stroke in strokes if stroke not in zones]
+
+
+def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Stroke]:
+    """The strokes less lines whose length is written beside them."""
+    numbers = [label for label in labels if re.fullmatch(r"\d+([.,]\d+)?", label.text)]
+    segments = segments_of(stroke for stroke in strokes if len(stroke.points) == 2)
+    segments = segments[lengths(segments) > 0.4]
+    if not numbers or not len(segments):
+        return strokes
+    places = shapely.points([label.place for label in numbers])
+    (label, line), apart = shapely.STRtree(shapely.linestrings(segments)).query_nearest(
+        places, return_distance=True, all_matches=False
+    )
+    near = apart < 1.6 * np.array([each.height for each in numbers])[label]
+    values = np.array([float(each.text.replace(",", ".")) for each in numbers])[label]
+    written = np.bincount(line[near], values[near], minlength=len(segments))[:, None] * [1, 0.01, 0.001]
+    # A dimension line runs past its ticks, or stops short for its arrowheads.
+    fits = (written > 0.4) & (np.abs(lengths(segments)[:, None] - written) < np.minimum(0.7, 0.25 * written))
+    return _without(strokes, segments[fits.any(axis=1)])
+
+
+def carrying_doors(strokes: list[Stroke], walls: list[Stroke], swings: list[Swing]) -> list[Stroke]:
+    """The straight pieces of these strokes that go on, in line, from a door's post: glass partitions, mostly."""
+    segments = segments_of(stroke for stroke in strokes if not stroke.dashed)
+    segments = segments[lengths(segments) > 0.3]
+    tree, found = shapely.STRtree(shapely.linestrings(segments)), set()
+    posts = shapely.STRtree(lines_of(walls))
+    for swing in swings:
+        for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True):
+            is_hung = all(len(posts.query(Point(end), "dwithin", 0.2)) for end in (swing.hinge, tip))
+            if is_hung or (has_leaf and not all(swing.leaf_at)):
+                continue
+            along = (tip - swing.hinge) / swing.radius
+            for index in tree.query(shapely.LineString([swing.hinge, tip]), "dwithin", 0.2).tolist():
+                ends = segments[index] - swing.hinge
+                if np.abs(ends @ [-along[1], along[0]]).max() < 0.15 and np.ptp(ends @ along) > 0.3:
+                    found.add(index)
+    return [Stroke(segments[index], "0") for index in sorted(found)]
+
+
+def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
+    keys = {segment.tobytes() for segment in unwanted}
+    if not keys:
+        return strokes
+    kept = []
+    for stroke in strokes:
+        pieces = [stroke.points[start : start + 2] for start in range(len(stroke.points) - 1)]
+        rest = [piece for piece in pieces if piece.tobytes() not in keys]
+        kept += [stroke] if len(rest) == len(pieces) else [replace(stroke, points=piece) for piece in rest]
+    return kept
+
+
+def _ends_alone(long: Points, segments: Points) -> NDArray[np.bool_]:
+    """For each long line: whether its last metre, at either end, has no parallel line beside it."""
+    segments = segments[lengths(segments) > 0.25]
+    along = (long[:, 1] - long[:, 0]) / lengths(long)[:, None]
+    across = along[:, ::-1] * [-1, 1]
+    spots = np.stack([long[:, end] + way * step * along for end, way in ((0, 1), (1, -1)) for step in (0.3, 0.9)], 1)
+    reach = WIDEST_WALL * across[:, None]
+    probes = shapely.linestrings(np.stack([spots - reach, spots + reach], axis=2).reshape(-1, 2, 2))
+    probe, other = shapely.STRtree(shapely.linestrings(segments)).query(probes, "intersects")
+    offsets = ((segments[other] - long[probe // 4, :1]) * across[probe // 4, None]).sum(axis=2)
+    is_parallel = np.abs(offsets[:, 1] - offsets[:, 0]) < 0.1 * lengths(segments[other])
+    paired = np.zeros(len(probes), bool)
+    paired[probe[is_parallel & (np.abs(offsets.mean(axis=1)) > 0.015)]] = True
+    return np.asarray(np.any(np.all(~paired.reshape(-1, 2, 2), axis=2), axis=1))
+
+
+def _shortened(segments: Points, distance: float) -> Points:
+    step = (segments[:, 1] - segments[:, 0]) * (distance / lengths(segments))[:, None]
+    return segments + np.stack([step, -step], axis=1)

@@ -1,0 +1,68 @@
+"""Sorting one plan's strokes into walls, furniture and flights of stairs."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from shapely import MultiPolygon, Polygon
+
+from exeunt.floorplan.drawing import Findings, Stroke
+from exeunt.floorplan.recognition.doors.leaves import split_leaves
+from exeunt.floorplan.recognition.doors.revolving_and_jambs import find_drums
+from exeunt.floorplan.recognition.layers.roles import UNNAMED, could_block
+from exeunt.floorplan.recognition.sheet.plans import Plan
+from exeunt.floorplan.recognition.stairs.flights import Flight, find_flights, outside_of, without_curved_steps
+from exeunt.floorplan.recognition.walls import clutter
+from exeunt.floorplan.recognition.walls.solid_walls import solid_walls, without_frames, without_leaves
+from exeunt.floorplan.shapes import merged
+
+
+@dataclass(frozen=True)
+class Obstacles:
+    walls: MultiPolygon
+    is_double_lined: bool
+    built: list[Stroke]
+    joinery: dict[str, list[Stroke]]
+    """By role, what is on the layers of doors besides their leaves."""
+    furniture: list[Stroke]
+    flights: list[Flight]
+    drums: list[Polygon]
+    leaves: list[Stroke]
+
+
+def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings) -> Obstacles:
+    """`wall_layers` are those layers without a telling name that block."""
+    by_role, swings = plan.by_role, plan.swings
+    unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
+    named = without_leaves(by_role["wall"] + by_role["window"], swings)
+    loose = [stroke for stroke in unnamed if stroke.layer in wall_layers]
+    loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
+    passed_over = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
+    # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
+    joinery = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
+    joinery["door"], leaves = split_leaves(joinery["door"], named + loose)
+
+    is_double = clutter.is_double_lined(named + loose)
+    flights, tiles = find_flights(by_role["stairs"], unnamed + by_role["wall"])
+    drums = find_drums(by_role["door"] + by_role["opening"] + by_role["window"] + by_role[UNNAMED], named + loose)
+    # Where walls are single lines, the first tread is often traced as one.
+    cleared = merged([*(flight.swept(0.08 if is_double else 0.7) for flight in flights), *drums])
+    named = outside_of(named, cleared)
+    joinery = {role: outside_of(strokes, merged(drums)) for role, strokes in joinery.items()}
+    loose = without_curved_steps(outside_of(loose, merged([cleared, *(run.swept(-0.05) for run in tiles)])))
+
+    fixed = named + [stroke for strokes in joinery.values() for stroke in strokes if not stroke.dashed]
+    loose = clutter.without_crossers(loose, fixed) if is_double else loose
+    loose, objects = clutter.split_objects(loose, fixed, swings)
+    objects += clutter.split_objects(passed_over, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones
+    fixed += clutter.carrying_doors(passed_over, named + loose, swings)
+    walls = solid_walls(fixed, loose, swings) if is_double else solid_walls(fixed + loose, [], swings)
+    return Obstacles(
+        without_frames(walls, swings, findings),
+        is_double,
+        fixed + loose,
+        joinery,
+        by_role["furniture"] + objects,
+        flights,
+        drums,
+        leaves,
+    )

@@ -1,0 +1,1 @@
+"""What the words in layer names and room labels mean, in many languages."""

@@ -1,0 +1,51 @@
+"""Looking up names and labels in the tables of words. layer_words.toml says how a word matches."""
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from fnmatch import translate
+from functools import cache, lru_cache
+from importlib.resources import files
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: str
+    meaning: str
+    words: re.Pattern[str]
+    unless: re.Pattern[str]
+
+
+@lru_cache(maxsize=8192)
+def look_up(text: str, table: str) -> Entry | None:
+    """The first entry of a table that one of the text's words matches."""
+    words = re.findall(r"[^\W\d_]+", _folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    for entry in _tables()[table]:
+        if any(map(entry.words.match, words)) and not any(map(entry.unless.match, words)):
+            return entry
+    return None
+
+
+def value_of(text: str, table: str) -> str | None:
+    entry = look_up(text, table)
+    return entry.value if entry else None
+
+
+@cache
+def _tables() -> dict[str, list[Entry]]:
+    def any_of(globs: list[str]) -> re.Pattern[str]:
+        return re.compile("|".join(translate(_folded(glob)) for glob in globs) or "(?!)")
+
+    return {
+        table: [
+            Entry(row["is"], row.get("meaning", row["is"]), any_of(row["words"]), any_of(row.get("unless", [])))
+            for row in rows
+        ]
+        for file in ("layer_words.toml", "label_words.toml")
+        for table, rows in tomllib.loads(files(__package__).joinpath(file).read_text(encoding="utf-8")).items()
+    }
+
+
+def _folded(text: str) -> str:
+    return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))

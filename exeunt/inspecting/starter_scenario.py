@@ -1,0 +1,36 @@
+"""The commented scenario that `exeunt init` writes."""
+
+import os
+from pathlib import Path
+
+import tomli_w
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from exeunt.floorplan.building import Building
+from exeunt.inspecting.description import describe, unreachable_floor
+from exeunt.scenario.settings import DEFAULT_DENSITY, Output, Run
+
+
+def starter_scenario(building: Building, plan: Path, output: Path) -> str:
+    """TOML for `output` that runs as the bare drawing does, with every guess spelt out."""
+    environment = Environment(
+        loader=PackageLoader("exeunt.inspecting"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters["toml"] = lambda value: tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
+    environment.filters["remark"] = lambda text: " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    try:
+        file = Path(os.path.relpath(plan.resolve(), output.resolve().parent))
+    except ValueError:  # on another Windows drive
+        file = plan.resolve()
+    return environment.get_template("scenario.toml.jinja").render(
+        file=file.as_posix(),
+        reading=describe(building, unreachable_floor(building)),
+        guesses={guess.subject: guess for guess in building.guesses},
+        density=DEFAULT_DENSITY,
+        run=Run(),
+        output=Output(),
+    )

@@ -1,0 +1,1 @@
+"""Still pictures of buildings and results, drawn with matplotlib."""

@@ -1,0 +1,1 @@
+"""Running a scenario. `evacuation.py` does one run, and `batches` does many."""

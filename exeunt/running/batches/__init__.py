@@ -1,0 +1,1 @@
+"""Many runs at once, in this process or on Dask workers."""

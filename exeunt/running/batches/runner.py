@@ -1,0 +1,40 @@
+"""The one way to do many runs, for audits, studies, verification and the papers."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from exeunt.running.batches.jobs import Buildings, Job, Outcome, Workshop, parcel_of
+from exeunt.running.evacuation import Evacuation
+from exeunt.scenario.settings import Scenario
+
+Tag = TypeVar("Tag")
+
+
+class Runner:
+    """Does its jobs in this process. `cluster.ClusterRunner` shares them among workers, with the same outcomes."""
+
+    def __init__(self) -> None:
+        self._workshop = Workshop()
+
+    def completed(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome | Exception]]:
+        """Each job's tag and outcome, as it ends. One that fails gives its error, and stops no other."""
+        for tag, job in jobs:
+            try:
+                outcome: Outcome | Exception = self._workshop.perform(job)
+            except Exception as error:
+                outcome = error
+            yield tag, outcome
+
+    def each(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome]]:
+        """As `completed`, but the first error is raised."""
+        for tag, outcome in self.completed(jobs):
+            if isinstance(outcome, Exception):
+                raise outcome
+            yield tag, outcome
+
+    def over_seeds(
+        self, work: Callable[[Evacuation, int], Outcome], scenario: Scenario, seeds: Sequence[int]
+    ) -> list[Outcome]:
+        parcel = parcel_of(scenario, Buildings().of(scenario))
+        outcomes = dict(self.each((seed, Job(work, parcel, seed)) for seed in seeds))
+        return [outcomes[seed] for seed in seeds]

@@ -1,0 +1,71 @@
+"""Escape fields kept on disk from one run to the next.
+
+A file is named after all that went into it: each cell given to the solver, the solver's version and our call of it.
+So no change to a drawing, a setting or the code can find an old field. The archive's checksum catches a damaged one.
+"""
+
+import hashlib
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exeunt.caching import cache_root
+from exeunt.errors import ExeuntError
+from exeunt.fields import fast_marching
+from exeunt.fields.raster import Grid
+from exeunt.files import replacing
+
+MOST_BYTES = 2_000_000_000
+_LEAST_CELLS = 100_000
+"""A smaller field is solved in a few hundredths of a second, and is not worth a file."""
+
+
+def march_or_recall(level: Grid, blocked: NDArray[np.bool_], slowness: Grid | None, cell: float) -> Grid:
+    if level.size < _LEAST_CELLS:
+        return fast_marching.march(level, blocked, slowness, cell)
+    digest = hashlib.sha256(_solver() + repr((level.shape, cell)).encode())
+    for grid in (level, blocked) if slowness is None else (level, blocked, slowness):
+        digest.update(np.ascontiguousarray(grid).data)
+    path = cache_root() / "fields" / f"{digest.hexdigest()}.npz"
+    values = _recall(path)
+    if values is None:
+        values = fast_marching.march(level, blocked, slowness, cell)
+        _keep(values, path)
+    return values
+
+
+@cache
+def _solver() -> bytes:
+    return version("scikit-fmm").encode() + Path(fast_marching.__file__).read_bytes()
+
+
+def _recall(path: Path) -> Grid | None:
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            values: Grid = archive["values"]
+    except (OSError, BadZipFile, EOFError, KeyError, ValueError, NotImplementedError):
+        return None
+    with suppress(OSError):
+        path.touch()
+    return values
+
+
+def _keep(values: Grid, path: Path) -> None:
+    """Those not used for longest make room. A cache that cannot be written costs only time."""
+    with suppress(OSError, ExeuntError):
+        with replacing(path, may_rename=False) as draft:
+            np.savez(draft.path, values=values)
+        files = sorted(
+            (stat.st_mtime, stat.st_size, each) for each in path.parent.glob("*.npz") if (stat := each.stat())
+        )
+        excess = sum(size for _, size, _ in files) - MOST_BYTES
+        for _, size, oldest in files:
+            if excess <= 0:
+                break
+            oldest.unlink(missing_ok=True)
+            excess -= size

@@ -1,0 +1,1 @@
+"""Observers that take notes of a run while it goes on."""

@@ -1,0 +1,67 @@
+"""The congestion level of Feliciani and Nishinari (2018): how much a crowd's flow swirls, for how little it moves."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.ndimage import convolve, maximum_filter
+
+from exeunt.agents.domain.domain import Site, Values
+from exeunt.agents.measuring.histories import MapFilm
+from exeunt.agents.simulation import Simulation
+from exeunt.measures import Measure, curve_of, mean_of, ratio, table_of
+
+CELL, _WINDOW, _INTERVAL = 0.2, 2.5, 0.1
+_REGION = np.hypot(*np.mgrid[-3:4, -3:4]) <= 3.5
+_LEAST_SPEED = 0.01
+"""A region that is slower than this stands still, and has no level."""
+
+
+class CongestionGauge:
+    """Each window of 2.5 s gives one map."""
+
+    def __init__(self, site: Site, _areas: Mapping[str, object]) -> None:
+        self._film, self._samples = MapFilm(site), 0
+        self._pending: list[Values] = []
+        self._rows: list[tuple[float, float, float]] = []
+
+    def observe(self, simulation: Simulation) -> float:
+        bodies = simulation.still_inside()
+        self._pending.append(np.array([bodies[name] for name in ("x", "y", "vx", "vy")]))
+        self._samples += 1
+        if len(self._pending) == round(_WINDOW / _INTERVAL):
+            self._close_window(simulation.now - _WINDOW / 2)
+        return self._samples * _INTERVAL
+
+    def _close_window(self, time: float) -> None:
+        (x, y, vx, vy), self._pending = np.concatenate(self._pending, axis=1), []
+        if not len(x):
+            return
+        cells = (np.array([y, x]) / CELL).astype(int)
+        corner = cells.min(axis=1, keepdims=True) - 1
+        shape = tuple(cells.max(axis=1) - corner[:, 0] + 2)
+        flat, size = np.ravel_multi_index(tuple(cells - corner), shape), shape[0] * shape[1]
+        counts = np.bincount(flat, minlength=size)
+        levels = congestion_levels(*(ratio(np.bincount(flat, part, size), counts).reshape(shape) for part in (vx, vy)))
+        known = np.nonzero(~np.isnan(levels))
+        north, east = (known + corner + 0.5) * CELL
+        self._film.add_means(time, table_of(x=east, y=north), levels[known])
+        self._rows.append((time, mean_of(levels) or 0.0, float(levels[known].max(initial=0))))
+
+    def measure(self) -> Measure:
+        curve = curve_of(self._rows, "mean", "highest")
+        figures = {"peak": float(curve["mean"].max()) if len(curve) else None, "mean": mean_of(curve["mean"])}
+        return Measure(figures, {"curve": curve}, self._film.maps(), "Congestion level, 1/m")
+
+
+def congestion_levels(vx: Values, vy: Values) -> Values:
+    """The range of the curl in the region around each cell, over the mean speed there. NaN marks an empty cell."""
+    curl = np.full(vx.shape, np.nan)
+    curl[1:-1, 1:-1] = (vy[1:-1, 2:] - vy[1:-1, :-2] - vx[2:, 1:-1] + vx[:-2, 1:-1]) / (2 * CELL)
+    highest, lowest = (maximum_filter(np.nan_to_num(side * curl, nan=-np.inf), footprint=_REGION) for side in (1, -1))
+    speeds = np.hypot(vx, vy)
+    total, count = (
+        convolve(grid, _REGION * 1.0, mode="constant") for grid in (np.nan_to_num(speeds), 1.0 - np.isnan(speeds))
+    )
+    mean_speed = ratio(total, count)
+    has_level = ~np.isnan(speeds) & np.isfinite(highest) & (mean_speed > _LEAST_SPEED)
+    return np.asarray(np.where(has_level, highest + lowest, np.nan) / np.maximum(mean_speed, _LEAST_SPEED))

@@ -1,0 +1,18 @@
+"""Telling the caller how far a run has got."""
+
+from collections.abc import Callable
+
+from exeunt.agents.simulation import Simulation
+
+Progress = Callable[[float, int, int], None]
+"""Called with the simulated seconds, the number of people out, and the number in all."""
+
+
+class ProgressReporter:
+    def __init__(self, report: Progress) -> None:
+        self._report = report
+
+    def observe(self, simulation: Simulation) -> float:
+        people = len(simulation.people)
+        self._report(simulation.now, people - simulation.tally.inside - len(simulation.entrances.waiting), people)
+        return simulation.now + 1.0

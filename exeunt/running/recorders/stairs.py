@@ -1,0 +1,34 @@
+"""Recording how many people are on each stair, and how many queue for it."""
+
+import numpy as np
+
+from exeunt.agents.simulation import Simulation
+from exeunt.agents.state.crowd import INSIDE
+from exeunt.results.result import STAIR_SAMPLES, Table
+
+_HELD_UP = 0.5
+"""Someone who has lost this share of their pace is in a queue."""
+
+
+class StairRecorder:
+    """Each second, how many are on each stair, and how many are held up on a storey on their way to it."""
+
+    def __init__(self) -> None:
+        self._rows: list[Table] = []
+
+    def observe(self, simulation: Simulation) -> float:
+        site, bodies = simulation.site, simulation.bodies
+        stairs, inside = len(site.building.stairs), bodies["state"] == INSIDE
+        is_held_up = inside & (bodies["pace"] > 0) & (bodies["hindrance"] > _HELD_UP)
+        by_way = np.bincount(bodies["way"][is_held_up], minlength=len(simulation.takes))
+        rows = np.zeros(stairs, STAIR_SAMPLES)
+        rows["time"], rows["stair"] = simulation.now, np.arange(stairs)
+        rows["people"] = np.bincount(bodies["surface"][inside], minlength=len(site.surfaces))[-stairs:]
+        rows["queue"] = (
+            (by_way[by_way > 0] @ simulation.takes[by_way > 0, site.seams.start :: 2]).reshape(-1, 2).sum(axis=1)
+        )
+        self._rows.append(rows)
+        return float(len(self._rows))
+
+    def samples(self) -> Table:
+        return np.concatenate([np.empty(0, STAIR_SAMPLES), *self._rows])

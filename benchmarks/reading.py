@@ -11,8 +11,8 @@ import numpy as np
 from ezdxf.disassemble import recursive_decompose
 
 import exeunt
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.routing.shortest_route import Journey
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.routing.shortest_route import ShortestRoute
 from exeunt.floorplan.assembly import assemble
 from exeunt.floorplan.building import Building
 from exeunt.floorplan.formats.dxf.document import quiet_parser
@@ -34,8 +34,8 @@ def read(path: Path) -> Building | None:
 
 def solve_fields(building: Building | None) -> None:
     if building:
-        site = Site(building, 0.1)
-        Journey(site, frozenset(site.exits), 0.2, frozenset(), frozenset(range(len(building.stairs))))
+        site = Domain(building, 0.1)
+        ShortestRoute(site, frozenset(site.exits), 0.2, frozenset(), frozenset(range(len(building.stairs))))
 
 
 def seconds(job: Callable[[], object]) -> float:

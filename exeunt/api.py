@@ -210,17 +210,17 @@ def study(
 
     design = read_design(path_of(source), overrides or {})
     from exeunt.running.batches.cluster import open_runner
-    from exeunt.studies.execution import Campaign
+    from exeunt.studies.execution import StudyExecution
     from exeunt.studies.folder import look_into
     from exeunt.studies.study import run_study
 
     if dry_run:
         with look_into(None if output is None else Path(output)) as folder:
-            return Campaign(design).rehearse(folder)
+            return StudyExecution(design).dry_run(folder)
     if output is None:
         raise ExeuntError("a study needs a folder for its runs. Give one with -o, or as output.")
     runner = partial(open_runner, workers, scheduler, isolated=True)
-    return run_study(Campaign(design), Path(output), runner, progress or (lambda *_: None))
+    return run_study(StudyExecution(design), Path(output), runner, progress or (lambda *_: None))
 
 
 def verify(
@@ -238,7 +238,7 @@ def verify(
     `workers` and `scheduler` are as for `audit`.
     """
     from exeunt.running.batches.cluster import open_runner
-    from exeunt.validation.verification.case_runner import Bench
+    from exeunt.validation.verification.case_runner import CaseRunner
     from exeunt.validation.verification.report import report_html
     from exeunt.validation.verification.suite import run_tests, select
 
@@ -246,7 +246,7 @@ def verify(
     with ExitStack() as stack:
         # Opened first, so that a path that cannot be written fails before the long wait.
         draft = None if report is None else stack.enter_context(replacing(Path(report)))
-        outcomes = run_tests(names, Bench(runner=stack.enter_context(open_runner(workers, scheduler))), progress)
+        outcomes = run_tests(names, CaseRunner(runner=stack.enter_context(open_runner(workers, scheduler))), progress)
         if draft:
             draft.path.write_text(report_html(outcomes), encoding="utf-8")
     return {"tests": [outcome.summary() for outcome in outcomes]} | ({"files": [str(draft.target)]} if draft else {})
@@ -267,15 +267,15 @@ def reproduce(
     `progress` is called with the name of each scenario as it begins. `workers` and `scheduler` are as for `audit`.
     """
     from exeunt.running.batches.cluster import open_runner
-    from exeunt.validation.reproduction.experiment_runner import Lab
+    from exeunt.validation.reproduction.experiment_runner import ExperimentRunner
 
     if paper not in PAPERS:
         raise ExeuntError(f'no paper is called "{paper}".{did_you_mean(paper, PAPERS)} There are: {", ".join(PAPERS)}.')
     experiments = import_module(f"exeunt.validation.reproduction.{paper}").experiments
     with open_runner(workers, scheduler) as runner:
-        lab = Lab(quick, None if output is None else Path(output), progress, runner=runner)
-        claims = [claim.summary() for claim in experiments(lab)]
-    return {"paper": paper, "quick": quick, "claims": claims, "files": [str(path) for path in lab.files]}
+        experiment_runner = ExperimentRunner(quick, None if output is None else Path(output), progress, runner=runner)
+        claims = [claim.summary() for claim in experiments(experiment_runner)]
+    return {"paper": paper, "quick": quick, "claims": claims, "files": [str(path) for path in experiment_runner.files]}
 
 
 def compare(one: Result | File, other: Result | File) -> dict[str, float | None]:

@@ -5,9 +5,9 @@ import sys
 FEW_KERNELS = """
 from numba.core import event
 from exeunt.agents import simulation
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.random_numbers import random_uniform
 with event.install_recorder("numba:compile") as compiled:
-    chance(1, 2, 3, 4)
+    random_uniform(1, 2, 3, 4)
 print(*sorted({each.data["dispatcher"].__name__ for _, each in compiled.buffer}))
 """
 

@@ -11,13 +11,13 @@ import numpy as np
 from exeunt import kernel_threads
 from exeunt.agents.behaviours.registry import behaviours_for
 from exeunt.agents.calibration import Calibration
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.models.registry import model_for
-from exeunt.agents.population.occupants import Roster
-from exeunt.agents.population.sources import Entrances
+from exeunt.agents.population.occupants import Occupants
+from exeunt.agents.population.sources import SourceQueue
 from exeunt.agents.routing.desired_motion import propose_intent
 from exeunt.agents.routing.exit_choice import Router
-from exeunt.agents.state.barriers import Takes
+from exeunt.agents.state.barriers import LeadsTo
 from exeunt.agents.state.bins import empty_bins, note_rows, sort_into_bins
 from exeunt.agents.state.crowd import (
     BODY,
@@ -30,8 +30,8 @@ from exeunt.agents.state.crowd import (
     crowd_with_room_for,
 )
 from exeunt.agents.state.speed_limits import YIELD_SPEED
-from exeunt.agents.state.step_context import Clock, Moment, Scene
-from exeunt.agents.stepping.head_count import Tally, take_stock
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
+from exeunt.agents.stepping.head_count import HeadCount, count_heads
 from exeunt.agents.stepping.stair_merging import give_way
 from exeunt.agents.stepping.stair_seams import Ghosts, add_ghosts, cross_seams, link_ghosts
 from exeunt.fields.lines import WALL, Records
@@ -60,36 +60,36 @@ class Timing:
 
 
 class Simulation:
-    """One evacuation. Positions are in the site's plane."""
+    """One evacuation. Positions are in the domain's plane."""
 
     def __init__(
         self,
-        site: Site,
-        roster: Roster,
+        domain: Domain,
+        occupants: Occupants,
         calibration: Calibration,
         scenario: Scenario,
         threads: int,
     ) -> None:
         settings = scenario.run
-        self.site, self.people, self.wishes = site, roster.people, roster.wishes
+        self.domain, self.people, self.exit_preferences = domain, occupants.people, occupants.exit_preferences
         self.timing = Timing()
         self.has_begun = self.was_cut_short = False
         self.must_stop = False
         """Set from outside, to end the run before its next step."""
         self.crossings: list[Records] = [np.empty(0, CROSSING)]
         self._settings, self._most_threads = settings, threads
-        self._router = Router(site, roster, calibration.door_flow)
+        self._router = Router(domain, occupants, calibration.door_flow)
         self._model = model_for(scenario, calibration, len(self.people))
-        self._behaviours = behaviours_for(scenario, site, self.people, self._router)
+        self._behaviours = behaviours_for(scenario, domain, self.people, self._router)
         self._row_of = np.full(len(self.people), NOWHERE, np.int32)
-        self._openness = site.openness if self._behaviours or settings.model != "speed" else np.empty(0, np.float32)
-        self._lines = site.lines._replace(segments=site.lines.segments.copy())
-        bodies = bodies_of(self.people, site.origins)
+        self._openness = domain.openness if self._behaviours or settings.model != "speed" else np.empty(0, np.float32)
+        self._lines = domain.lines._replace(segments=domain.lines.segments.copy())
+        bodies = bodies_of(self.people, domain.origins)
         present = np.count_nonzero(~self.people["from_source"])
         storey_of = dict(self.people[present:][["group", "storey"]].tolist())
-        spots = {group: points - site.origins[storey_of[group]] for group, points in roster.spots.items()}
-        self.entrances = Entrances(bodies[present:].copy(), self.people, spots)
-        self.tally = Tally(int(present), int(present), 0, 0.0, 0, 0)
+        spots = {group: points - domain.origins[storey_of[group]] for group, points in occupants.spots.items()}
+        self.source_queue = SourceQueue(bodies[present:].copy(), self.people, spots)
+        self.head_count = HeadCount(int(present), int(present), 0, 0.0, 0, 0)
         self._make_room(bodies[:present], len(bodies))
         self._crossings_reviewed = self._known_trapped = 0
         self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
@@ -100,7 +100,7 @@ class Simulation:
         fastest = max(bodies[speed].max() for speed in ("speed", "speed_down", "speed_up"))
         self._widest = float(bodies["radius"].max())
         self._reach = self._least_reach = self._reach_at(fastest)
-        times = {time for gate in site.gates for time in (gate.opens, gate.closes, gate.blocked) if time}
+        times = {time for gate in domain.gates for time in (gate.opens, gate.closes, gate.blocked) if time}
         self._events = sorted({0.0, *times})
         del bodies  # Solving the first fields is the peak of memory.
         self._apply_events()
@@ -115,16 +115,16 @@ class Simulation:
         return self._crowd.bodies
 
     @property
-    def takes(self) -> Takes:
-        return self._router.ways.takes
+    def leads_to(self) -> LeadsTo:
+        return self._router.field_table.leads_to
 
     @property
     def is_stuck(self) -> bool:
-        return STALL_TIME < self.tally.least_stalled < math.inf
+        return STALL_TIME < self.head_count.least_stalled < math.inf
 
     @property
     def may_yet_open(self) -> bool:
-        return any(gate.opens in self._events for gate in self.site.gates)
+        return any(gate.opens in self._events for gate in self.domain.gates)
 
     def run(self, observers: Sequence[Observer] = ()) -> None:
         """Step until nobody is left who could get out, or time is up."""
@@ -161,37 +161,37 @@ class Simulation:
 
     @property
     def _without_a_way(self) -> int:
-        return self.tally.inside - self.tally.with_a_way - self.tally.sheltered
+        return self.head_count.inside - self.head_count.with_a_way - self.head_count.at_refuge
 
     def _is_over(self) -> bool:
         if self.is_stuck:
             return not self._events
-        if len(self.entrances.waiting) or self._someone_is_lost:
+        if len(self.source_queue.waiting) or self._someone_is_lost:
             return False
-        return self.tally.inside == 0 or (self.tally.with_a_way == 0 and not self.may_yet_open)
+        return self.head_count.inside == 0 or (self.head_count.with_a_way == 0 and not self.may_yet_open)
 
     def _apply_events(self) -> None:
         if self._someone_is_lost or (self._events and self._events[0] <= self.now + 1e-9):
             self._known_trapped = self._without_a_way
             self._events = [time for time in self._events if time > self.now + 1e-9]
-            shut = self.site.shut_at(self.now + 1e-9)
+            shut = self.domain.shut_at(self.now + 1e-9)
             segments = self._lines.segments
-            segments["solid"] = np.isin(segments["gate"], [WALL, *shut, *self.site.blocked_at(self.now + 1e-9)])
-            if not len(self.entrances.waiting):
+            segments["solid"] = np.isin(segments["gate"], [WALL, *shut, *self.domain.blocked_at(self.now + 1e-9)])
+            if not len(self.source_queue.waiting):
                 self._router.plan(self.bodies, shut)
                 return
-            everyone = np.concatenate([self.bodies, self.entrances.waiting], dtype=BODY)
+            everyone = np.concatenate([self.bodies, self.source_queue.waiting], dtype=BODY)
             self._router.plan(everyone, shut)
-            self.bodies[:], self.entrances.waiting[:] = np.split(everyone, [len(self.bodies)])
+            self.bodies[:], self.source_queue.waiting[:] = np.split(everyone, [len(self.bodies)])
 
     def _admit(self) -> None:
-        if len(self.entrances.waiting) and len(entering := self.entrances.admit(self.bodies, self.now)):
+        if len(self.source_queue.waiting) and len(entering := self.source_queue.admit(self.bodies, self.now)):
             self._hold(len(self.bodies) + len(entering))
             self.bodies[-len(entering) :] = entering
             self.people["entry_time"][entering["id"]] = self.now
             for axis, name in enumerate("xy"):
-                self.people[name][entering["id"]] = entering[name] + self.site.origins[entering["surface"], axis]
-            self.tally = self.tally._replace(inside=self.tally.inside + len(entering))
+                self.people[name][entering["id"]] = entering[name] + self.domain.origins[entering["surface"], axis]
+            self.head_count = self.head_count._replace(inside=self.head_count.inside + len(entering))
 
     def _reconsider_routes(self) -> None:
         self._router.reconsider(self.bodies, self._lines, self.crossings[self._crossings_reviewed :], self._clock())
@@ -207,18 +207,20 @@ class Simulation:
         self._ghosts, self._ghost_count = Ghosts(np.zeros((rows, 2), np.int32), np.zeros(len(self.people), np.int32)), 0
 
     def _cross_seams(self) -> None:
-        if self.site.seams:
-            self._hold(cross_seams(self.bodies, self._lines, self._router.signposts, self._router.ways.leads))
+        if self.domain.seams:
+            self._hold(
+                cross_seams(self.bodies, self._lines, self._router.next_legs, self._router.field_table.merge_balance)
+            )
 
     def _propose(self) -> None:
         self._use_threads()
-        fields = self._router.ways.fields
-        propose_intent(self.bodies, self._lines, fields, self.takes, self._clock(), self._settings.run_out)
-        if self.site.seams:
-            give_way(self.bodies, self._router.ways.leads)
+        fields = self._router.field_table.fields
+        propose_intent(self.bodies, self._lines, fields, self.leads_to, self._clock(), self._settings.run_out)
+        if self.domain.seams:
+            give_way(self.bodies, self._router.field_table.merge_balance)
 
     def _bin_neighbours(self) -> None:
-        if self.site.seams:
+        if self.domain.seams:
             while (rows := add_ghosts(self._storage.bodies, len(self.bodies), self._lines, self._reach)) > len(
                 self._spare
             ):
@@ -227,47 +229,47 @@ class Simulation:
         count = sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
         self._storage, self._spare = self._storage._replace(bodies=self._spare), self._storage.bodies
         self._hold(count)
-        if self.site.seams:
+        if self.domain.seams:
             self._ghost_count = link_ghosts(self.bodies, self._ghosts)
 
     def _behave(self) -> None:
         if self._behaviours:
             note_rows(self.bodies, self._row_of)
-            moment = self._moment()
+            context = self._context()
             for behaviour in self._behaviours.values():
-                behaviour.adjust(moment)
-            self._reach = max(self._reach_at(self.bodies["pace"].max(initial=0)), self._least_reach)
+                behaviour.adjust(context)
+            self._reach = max(self._reach_at(self.bodies["desired_speed"].max(initial=0)), self._least_reach)
 
     def _steer(self) -> None:
-        self._model.decide(self._moment())
+        self._model.decide(self._context())
 
     def _move(self, steps: int) -> None:
-        self._model.move(self._moment(), self._ghosts.rows[: self._ghost_count], steps)
+        self._model.move(self._context(), self._ghosts.rows[: self._ghost_count], steps)
         self._step += steps
-        inside_before = self.tally.inside
-        self.tally = take_stock(self._crowd, self.people, self._new_crossings, self.now, self._settings.dt)
-        self.timing.agent_steps += inside_before * steps - self.tally.steps_missed
-        if self.tally.crossings:
-            self.crossings.append(self._new_crossings[: self.tally.crossings].copy())
+        inside_before = self.head_count.inside
+        self.head_count = count_heads(self._crowd, self.people, self._new_crossings, self.now, self._settings.dt)
+        self.timing.agent_steps += inside_before * steps - self.head_count.steps_missed
+        if self.head_count.crossings:
+            self.crossings.append(self._new_crossings[: self.head_count.crossings].copy())
 
     def _load_kernels(self) -> None:
         """Call each kernel on nobody, so that compiling is over before the clock starts."""
-        crowd, storage, spare, tally = self._crowd, self._storage, self._spare, self.tally
+        crowd, storage, spare, head_count = self._crowd, self._storage, self._spare, self.head_count
         self._hold(0)
         if self._router.news.items:
             self._router.news.update(self.bodies, self._lines, 0.0)
         for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._behave, self._steer):
             phase()
         self._move(0)
-        self._crowd, self._storage, self._spare, self.tally = crowd, storage, spare, tally
+        self._crowd, self._storage, self._spare, self.head_count = crowd, storage, spare, head_count
 
     def _use_threads(self) -> int:
         """A small crowd is faster on fewer threads."""
         return kernel_threads.use(min(max(len(self.bodies) // _BODIES_PER_THREAD, 1), self._most_threads))
 
-    def _moment(self) -> Moment:
-        scene = Scene(self.bodies, self._bins, self.takes, self._row_of, self._openness)
-        return Moment(self._crowd, scene, self._lines, self._clock(), self._reach, self._use_threads())
+    def _context(self) -> StepContext:
+        scene = Scene(self.bodies, self._bins, self.leads_to, self._row_of, self._openness)
+        return StepContext(self._crowd, scene, self._lines, self._clock(), self._reach, self._use_threads())
 
     def _reach_at(self, speed: float) -> float:
         return float(self._widest + (speed + YIELD_SPEED) * self._interval)

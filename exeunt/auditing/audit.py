@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
-from exeunt.agents.population.occupants import draw_roster
+from exeunt.agents.population.occupants import draw_occupants
 from exeunt.auditing.basis import Basis, basis_for, with_code_load
 from exeunt.auditing.checks import assumptions, number_and_spacing_of_exits, width_and_capacity
-from exeunt.auditing.checks.distance_maps import Survey, survey
+from exeunt.auditing.checks.distance_maps import StoreyDistances, measure_distances
 from exeunt.auditing.checks.occupant_load import check_load, crowds_of, fill_spaces, simulated_in
-from exeunt.auditing.checks.travel_distance_and_dead_ends import brief_for, check_distances
+from exeunt.auditing.checks.travel_distance_and_dead_ends import check_distances, distance_request
 from exeunt.auditing.egress_graph import Spaces
 from exeunt.auditing.findings import Check, Finding, worst_first
 from exeunt.auditing.trials import run_findings, what_if
@@ -25,7 +25,7 @@ from exeunt.auditing.trials.trial import Trial
 from exeunt.auditing.trials.what_if import Change
 from exeunt.confidence_intervals import Estimate, mean, percentile
 from exeunt.floorplan.building import Building
-from exeunt.running.batches.jobs import Buildings, parcel_of
+from exeunt.running.batches.jobs import Buildings, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.building_code import CODES
@@ -51,7 +51,7 @@ class Audit:
     time: Estimate
     p95: Estimate
     maps: CrowdMaps
-    surveys: list[Survey | None]
+    storey_distances: list[StoreyDistances | None]
     checks: list[Check]
     losses: list[Change]
     widenings: list[Change]
@@ -128,13 +128,15 @@ def audit_of(
     if basis.settings.code not in CODES:
         hashes[Path(basis.settings.code).name] = hash_of(Path(basis.settings.code))
     scenario, assumed = with_code_load(given, building, basis)
-    floors = Evacuation(scenario, building).floors
-    people = draw_roster(scenario, floors, CALIBRATIONS[scenario.run.calibration]).people
-    crowds, spaces = list(crowds_of(scenario, floors, people, assumed)), Spaces(building)
+    floor_areas = Evacuation(scenario, building).floor_areas
+    people = draw_occupants(scenario, floor_areas, CALIBRATIONS[scenario.run.calibration]).people
+    crowds, spaces = list(crowds_of(scenario, floor_areas, people, assumed)), Spaces(building)
     fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
     by_room = [simulated_in(room, crowds) for room in basis.rooms]
-    batch = Batch(runner, parcel_of(scenario, building), scenario.run.seed, progress, finished)
-    trials, maps, surveys = batch.as_built(runs, partial(survey, brief_for(spaces, basis, by_room)))
+    batch = Batch(runner, pack_scenario(scenario, building), scenario.run.seed, progress, finished)
+    trials, maps, storey_distances = batch.as_built(
+        runs, partial(measure_distances, distance_request(spaces, basis, by_room))
+    )
     losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
     replay = batch.changed([*losses, *widenings], trials, replay_title)
     losses.sort(key=lambda change: (-change.trapped(trials), -np.nan_to_num(change.time(), nan=np.inf)))
@@ -145,7 +147,7 @@ def audit_of(
     doubt, on_load = assumptions.doubt_from(gaps), assumptions.doubt_on_load(scenario, spaces, basis, guessed)
     checks = [
         check_load(basis, by_room, len(people), building, is_by_code=scenario is not given),
-        *check_distances(surveys, spaces, basis, doubt),
+        *check_distances(storey_distances, spaces, basis, doubt),
         *_checks_on_load(spaces, basis, f"{doubt} {on_load}".strip()),
     ]
     times = [trial.outcome.time for trial in trials]
@@ -153,7 +155,7 @@ def audit_of(
     p95, has_premovement = percentile(times, 0.95), bool((people["premovement"] + people["entry_time"]).any())
     findings = [
         *run_findings.notice_findings(trials),
-        *(assumptions.empty_floor_findings(given, floors) if scenario is not given else ()),
+        *(assumptions.empty_floor_findings(given, floor_areas) if scenario is not given else ()),
         *run_findings.aset_findings(p95, basis.settings.aset),
         *gaps,
         *assumptions.assumption_findings(len(people), guessed, has_premovement),
@@ -177,7 +179,7 @@ def audit_of(
         time=mean(times),
         p95=p95,
         maps=maps,
-        surveys=surveys,
+        storey_distances=storey_distances,
         checks=checks,
         losses=losses,
         widenings=widenings,

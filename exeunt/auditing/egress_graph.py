@@ -31,7 +31,7 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Passage:
+class WayOut:
     """A door, exit or stair, taken in one direction."""
 
     kind: Literal["door", "exit", "stair"]
@@ -58,7 +58,7 @@ class Area:
     storey: int
     spaces: tuple[Space, ...]
     """The room itself is the first."""
-    ways: tuple[Passage, ...]
+    ways: tuple[WayOut, ...]
     is_storey: bool = False
 
     @property
@@ -88,10 +88,10 @@ class Spaces:
             is_open = Door(stair.name, stair.top.line, opens=stair.opens, closes=stair.closes).is_open(0)
             if is_open and stair.kind != "escalator":
                 for side, end in enumerate((stair.top, stair.bottom)):
-                    passage = Passage(
+                    way_out = WayOut(
                         "stair", stair.name, end.storey, end.line, stair.width, side, index, stair.kind == "stair"
                     )
-                    self._join(at_end[end_name(index, side == 0)], passage, at_end[end_name(index, side == 1)])
+                    self._join(at_end[end_name(index, side == 0)], way_out, at_end[end_name(index, side == 1)])
         self.graph = self.graph.subgraph({OUTSIDE, *nx.ancestors(self.graph, OUTSIDE)}).copy()
         self.shut_in = [space for spaces in self.on for space in spaces if space not in self.graph]
         self.on = [[space for space in spaces if space in self.graph] for spaces in self.on]
@@ -121,7 +121,7 @@ class Spaces:
         return rooms[away.argmin()].name if len(rooms) and away.min() < 1 else "Unnamed room"
 
     @cached_property
-    def storey_exits(self) -> list[tuple[Passage, ...]]:
+    def storey_exits(self) -> list[tuple[WayOut, ...]]:
         """By storey, its exits and the stairs that lead outside without coming back to it."""
         found = []
         for number, spaces in enumerate(self.on):
@@ -176,7 +176,7 @@ class Spaces:
                 name = f"{title} (the part with {self.name_of(max(own, key=lambda space: space.core.area))})"
             yield Area(name, number, own, tuple(way for way in self.storey_exits[number] if way in part), True)
 
-    def sole_ways(self) -> dict[Passage, list[Space]]:
+    def sole_ways(self) -> dict[WayOut, list[Space]]:
         """Each passage without which some spaces have no way out of the building, with those spaces."""
         tree, everywhere = _dependence(self.graph), [space for spaces in self.on for space in spaces]
         ways = dict.fromkeys(way for space in everywhere for way in self.graph[space] if tree.out_degree(way))
@@ -196,11 +196,11 @@ class Spaces:
             elif door.is_open(0) and door.blocked != 0:
                 kind: Literal["door", "exit"] = "exit" if end == OUTSIDE else "door"
                 has_steps = kind == "exit" and any(door.line.dwithin(step.centroid, 0.01) for step in first_steps)
-                passage = Passage(kind, name, number, door.line, door.width, edge.get("side", 0), has_steps=has_steps)
-                self._join([spaces[start]], passage, [spaces.get(end, OUTSIDE)])
+                way_out = WayOut(kind, name, number, door.line, door.width, edge.get("side", 0), has_steps=has_steps)
+                self._join([spaces[start]], way_out, [spaces.get(end, OUTSIDE)])
 
-    def _join(self, starts: Iterable[Space], passage: Passage, ends: Iterable[Space | int]) -> None:
-        self.graph.add_edges_from([*((start, passage) for start in starts), *((passage, end) for end in ends)])
+    def _join(self, starts: Iterable[Space], way_out: WayOut, ends: Iterable[Space | int]) -> None:
+        self.graph.add_edges_from([*((start, way_out) for start in starts), *((way_out, end) for end in ends)])
 
 
 def _dependence(graph: nx.DiGraph) -> nx.DiGraph:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.exporting import tables
+from exeunt.exporting.trajectories import write_trajectories
 from exeunt.files import replacing
 from exeunt.floorplan.building import Storey
 from exeunt.floorplan.storey_lookup import storeys_named
@@ -60,7 +61,7 @@ def export_result(result: Result, output: Path, what: str | None, storey: str | 
             continue
         with replacing(path) as draft:
             if kind == _TRAJECTORIES:
-                tables.write_trajectories(result, draft.path, storeys)
+                write_trajectories(result, draft.path, storeys)
             else:
                 writes[kind](result, draft.path)
         saved.append(draft.target)

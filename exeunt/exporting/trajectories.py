@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from exeunt.errors import ExeuntError
-from exeunt.results.hdf5_writing import NewArchive
+from exeunt.results.hdf5_writing import NewHdf5File
 from exeunt.results.result import Result
 from exeunt.results.result_file import create_trajectory, frame_rate, pedpy_geometry, trajectory_blocks
 
@@ -25,7 +25,7 @@ def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
         )
     blocks = (block[(block["storey"] == storeys[0]) & (block["stair"] < 0)] for block in trajectory_blocks(result))
     if path.suffix.casefold() == ".h5":
-        with NewArchive(path) as archive:
+        with NewHdf5File(path) as archive:
             archive.attrs["wkt_geometry"] = pedpy_geometry(result.storeys[storeys[0]])
             dataset = create_trajectory(archive, frame_rate(result))
             for block in filter(len, blocks):

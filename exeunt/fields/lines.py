@@ -35,7 +35,7 @@ SEGMENT = np.dtype(
     ],
     align=True,
 )
-SEAM = np.dtype([*SEGMENT.descr[:6], ("surface", "i4"), ("stair_pace", "f4")], align=True)
+SEAM = np.dtype([*SEGMENT.descr[:6], ("surface", "i4"), ("stair_speed_share", "f4")], align=True)
 """One side of the line where a stair meets a storey, with its floor on the left. Rows 2n and 2n + 1 are twins."""
 _STUB = 0.5
 WALL = -1

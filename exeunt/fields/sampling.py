@@ -32,7 +32,7 @@ def pack(fields: Sequence[Field], cell: float) -> Fields:
 
 
 @kernel
-def way_out(fields: Fields, field: int, x: float, y: float) -> tuple[float, float, float]:
+def sample_field(fields: Fields, field: int, x: float, y: float) -> tuple[float, float, float]:
     """The distance to go and the unit direction to take; infinity and no direction where there is no way."""
     frame = fields.frames[field]
     across, up = (x - frame.x) / fields.cell - 0.5, (y - frame.y) / fields.cell - 0.5
@@ -68,7 +68,7 @@ def distances_to_go(
     fields: Fields, field: int, x: NDArray[np.float64], y: NDArray[np.float64], found: NDArray[np.float64]
 ) -> None:
     for index in range(len(found)):
-        found[index] = way_out(fields, field, x[index], y[index])[0]
+        found[index] = sample_field(fields, field, x[index], y[index])[0]
 
 
 @kernel
@@ -76,11 +76,11 @@ def follow_to_end(fields: Fields, numbers: NDArray[np.int32], points: NDArray[np
     """Move each point down its field to where that ends."""
     for index in range(len(numbers)):
         x, y = points[index, 0], points[index, 1]
-        distance, east, north = way_out(fields, numbers[index], x, y)
+        distance, east, north = sample_field(fields, numbers[index], x, y)
         steps_left = 3 * distance / fields.cell
         while 2 * fields.cell < distance < math.inf and steps_left > 0:
             x, y, steps_left = x + fields.cell * east, y + fields.cell * north, steps_left - 1
-            distance, east, north = way_out(fields, numbers[index], x, y)
+            distance, east, north = sample_field(fields, numbers[index], x, y)
         points[index, 0], points[index, 1] = x, y
 
 

@@ -8,7 +8,7 @@ from shapely import LineString
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
 from exeunt.floorplan.corrections.refuges import with_refuges
-from exeunt.floorplan.corrections.signs_and_hazards import with_cues
+from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazards
 from exeunt.floorplan.corrections.stairs import with_typed_stairs
 from exeunt.floorplan.corrections.walls_and_doors import fitted, means_an_exit, with_openings, with_walls
 from exeunt.floorplan.storey_joining import joined, with_stairs_as_exits
@@ -29,7 +29,7 @@ def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
     building = with_typed_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)
     if scenario.refuges or not all(group.can_use_stairs for group in scenario.groups().values()):
         building = with_refuges(building, scenario.refuges)
-    building = with_cues(building, scenario)
+    building = with_signs_and_hazards(building, scenario)
     names = [door.name for storey in building.storeys for door in storey.doors + storey.exits]
     _check_names(names + [line.name for line in scenario.lines], "doors, exits or lines")
     _check_names([area.name for area in scenario.areas], "areas")

@@ -80,7 +80,7 @@ class Drawing:
 
 
 @dataclass
-class Findings:
+class ReadingNotes:
     """The guesses and doubts that the steps of one reading collect."""
 
     guesses: list[Guess] = field(default_factory=list)

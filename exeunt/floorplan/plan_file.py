@@ -12,7 +12,7 @@ from shapely import LineString
 
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.building import Building
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.reading import read_drawing
 from exeunt.floorplan.recognition.building_reader import recognise
 
@@ -46,10 +46,10 @@ def read_plan(
     """
     if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
-    findings = Findings()
-    drawing = read_drawing(Path(path), findings)
+    notes = ReadingNotes()
+    drawing = read_drawing(Path(path), notes)
     try:
-        return recognise(drawing, findings, metres_per_unit, layers, region, furniture, typed_doors)
+        return recognise(drawing, notes, metres_per_unit, layers, region, furniture, typed_doors)
     except ExeuntError as error:
         raise ExeuntError(f"{path}: {error}") from None
     except shapely.errors.GEOSException as error:

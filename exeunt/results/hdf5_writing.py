@@ -44,7 +44,7 @@ class _Sink(io.FileIO):
             return size or 0
 
 
-class NewArchive(h5py.File):  # type: ignore[misc]
+class NewHdf5File(h5py.File):  # type: ignore[misc]
     """For a `with` block, which raises at its end if a write has failed. A long job calls `check` as it goes."""
 
     def __init__(self, path: Path) -> None:

@@ -3,32 +3,32 @@
 from collections import OrderedDict
 from functools import lru_cache
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.population.floor_areas import Floors
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.floorplan.building import Building, Door
-from exeunt.running.field_cache import march_or_recall
+from exeunt.running.field_cache import cached_march
 
 CountingLines = tuple[tuple[int, Door], ...]
 
-_MOST_SITES = 32
+_MOST_DOMAINS = 32
 _MOST_CELLS = 20_000_000
 
 
-class Groundwork:
+class DomainCache:
     """Equal buildings share their floors, grids and fields. Those not used for longest make room for new ones."""
 
     def __init__(self) -> None:
-        self.floors = lru_cache(_MOST_SITES)(Floors)
-        self._sites: OrderedDict[tuple[Building, float, CountingLines], Site] = OrderedDict()
+        self.floor_areas = lru_cache(_MOST_DOMAINS)(FloorAreas)
+        self._domains: OrderedDict[tuple[Building, float, CountingLines], Domain] = OrderedDict()
 
-    def site(self, building: Building, cell: float, lines: CountingLines) -> Site:
+    def domain(self, building: Building, cell: float, lines: CountingLines) -> Domain:
         key = building, cell, lines
-        known = self._sites.pop(key, None)
-        site = self._sites[key] = known or Site(*key, march_or_recall)
-        while len(self._sites) > _MOST_SITES or (len(self._sites) > 1 and self._cells() > _MOST_CELLS):
-            self._sites.popitem(last=False)
-        return site
+        known = self._domains.pop(key, None)
+        domain = self._domains[key] = known or Domain(*key, cached_march)
+        while len(self._domains) > _MOST_DOMAINS or (len(self._domains) > 1 and self._cells() > _MOST_CELLS):
+            self._domains.popitem(last=False)
+        return domain
 
     def _cells(self) -> int:
-        layouts = {surface.layout for site in self._sites.values() for surface in site.surfaces}
-        return sum(layout.raster.wall_distance.size for layout in layouts)
+        floor_grids = {surface.floor_grid for domain in self._domains.values() for surface in domain.surfaces}
+        return sum(floor_grid.raster.wall_distance.size for floor_grid in floor_grids)

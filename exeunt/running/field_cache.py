@@ -25,7 +25,7 @@ _LEAST_CELLS = 100_000
 """A smaller field is solved in a few hundredths of a second, and is not worth a file."""
 
 
-def march_or_recall(level: Grid, blocked: NDArray[np.bool_], slowness: Grid | None, cell: float) -> Grid:
+def cached_march(level: Grid, blocked: NDArray[np.bool_], slowness: Grid | None, cell: float) -> Grid:
     if level.size < _LEAST_CELLS:
         return fast_marching.march(level, blocked, slowness, cell)
     digest = hashlib.sha256(_solver() + repr((level.shape, cell)).encode())

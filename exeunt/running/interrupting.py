@@ -10,7 +10,7 @@ from exeunt.agents.simulation import Simulation
 
 
 @contextmanager
-def stopping_gently(simulation: Simulation) -> Iterator[None]:
+def stopping_between_steps(simulation: Simulation) -> Iterator[None]:
     """Signals that would raise KeyboardInterrupt ask the run to stop instead. A program's own handlers stay."""
 
     def ask_to_stop(*_: object) -> None:

@@ -3,42 +3,44 @@
 import numpy as np
 
 from exeunt.agents.simulation import STALL_TIME, Simulation
-from exeunt.agents.stepping.building_coordinates import atlas_of, trace_frame
+from exeunt.agents.stepping.building_coordinates import surface_map_of, trace_frame
 from exeunt.errors import Notice
 from exeunt.results.result import CROSSINGS, INSIDE, INTERRUPTED, OUT, PEOPLE, REFUGE, STAIR_WALKS, TRAPPED, Table
 from exeunt.results.result_file import TRAJECTORY
 
 
 def people_table(simulation: Simulation) -> Table:
-    roster, left = simulation.people, simulation.still_inside()
-    people = np.zeros(len(roster), PEOPLE)
+    occupants, left = simulation.people, simulation.still_inside()
+    people = np.zeros(len(occupants), PEOPLE)
     for column in ("id", "group", "population", "exit", "exit_time", "entry_time", "premovement", "speed", "radius"):
-        people[column] = roster[column]
+        people[column] = occupants[column]
     for column in ("storey", "alarm", "speed_down", "speed_up"):
-        people[column] = roster[column]
-    people["start_x"], people["start_y"] = roster["x"], roster["y"]
-    people["entry_time"][simulation.entrances.waiting["id"]] = np.nan
-    people["status"] = np.where(np.isnan(roster["exit_time"]), INSIDE, OUT)
+        people[column] = occupants[column]
+    people["start_x"], people["start_y"] = occupants["x"], occupants["y"]
+    people["entry_time"][simulation.source_queue.waiting["id"]] = np.nan
+    people["status"] = np.where(np.isnan(occupants["exit_time"]), INSIDE, OUT)
     people["status"][_trapped(simulation, left)["id"]] = TRAPPED
-    people["status"][left["id"][left["sheltered"]]] = REFUGE
+    people["status"][left["id"][left["at_refuge"]]] = REFUGE
     return people
 
 
 def crossing_table(simulation: Simulation) -> Table:
     """Each person's first crossing of each door, however often they were jostled back, and the exit they left by."""
-    roster, events = simulation.people, np.concatenate(simulation.crossings)
-    events = events[events["gate"] < len(simulation.site.counted)]
-    at_exit = events["gate"] < len(simulation.site.exits)
-    who = roster[events["id"]]
+    occupants, events = simulation.people, np.concatenate(simulation.crossings)
+    events = events[events["gate"] < len(simulation.domain.counted)]
+    at_exit = events["gate"] < len(simulation.domain.exits)
+    who = occupants[events["id"]]
     events = events[~at_exit | ((events["time"] == who["exit_time"]) & (events["gate"] == who["exit"]))]
     events = events[np.lexsort((events["gate"], events["id"], events["time"]))]
-    _, first = np.unique(events["id"].astype(np.int64) * len(simulation.site.gates) + events["gate"], return_index=True)
+    _, first = np.unique(
+        events["id"].astype(np.int64) * len(simulation.domain.gates) + events["gate"], return_index=True
+    )
     return np.array(events[np.sort(first)], CROSSINGS)
 
 
 def stair_walk_table(simulation: Simulation) -> Table:
     """A row for each time that someone stepped onto a stair, in order of person and time."""
-    seams, events = simulation.site.seams, np.concatenate(simulation.crossings)
+    seams, events = simulation.domain.seams, np.concatenate(simulation.crossings)
     events = events[events["gate"] >= seams.start]
     events = events[np.lexsort((events["time"], events["id"]))]
     # Whoever is jostled to and fro over a line has crossed it if their last step over it led off their floor.
@@ -57,14 +59,14 @@ def stair_walk_table(simulation: Simulation) -> Table:
 def outcome_notices(simulation: Simulation) -> list[Notice]:
     left = simulation.still_inside()
     trapped = _trapped(simulation, left)
-    late, sheltered = left[~np.isin(left["id"], trapped["id"]) & ~left["sheltered"]], left[left["sheltered"]]
+    late, at_refuge = left[~np.isin(left["id"], trapped["id"]) & ~left["at_refuge"]], left[left["at_refuge"]]
     notices = []
     if simulation.was_cut_short:
         message = f"This result is incomplete: the run was interrupted after {simulation.now:,.1f} s. Run it again."
         notices.append(Notice(INTERRUPTED, message))
-    if len(sheltered):
-        message = f"{len(sheltered):,} cannot use stairs, and wait at a refuge. They count as trapped."
-        notices.append(Notice("at-refuge", message, *_place(simulation, sheltered[:1])))
+    if len(at_refuge):
+        message = f"{len(at_refuge):,} cannot use stairs, and wait at a refuge. They count as trapped."
+        notices.append(Notice("at-refuge", message, *_place(simulation, at_refuge[:1])))
     if len(trapped):
         message = (
             f"{len(trapped):,} had no way out: no open exit is joined to their place by gaps wide enough for them. "
@@ -72,24 +74,28 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
         )
         notices.append(Notice("trapped", message, *_place(simulation, trapped[:1])))
     if len(late) and not simulation.was_cut_short:
-        front = late[[late["remaining"].argmin()]]
+        front = late[[late["distance_left"].argmin()]]
         if simulation.is_stuck:
             code, message = "stall", f"{len(late):,} are stuck: none got any further for {STALL_TIME:.0f} s."
         else:
             code = "time-limit"
             message = f"{len(late):,} were still inside after {simulation.now:,.0f} s. Raise run.max_time."
         notices.append(Notice(code, message, *_place(simulation, front)))
-    if outside := len(simulation.entrances.waiting):
+    if outside := len(simulation.source_queue.waiting):
         notices.append(Notice("never-entered", f"{outside:,} from sources had not yet come in. They count as inside."))
     out = simulation.people[simulation.people["exit"] >= 0]
-    taken = zip(*np.unique(out[["wish", "exit"]], return_counts=True), strict=True)
-    if diverted := sum(n for (wish, exit), n in taken if exit not in (simulation.wishes[wish].exits or {exit})):
+    taken = zip(*np.unique(out[["exit_preference", "exit"]], return_counts=True), strict=True)
+    if diverted := sum(
+        n
+        for (exit_preference, exit), n in taken
+        if exit not in (simulation.exit_preferences[exit_preference].exits or {exit})
+    ):
         message = f"{diverted:,} left by an exit that was not theirs: their own was shut or out of their reach."
         notices.append(Notice("diverted", message))
-    walks, stairs = stair_walk_table(simulation), simulation.site.building.stairs
-    pairs = np.column_stack([simulation.people["wish"][walks["id"]], walks["stair"]])
-    for wish, stair in np.unique(pairs, axis=0).tolist():
-        if (own := simulation.wishes[wish].stair) not in (None, stairs[stair].name):
+    walks, stairs = stair_walk_table(simulation), simulation.domain.building.stairs
+    pairs = np.column_stack([simulation.people["exit_preference"][walks["id"]], walks["stair"]])
+    for exit_preference, stair in np.unique(pairs, axis=0).tolist():
+        if (own := simulation.exit_preferences[exit_preference].stair) not in (None, stairs[stair].name):
             message = f'Some who were sent down "{own}" took another stair: it was shut, or did not lead them out.'
             notices += [Notice("diverted", message)] * (Notice("diverted", message) not in notices)
     return notices
@@ -97,12 +103,12 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
 
 def _trapped(simulation: Simulation, left: Table) -> Table:
     """While a door is yet to open, nobody can be said to have no way out."""
-    return left.compress(np.isinf(left["remaining"]) & (not simulation.may_yet_open))
+    return left.compress(np.isinf(left["distance_left"]) & (not simulation.may_yet_open))
 
 
 def _place(simulation: Simulation, body: Table) -> tuple[tuple[float, float], str]:
     """With the storey's name."""
     [place] = rows = np.empty(1, TRAJECTORY)
-    trace_frame(body, atlas_of(simulation.site), 0, simulation.now, 0.0, rows)
-    storey = simulation.site.building.storeys[place["storey"]]
+    trace_frame(body, surface_map_of(simulation.domain), 0, simulation.now, 0.0, rows)
+    storey = simulation.domain.building.storeys[place["storey"]]
     return (round(float(place["x"]), 2), round(float(place["y"]), 2)), storey.name

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
-from exeunt.agents.population.occupants import draw_roster
+from exeunt.agents.population.occupants import draw_occupants
 from exeunt.confidence_intervals import mean
 from exeunt.crashes import crash_message
 from exeunt.errors import ExeuntError
-from exeunt.running.batches.jobs import Buildings, Job, parcel_of
+from exeunt.running.batches.jobs import Buildings, Job, pack_scenario
 from exeunt.running.batches.runner import Runner
-from exeunt.running.domain_cache import Groundwork
+from exeunt.running.domain_cache import DomainCache
 from exeunt.running.evacuation import Evacuation
 from exeunt.studies.design import Design, Variant
-from exeunt.studies.folder import Folder, Record
+from exeunt.studies.folder import Record, StudyFolder
 from exeunt.studies.identity import Identities, building_key
 from exeunt.studies.runs import FAILED, record_of_failure, run_kept, run_recorded
 
@@ -36,7 +36,7 @@ class Case:
     """Why its scenario is not valid, if it is not."""
 
 
-class Campaign:
+class StudyExecution:
     def __init__(self, design: Design) -> None:
         self.design, self.done_now = design, 0
         self._identities, self._buildings = Identities(), Buildings()
@@ -45,21 +45,21 @@ class Campaign:
         if all(case.fault for case in self.cases):
             raise ExeuntError(f"{design.path}: {design.label_of(design.variants[0])}: {self.cases[0].fault}")
 
-    def records(self, case: Case, folder: Folder) -> Iterator[tuple[int, Record]]:
+    def records(self, case: Case, folder: StudyFolder) -> Iterator[tuple[int, Record]]:
         """By seed, those that there are."""
         for seed in case.seeds:
             record = {"status": FAILED, "reason": case.fault} if case.fault else folder.record(case.identity, seed)
             if record:
                 yield seed, record
 
-    def rehearse(self, folder: Folder) -> dict[str, Any]:
+    def dry_run(self, folder: StudyFolder) -> dict[str, Any]:
         """The document of `--dry-run`. Each variant's building is made and its people are placed, once."""
-        groundwork, faults = Groundwork(), []
+        domain_cache, faults = DomainCache(), []
         for case in sorted(self.cases, key=lambda case: case.building):
             try:
                 scenario = self.design.scenario_of(case.variant)
-                floors = Evacuation(scenario, self._buildings.of(scenario), groundwork).floors
-                draw_roster(scenario, floors, CALIBRATIONS[scenario.run.calibration])
+                floor_areas = Evacuation(scenario, self._buildings.of(scenario), domain_cache).floor_areas
+                draw_occupants(scenario, floor_areas, CALIBRATIONS[scenario.run.calibration])
             except ExeuntError as error:
                 faults.append({"variant": self.design.label_of(case.variant), "reason": str(error)})
         until = self.design.study.until
@@ -71,9 +71,9 @@ class Campaign:
             "faults": faults,
         }
 
-    def carry_out(
+    def run_missing(
         self,
-        folder: Folder,
+        folder: StudyFolder,
         open_runner: Callable[[], AbstractContextManager[Runner]],
         on_each: Callable[[int, int], None],
     ) -> None:
@@ -110,7 +110,7 @@ class Campaign:
         except ExeuntError as error:
             return Case(variant, range(1, 1 + seeds), fault=str(error))
 
-    def _missing(self, folder: Folder, cases: list[Case] | None = None) -> Iterator[tuple[Case, list[int]]]:
+    def _missing(self, folder: StudyFolder, cases: list[Case] | None = None) -> Iterator[tuple[Case, list[int]]]:
         """A building at a time, so that workers are done with one before the next. Failures are tried again."""
 
         def is_done(case: Case, seed: int) -> bool:
@@ -124,23 +124,25 @@ class Campaign:
             if seeds := [seed for seed in case.seeds if not is_done(case, seed)]:
                 yield case, seeds
 
-    def _jobs(self, folder: Folder, cases: list[Case]) -> Iterator[tuple[tuple[str, int], Job[tuple[Record, Any]]]]:
+    def _jobs(
+        self, folder: StudyFolder, cases: list[Case]
+    ) -> Iterator[tuple[tuple[str, int], Job[tuple[Record, Any]]]]:
         work = run_kept if self.design.study.trajectories else run_recorded
         for case, seeds in self._missing(folder, cases):
             scenario = folder.keep_scenario(
                 case.identity, self.design.scenario_of(case.variant), self._identities.hashes
             )
             try:
-                parcel = parcel_of(scenario, self._buildings.of(scenario))
+                packed_scenario = pack_scenario(scenario, self._buildings.of(scenario))
             except Exception as error:
                 for seed in seeds:
                     folder.store(case.identity, seed, self._failure(error))
                 self.done_now += len(seeds)
                 continue
             for seed in seeds:
-                yield (case.identity, seed), Job(work, parcel, seed)
+                yield (case.identity, seed), Job(work, packed_scenario, seed)
 
-    def _add_seeds(self, case: Case, folder: Folder) -> bool:
+    def _add_seeds(self, case: Case, folder: StudyFolder) -> bool:
         """From its results alone, so that the number of seeds never depends on the order in which runs ended."""
         until, count = self.design.study.until, len(case.seeds)
         if until is None or count >= until.most_seeds:

@@ -25,7 +25,7 @@ SUMMARIES = ("summary.csv", "differences.csv", "inputs.csv", "study.html")
 _SCHEMA = "CREATE TABLE IF NOT EXISTS runs (scenario TEXT, seed TEXT, record TEXT, PRIMARY KEY (scenario, seed))"
 
 
-class Folder:
+class StudyFolder:
     """The ledger keeps every run that was ever done here, whether or not today's study file asks for it."""
 
     def __init__(self, path: Path, ledger: sqlite3.Connection) -> None:
@@ -81,7 +81,7 @@ def scenario_name(identity: str) -> str:
 
 
 @contextmanager
-def open_folder(path: Path) -> Iterator[Folder]:
+def open_folder(path: Path) -> Iterator[StudyFolder]:
     """For writing, by one study at a time. The lock ends with the process, however that ends."""
     theirs = [name for name in (RUNS_TABLE, *SUMMARIES) if (path / name).exists()]
     if theirs and not (path / LEDGER).exists():
@@ -104,11 +104,11 @@ def open_folder(path: Path) -> Iterator[Folder]:
             for draft in (path / own).glob(".*-????????.partial.*"):
                 with suppress(OSError):
                     draft.unlink()
-        yield Folder(path, ledger)
+        yield StudyFolder(path, ledger)
 
 
 @contextmanager
-def look_into(path: Path | None) -> Iterator[Folder]:
+def look_into(path: Path | None) -> Iterator[StudyFolder]:
     """For reading. A folder that is not there yet is an empty one."""
     has_ledger = path is not None and (path / LEDGER).exists()
     with (
@@ -117,7 +117,7 @@ def look_into(path: Path | None) -> Iterator[Folder]:
     ):
         _check_version(ledger, path or Path())
         ledger.execute(_SCHEMA)
-        yield Folder(path or Path(), ledger)
+        yield StudyFolder(path or Path(), ledger)
 
 
 def _check_version(ledger: sqlite3.Connection, path: Path) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from exeunt.errors import ExeuntError
 from exeunt.files import save_text
 from exeunt.running.batches.runner import Runner
-from exeunt.studies.execution import Campaign
+from exeunt.studies.execution import StudyExecution
 from exeunt.studies.folder import SUMMARIES, open_folder
 from exeunt.studies.page import study_html
 from exeunt.studies.summary import summarise
@@ -20,7 +20,7 @@ _LEAST_PAUSE, _PAUSE_PER_WRITE = 1.0, 50
 
 
 def run_study(
-    campaign: Campaign,
+    execution: StudyExecution,
     output: Path,
     open_runner: Callable[[], AbstractContextManager[Runner]],
     progress: Callable[[str, int, int], None],
@@ -32,7 +32,7 @@ def run_study(
             nonlocal next_write
             if (started := monotonic()) >= next_write:
                 with suppress(ExeuntError):  # Someone may be looking at it in Excel. The ledger has every run.
-                    write_runs(campaign, folder, may_rename=False)
+                    write_runs(execution, folder, may_rename=False)
                 next_write = monotonic() + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (monotonic() - started))
             if not done:  # They are of the runs as they were, and would mislead if this study were cut short.
                 for name in SUMMARIES:
@@ -41,16 +41,16 @@ def run_study(
             progress("Runs", done, total)
 
         try:
-            campaign.carry_out(folder, open_runner, on_each)
+            execution.run_missing(folder, open_runner, on_each)
         except BaseException:
             with suppress(ExeuntError):
-                write_runs(campaign, folder)
+                write_runs(execution, folder)
             raise
-        files = [write_runs(campaign, folder)]
-        summary = summarise(campaign, folder)
-        files += write_summaries(campaign, summary, output)
-        document = document_of(campaign, summary)
-        files.append(save_text(output / "study.html", study_html(campaign.design, summary, document)))
+        files = [write_runs(execution, folder)]
+        summary = summarise(execution, folder)
+        files += write_summaries(execution, summary, output)
+        document = document_of(execution, summary)
+        files.append(save_text(output / "study.html", study_html(execution.design, summary, document)))
     return document | {"files": [str(path) for path in files]}
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.confidence_intervals import Estimate, mean, percentile
-from exeunt.studies.execution import Campaign, Case
-from exeunt.studies.folder import Folder
+from exeunt.studies.execution import Case, StudyExecution
+from exeunt.studies.folder import StudyFolder
 from exeunt.studies.runs import FAILED, UNFINISHED
 
 VARIANT = "variant"
@@ -82,13 +82,13 @@ class Summary:
     """By code, the first of each kind."""
 
 
-def summarise(campaign: Campaign, folder: Folder) -> Summary:
-    summary, design, versions = Summary(), campaign.design, set[str]()
-    for case in campaign.cases:
+def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
+    summary, design, versions = Summary(), execution.design, set[str]()
+    for case in execution.cases:
         times, statuses, cut_off = np.full(len(case.seeds), np.nan), Counter[str](), 0
         at_refuge = 0
         label = design.label_of(case.variant)
-        for seed, record in campaign.records(case, folder):
+        for seed, record in execution.records(case, folder):
             times[seed - case.seeds.start] = record.get("evacuation_time") or np.nan
             statuses[record["status"]] += 1
             cut_off = max(cut_off, record.get("trapped", 0) - record.get("at_refuge", 0))
@@ -107,7 +107,7 @@ def summarise(campaign: Campaign, folder: Folder) -> Summary:
             summary.differences.append(_difference(own, summary.variants[own.case.variant.baseline]))
     balanced = _without_empty_levels(summary.variants, [VARIANT, *design.study.vary])
     if all(each.is_comparable for each in balanced):
-        summary.influences = _influences(balanced, campaign)
+        summary.influences = _influences(balanced, execution)
     else:
         summary.warnings["not-ranked"] = "The inputs are not ranked: the variants without a time would skew the rest."
     if len(versions) > 1:
@@ -142,10 +142,10 @@ def _without_empty_levels(variants: list[Figures], keys: list[str]) -> list[Figu
     return variants
 
 
-def _influences(variants: list[Figures], campaign: Campaign) -> list[Influence]:
-    study = campaign.design.study
+def _influences(variants: list[Figures], execution: StudyExecution) -> list[Influence]:
+    study = execution.design.study
     means, influences = np.array([each.mean.mean for each in variants]), []
-    for key in [VARIANT, *campaign.design.keys] if len(means) > 1 and means.var() else ():
+    for key in [VARIANT, *execution.design.keys] if len(means) > 1 and means.var() else ():
         levels, is_sampled = levels_of(variants, key), bool(study.sample and key in study.sample.ranges)
         if is_sampled:
             edges = np.quantile(levels, np.linspace(0, 1, max(math.isqrt(len(set(levels))), 2) + 1)[1:-1])

@@ -8,33 +8,33 @@ from typing import Any
 from exeunt.exporting.csv_files import write_csv
 from exeunt.files import replacing
 from exeunt.studies.design import Variant
-from exeunt.studies.execution import Campaign
-from exeunt.studies.folder import RUNS_TABLE, Folder, scenario_name
+from exeunt.studies.execution import StudyExecution
+from exeunt.studies.folder import RUNS_TABLE, StudyFolder, scenario_name
 from exeunt.studies.identity import run_name
 from exeunt.studies.runs import FAILED, FIGURES, OK
 from exeunt.studies.summary import Difference, Summary, as_text
 
 
-def write_runs(campaign: Campaign, folder: Folder, *, may_rename: bool = True) -> Path:
+def write_runs(execution: StudyExecution, folder: StudyFolder, *, may_rename: bool = True) -> Path:
     """Those that have ended, in the study's order. It holds no clock time, so it is the same however they were run."""
-    records = (record for case in campaign.cases for _, record in campaign.records(case, folder))
+    records = (record for case in execution.cases for _, record in execution.records(case, folder))
     more = list(dict.fromkeys(name for record in records for name in record.get("more", ())))
 
     def rows() -> Iterator[list[Any]]:
-        for number, case in enumerate(campaign.cases):
-            for seed, record in campaign.records(case, folder):
+        for number, case in enumerate(execution.cases):
+            for seed, record in execution.records(case, folder):
                 name = run_name(case.identity or f"invalid{number}", seed)
                 figures = [record.get(key) for key in FIGURES] + [record.get("more", {}).get(key) for key in more]
                 origin = case.identity and scenario_name(case.identity), record.get("version")
                 inputs = *_values_of(case.variant), case.variant.name
                 yield [name, seed, *inputs, record["status"], *figures, record["reason"], *origin]
 
-    header = ["run", "seed", *campaign.design.keys, "variant", "status", *FIGURES, *more]
+    header = ["run", "seed", *execution.design.keys, "variant", "status", *FIGURES, *more]
     return _write(folder.path / RUNS_TABLE, [*header, "reason", "scenario", "version"], rows(), may_rename)
 
 
-def write_summaries(campaign: Campaign, summary: Summary, folder: Path) -> list[Path]:
-    keys, columns = campaign.design.keys, list(summary.variants[0].summary())
+def write_summaries(execution: StudyExecution, summary: Summary, folder: Path) -> list[Path]:
+    keys, columns = execution.design.keys, list(summary.variants[0].summary())
     variants = ([v.case.variant.name, *_values_of(v.case.variant), *v.summary().values()] for v in summary.variants)
     differences = (_difference_row(each).values() for each in summary.differences)
     influences = (asdict(each).values() for each in summary.influences)
@@ -45,10 +45,10 @@ def write_summaries(campaign: Campaign, summary: Summary, folder: Path) -> list[
     ]
 
 
-def document_of(campaign: Campaign, summary: Summary) -> dict[str, Any]:
+def document_of(execution: StudyExecution, summary: Summary) -> dict[str, Any]:
     return {
         "runs": sum(each.statuses.total() for each in summary.variants),
-        "done_now": campaign.done_now,
+        "done_now": execution.done_now,
         "ok": sum(each.statuses[OK] for each in summary.variants),
         "failed": sum(each.statuses[FAILED] for each in summary.variants),
         "variants": [

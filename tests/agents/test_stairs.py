@@ -177,8 +177,10 @@ def test_a_stair_of_unlikely_length_is_doubted():
 def test_storeys_that_are_alike_share_their_grids():
     evacuation = Evacuation(exeunt.load(block({"count": 200}, storeys=20)))
     assert evacuation.run().evacuated == 200
-    [site] = evacuation._groundwork._sites.values()
-    assert len({id(surface.layout) for surface in site.surfaces}) == 4  # the ground, the middle, the top and a stair
+    [domain] = evacuation._domain_cache._domains.values()
+    assert (
+        len({id(surface.floor_grid) for surface in domain.surfaces}) == 4
+    )  # the ground, the middle, the top and a stair
 
 
 def test_one_seed_gives_one_result_on_any_number_of_threads():

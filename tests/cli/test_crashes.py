@@ -13,7 +13,7 @@ from exeunt.cli import main
 from exeunt.crashes import crash_message
 from exeunt.floorplan.assembly import assemble
 from exeunt.running.batches import cluster
-from exeunt.running.batches.jobs import Job, parcel_of
+from exeunt.running.batches.jobs import Job, pack_scenario
 from exeunt.running.batches.runner import Runner
 from tests.plans import room
 
@@ -89,6 +89,6 @@ def test_an_unforeseen_error_in_the_runs_of_a_study_is_logged_once(monkeypatch, 
 
 def test_an_error_keeps_its_traceback_on_the_way_back_from_a_worker():
     scenario = exeunt.load(room())
-    job = Job(planted_fault, parcel_of(scenario, assemble(scenario)), 1)
+    job = Job(planted_fault, pack_scenario(scenario, assemble(scenario)), 1)
     error = pickle.loads(pickle.dumps(cluster._perform(cluster.source_hash(), job)))
     assert "in planted_fault" in log_named_in(crash_message(error))

@@ -1,6 +1,6 @@
 import pytest
 
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.document import open_document
 from exeunt.floorplan.formats.dxf.flattening import flatten
 from exeunt.floorplan.formats.dxf.tables import Tables
@@ -20,6 +20,6 @@ def read(tmp_path):
 def flattened(tmp_path):
     def save_and_flatten(document):
         document.saveas(tmp_path / "plan.dxf")
-        return flatten(Tables(*open_document(tmp_path / "plan.dxf", Findings())), Findings())
+        return flatten(Tables(*open_document(tmp_path / "plan.dxf", ReadingNotes())), ReadingNotes())
 
     return save_and_flatten

@@ -51,11 +51,11 @@ def with_every_kind_of_table():
     return as_tables(exeunt.load(tables))
 
 
-def places_in(tables):
+def waypoints_in(tables):
     for key, value in tables.items() if isinstance(tables, dict) else enumerate(tables):
         yield tables, key
         if isinstance(value, dict | list):
-            yield from places_in(value)
+            yield from waypoints_in(value)
 
 
 def mutated(text, random):
@@ -66,7 +66,7 @@ def mutated(text, random):
             return "\n".join(with_damaged_lines(text.split("\n"), random)).encode()
         case 2:
             tables = tomllib.loads(text)
-            holder, key = random.choice(list(places_in(tables)))
+            holder, key = random.choice(list(waypoints_in(tables)))
             holder[key] = random.choice(OTHERS + NUMBERS)
             return tomli_w.dumps(tables).encode()
     number = random.choice(list(NUMBER.finditer(text)))

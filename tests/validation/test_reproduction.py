@@ -10,7 +10,7 @@ from exeunt import confidence_intervals
 from exeunt.cli import main
 from exeunt.validation import PAPERS
 from exeunt.validation.reproduction import claims, subgroups
-from exeunt.validation.reproduction.experiment_runner import Lab
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner
 
 
 def test_intervals_give_their_worked_values():
@@ -32,19 +32,19 @@ def test_a_claim_holds_only_if_the_whole_interval_bears_it_out():
 
 @pytest.mark.parametrize("paper", [PAPERS[0], *(pytest.param(each, marks=pytest.mark.slow) for each in PAPERS[1:])])
 def test_each_paper_gives_claims_figures_and_scenarios_that_run(paper, tmp_path):
-    lab = Lab(True, tmp_path, most_seeds=2)
-    found = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(lab)]
+    runner = ExperimentRunner(True, tmp_path, most_seeds=2)
+    found = [claim.summary() for claim in import_module(f"exeunt.validation.reproduction.{paper}").experiments(runner)]
     assert len(json.loads(json.dumps(found, allow_nan=False))) >= 4
     assert all(claim["findings"] and claim["ours"] and claim["paper"] for claim in found)
-    assert len(lab.files) >= 3
-    assert all(path.stat().st_size > 10_000 for path in lab.files)
+    assert len(runner.files) >= 3
+    assert all(path.stat().st_size > 10_000 for path in runner.files)
     assert exeunt.run(min((tmp_path / "scenarios").iterdir()), overrides={"run.max_time": 1}).people.size
 
 
 @pytest.mark.parametrize(("hurry", "status"), [(5, 0), (1, 3)])
 def test_the_verdict_comes_from_the_runs(monkeypatch, tmp_path, hurry, status):
     """Evacuation time rises with d* because members hurry to catch up, so it must fail where they do not."""
-    monkeypatch.setattr(subgroups, "experiments", lambda lab: list(subgroups._leaving_a_room(lab))[:1])
+    monkeypatch.setattr(subgroups, "experiments", lambda runner: list(subgroups._leaving_a_room(runner))[:1])
     monkeypatch.setitem(subgroups._ROOM, "subgroups", {"wait": False, "hurry": hurry})
     done = CliRunner().invoke(main, ["reproduce", "subgroups", "--quick", "--json", "-o", tmp_path])
     [claim] = json.loads(done.stdout)["claims"]

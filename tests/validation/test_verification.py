@@ -9,7 +9,7 @@ from shapely import box
 
 import exeunt
 from exeunt.cli import main
-from exeunt.validation.verification.case_runner import Bench
+from exeunt.validation.verification.case_runner import CaseRunner
 from exeunt.validation.verification.individuals import depth_in_walls
 from exeunt.validation.verification.suite import TESTS, run_tests, select
 from exeunt.validation.verification.verdicts import Check, Verdict, clearly_rises
@@ -18,12 +18,12 @@ SLOW = ("IMO 8", "RiMEA 4", "RiMEA 9", "RiMEA 12a", "RiMEA 12b")
 
 
 @pytest.fixture(scope="module")
-def bench():
-    return Bench()
+def cases():
+    return CaseRunner()
 
 
-def outcome(name, bench):
-    return run_tests([name], bench)[0].summary()
+def outcome(name, cases):
+    return run_tests([name], cases)[0].summary()
 
 
 def call(*arguments):
@@ -36,8 +36,8 @@ def test_every_imo_and_rimea_test_is_listed():
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in TESTS])
-def test_the_design_calibration_passes(name, bench):
-    test = outcome(name, bench)
+def test_the_design_calibration_passes(name, cases):
+    test = outcome(name, cases)
     assert test["passed"] is True, test
     assert json.loads(json.dumps(test, allow_nan=False))["value"] is not None
 
@@ -67,13 +67,13 @@ def test_the_design_calibration_passes(name, bench):
     ],
 )
 def test_a_fault_fails_the_criterion(name, fault):
-    test = outcome(name, Bench(fault))
+    test = outcome(name, CaseRunner(fault))
     assert test["passed"] is False
     assert test["value"] is not None
 
 
 def test_leaving_someone_behind_fails_a_test():
-    test = outcome("IMO 6", Bench({"run.max_time": 5}))
+    test = outcome("IMO 6", CaseRunner({"run.max_time": 5}))
     assert (test["passed"], test["value"]) == (False, None)
     assert "20 of 20 people did not get out" in test["detail"]
 

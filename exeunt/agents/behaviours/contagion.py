@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, turn_aside
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.perception.vision import Eyes, Floats, is_in_sight, notes_in, people_in_field
+from exeunt.agents.perception.vision import Floats, ViewCone, is_in_sight, notes_in, people_in_field
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
-from exeunt.agents.state.random_numbers import chance
-from exeunt.agents.state.step_context import Clock, Moment, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.random_numbers import random_uniform
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.measures import Measure, table_of
@@ -63,8 +63,8 @@ class ContagionBehaviour(Behaviour):
         for name, quantity in zip(("radius", "threshold"), table.senses(), strict=True):
             self._receivers[name] = quantity.quantiles(setup.random.random(len(setup.people)))
 
-    def adjust(self, moment: Moment) -> None:
-        _, scene, lines, clock, _, threads = moment
+    def adjust(self, context: StepContext) -> None:
+        _, scene, lines, clock, _, threads = context
         is_inside, known = scene.row_of != NOWHERE, self._news.known
         anyones = int(np.bitwise_or.reduce(known[is_inside]))
         # Once all know, all are back to normal. With nobody in the scene, this is the call that compiles the kernel.
@@ -99,8 +99,8 @@ def _pass_on_news(
 ) -> None:
     for thread in prange(threads):
         space = np.empty((5, rows + 1), np.float32)
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
                 _listen(me, scene, lines, spread, rules, clock, space)
 
@@ -119,7 +119,7 @@ def _listen(
     if known == spread.anyones and not aligns:
         return
     senders, news, east, north = 0, 0, 0.0, 0.0
-    for index in range(people_in_field(me, scene, lines, Eyes(receiver.radius, -2.0), 1.0, 0.0, seen)):
+    for index in range(people_in_field(me, scene, lines, ViewCone(receiver.radius, -2.0), 1.0, 0.0, seen)):
         other = scene.bodies[seen.who[index]]
         if spread.known[other.id] and is_in_sight(body, other, scene, lines, seen.distance[index]):
             east, north = east + other.heading_x, north + other.heading_y
@@ -127,7 +127,7 @@ def _listen(
                 seen.who[senders], space[4, senders] = other.id, link_weight(seen.distance[index], rules)
                 senders, news = senders + 1, news | spread.known[other.id]
     if aligns:
-        turn_aside(body, lines, scene.takes, east, north, -1.0)
+        turn_aside(body, lines, scene.leads_to, east, north, -1.0)
     if (senders or receiver.signal > 0) and _is_convinced(body, receiver, seen, space[4], senders, rules, clock):
         spread.heard[body.id] |= news
         receiver.has_caught |= known == 0
@@ -142,7 +142,7 @@ def _is_convinced(
     for tick in range(round(clock.now * rules.rate), round((clock.now + clock.interval) * rules.rate)):
         received = 0
         for index in range(count):
-            received += chance(clock.seed + 1 + senders.who[index], body.id, tick, 10) < weights[index]
+            received += random_uniform(clock.seed + 1 + senders.who[index], body.id, tick, 10) < weights[index]
         receiver.signal = accumulated(receiver.signal, received, rules)
         if receiver.signal > receiver.threshold:
             return True

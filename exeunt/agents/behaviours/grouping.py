@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.fields.lines import Records
 from exeunt.fields.sight import hide_behind_walls
 
@@ -25,11 +25,11 @@ def share_route(people: Records, ids: Ids, leader: int) -> None:
     """Those who cannot use the stairs that the leader does, or the other way round, keep their own wishes."""
     people["leader"][ids] = leader
     can_follow = ids[people["uses_stairs"][ids] == people["uses_stairs"][leader]]
-    for column in ("wish", "quickest"):
+    for column in ("exit_preference", "quickest"):
         people[column][can_follow] = people[column][leader]
 
 
-def gather(site: Site, people: Records, ids: Ids, sizes: Sequence[int], founders: Ids) -> list[Ids]:
+def gather(domain: Domain, people: Records, ids: Ids, sizes: Sequence[int], founders: Ids) -> list[Ids]:
     """Parties of these sizes in turn, each of a founder and the nearest who are free and in their sight.
 
     A party that lacks such people is smaller, and the rest of it is made up at the end. `founders` are among `ids`,
@@ -37,7 +37,7 @@ def gather(site: Site, people: Records, ids: Ids, sizes: Sequence[int], founders
     """
     if people["from_source"][ids].any():
         return [party for party in np.split(ids, np.cumsum(sizes))[:-1] if len(party)]
-    points = np.column_stack([people["x"], people["y"]]) - site.origins[people["storey"]]
+    points = np.column_stack([people["x"], people["y"]]) - domain.origins[people["storey"]]
     is_free, parties, wanted = np.zeros(len(people), bool), [], list(sizes)[::-1]
     is_free[ids] = True
     tree, taken = KDTree(points[ids]), 0
@@ -51,7 +51,7 @@ def gather(site: Site, people: Records, ids: Ids, sizes: Sequence[int], founders
         while len(party) < size and asked < _CANDIDATES * size * 16:
             near = ids[np.atleast_1d(tree.query(points[founder], min(asked + size, len(ids)))[1])]
             is_seen = is_free[near] & (near != founder)
-            hide_behind_walls(site.lines, points[founder, 0], points[founder, 1], points[near], is_seen)
+            hide_behind_walls(domain.lines, points[founder, 0], points[founder, 1], points[near], is_seen)
             party, asked = np.append(founder, near[is_seen][: size - 1]), 4 * asked
         is_free[party], taken = False, taken + len(party)
         parties.append(np.sort(party))

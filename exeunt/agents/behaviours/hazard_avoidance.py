@@ -17,7 +17,7 @@ _OUTWARDS = math.radians(135)
 
 
 @kernel
-def skirt_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[np.int64]) -> None:
+def avoid_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[np.int64]) -> None:
     """Head along the edge of the zone. Those who are astray follow no route, so they do it for any hazard."""
     for hazard in hazards:
         for body in scene.bodies:
@@ -25,10 +25,10 @@ def skirt_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[n
                 continue
             dx, dy = hazard.x - body.x, hazard.y - body.y
             distance = math.sqrt(dx * dx + dy * dy)
-            if distance > hazard.reach or not (hazard.is_in_the_open or body.astray) or hazard.danger == 0:
+            if distance > hazard.reach or not (hazard.is_in_the_open or body.off_route) or hazard.danger == 0:
                 continue
-            off = math.atan2(dx * body.goal_y - dy * body.goal_x, dx * body.goal_x + dy * body.goal_y)
+            off = math.atan2(dx * body.desired_dy - dy * body.desired_dx, dx * body.desired_dx + dy * body.desired_dy)
             least = math.asin(hazard.danger / distance) if distance > hazard.danger else _OUTWARDS
             if abs(off) < least and not hits_wall(lines, body.x, body.y, dx, dy, distance):
                 bearing = math.atan2(dy, dx) + math.copysign(least, off)
-                turn_aside(body, lines, scene.takes, math.cos(bearing), math.sin(bearing), -1.0)
+                turn_aside(body, lines, scene.leads_to, math.cos(bearing), math.sin(bearing), -1.0)

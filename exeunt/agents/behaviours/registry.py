@@ -13,7 +13,7 @@ from exeunt.agents.behaviours.panic.panic_behaviour import PanicBehaviour
 from exeunt.agents.behaviours.seeking import SeekingBehaviour
 from exeunt.agents.behaviours.subgroups import SubgroupBehaviour
 from exeunt.agents.behaviours.wayfinding.wayfinding_behaviour import WayfindingBehaviour
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.routing.exit_choice import Router
 from exeunt.fields.lines import Records
 from exeunt.scenario.settings import Scenario
@@ -34,11 +34,11 @@ _MADE_FIRST = ("subgroups", "seeking", "fatigue")
 """The others ask who belongs together, and how hard each has worked."""
 
 
-def behaviours_for(scenario: Scenario, site: Site, people: Records, router: Router) -> dict[str, Behaviour]:
+def behaviours_for(scenario: Scenario, domain: Domain, people: Records, router: Router) -> dict[str, Behaviour]:
     tables = scenario.behaviours()
     made: dict[str, Behaviour] = {}
     for name in dict.fromkeys(name for name in (*_MADE_FIRST, *tables) if name in tables):
         chosen = np.isin(people["group"], scenario.groups_with(tables[name]))
         random = np.random.default_rng([scenario.run.seed, 0, crc32(name.encode())])
-        made[name] = BEHAVIOURS[name](tables[name], Setup(scenario, site, router, people, chosen, random, made))
+        made[name] = BEHAVIOURS[name](tables[name], Setup(scenario, domain, router, people, chosen, random, made))
     return {name: made[name] for name in BEHAVIOURS if name in made}

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exeunt.agents.behaviours.behaviour import Behaviour, Setup, lead_astray, turn_to
+from exeunt.agents.behaviours.behaviour import Behaviour, Setup, leave_route, turn_to
 from exeunt.agents.behaviours.grouping import alike, gather, share_route
-from exeunt.agents.perception.vision import Eyes, eyes_with, gaze, is_in_sight, sees_person
+from exeunt.agents.perception.vision import ViewCone, gaze, is_in_sight, sees_person, view_cone_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
-from exeunt.agents.state.random_numbers import chance
-from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.state.random_numbers import random_uniform
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.fields.sight import hits_wall
@@ -19,7 +19,7 @@ from exeunt.scenario.behaviours import Seeking
 
 _SEEKER = np.dtype(
     [
-        *((name, "f8") for name in ("x", "y", "look_until", "closest", "closest_at", "visible", "invisible")),
+        *((name, "f8") for name in ("x", "y", "look_until", "least_distance", "closest_at", "visible", "invisible")),
         ("companion", "i4"),
         ("surface", "i4"),  # with x and y, where they last saw their companion, or else where they will look next
     ],
@@ -42,7 +42,7 @@ class SeekingBehaviour(Behaviour):
     def __init__(self, table: Seeking, setup: Setup) -> None:
         people = setup.people
         self._rules = SeekingRules(table.ease, table.weight)
-        self._eyes = eyes_with(table.range, table.field_of_view)
+        self._view_cone = view_cone_of(table.range, table.field_of_view)
         seekers = self._seekers = np.zeros(len(people), _SEEKER)
         seekers["companion"] = NOWHERE
         has_subgroup = np.bincount(people["leader"])[people["leader"]] > 1
@@ -55,19 +55,19 @@ class SeekingBehaviour(Behaviour):
             pairs = list(setup.random.permutation(within)[:wanted])
             if len(alone := ids[~has_subgroup[ids]]):
                 pairs += gather(
-                    setup.site, people, alone, [2] * (wanted - len(pairs)), founders[~has_subgroup[founders]]
+                    setup.domain, people, alone, [2] * (wanted - len(pairs)), founders[~has_subgroup[founders]]
                 )
             for pair in (pair for pair in pairs if len(pair) == 2):
                 seekers["companion"][pair] = pair[::-1]
                 # On different routes they would part and meet for ever.
                 share_route(people, pair, people["leader"][pair[0]])
         others = people[seekers["companion"]]
-        seekers["x"], seekers["y"] = [others["x"], others["y"]] - setup.site.origins[others["storey"]].T
-        seekers["surface"], seekers["look_until"], seekers["closest"] = others["storey"], np.inf, np.inf
+        seekers["x"], seekers["y"] = [others["x"], others["y"]] - setup.domain.origins[others["storey"]].T
+        seekers["surface"], seekers["look_until"], seekers["least_distance"] = others["storey"], np.inf, np.inf
 
-    def adjust(self, moment: Moment) -> None:
-        scene = moment.scene
-        _seek(scene, moment.lines, self._seekers, self._eyes, self._rules, moment.clock, len(scene.bodies))
+    def adjust(self, context: StepContext) -> None:
+        scene = context.scene
+        _seek(scene, context.lines, self._seekers, self._view_cone, self._rules, context.clock, len(scene.bodies))
 
     def measure(self) -> Measure:
         ids = np.flatnonzero(self._seekers["companion"] != NOWHERE)
@@ -84,15 +84,15 @@ def seeking_increment(to_exit: float, to_companion: float, rules: SeekingRules) 
 
 @parallel_kernel
 def _seek(
-    scene: Scene, lines: Lines, seekers: Records, eyes: Eyes, rules: SeekingRules, clock: Clock, rows: int
+    scene: Scene, lines: Lines, seekers: Records, view_cone: ViewCone, rules: SeekingRules, clock: Clock, rows: int
 ) -> None:
     for me in prange(rows):
-        _seek_companion(me, scene, lines, seekers, eyes, rules, clock)
+        _seek_companion(me, scene, lines, seekers, view_cone, rules, clock)
 
 
 @kernel
 def _seek_companion(
-    me: int, scene: Scene, lines: Lines, seekers: Records, eyes: Eyes, rules: SeekingRules, clock: Clock
+    me: int, scene: Scene, lines: Lines, seekers: Records, view_cone: ViewCone, rules: SeekingRules, clock: Clock
 ) -> None:
     body = scene.bodies[me]
     seeker = seekers[body.id]
@@ -101,30 +101,30 @@ def _seek_companion(
     other = scene.bodies[scene.row_of[seeker.companion]]
     distance = math.hypot(other.x - body.x, other.y - body.y)
     at_ease = distance <= rules.ease and is_in_sight(body, other, scene, lines, distance)
-    is_visible = at_ease or sees_person(body, other, scene, lines, eyes)
+    is_visible = at_ease or sees_person(body, other, scene, lines, view_cone)
     if is_visible:
         seeker.x, seeker.y, seeker.surface, seeker.look_until = other.x, other.y, other.surface, math.inf
-    if body.remaining < seeker.closest - _NEARER or other.start > clock.now:
-        seeker.closest, seeker.closest_at = body.remaining, clock.now
-    both_at_exit = max(body.remaining, other.remaining) < eyes.range
+    if body.distance_left < seeker.least_distance - _NEARER or other.start_time > clock.now:
+        seeker.least_distance, seeker.closest_at = body.distance_left, clock.now
+    both_at_exit = max(body.distance_left, other.distance_left) < view_cone.range
     # Nobody turns round on a stair, or goes back to another storey.
-    can_seek = body.pace > 0 and body.stair_pace == 0 and other.surface == body.surface
+    can_seek = body.desired_speed > 0 and body.stair_speed_share == 0 and other.surface == body.surface
     if at_ease or both_at_exit or not can_seek or clock.now > seeker.closest_at + _PATIENCE:
         return
     if not is_visible:
-        _choose_where_to_look(body, seeker, lines, eyes, clock)
-    to_exit = min(body.remaining, eyes.range)
-    east = seeking_increment(to_exit * body.goal_x, seeker.x - body.x, rules)
-    north = seeking_increment(to_exit * body.goal_y, seeker.y - body.y, rules)
-    if turn_to(body, lines, scene.takes, east, north):
-        lead_astray(body)
-        body.pace = min(body.pace, math.hypot(east, north) / _TICK)
+        _choose_where_to_look(body, seeker, lines, view_cone, clock)
+    to_exit = min(body.distance_left, view_cone.range)
+    east = seeking_increment(to_exit * body.desired_dx, seeker.x - body.x, rules)
+    north = seeking_increment(to_exit * body.desired_dy, seeker.y - body.y, rules)
+    if turn_to(body, lines, scene.leads_to, east, north):
+        leave_route(body)
+        body.desired_speed = min(body.desired_speed, math.hypot(east, north) / _TICK)
     seeker.visible += clock.interval * is_visible
     seeker.invisible += clock.interval * (not is_visible)
 
 
 @kernel
-def _choose_where_to_look(body: Record, seeker: Record, lines: Lines, eyes: Eyes, clock: Clock) -> None:
+def _choose_where_to_look(body: Record, seeker: Record, lines: Lines, view_cone: ViewCone, clock: Clock) -> None:
     """Where the companion was last seen, and from there a random place in view each tick (Eq. 4)."""
     dx, dy = seeker.x - body.x, seeker.y - body.y
     distance = math.hypot(dx, dy)
@@ -132,8 +132,10 @@ def _choose_where_to_look(body: Record, seeker: Record, lines: Lines, eyes: Eyes
     if is_open and distance > _ARRIVED and clock.now < seeker.look_until - 1e-6:
         return
     east, north = gaze(body)
-    angle = math.acos(max(eyes.least_cosine, -1.0)) * (2 * chance(clock.seed, body.id, clock.decision, 5) - 1)
+    angle = math.acos(max(view_cone.least_cosine, -1.0)) * (
+        2 * random_uniform(clock.seed, body.id, clock.decision, 5) - 1
+    )
     angle += math.atan2(north, east)
-    distance = eyes.range * math.sqrt(chance(clock.seed, body.id, clock.decision, 6))
+    distance = view_cone.range * math.sqrt(random_uniform(clock.seed, body.id, clock.decision, 6))
     seeker.x, seeker.y = body.x + distance * math.cos(angle), body.y + distance * math.sin(angle)
     seeker.surface, seeker.look_until = body.surface, clock.now + _TICK

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, stand, turn_to
 from exeunt.agents.behaviours.grouping import Ids, alike, gather, share_route
-from exeunt.agents.perception.vision import Eyes, eyes_with, is_in_sight, rows_within, sees_person
+from exeunt.agents.perception.vision import ViewCone, is_in_sight, rows_within, sees_person, view_cone_of
 from exeunt.agents.population.traits import quotas_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
-from exeunt.agents.state.step_context import Moment, Scene
+from exeunt.agents.state.step_context import Scene, StepContext
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
 from exeunt.measures import Measure, mean_of, ratio, table_of
@@ -48,7 +48,7 @@ class _Parties(NamedTuple):
 class SubgroupBehaviour(Behaviour):
     def __init__(self, table: Subgroups, setup: Setup) -> None:
         people, news = setup.people, setup.router.news
-        self._people, self._eyes = people, eyes_with(table.range, table.field_of_view)
+        self._people, self._view_cone = people, view_cone_of(table.range, table.field_of_view)
         self._rules = SubgroupRules(table.hurry, table.wait)
         self._ids = [ids for ids in _form_subgroups(table, setup) if len(ids) > 1]
         members, first = np.zeros(len(people), _MEMBER), 0
@@ -64,8 +64,10 @@ class SubgroupBehaviour(Behaviour):
         self._leaders = people["leader"].copy()
         self._parties = _Parties(members, np.concatenate([np.empty(0, np.intp), *self._ids]), news.heard, news.known)
 
-    def adjust(self, moment: Moment) -> None:
-        _keep_together(moment.scene, moment.lines, self._parties, self._eyes, self._rules, len(moment.scene.bodies))
+    def adjust(self, context: StepContext) -> None:
+        _keep_together(
+            context.scene, context.lines, self._parties, self._view_cone, self._rules, len(context.scene.bodies)
+        )
 
     def measure(self) -> Measure:
         people, members = self._people, self._parties.members
@@ -96,7 +98,7 @@ def _form_subgroups(table: Subgroups, setup: Setup) -> list[Ids]:
         counts, rests = np.divmod(quotas_of(shares / shares.sum(), len(ids)), sizes)
         wanted = setup.random.permutation(np.append(np.repeat(sizes, counts), rests[rests > 0]))
         # From west to east, so that those who are left to the last are still neighbours.
-        parties += gather(setup.site, people, ids, wanted.tolist(), ids[people["x"][ids].argsort(kind="stable")])
+        parties += gather(setup.domain, people, ids, wanted.tolist(), ids[people["x"][ids].argsort(kind="stable")])
     return parties
 
 
@@ -125,13 +127,17 @@ def spatial_cohesion(mean_distance: float, size: int) -> float:
 
 
 @parallel_kernel
-def _keep_together(scene: Scene, lines: Lines, parties: _Parties, eyes: Eyes, rules: SubgroupRules, rows: int) -> None:
+def _keep_together(
+    scene: Scene, lines: Lines, parties: _Parties, view_cone: ViewCone, rules: SubgroupRules, rows: int
+) -> None:
     for me in prange(rows):
-        _heed_members(me, scene, lines, parties, eyes, rules)
+        _heed_members(me, scene, lines, parties, view_cone, rules)
 
 
 @kernel
-def _heed_members(me: int, scene: Scene, lines: Lines, parties: _Parties, eyes: Eyes, rules: SubgroupRules) -> None:
+def _heed_members(
+    me: int, scene: Scene, lines: Lines, parties: _Parties, view_cone: ViewCone, rules: SubgroupRules
+) -> None:
     body = scene.bodies[me]
     member = parties.members[body.id]
     if body.state != INSIDE or member.size < 2:
@@ -143,39 +149,39 @@ def _heed_members(me: int, scene: Scene, lines: Lines, parties: _Parties, eyes: 
             continue
         other = scene.bodies[scene.row_of[person]]
         dx, dy = other.x - body.x, other.y - body.y
-        if sees_person(body, other, scene, lines, eyes):
+        if sees_person(body, other, scene, lines, view_cone):
             in_view, centre_x, centre_y = in_view + 1, centre_x + dx, centre_y + dy
         if parties.known[person] & ~parties.heard[body.id]:
             distance = math.hypot(dx, dy)
-            if distance < eyes.range and is_in_sight(body, other, scene, lines, distance):
+            if distance < view_cone.range and is_in_sight(body, other, scene, lines, distance):
                 parties.heard[body.id] |= parties.known[person]
         ahead = _lead_over(body, other)
         if ahead > member.critical:
             lead, slowest = max(lead, ahead), min(slowest, other.speed_level)
-    if body.pace == 0:
+    if body.desired_speed == 0:
         return
     to_centre = math.hypot(centre_x, centre_y) / max(in_view, 1)
-    willingness = follow_willingness(to_centre, member.critical, eyes.range)
+    willingness = follow_willingness(to_centre, member.critical, view_cone.range)
     if willingness > 0:
         east, north = centre_x / (in_view * to_centre), centre_y / (in_view * to_centre)
         # Those who wait hurry only to catch up. Else two who walk abreast would each speed the other on.
-        behind = max(east * body.goal_x + north * body.goal_y, 0.0) * (lead == 0) if rules.wait else 1.0
+        behind = max(east * body.desired_dx + north * body.desired_dy, 0.0) * (lead == 0) if rules.wait else 1.0
         turn_to(
             body,
             lines,
-            scene.takes,
-            trade_off(body.goal_x, east, willingness),
-            trade_off(body.goal_y, north, willingness),
+            scene.leads_to,
+            trade_off(body.desired_dx, east, willingness),
+            trade_off(body.desired_dy, north, willingness),
         )
         if member.may_hurry:
             hurry(body, trade_off(1.0, rules.hurry, willingness * behind))
     if rules.wait and lead > 0:
-        body.pace *= slowest / body.speed_level
+        body.desired_speed *= slowest / body.speed_level
         is_far_ahead = lead > member.critical + _FAR_AHEAD + _FILE_SPACING * member.size
         if (
             is_far_ahead
-            and body.stair_pace == 0
-            and not body.astray
+            and body.stair_speed_share == 0
+            and not body.off_route
             and _is_in_nobodys_way(body, scene, lines, parties)
         ):
             stand(body)
@@ -184,11 +190,11 @@ def _heed_members(me: int, scene: Scene, lines: Lines, parties: _Parties, eyes: 
 @kernel
 def _lead_over(body: Record, other: Record) -> float:
     """Metres; 0 over a member who will never come."""
-    if other.seeks_refuge or other.remaining == math.inf:
+    if other.seeks_refuge or other.distance_left == math.inf:
         return 0.0
-    if body.astray and other.surface == body.surface:
-        return float((body.x - other.x) * body.goal_x + (body.y - other.y) * body.goal_y)
-    return float(other.remaining - body.remaining)
+    if body.off_route and other.surface == body.surface:
+        return float((body.x - other.x) * body.desired_dx + (body.y - other.y) * body.desired_dy)
+    return float(other.distance_left - body.distance_left)
 
 
 @kernel
@@ -216,7 +222,7 @@ def _measure(body: Record, member: Record, scene: Scene, parties: _Parties) -> N
             other = scene.bodies[scene.row_of[person]]
             inside, together = inside + 1, together + (other.surface == body.surface)
             speeds += math.hypot(other.vx, other.vy)
-    if body.pace > 0:
+    if body.desired_speed > 0:
         member.speeds, member.times_moving = member.speeds + speeds / inside, member.times_moving + 1
     if together == member.size:
         distances = 1e-9

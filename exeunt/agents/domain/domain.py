@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import LineString
 
-from exeunt.agents.domain.floor_grid import Layout, Way
+from exeunt.agents.domain.floor_grid import FieldKey, FloorGrid
 from exeunt.fields.escape import Field
 from exeunt.fields.fast_marching import March, march
 from exeunt.fields.lines import BIN_SIZE, SEAM, Records, stack_lines
@@ -25,24 +25,24 @@ from exeunt.scenario.people import STAIR_SHARES
 
 Values = NDArray[np.float64]
 
-_PACES = {"ramp": 0.0, "stair": 1.0, "escalator": STAIR_SHARES["escalator"]}
+_STAIR_SPEED_SHARES = {"ramp": 0.0, "stair": 1.0, "escalator": STAIR_SHARES["escalator"]}
 
 
 @dataclass(frozen=True)
 class Surface:
-    layout: Layout
+    floor_grid: FloorGrid
     gates: tuple[int, ...]
-    """The site's number for each of the layout's gates."""
+    """The domain's number for each of the floor grid's gates."""
     corner: Values
-    """Where the layout's frame starts in the plane."""
+    """Where the floor grid's frame starts in the plane."""
 
     @property
     def origin(self) -> Values:
         """The point of its own coordinates that is (0, 0) of the plane."""
-        return self.layout.origin - self.corner
+        return self.floor_grid.origin - self.corner
 
 
-class Site:
+class Domain:
     """Surfaces are the storeys and then the stairs. Gates are exits, doors, counting lines, refuges and then seams.
 
     Each stair has four seam gates: its top on the storey and on the strip, and then its bottom likewise.
@@ -79,7 +79,7 @@ class Site:
         self.hazards = range(len(placed), len(placed) + len(building.hazards))
         self.surfaces = self._lay_out(floors, solver)
         self.origins = np.array([surface.origin for surface in self.surfaces])
-        lines = stack_lines([(each.layout.lines, each.gates) for each in self.surfaces])
+        lines = stack_lines([(each.floor_grid.lines, each.gates) for each in self.surfaces])
         lines.segments["is_exit"] &= lines.segments["gate"] < len(exits)
         self._seams = self._seam_table(floors)
         by_surface = np.argsort(self._seams["surface"], kind="stable")
@@ -91,8 +91,8 @@ class Site:
 
     @cached_property
     def openness(self) -> NDArray[np.float32]:
-        """Each layout's, by the bins of the plane."""
-        grids = [surface.layout.openness for surface in self.surfaces]
+        """Each floor grid's, by the bins of the plane."""
+        grids = [surface.floor_grid.openness for surface in self.surfaces]
         return np.concatenate(
             [np.pad(grid, ((0, 0), (0, self.lines.columns - grid.shape[1]))) for grid in grids]
         ).ravel()
@@ -115,11 +115,11 @@ class Site:
         """The gate by which someone leaves the strip that they enter by this one."""
         return self.seams.start + ((seam - self.seams.start) ^ 3)
 
-    def way(self, surface: int, targets: Iterable[int], radius: float, shut: frozenset[int]) -> Way:
-        """In the layout's own numbers, so that storeys which are alike share its field."""
+    def field_key(self, surface: int, targets: Iterable[int], radius: float, shut: frozenset[int]) -> FieldKey:
+        """In the floor grid's own numbers, so that storeys which are alike share its field."""
         gates, targets = self.surfaces[surface].gates, set(targets)
-        x, y = self.surfaces[surface].layout.origin.tolist()
-        return Way(
+        x, y = self.surfaces[surface].floor_grid.origin.tolist()
+        return FieldKey(
             frozenset(own for own, gate in enumerate(gates) if gate in targets),
             radius,
             frozenset(own for own, gate in enumerate(gates) if gate in shut and gate not in self.seams),
@@ -131,16 +131,16 @@ class Site:
             ),
         )
 
-    def field(self, way: Way) -> Field:
-        return self._placed(self.surfaces[way.surface].layout.field(way._replace(surface=0)), way)
+    def field(self, field_key: FieldKey) -> Field:
+        return self._placed(self.surfaces[field_key.surface].floor_grid.field(field_key._replace(surface=0)), field_key)
 
-    def solve(self, way: Way, slowness: Grid) -> Field:
-        return self._placed(self.surfaces[way.surface].layout.solve(way, slowness), way)
+    def solve(self, field_key: FieldKey, slowness: Grid) -> Field:
+        return self._placed(self.surfaces[field_key.surface].floor_grid.solve(field_key, slowness), field_key)
 
-    def distances(self, way: Way, x: Values, y: Values) -> Values:
+    def distances(self, field_key: FieldKey, x: Values, y: Values) -> Values:
         """Metres to go from each of these points."""
         found = np.empty(len(x))
-        distances_to_go(pack([self.field(way)], self.cell), 0, np.array(x), np.array(y), found)
+        distances_to_go(pack([self.field(field_key)], self.cell), 0, np.array(x), np.array(y), found)
         return found
 
     def line_of(self, gate: int) -> Values:
@@ -158,18 +158,18 @@ class Site:
         points = complex(seam["x"], seam["y"]) + along * (np.linspace(margin, 1 - margin, 7) + 1j * radius / abs(along))
         return np.array([points.real, points.imag])
 
-    def _placed(self, field: Field, way: Way) -> Field:
-        x, y = self.surfaces[way.surface].corner
+    def _placed(self, field: Field, field_key: FieldKey) -> Field:
+        x, y = self.surfaces[field_key.surface].corner
         return field._replace(x=field.x + x, y=field.y + y)
 
     def _lay_out(self, floors: Sequence[shapely.Geometry], solver: March) -> list[Surface]:
-        surfaces, layouts, rows = [], {}, 0
+        surfaces, floor_grids, rows = [], {}, 0
         for number, floor in enumerate(floors):
             own = np.flatnonzero(self.surface_of == number).tolist()
             kinds = [[gate for gate in own if gate in kind] for kind in (self.exits, self.seams, self.doors)]
             gates = [gate for kind in kinds for gate in kind]
             gates += [gate for gate in own if gate not in gates]
-            # Without names and times, so that storeys which are alike share one layout.
+            # Without names and times, so that storeys which are alike share one floor grid.
             own_doors = enumerate(self.gates[gate] for gate in gates)
             doors = [Door(str(n), door.line, door.obstructed, one_way=door.one_way) for n, door in own_doors]
             exits, seams, inner = np.cumsum([len(kind) for kind in kinds]).tolist()
@@ -178,10 +178,10 @@ class Site:
                 tuple(doors[inner:]),
                 seams - exits,
             )
-            if key not in layouts:
-                layouts[key] = Layout(*key, self.cell, solver)
-            surfaces.append(Surface(layouts[key], tuple(gates), np.array([0, rows * BIN_SIZE])))
-            rows += layouts[key].lines.rows
+            if key not in floor_grids:
+                floor_grids[key] = FloorGrid(*key, self.cell, solver)
+            surfaces.append(Surface(floor_grids[key], tuple(gates), np.array([0, rows * BIN_SIZE])))
+            rows += floor_grids[key].lines.rows
         return surfaces
 
     def _seam_table(self, floors: Sequence[shapely.Geometry]) -> Records:
@@ -194,5 +194,5 @@ class Site:
             (row["x"], row["y"]), (row["dx"], row["dy"]) = start, end - start
             row["inverse_square"], row["gate"], row["surface"] = 1 / ((end - start) ** 2).sum(), gate, surface
             is_strip = surface >= len(self.building.storeys)
-            row["stair_pace"] = _PACES[self.building.stairs[self.stair_at(gate)].kind] * is_strip
+            row["stair_speed_share"] = _STAIR_SPEED_SHARES[self.building.stairs[self.stair_at(gate)].kind] * is_strip
         return table

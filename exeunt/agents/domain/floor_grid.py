@@ -27,7 +27,7 @@ from exeunt.fields.lines import (
     local_origin,
 )
 from exeunt.fields.raster import FAR, Grid, check_size, narrow_gaps, rasterise
-from exeunt.fields.sampling import pack, way_out
+from exeunt.fields.sampling import pack, sample_field
 from exeunt.fields.sight import hide_behind_walls
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.room_graph import room_graph
@@ -40,7 +40,7 @@ Zone = tuple[float, float, float]
 """The place of a hazard in the local frame, and the radius of its danger."""
 
 
-class Way(NamedTuple):
+class FieldKey(NamedTuple):
     """What an escape field is for."""
 
     targets: frozenset[int]
@@ -54,7 +54,7 @@ class Way(NamedTuple):
     shunned: frozenset[Zone] = frozenset()
 
 
-class Layout:
+class FloorGrid:
     """In its local frame. Its gates are the storey's exits, the last `seams` of them stairs; doors; and other lines."""
 
     def __init__(self, storey: Storey, other_lines: Sequence[Door], seams: int, cell: float, solver: March) -> None:
@@ -64,7 +64,7 @@ class Layout:
         self.lines = index_lines(storey, (*storey.exits, *storey.doors, *other_lines), seams)
         self.raster = rasterise(self.lines, cell)
         self._gaps: dict[float, Records] = {}
-        self._fields: OrderedDict[Way, Field] = OrderedDict()
+        self._fields: OrderedDict[FieldKey, Field] = OrderedDict()
         self._rooms: dict[float, nx.MultiDiGraph] = {}
 
     def rooms(self, radius: float) -> nx.MultiDiGraph:
@@ -75,35 +75,35 @@ class Layout:
                 graph.nodes[room]["core"] = translate(graph.nodes[room]["core"], *-self.origin)
         return self._rooms[radius]
 
-    def field(self, way: Way) -> Field:
-        if way not in self._fields:
-            self._fields[way] = self.solve(way)
+    def field(self, field_key: FieldKey) -> Field:
+        if field_key not in self._fields:
+            self._fields[field_key] = self.solve(field_key)
             while len(self._fields) > 1 and sum(f.values.nbytes for f in self._fields.values()) > _MOST_CACHED_BYTES:
                 self._fields.popitem(last=False)
-        self._fields.move_to_end(way)
-        return self._fields[way]
+        self._fields.move_to_end(field_key)
+        return self._fields[field_key]
 
-    def solve(self, way: Way, slowness: Grid | None = None) -> Field:
+    def solve(self, field_key: FieldKey, slowness: Grid | None = None) -> Field:
         segments = self.lines.segments
-        is_target = np.isin(segments["gate"], list(way.targets))
-        is_barrier = np.isin(segments["gate"], list(way.shut)) | (segments["on_edge"] & ~is_target)
-        if way.radius not in self._gaps:
-            self._gaps[way.radius] = narrow_gaps(segments, way.radius, self.raster.cell)
-        window = way.window or self._window_round(segments[is_target])
+        is_target = np.isin(segments["gate"], list(field_key.targets))
+        is_barrier = np.isin(segments["gate"], list(field_key.shut)) | (segments["on_edge"] & ~is_target)
+        if field_key.radius not in self._gaps:
+            self._gaps[field_key.radius] = narrow_gaps(segments, field_key.radius, self.raster.cell)
+        window = field_key.window or self._window_round(segments[is_target])
         # Fast marching knows no one-way doors, so shut those that it passes backwards until none is.
         while True:
-            barriers = np.concatenate([segments[is_barrier], self._gaps[way.radius]], dtype=SEGMENT)
+            barriers = np.concatenate([segments[is_barrier], self._gaps[field_key.radius]], dtype=SEGMENT)
             targets = segments[is_target & ~is_barrier]
             field = escape_field(
                 self.raster,
                 targets,
                 barriers,
                 self._solver if slowness is None else march,  # A crowd never stands the same way twice.
-                radius=way.radius,
+                radius=field_key.radius,
                 window=window,
-                region=way.region,
+                region=field_key.region,
                 slowness=slowness,
-                dread=self._dread(way.shunned) if way.shunned else None,
+                dread=self._dread(field_key.shunned) if field_key.shunned else None,
             )
             one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
             backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]
@@ -152,7 +152,7 @@ class Layout:
         fields = pack([field], self.raster.cell)
         for share in np.linspace(0, 1, 11):
             x, y = segment["x"] + share * segment["dx"], segment["y"] + share * segment["dy"]
-            _, east, north = way_out(fields, 0, x, y)
+            _, east, north = sample_field(fields, 0, x, y)
             if (segment["dx"] * north - segment["dy"] * east) * segment["only_to"] < -1e-3:
                 return True
         return False

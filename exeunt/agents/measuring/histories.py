@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.fields.lines import BIN_SIZE, Records
 from exeunt.measures import MapSeries, Table, table_of
 
@@ -15,7 +15,7 @@ _MOST_ROWS = 2_000_000
 
 
 @dataclass
-class History:
+class PersonHistory:
     """Collects a row for each person and time. A run that is too long for all keeps every second time, and so on."""
 
     _parts: list[Table] = field(default_factory=list)
@@ -37,17 +37,17 @@ class History:
 
 
 @dataclass
-class MapFilm:
-    """Collects grids over the bins of a site's plane. A long run keeps only some, and the peak of all."""
+class MapHistory:
+    """Collects grids over the bins of a domain's plane. A long run keeps only some, and the peak of all."""
 
-    site: Site
+    domain: Domain
     _frames: dict[float, NDArray[np.float32]] = field(default_factory=dict)
     _peak: NDArray[np.float32] | None = None
     _count: int = 0
     _every: int = 1
 
     def add(self, time: float, grid: ArrayLike) -> None:
-        frame = np.asarray(grid, np.float32).reshape(self.site.lines.rows, self.site.lines.columns)
+        frame = np.asarray(grid, np.float32).reshape(self.domain.lines.rows, self.domain.lines.columns)
         self._peak = frame if self._peak is None else np.fmax(self._peak, frame)
         if self._count % self._every == 0:
             self._frames[time] = frame
@@ -57,22 +57,22 @@ class MapFilm:
 
     def add_means(self, time: float, bodies: Records, values: ArrayLike) -> None:
         """The mean of these bodies' values in each bin."""
-        cells, size = self.cells_of(bodies), self.site.lines.rows * self.site.lines.columns
+        cells, size = self.cells_of(bodies), self.domain.lines.rows * self.domain.lines.columns
         with np.errstate(invalid="ignore"):
             self.add(time, np.bincount(cells, values, size) / np.bincount(cells, minlength=size))
 
     def cells_of(self, bodies: Records) -> NDArray[np.intp]:
         rows, columns = ((bodies[axis] / BIN_SIZE).astype(np.intp) for axis in "yx")
-        return np.asarray(rows * self.site.lines.columns + columns)
+        return np.asarray(rows * self.domain.lines.columns + columns)
 
     def maps(self) -> tuple[MapSeries, ...]:
         """One for each storey."""
         if self._peak is None:
             return ()
         maps, frames = [], np.array(list(self._frames.values()))
-        for surface in self.site.surfaces[: len(self.site.building.storeys)]:
-            row, lines = round(surface.corner[1] / BIN_SIZE), surface.layout.lines
+        for surface in self.domain.surfaces[: len(self.domain.building.storeys)]:
+            row, lines = round(surface.corner[1] / BIN_SIZE), surface.floor_grid.lines
             own = ..., slice(row, row + lines.rows), slice(lines.columns)
-            x, y = surface.layout.origin.tolist()
+            x, y = surface.floor_grid.origin.tolist()
             maps.append(MapSeries((x, y), BIN_SIZE, np.array(list(self._frames)), frames[own], self._peak[own]))
         return tuple(maps)

@@ -7,7 +7,7 @@ all always has a claim that is heeded, so some part of any jam comes free, and n
 import math
 
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.speed_limits import YIELD_SPEED
 from exeunt.agents.state.step_context import Clock
 from exeunt.compiling import kernel, unsigned
@@ -17,7 +17,7 @@ STUCK = 3.0
 """Seconds without progress after which someone may claim room."""
 _ROOM = 0.12
 """The gap that a claim asks for, in metres. It is half as much for those who only pass one on."""
-_MOST_RELAYS = 12
+_MOST_CLAIM_HOPS = 12
 """A claim that has gone round so many people lapses, as one must whose owner has moved on."""
 _DECISIONS_PER_WHIM = 10
 
@@ -36,27 +36,27 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
 
     `spacing` is the gap that bodies keep in any case.
     """
-    claim, relays, is_first = 0.0 + body.rank, 0, True
+    claim, claim_hops, is_first = 0.0 + body.rank, 0, True
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
         is_first &= other.rank > body.rank or gap > 2 * _ROOM
-        if _presses(other, gap) and (other.claim, other.relays + 1) < (claim, relays):
-            claim, relays = other.claim, other.relays + 1
-    if relays == 0:
-        if is_first and body.stalled > STUCK:
-            body.next_claim, body.next_relays = claim, 0
+        if _presses(other, gap) and (other.claim, other.claim_hops + 1) < (claim, claim_hops):
+            claim, claim_hops = other.claim, other.claim_hops + 1
+    if claim_hops == 0:
+        if is_first and body.stalled_time > STUCK:
+            body.next_claim, body.next_claim_hops = claim, 0
         return False
-    body.next_claim, body.next_relays = claim, relays
+    body.next_claim, body.next_claim_hops = claim, claim_hops
     back_x = back_y = 0.0
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
-        if _presses(other, gap) and other.claim == claim and other.relays < relays:
+        if _presses(other, gap) and other.claim == claim and other.claim_hops < claim_hops:
             back_x -= seen.dx[index] / seen.distance[index]
             back_y -= seen.dy[index] / seen.distance[index]
     # Straight back may be a wall, so try one side and then the other.
-    whim = 2 * chance(clock.seed, body.id, clock.decision // _DECISIONS_PER_WHIM, 2) - 1
+    whim = 2 * random_uniform(clock.seed, body.id, clock.decision // _DECISIONS_PER_WHIM, 2) - 1
     angle = math.atan2(back_y, back_x) + whim
     body.yield_x, body.yield_y = YIELD_SPEED * math.cos(angle), YIELD_SPEED * math.sin(angle)
     return bool(back_x * body.heading_x + back_y * body.heading_y < 0.5 * math.hypot(back_x, back_y))
@@ -64,4 +64,4 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
 
 @kernel
 def _presses(other: Record, gap: float) -> bool:
-    return bool(other.relays < _MOST_RELAYS and gap < (_ROOM if other.relays == 0 else _ROOM / 2))
+    return bool(other.claim_hops < _MOST_CLAIM_HOPS and gap < (_ROOM if other.claim_hops == 0 else _ROOM / 2))

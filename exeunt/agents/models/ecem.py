@@ -12,11 +12,18 @@ from numpy.typing import NDArray
 from exeunt.agents.measuring.entropy import CLASSES, entropy_of, velocity_class
 from exeunt.agents.models.model import Model
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.perception.vision import Eyes, eyes_with, free_of_walls, is_in_field, is_in_sight, people_in_field
-from exeunt.agents.state.barriers import Takes, aims_at
+from exeunt.agents.perception.vision import (
+    ViewCone,
+    free_of_walls,
+    is_in_field,
+    is_in_sight,
+    people_in_field,
+    view_cone_of,
+)
+from exeunt.agents.state.barriers import LeadsTo, aims_at
 from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, Crowd
-from exeunt.agents.state.random_numbers import chance
-from exeunt.agents.state.step_context import Clock, Moment, Scene
+from exeunt.agents.state.random_numbers import random_uniform
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.agents.stepping.movement import advance
 from exeunt.agents.stepping.stair_seams import follow_bodies
 from exeunt.compiling import kernel
@@ -59,23 +66,23 @@ class EcemModel(Model):
     def __init__(self, table: Ecem) -> None:
         weights = table.exit_weight, table.avoidance_weight, table.cohesion_weight
         self._rules = EcemRules(*map(float, (table.ease, *weights, -1 if table.smoothing is None else table.smoothing)))
-        self._eyes = eyes_with(table.range, table.field_of_view)
+        self._view_cone = view_cone_of(table.range, table.field_of_view)
 
-    def decide(self, moment: Moment) -> None:
-        crowd, scene, lines, clock, _, _ = moment
+    def decide(self, context: StepContext) -> None:
+        crowd, scene, lines, clock, _, _ = context
         bodies, decisions = crowd.bodies, round(_TICK / clock.interval)
         if clock.decision % decisions:
             return
         places, seconds = np.zeros(len(bodies), _PLACE), decisions * clock.interval
         places["x"], places["y"] = bodies["x"], bodies["y"]
         order = np.random.default_rng([clock.seed, clock.decision]).permutation(len(bodies))
-        furthest = float((bodies["radius"] + bodies["pace"] * seconds).max(initial=0))
+        furthest = float((bodies["radius"] + bodies["desired_speed"] * seconds).max(initial=0))
         space, classes = np.empty((4, len(bodies) + 1), np.float32), np.zeros(CLASSES, np.int64)
         turn = _Turn(places, Seen(space[0].view(np.int32), *space[1:]), classes, seconds, furthest)
-        _take_turns(order, scene, lines, turn, self._eyes, self._rules, clock)
+        _take_turns(order, scene, lines, turn, self._view_cone, self._rules, clock)
 
-    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
-        _glide(moment.crowd, ghosts, moment.lines, moment.scene.takes, moment.clock, steps)
+    def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
+        _glide(context.crowd, ghosts, context.lines, context.scene.leads_to, context.clock, steps)
 
 
 @kernel
@@ -92,54 +99,64 @@ def smoothed(heading: float, wanted: float, entropy: float, rules: EcemRules) ->
 
 
 @kernel
-def _glide(crowd: Crowd, ghosts: NDArray[np.int32], lines: Lines, takes: Takes, clock: Clock, steps: int) -> None:
+def _glide(crowd: Crowd, ghosts: NDArray[np.int32], lines: Lines, leads_to: LeadsTo, clock: Clock, steps: int) -> None:
     for step in range(steps):
         for me in range(len(crowd.bodies)):
             if crowd.bodies[me].state < GONE:
-                advance(me, crowd, lines, takes, clock, clock.now + step * clock.dt, 0.0)
+                advance(me, crowd, lines, leads_to, clock, clock.now + step * clock.dt, 0.0)
     follow_bodies(crowd, ghosts, lines)
 
 
 @kernel
 def _take_turns(
-    order: NDArray[np.int64], scene: Scene, lines: Lines, turn: _Turn, eyes: Eyes, rules: EcemRules, clock: Clock
+    order: NDArray[np.int64],
+    scene: Scene,
+    lines: Lines,
+    turn: _Turn,
+    view_cone: ViewCone,
+    rules: EcemRules,
+    clock: Clock,
 ) -> None:
     for me in order:
         body = scene.bodies[me]
         if body.state != INSIDE:
             continue
-        if body.pace == 0:
+        if body.desired_speed == 0:
             body.vx = body.vy = 0.0
             continue
         if body.heading_x == 0 and body.heading_y == 0:
-            angle = 2 * math.pi * chance(clock.seed, body.id, 0, 3)
+            angle = 2 * math.pi * random_uniform(clock.seed, body.id, 0, 3)
             body.heading_x, body.heading_y = math.cos(angle), math.sin(angle)
-        around = Eyes(max(eyes.range, turn.furthest) + turn.furthest, -2.0)
+        around = ViewCone(max(view_cone.range, turn.furthest) + turn.furthest, -2.0)
         count = people_in_field(me, scene, lines, around, 1.0, 0.0, turn.seen)
-        vx, vy = _wanted_velocity(body, scene, lines, turn, count, eyes, rules)
-        speed = min(math.hypot(vx, vy), body.pace)
+        vx, vy = _wanted_velocity(body, scene, lines, turn, count, view_cone, rules)
+        speed = min(math.hypot(vx, vy), body.desired_speed)
         if speed > 0:
             body.heading_x, body.heading_y = vx / math.hypot(vx, vy), vy / math.hypot(vx, vy)
-        speed = _corrected_speed(body, scene, lines, turn, count, speed, eyes, clock)
-        body.vx, body.vy, body.hindrance = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.pace
+        speed = _corrected_speed(body, scene, lines, turn, count, speed, view_cone, clock)
+        body.vx, body.vy, body.slowdown = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.desired_speed
         place = turn.places[me]
         place.x, place.y = body.x + body.vx * turn.seconds, body.y + body.vy * turn.seconds
-        place.is_out = _leaves(body, lines, scene.takes, place.x - body.x, place.y - body.y)
+        place.is_out = _leaves(body, lines, scene.leads_to, place.x - body.x, place.y - body.y)
 
 
 @kernel
-def _leaves(body: Record, lines: Lines, takes: Takes, dx: float, dy: float) -> bool:
+def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float) -> bool:
     cell = bin_of(lines, body.x + dx / 2, body.y + dy / 2)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         segment = lines.segments[lines.members[member]]
-        if segment.is_exit and aims_at(segment, body, takes) and crossing_share(segment, body.x, body.y, dx, dy) >= 0:
+        if (
+            segment.is_exit
+            and aims_at(segment, body, leads_to)
+            and crossing_share(segment, body.x, body.y, dx, dy) >= 0
+        ):
             return True
     return False
 
 
 @kernel
 def _wanted_velocity(
-    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, eyes: Eyes, rules: EcemRules
+    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, view_cone: ViewCone, rules: EcemRules
 ) -> tuple[float, float]:
     east, north = body.heading_x, body.heading_y
     for index in range(CLASSES):
@@ -149,56 +166,56 @@ def _wanted_velocity(
         other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
         dx, dy = place.x - body.x, place.y - body.y
         distance = math.sqrt(dx * dx + dy * dy)
-        if place.is_out or not is_in_field(eyes, east, north, dx, dy, distance):
+        if place.is_out or not is_in_field(view_cone, east, north, dx, dy, distance):
             continue
         if is_in_sight(body, other, scene, lines, turn.seen.distance[index]):
             turn.classes[velocity_class(other)] += 1
             in_view, crowd_x, crowd_y = in_view + 1, crowd_x + dx, crowd_y + dy
             if distance < nearest:
                 nearest, away_x, away_y = distance, -dx, -dy
-    if body.astray:
-        vx, vy = body.pace * body.goal_x, body.pace * body.goal_y
+    if body.off_route:
+        vx, vy = body.desired_speed * body.desired_dx, body.desired_speed * body.desired_dy
     else:
         to_wall, wall_x, wall_y = nearest_wall(lines, body.x, body.y, east, north)
         if to_wall + _HALF_CELL < rules.ease:
             deeper = 1 + _HALF_CELL / to_wall
             away_x, away_y = away_x - deeper * wall_x, away_y - deeper * wall_y
-        cohesion = (body.remaining > rules.ease) / max(in_view, 1)
-        exit_x, exit_y = _towards_exit(body, eyes)
+        cohesion = (body.distance_left > rules.ease) / max(in_view, 1)
+        exit_x, exit_y = _towards_exit(body, view_cone)
         vx, vy = (
             increment(exit_x, away_x, cohesion * crowd_x, rules),
             increment(exit_y, away_y, cohesion * crowd_y, rules),
         )
-    cut, entropy = min(body.pace / (math.hypot(vx, vy) + 1e-12), 1.0), entropy_of(turn.classes)
+    cut, entropy = min(body.desired_speed / (math.hypot(vx, vy) + 1e-12), 1.0), entropy_of(turn.classes)
     return smoothed(east, cut * vx, entropy, rules), smoothed(north, cut * vy, entropy, rules)
 
 
 @kernel
-def _towards_exit(body: Record, eyes: Eyes) -> tuple[float, float]:
+def _towards_exit(body: Record, view_cone: ViewCone) -> tuple[float, float]:
     """To the exit if it is near, and else to the point in view that is nearest to it (Eq. 1)."""
-    east, north = 0.0 + body.goal_x, 0.0 + body.goal_y
-    if body.remaining > eyes.range and east * body.heading_x + north * body.heading_y < eyes.least_cosine:
-        cos = eyes.least_cosine
+    east, north = 0.0 + body.desired_dx, 0.0 + body.desired_dy
+    if body.distance_left > view_cone.range and east * body.heading_x + north * body.heading_y < view_cone.least_cosine:
+        cos = view_cone.least_cosine
         sin = math.copysign(math.sqrt(1 - cos * cos), body.heading_x * north - body.heading_y * east)
         east, north = cos * body.heading_x - sin * body.heading_y, cos * body.heading_y + sin * body.heading_x
-    metres = min(body.remaining + _HALF_CELL, eyes.range)
+    metres = min(body.distance_left + _HALF_CELL, view_cone.range)
     return metres * east, metres * north
 
 
 @kernel
 def _corrected_speed(
-    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, speed: float, eyes: Eyes, clock: Clock
+    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, speed: float, view_cone: ViewCone, clock: Clock
 ) -> float:
     """Try this speed, then half of it, then a turn towards the emptiest cell in view; or else stand."""
-    if body.stalled > _IN_A_RUT:
-        _head_off_goal(body, 2 * chance(clock.seed, body.id, clock.decision, 3) - 1)
-        speed = 0.0 + body.pace
+    if body.stalled_time > _IN_A_RUT:
+        _head_off_goal(body, 2 * random_uniform(clock.seed, body.id, clock.decision, 3) - 1)
+        speed = 0.0 + body.desired_speed
     if _walkable(body, scene, lines, speed * turn.seconds) < 0.5 * speed * turn.seconds:
         # Strides of a metre would seldom hit a door, so whoever would walk into a wall keeps to their route.
-        speed = _skirt_walls(body, scene, lines, body.pace * turn.seconds) / turn.seconds
+        speed = _skirt_walls(body, scene, lines, body.desired_speed * turn.seconds) / turn.seconds
     for attempt in range(3):
         if attempt == 2:
-            _face_emptiest_cell(body, scene, lines, eyes, clock)
+            _face_emptiest_cell(body, scene, lines, view_cone, clock)
         stride = speed * turn.seconds * (0.5 if attempt == 1 else 1.0)
         if _walkable(body, scene, lines, stride) > stride - 1e-6 and _has_room(body, scene, turn, count, stride):
             return stride / turn.seconds
@@ -221,12 +238,15 @@ def _skirt_walls(body: Record, scene: Scene, lines: Lines, stride: float) -> flo
 @kernel
 def _head_off_goal(body: Record, angle: float) -> None:
     cos, sin = math.cos(angle), math.sin(angle)
-    body.heading_x, body.heading_y = cos * body.goal_x - sin * body.goal_y, cos * body.goal_y + sin * body.goal_x
+    body.heading_x, body.heading_y = (
+        cos * body.desired_dx - sin * body.desired_dy,
+        cos * body.desired_dy + sin * body.desired_dx,
+    )
 
 
 @kernel
 def _walkable(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
-    return free_of_walls(body, lines, scene.takes, body.heading_x, body.heading_y, body.clearance, stride)
+    return free_of_walls(body, lines, scene.leads_to, body.heading_x, body.heading_y, body.clearance, stride)
 
 
 @kernel
@@ -243,15 +263,17 @@ def _has_room(body: Record, scene: Scene, turn: _Turn, count: int, stride: float
 
 
 @kernel
-def _face_emptiest_cell(body: Record, scene: Scene, lines: Lines, eyes: Eyes, clock: Clock) -> None:
-    east, north, least, cells = body.heading_x, body.heading_y, math.inf, int(eyes.range / BIN_SIZE)
+def _face_emptiest_cell(body: Record, scene: Scene, lines: Lines, view_cone: ViewCone, clock: Clock) -> None:
+    east, north, least, cells = body.heading_x, body.heading_y, math.inf, int(view_cone.range / BIN_SIZE)
     own_row, own_column = int(body.y / BIN_SIZE), int(body.x / BIN_SIZE)
     for row in range(max(own_row - cells, 0), min(own_row + cells + 1, lines.rows)):
         for column in range(max(own_column - cells, 0), min(own_column + cells + 1, lines.columns)):
             cell = row * lines.columns + column
             dx, dy = (column + 0.5) * BIN_SIZE - body.x, (row + 0.5) * BIN_SIZE - body.y
             distance = math.hypot(dx, dy) + 1e-12
-            people = scene.bins[cell + 1] - scene.bins[cell] + chance(clock.seed + cell, body.id, clock.decision, 4)
-            is_better = people < least and is_in_field(eyes, east, north, dx, dy, distance)
+            people = (
+                scene.bins[cell + 1] - scene.bins[cell] + random_uniform(clock.seed + cell, body.id, clock.decision, 4)
+            )
+            is_better = people < least and is_in_field(view_cone, east, north, dx, dy, distance)
             if is_better and not hits_wall(lines, body.x, body.y, dx, dy, distance):
                 least, body.heading_x, body.heading_y = people, dx / distance, dy / distance

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.state.step_context import Moment
+from exeunt.agents.state.step_context import StepContext
 from exeunt.measures import Measure
 
 
@@ -13,11 +13,11 @@ class Model(ABC):
     """One is made for each run."""
 
     @abstractmethod
-    def decide(self, moment: Moment) -> None:
-        """Set each body's `heading` from its `goal` and `pace`. Bodies keep their rows until the next decision."""
+    def decide(self, context: StepContext) -> None:
+        """Set each body's `heading` from its `goal` and `desired_speed`. Bodies keep their rows until the next decision."""
 
     @abstractmethod
-    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
+    def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
         """Take so many time steps. Each ends with `moving.advance`, and then `seams.follow_bodies` for the ghosts."""
 
     def measures(self) -> dict[str, Measure]:

@@ -7,7 +7,7 @@ from exeunt.agents.models.forces.heuristic import HeuristicModel
 from exeunt.agents.models.forces.social_force import SocialForceModel
 from exeunt.agents.models.model import Model
 from exeunt.agents.models.speed.speed_model import SpeedModel
-from exeunt.agents.perception.vision import eyes_with
+from exeunt.agents.perception.vision import view_cone_of
 from exeunt.scenario.models import Ecem, Heuristic, SocialForce
 from exeunt.scenario.settings import Scenario
 
@@ -20,7 +20,7 @@ def model_for(scenario: Scenario, calibration: Calibration, people: int) -> Mode
             return SocialForceModel(force_rules(scenario.social_force or SocialForce()), people)
         case "heuristic":
             table = scenario.heuristic or Heuristic()
-            return HeuristicModel(force_rules(table), eyes_with(table.range, table.field_of_view), people)
+            return HeuristicModel(force_rules(table), view_cone_of(table.range, table.field_of_view), people)
         case "ecem":
             return EcemModel(scenario.ecem or Ecem())
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.state.barriers import Takes
+from exeunt.agents.state.barriers import LeadsTo
 from exeunt.agents.state.bins import Bins
 from exeunt.agents.state.crowd import GHOST, GONE, INSIDE
 from exeunt.agents.stepping.stair_seams import sees_ghost
@@ -29,7 +29,7 @@ class Seen(NamedTuple):
 
 @kernel
 def look_around(
-    me: int, bodies: Records, bins: Bins, lines: Lines, takes: Takes, reach: float, sight: float, seen: Seen
+    me: int, bodies: Records, bins: Bins, lines: Lines, leads_to: LeadsTo, reach: float, sight: float, seen: Seen
 ) -> int:
     """Note everyone within `reach`, and everyone ahead within `sight`. Return their number."""
     body = bodies[me]
@@ -44,7 +44,7 @@ def look_around(
             if neighbour.state == GHOST:
                 visible = sees_ghost(body, neighbour, lines, distance)
             else:
-                visible = _share_a_floor(body, neighbour, takes) and not hits_wall(lines, x, y, dx, dy, distance)
+                visible = _share_a_floor(body, neighbour, leads_to) and not hits_wall(lines, x, y, dx, dy, distance)
             if not visible:
                 continue
         slot = unsigned(kept)
@@ -58,9 +58,9 @@ def _gather(
     body: Record, bodies: Records, bins: Bins, lines: Lines, reach: float, sight: float, who: NDArray[np.int32]
 ) -> int:
     """List those who are near enough, walls or no walls, and return their number."""
-    x, y, goal_x, goal_y = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
-    west, east = _extent(goal_x, goal_y, reach, sight)
-    south, north = _extent(goal_y, goal_x, reach, sight)
+    x, y, desired_dx, desired_dy = body.x, body.y, 0.0 + body.desired_dx, 0.0 + body.desired_dy
+    west, east = _extent(desired_dx, desired_dy, reach, sight)
+    south, north = _extent(desired_dy, desired_dx, reach, sight)
     count = 0
     for row in range(max(int((y - south) / BIN_SIZE), 0), min(int((y + north) / BIN_SIZE) + 1, lines.rows)):
         rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
@@ -72,7 +72,7 @@ def _gather(
             square = dx * dx + dy * dy
             who[unsigned(count)] = other
             # Counted without a branch, which the processor would guess wrong half the time.
-            count += ((square < sight * sight) & (dx * goal_x + dy * goal_y > 0)) | (square < reach * reach)
+            count += ((square < sight * sight) & (dx * desired_dx + dy * desired_dy > 0)) | (square < reach * reach)
     return count
 
 
@@ -84,10 +84,10 @@ def _extent(along: float, across: float, reach: float, sight: float) -> tuple[fl
 
 
 @kernel
-def _share_a_floor(body: Record, other: Record, takes: Takes) -> bool:
+def _share_a_floor(body: Record, other: Record, leads_to: LeadsTo) -> bool:
     """Someone beyond an exit is outside, and has to do only with the stream that leaves by it."""
     if body.state == INSIDE and other.state == INSIDE:
         return True
-    if other.state == GONE or body.goal_x * other.goal_x + body.goal_y * other.goal_y < -0.5:
+    if other.state == GONE or body.desired_dx * other.desired_dx + body.desired_dy * other.desired_dy < -0.5:
         return False
-    return bool(takes[other.way, body.exit] if other.state == INSIDE else takes[body.way, other.exit])
+    return bool(leads_to[other.field_id, body.exit] if other.state == INSIDE else leads_to[body.field_id, other.exit])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.state.barriers import Takes, blocks
+from exeunt.agents.state.barriers import LeadsTo, blocks
 from exeunt.agents.state.crowd import GHOST, INSIDE
 from exeunt.agents.state.step_context import Scene
 from exeunt.agents.stepping.stair_seams import sees_ghost
@@ -27,15 +27,15 @@ _STRIDE = 2.0
 _PER_METRE, _FURTHEST = single(1e5), np.int32(2**30)
 
 
-class Eyes(NamedTuple):
+class ViewCone(NamedTuple):
     range: float
     least_cosine: float
     """Of the angle between the line of sight and anything in view."""
 
 
-def eyes_with(metres: float, degrees: float = 360.0) -> Eyes:
+def view_cone_of(metres: float, degrees: float = 360.0) -> ViewCone:
     """`degrees` is the whole field of view."""
-    return Eyes(float(metres), math.cos(math.radians(degrees / 2)) - 1e-6)
+    return ViewCone(float(metres), math.cos(math.radians(degrees / 2)) - 1e-6)
 
 
 @kernel
@@ -48,14 +48,14 @@ def notes_in(space: Floats) -> Seen:
 def gaze(body: Record) -> tuple[float, float]:
     """The line of sight: where the body last chose to head, or else its goal."""
     if body.heading_x == 0 and body.heading_y == 0:
-        return body.goal_x, body.goal_y
+        return body.desired_dx, body.desired_dy
     return body.heading_x, body.heading_y
 
 
 @kernel
-def is_in_field(eyes: Eyes, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
+def is_in_field(view_cone: ViewCone, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
     """Whether the offset (dx, dy) is in view of someone who looks in this unit direction, if nothing is between."""
-    return bool((distance <= eyes.range) & (dx * east + dy * north >= eyes.least_cosine * distance))
+    return bool((distance <= view_cone.range) & (dx * east + dy * north >= view_cone.least_cosine * distance))
 
 
 @kernel
@@ -71,35 +71,39 @@ def is_in_sight(body: Record, other: Record, scene: Scene, lines: Lines, distanc
 
 
 @kernel
-def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, eyes: Eyes) -> bool:
+def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, view_cone: ViewCone) -> bool:
     east, north = gaze(body)
     dx, dy = other.x - body.x, other.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
-    return is_in_field(eyes, east, north, dx, dy, distance) and is_in_sight(body, other, scene, lines, distance)
+    return is_in_field(view_cone, east, north, dx, dy, distance) and is_in_sight(body, other, scene, lines, distance)
 
 
 @kernel
-def sees_place(body: Record, place: Record, lines: Lines, eyes: Eyes) -> bool:
+def sees_place(body: Record, place: Record, lines: Lines, view_cone: ViewCone) -> bool:
     """`place` is any row with a `surface`, an `x` and a `y`."""
     east, north = gaze(body)
     dx, dy = place.x - body.x, place.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
-    if place.surface != body.surface or not is_in_field(eyes, east, north, dx, dy, distance):
+    if place.surface != body.surface or not is_in_field(view_cone, east, north, dx, dy, distance):
         return False
     return not hits_wall(lines, body.x, body.y, dx, dy, distance)
 
 
 @kernel
-def people_in_field(me: int, scene: Scene, lines: Lines, eyes: Eyes, east: float, north: float, seen: Seen) -> int:
+def people_in_field(
+    me: int, scene: Scene, lines: Lines, view_cone: ViewCone, east: float, north: float, seen: Seen
+) -> int:
     """Note everyone whom body `me` would see in this direction if there were no walls. Return their number."""
     x, y, count = scene.bodies[me].x, scene.bodies[me].y, 0
-    for row in range(max(int((y - eyes.range) / BIN_SIZE), 0), min(int((y + eyes.range) / BIN_SIZE) + 1, lines.rows)):
-        first, last = rows_within(scene, lines, x, y, eyes.range, row)
+    for row in range(
+        max(int((y - view_cone.range) / BIN_SIZE), 0), min(int((y + view_cone.range) / BIN_SIZE) + 1, lines.rows)
+    ):
+        first, last = rows_within(scene, lines, x, y, view_cone.range, row)
         for other in range(first, last):
             dx, dy = single(scene.bodies[other].x - x), single(scene.bodies[other].y - y)
             distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
             seen.who[count], seen.dx[count], seen.dy[count], seen.distance[count] = other, dx, dy, distance
-            count += is_in_field(eyes, east, north, dx, dy, distance) & (other != me)
+            count += is_in_field(view_cone, east, north, dx, dy, distance) & (other != me)
     return count
 
 
@@ -113,10 +117,12 @@ def rows_within(scene: Scene, lines: Lines, x: float, y: float, reach: float, ro
 
 
 @kernel
-def people_in_view(me: int, scene: Scene, lines: Lines, eyes: Eyes, east: float, north: float, seen: Seen) -> int:
+def people_in_view(
+    me: int, scene: Scene, lines: Lines, view_cone: ViewCone, east: float, north: float, seen: Seen
+) -> int:
     """As `people_in_field`, less those behind a wall."""
     kept = 0
-    for index in range(people_in_field(me, scene, lines, eyes, east, north, seen)):
+    for index in range(people_in_field(me, scene, lines, view_cone, east, north, seen)):
         _move_note(seen, index, kept)
         kept += is_in_sight(scene.bodies[me], scene.bodies[seen.who[index]], scene, lines, seen.distance[index])
     return kept
@@ -152,7 +158,7 @@ def covers(dx: float, dy: float, radius: float, east: float, north: float) -> bo
 
 @kernel
 def free_of_walls(
-    body: Record, lines: Lines, takes: Takes, east: float, north: float, radius: float, most: float
+    body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: float, radius: float, most: float
 ) -> float:
     """How far a disc at the body's place can go in this unit direction, up to `most`."""
     if body.state != INSIDE or body.line_distance - body.travelled > most + radius:
@@ -165,7 +171,7 @@ def free_of_walls(
             if lines.nearest[member] > half + radius:
                 break
             segment = lines.segments[lines.members[member]]
-            if blocks(segment, body, takes):
+            if blocks(segment, body, leads_to):
                 run = min(run, run_to_touch(segment, body.x, body.y, east, north, radius))
         looked += _STRIDE
     return run
@@ -176,7 +182,7 @@ def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Float
     """Fill the rest of the working space with what `free_of_people` needs."""
     for index in range(count):
         other = scene.bodies[seen.who[index]]
-        space[4, index], space[5, index] = other.vx / body.pace, other.vy / body.pace
+        space[4, index], space[5, index] = other.vx / body.desired_speed, other.vy / body.desired_speed
         space[6, index], space[7, index] = seen.distance[index] ** 2 - (body.radius + other.radius) ** 2, other.radius
 
 

@@ -21,7 +21,7 @@ _CLEARANCE = 0.005
 _IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
 
 
-class Floors:
+class FloorAreas:
     def __init__(self, building: Building) -> None:
         self.building, self._storeys = building, building.storeys
         self._cores: dict[tuple[Geometry, float], Geometry] = {}

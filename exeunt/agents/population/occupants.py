@@ -1,4 +1,4 @@
-"""From a scenario's groups of people to a roster: how many there are and where they stand."""
+"""From a scenario's groups of people to a table of occupants: how many there are and where they stand."""
 
 import math
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ import numpy as np
 from shapely import Geometry
 
 from exeunt.agents.calibration import Calibration
-from exeunt.agents.population.floor_areas import Areas, Floors
+from exeunt.agents.population.floor_areas import Areas, FloorAreas
 from exeunt.agents.population.placement import Lot, Points, TooCrowdedError, random_points, scatter
-from exeunt.agents.population.traits import Wish, draw_traits, draw_wishes, quotas_of, stream_for
+from exeunt.agents.population.traits import ExitPreference, draw_exit_preferences, draw_traits, quotas_of, stream_for
 from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
@@ -25,23 +25,23 @@ _SPOTS_PER_SOURCE = 1000
 
 
 @dataclass(frozen=True)
-class Roster:
+class Occupants:
     """Everyone in one run, in their storey's coordinates."""
 
     people: Records
-    wishes: list[Wish]
-    """By people's `wish`."""
+    exit_preferences: list[ExitPreference]
+    """By people's `exit_preference`."""
     spots: dict[int, Points]
     """By group, the places at which a source's people can come in."""
     notices: list[Notice]
 
 
-def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) -> Roster:
-    groups, seed, building = scenario.groups(), scenario.run.seed, floors.building
+def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Calibration) -> Occupants:
+    groups, seed, building = scenario.groups(), scenario.run.seed, floor_areas.building
     _check_grids(building, scenario.run.cell_size or USUAL_CELL)
     areas, counts, notices = [], [], []
     for where, group in groups.items():
-        area, area_notices = floors.areas_of(group, where)
+        area, area_notices = floor_areas.areas_of(group, where)
         count, count_notices = _head_count(group, area, where)
         areas.append(area)
         counts.append(count)
@@ -51,7 +51,7 @@ def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) ->
     people = np.zeros(sum(counts), PERSON)
     people["id"], people["group"] = np.arange(len(people)), np.repeat(np.arange(len(counts)), counts)
     people["exit"], people["exit_time"], people["leader"] = NOWHERE, np.nan, people["id"]
-    wishes: dict[Wish, int] = {}
+    exit_preferences: dict[ExitPreference, int] = {}
     spots = {}
     for number, members in enumerate(np.split(people, np.cumsum(counts)[:-1])):
         where, group = list(groups.items())[number]
@@ -59,19 +59,21 @@ def draw_roster(scenario: Scenario, floors: Floors, calibration: Calibration) ->
         members["storey"] = np.repeat(list(areas[number]), quotas_of(sizes / sizes.sum(), len(members)))
         draw_traits(members, group, calibration, seed, number)
         if len(areas[number]) > 1:
-            _move_to_where_they_fit(members, floors, areas[number])
-        _number_wishes(members, group, building, wishes, stream_for("familiar", seed, number), where)
+            _move_to_where_they_fit(members, floor_areas, areas[number])
+        _number_exit_preferences(
+            members, group, building, exit_preferences, stream_for("familiar", seed, number), where
+        )
         if isinstance(group, Source) and len(members):
             spots[number] = _entry_spots(
-                members, group, floors, areas[number], stream_for("entry", seed, number), where
+                members, group, floor_areas, areas[number], stream_for("entry", seed, number), where
             )
     present = people[: sum(counts[: len(scenario.people)])]
     for pattern, time in scenario.alarms.items():
         present["alarm"][np.isin(present["storey"], storeys_named(building.storeys, [pattern], "alarms"))] = time
     random = np.random.default_rng([seed])
     for storey in np.unique(present["storey"]).tolist():
-        _place(present, storey, scenario, floors, areas, random)
-    return Roster(people, list(wishes), spots, notices)
+        _place(present, storey, scenario, floor_areas, areas, random)
+    return Occupants(people, list(exit_preferences), spots, notices)
 
 
 def _check_grids(building: Building, cell: float) -> None:
@@ -87,16 +89,21 @@ def _check_grids(building: Building, cell: float) -> None:
         )
 
 
-def _move_to_where_they_fit(members: Records, floors: Floors, areas: Areas) -> None:
+def _move_to_where_they_fit(members: Records, floor_areas: FloorAreas, areas: Areas) -> None:
     """Whoever is too wide for any place on the storey that chance gave them goes to the group's largest."""
     radii, largest = width_classes(members["radius"]), max(areas, key=lambda storey: areas[storey].area)
     for storey, radius in np.unique(np.column_stack([members["storey"], radii]), axis=0).tolist():
-        if floors.standing_room(int(storey), areas[int(storey)], radius).is_empty:
+        if floor_areas.standing_room(int(storey), areas[int(storey)], radius).is_empty:
             members["storey"][(members["storey"] == storey) & (radii == radius)] = largest
 
 
-def _number_wishes(
-    members: Records, group: Group, building: Building, wishes: dict[Wish, int], random: np.random.Generator, where: str
+def _number_exit_preferences(
+    members: Records,
+    group: Group,
+    building: Building,
+    exit_preferences: dict[ExitPreference, int],
+    random: np.random.Generator,
+    where: str,
 ) -> None:
     stairs = sorted({stair.name for stair in building.stairs})
     if group.stair and group.stair not in stairs:
@@ -105,13 +112,13 @@ def _number_wishes(
             "`exeunt inspect` lists them."
         )
     exits = [door.name for storey in building.storeys for door in storey.exits]
-    sets, which = draw_wishes(len(members), group, exits, random, where)
+    sets, which = draw_exit_preferences(len(members), group, exits, random, where)
     can_climb = members["uses_stairs"] | (not stairs)
     members["quickest"] &= can_climb
     for known, can in np.unique(np.column_stack([which, can_climb]), axis=0).tolist():
-        number = wishes.setdefault(Wish(sets[known], group.stair, bool(can)), len(wishes))
-        members["wish"][(which == known) & (can_climb == can)] = number
-    if len(wishes) > MOST_EXIT_SETS:
+        number = exit_preferences.setdefault(ExitPreference(sets[known], group.stair, bool(can)), len(exit_preferences))
+        members["exit_preference"][(which == known) & (can_climb == can)] = number
+    if len(exit_preferences) > MOST_EXIT_SETS:
         raise SettingError(f"{where}.familiar: gives over {MOST_EXIT_SETS} sets of exits. Give fewer exits a chance.")
 
 
@@ -138,7 +145,7 @@ def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, 
 
 
 def _entry_spots(
-    members: Records, source: Source, floors: Floors, areas: Areas, random: np.random.Generator, where: str
+    members: Records, source: Source, floor_areas: FloorAreas, areas: Areas, random: np.random.Generator, where: str
 ) -> Points:
     if len(areas) > 1:
         raise SettingError(f'{where}: lies on {len(areas)} storeys. Say which one, as in storey = "0".')
@@ -146,7 +153,7 @@ def _entry_spots(
     if source.positions:
         spots = np.array(source.positions)
     else:
-        region = floors.standing_room(storey, area, float(members["radius"].max()))
+        region = floor_areas.standing_room(storey, area, float(members["radius"].max()))
         if region.is_empty:
             raise SettingError(f"{where}: its area is too close to walls for anyone to stand in. Enlarge it.")
         spots = random_points(region, _SPOTS_PER_SOURCE, random)
@@ -158,7 +165,7 @@ def _place(
     everyone: Records,
     storey: int,
     scenario: Scenario,
-    floors: Floors,
+    floor_areas: FloorAreas,
     areas: Sequence[Areas],
     random: np.random.Generator,
 ) -> None:
@@ -172,7 +179,9 @@ def _place(
             points[members] = group.positions
             continue
         for radius in np.unique(classes[members]):
-            lot = Lot(members[classes[members] == radius], floors.standing_room(storey, areas[number][storey], radius))
+            lot = Lot(
+                members[classes[members] == radius], floor_areas.standing_room(storey, areas[number][storey], radius)
+            )
             # Discs cannot cover more than 91% of a plane.
             if math.pi * (radii[lot.people] ** 2).sum() > 0.91 * lot.region.buffer(radius * 1.1).area:
                 raise _too_crowded(people, number, areas[number][storey])

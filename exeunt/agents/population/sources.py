@@ -10,7 +10,7 @@ _TRIES = 40
 _ELBOW_ROOM = 0.1
 
 
-class Entrances:
+class SourceQueue:
     def __init__(self, waiting: Records, people: Records, spots: dict[int, Points]) -> None:
         """`waiting` are the bodies still outside, and `spots` are by group, in the local frame."""
         self.waiting, self._people, self._spots = waiting, people, spots

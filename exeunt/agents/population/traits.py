@@ -16,7 +16,7 @@ from exeunt.scenario.values import Quantity
 _TRAITS = ("speed", "radius", "premovement", "population", "familiar", "entry")
 
 
-class Wish(NamedTuple):
+class ExitPreference(NamedTuple):
     exits: frozenset[int]
     """An empty set stands for any."""
     stair: str | None = None
@@ -29,7 +29,7 @@ def stream_for(trait: str, seed: int, group: int) -> np.random.Generator:
 
 
 def draw_traits(members: Records, group: People | Source, calibration: Calibration, seed: int, number: int) -> None:
-    """Fill in these rows of the roster."""
+    """Fill in these rows of the table of occupants."""
     luck = {trait: stream_for(trait, seed, number).random(len(members)) for trait in _TRAITS[:4]}
     shares = shares_of(group.population or {"adults": 1.0})
     names = np.repeat(list(shares), quotas_of(list(shares.values()), len(members)))[luck["population"].argsort()]
@@ -54,7 +54,7 @@ def draw_traits(members: Records, group: People | Source, calibration: Calibrati
         members["premovement"] = group.premovement.quantiles(luck["premovement"])
 
 
-def draw_wishes(
+def draw_exit_preferences(
     count: int, group: Group, exits: Sequence[str], random: np.random.Generator, where: str
 ) -> tuple[list[frozenset[int]], NDArray[np.intp]]:
     """The sets of exits that members make for, and which set each has. An empty set stands for any exit."""

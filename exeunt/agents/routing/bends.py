@@ -2,10 +2,10 @@
 
 import math
 
-from exeunt.agents.state.barriers import Takes, aims_at
+from exeunt.agents.state.barriers import LeadsTo, aims_at
 from exeunt.compiling import kernel
 from exeunt.fields.lines import SIGHT, Lines, Record, bin_of, normal_across
-from exeunt.fields.sampling import Fields, way_out
+from exeunt.fields.sampling import Fields, sample_field
 from exeunt.fields.sight import free_run, nearest_wall
 
 _STEP = 0.5
@@ -23,25 +23,28 @@ _BRUSHING = 0.6
 
 
 @kernel
-def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> float:
+def bend_ahead(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo) -> float:
     """About 1 for a corner to the left just ahead, and -1 for one to the right."""
-    x, y, east, north = body.x, body.y, 0.0 + body.goal_x, 0.0 + body.goal_y
-    remaining, look = 0.0 + body.remaining - body.onward, _HELD_UP_LOOK if body.hindrance > _HELD_UP else _FREE_LOOK
+    x, y, east, north = body.x, body.y, 0.0 + body.desired_dx, 0.0 + body.desired_dy
+    distance_left, look = (
+        0.0 + body.distance_left - body.distance_beyond,
+        _HELD_UP_LOOK if body.slowdown > _HELD_UP else _FREE_LOOK,
+    )
     width, walked, turns, turning, moment = _WIDEST, 0.0, 0.0, 1e-9, 0.0
     while walked < min(look, _WIDTHS_AHEAD * width):
         step = _stride_from(lines, x, y)
-        if remaining < step + body.clearance:
+        if distance_left < step + body.clearance:
             further = 0.0
-            next_east, next_north, target_width = _through_target(body, lines, takes, x, y)
+            next_east, next_north, target_width = _through_target(body, lines, leads_to, x, y)
             width = min(width, target_width)
         else:
             x, y = x + step * east, y + step * north
-            further, next_east, next_north = way_out(fields, body.way, x, y)
-        if not remaining - 2 * step - body.clearance < further < remaining:
+            further, next_east, next_north = sample_field(fields, body.field_id, x, y)
+        if not distance_left - 2 * step - body.clearance < further < distance_left:
             break
         turn = east * next_north - north * next_east
         turns, turning, moment = turns + turn, turning + abs(turn), moment + abs(turn) * walked
-        remaining, east, north, walked = further, next_east, next_north, walked + step
+        distance_left, east, north, walked = further, next_east, next_north, walked + step
         if abs(turn) > 0.02:
             width = _width_at(lines, x, y, width)
     nearness = max(1 - moment / turning / (_WIDTHS_AHEAD * width), 0.0)
@@ -50,9 +53,9 @@ def bend_ahead(body: Record, lines: Lines, fields: Fields, takes: Takes) -> floa
     most = _MOST_BEND / max(room, 1.0)
     bend = min(max(turns * nearness * room, -most), most)
     lingering: float = _LINGER * body.bend
-    if abs(bend) < abs(lingering) and body.hindrance > _HELD_UP and width > _HALL:
+    if abs(bend) < abs(lingering) and body.slowdown > _HELD_UP and width > _HALL:
         outward = math.copysign(1.0, lingering)
-        if free_run(lines, body.x, body.y, outward * body.goal_y, -outward * body.goal_x, _HALL) >= _HALL:
+        if free_run(lines, body.x, body.y, outward * body.desired_dy, -outward * body.desired_dx, _HALL) >= _HALL:
             return lingering
     return bend
 
@@ -77,12 +80,12 @@ def _width_at(lines: Lines, x: float, y: float, most: float) -> float:
 
 
 @kernel
-def _through_target(body: Record, lines: Lines, takes: Takes, x: float, y: float) -> tuple[float, float, float]:
+def _through_target(body: Record, lines: Lines, leads_to: LeadsTo, x: float, y: float) -> tuple[float, float, float]:
     """The direction across the line that the body's field ends on near this point, and that line's length."""
     cell = bin_of(lines, x, y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         segment = lines.segments[lines.members[member]]
-        if aims_at(segment, body, takes):
+        if aims_at(segment, body, leads_to):
             east, north = normal_across(segment, x, y)
             return east, north, math.hypot(segment.dx, segment.dy)
     return 0.0, 0.0, _WIDEST

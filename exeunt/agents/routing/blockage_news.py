@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import Point
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.state.crowd import INSIDE
 from exeunt.compiling import kernel
 from exeunt.errors import SettingError
@@ -35,10 +35,13 @@ _BLOCKAGE = np.dtype(
 class News:
     """Each item is one bit. Bits are set in `heard`; at the next decision people act on them, and they are `known`."""
 
-    def __init__(self, site: Site, people: int) -> None:
-        hazards, blocked = site.building.hazards, [n for n, gate in enumerate(site.gates) if gate.blocked is not None]
-        self.items = [*site.hazards, *blocked]
-        """Their numbers in the site."""
+    def __init__(self, domain: Domain, people: int) -> None:
+        hazards, blocked = (
+            domain.building.hazards,
+            [n for n, gate in enumerate(domain.gates) if gate.blocked is not None],
+        )
+        self.items = [*domain.hazards, *blocked]
+        """Their numbers in the domain."""
         if len(self.items) > MOST_NEWS:
             raise SettingError(
                 f"there are {len(self.items)} hazards and blocked doors, and a run takes {MOST_NEWS}. Remove some."
@@ -50,22 +53,22 @@ class News:
         """When each person first acted on any."""
         self.hazards = np.zeros(len(hazards), HAZARD)
         for bit, hazard in enumerate(hazards):
-            x, y = hazard.position - site.origins[hazard.storey]
+            x, y = hazard.position - domain.origins[hazard.storey]
             end = math.inf if hazard.end is None else hazard.end
-            edge = site.building.storeys[hazard.storey].walkable.boundary
+            edge = domain.building.storeys[hazard.storey].walkable.boundary
             is_open = hazard.danger == 0 or edge.distance(Point(hazard.position)) > hazard.danger + _WAY_ROUND
             self.hazards[bit] = x, y, hazard.reach, hazard.danger, hazard.start, end, 1 << bit, hazard.storey, is_open
         self._routing = ~self.hazards["bit"][self.hazards["is_in_the_open"]].sum()
         pieces = [
             (
                 *segment.tolist()[:5],
-                site.gates[gate].awareness,
-                site.gates[gate].blocked,
+                domain.gates[gate].awareness,
+                domain.gates[gate].blocked,
                 1 << bit,
-                site.surface_of[gate],
+                domain.surface_of[gate],
             )
             for bit, gate in enumerate(blocked, len(hazards))
-            for segment in site.lines.segments[site.lines.segments["gate"] == gate]
+            for segment in domain.lines.segments[domain.lines.segments["gate"] == gate]
         ]
         self.blockages = np.array(pieces, _BLOCKAGE)
 

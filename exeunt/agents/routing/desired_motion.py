@@ -1,15 +1,15 @@
-"""Routing's proposal to each body: a direction from its escape field, and a pace."""
+"""Routing's proposal to each body: a direction from its escape field, and a desired speed."""
 
 import math
 
 from exeunt.agents.routing.bends import bend_ahead
-from exeunt.agents.state.barriers import Takes, aims_at, blocks, is_seam
+from exeunt.agents.state.barriers import LeadsTo, aims_at, blocks, is_seam
 from exeunt.agents.state.crowd import GONE, INSIDE, LEAVING
 from exeunt.agents.state.speed_limits import PATIENCE
 from exeunt.agents.state.step_context import Clock
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, normal_across, offset_to, share_along
-from exeunt.fields.sampling import Fields, way_out
+from exeunt.fields.sampling import Fields, sample_field
 
 _LONGEST_RUN_OUT = 5.0
 _PROGRESS = 0.1
@@ -23,41 +23,49 @@ _REFUGE, _FULL_REFUGE = 0.3, 3.0
 
 
 @parallel_kernel
-def propose_intent(bodies: Records, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
+def propose_intent(
+    bodies: Records, lines: Lines, fields: Fields, leads_to: LeadsTo, clock: Clock, run_out: float
+) -> None:
     """Bodies go on `run_out` metres beyond an exit. Removing them on the line would inflate its flow."""
     for index in prange(len(bodies)):
-        _propose(bodies[index], lines, fields, takes, clock, run_out)
+        _propose(bodies[index], lines, fields, leads_to, clock, run_out)
 
 
 @kernel
-def _propose(body: Record, lines: Lines, fields: Fields, takes: Takes, clock: Clock, run_out: float) -> None:
+def _propose(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo, clock: Clock, run_out: float) -> None:
     if body.state == LEAVING:
-        body.remaining = min(body.remaining, 0.0) - body.travelled
-        body.line_distance = body.stalled = body.bend = 0.0
-        if body.remaining < -run_out or clock.now > body.exit_time + _LONGEST_RUN_OUT:
+        body.distance_left = min(body.distance_left, 0.0) - body.travelled
+        body.line_distance = body.stalled_time = body.bend = 0.0
+        if body.distance_left < -run_out or clock.now > body.exit_time + _LONGEST_RUN_OUT:
             body.state = GONE
     elif body.state == INSIDE:
-        # For someone who is astray, progress is what they gain in the direction that they want.
-        gained = body.closest - body.remaining + (body.vx * body.goal_x + body.vy * body.goal_y) * clock.interval
-        _follow_field(body, lines, fields, takes)
-        if body.astray:
-            body.closest = body.remaining + gained if abs(gained) < math.inf else math.inf
-        if body.seeks_refuge and body.remaining < (_REFUGE if body.stalled < PATIENCE else _FULL_REFUGE):
-            body.sheltered = True
-        walks = body.remaining < math.inf and body.start < clock.now + clock.interval - 1e-9 and not body.sheltered
+        # For someone who is off their route, progress is what they gain in the direction that they want.
+        gained = (
+            body.least_distance
+            - body.distance_left
+            + (body.vx * body.desired_dx + body.vy * body.desired_dy) * clock.interval
+        )
+        _follow_field(body, lines, fields, leads_to)
+        if body.off_route:
+            body.least_distance = body.distance_left + gained if abs(gained) < math.inf else math.inf
+        if body.seeks_refuge and body.distance_left < (_REFUGE if body.stalled_time < PATIENCE else _FULL_REFUGE):
+            body.at_refuge = True
+        walks = (
+            body.distance_left < math.inf and body.start_time < clock.now + clock.interval - 1e-9 and not body.at_refuge
+        )
         body.speed = body.speed_level
-        if body.stair_pace > 0:  # Every strip descends to the east.
-            body.speed = body.stair_pace * (body.speed_down if body.goal_x > 0 else body.speed_up)
-        body.pace = body.speed if walks else 0.0
+        if body.stair_speed_share > 0:  # Every strip descends to the east.
+            body.speed = body.stair_speed_share * (body.speed_down if body.desired_dx > 0 else body.speed_up)
+        body.desired_speed = body.speed if walks else 0.0
         if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
-            body.bend = bend_ahead(body, lines, fields, takes)
-        if body.closest == math.inf:  # their field has changed, which is neither progress nor a setback
-            body.closest = body.remaining
-        if not walks or body.remaining < body.closest - _PROGRESS:
-            body.closest, body.stalled = body.remaining, 0.0
+            body.bend = bend_ahead(body, lines, fields, leads_to)
+        if body.least_distance == math.inf:  # their field has changed, which is neither progress nor a setback
+            body.least_distance = body.distance_left
+        if not walks or body.distance_left < body.least_distance - _PROGRESS:
+            body.least_distance, body.stalled_time = body.distance_left, 0.0
         else:
-            body.stalled += clock.interval
-    body.travelled, body.astray = 0.0, False
+            body.stalled_time += clock.interval
+    body.travelled, body.off_route = 0.0, False
     _rank(body, clock)
 
 
@@ -67,15 +75,17 @@ def _rank(body: Record, clock: Clock) -> None:
 
     Turns between two streams double in length, so that one of them gets through in the end, however long the passage.
     """
-    body.was_wary = body.wary if body.wary > 1e-3 else 0.0
-    body.claim, body.relays, body.next_claim = body.next_claim, body.next_relays, math.inf
-    if body.wary < _CALM:
-        body.grievance = 0.0
-    elif body.confronted and body.stalled > PATIENCE:
-        body.grievance += clock.interval
-    turns = math.floor(math.log2(1 + body.grievance / _FIRST_TURN)) if body.grievance > 0 else 0
+    body.last_wariness = body.wariness if body.wariness > 1e-3 else 0.0
+    body.claim, body.claim_hops, body.next_claim = body.next_claim, body.next_claim_hops, math.inf
+    if body.wariness < _CALM:
+        body.opposed_time = 0.0
+    elif body.faces_counterflow and body.stalled_time > PATIENCE:
+        body.opposed_time += clock.interval
+    turns = math.floor(math.log2(1 + body.opposed_time / _FIRST_TURN)) if body.opposed_time > 0 else 0
     body.rank = (
-        body.remaining - turns * LAST_IN_RANK if body.pace > 0 else min(body.remaining, LAST_IN_RANK) + LAST_IN_RANK
+        body.distance_left - turns * LAST_IN_RANK
+        if body.desired_speed > 0
+        else min(body.distance_left, LAST_IN_RANK) + LAST_IN_RANK
     )
     body.rank += 1e-9 * body.id
 
@@ -91,7 +101,7 @@ def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
 
 
 @kernel
-def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> None:
+def _follow_field(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo) -> None:
     x, y = body.x, body.y
     line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.clearance
     exit_x = exit_y = off_x = off_y = 0.0
@@ -103,23 +113,25 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, takes: Takes) -> N
         dx, dy = offset_to(segment, body.x, body.y)
         distance = math.sqrt(dx * dx + dy * dy) + 1e-12
         line_distance = min(line_distance, distance)
-        if distance < 0.9 * body.clearance and is_seam(segment) and blocks(segment, body, takes):
+        if distance < 0.9 * body.clearance and is_seam(segment) and blocks(segment, body, leads_to):
             off_x, off_y = -dx / distance, -dy / distance
-        if body.clearance - distance > overlap and blocks(segment, body, takes):
+        if body.clearance - distance > overlap and blocks(segment, body, leads_to):
             # Placed against a wall, or caught by a closing door: read the field on their own side of it.
             overlap = body.clearance - distance
             x, y = body.x - overlap * dx / distance, body.y - overlap * dy / distance
         elif (
-            distance < exit_distance and aims_at(segment, body, takes) and 0 < share_along(segment, body.x, body.y) < 1
+            distance < exit_distance
+            and aims_at(segment, body, leads_to)
+            and 0 < share_along(segment, body.x, body.y) < 1
         ):
             exit_distance = distance
             exit_x, exit_y = _between_posts(body, segment)
     body.line_distance = line_distance
-    body.remaining, body.goal_x, body.goal_y = way_out(fields, body.way, x, y)
+    body.distance_left, body.desired_dx, body.desired_dy = sample_field(fields, body.field_id, x, y)
     if off_x != 0 or off_y != 0:
         # Just across a seam, and still between its posts: step clear of them before turning.
-        body.goal_x, body.goal_y = off_x, off_y
+        body.desired_dx, body.desired_dy = off_x, off_y
     if exit_distance < body.clearance:
         # The field ends on this line, so it is blurred here.
-        body.remaining, body.goal_x, body.goal_y = exit_distance, exit_x, exit_y
-    body.remaining += body.onward
+        body.distance_left, body.desired_dx, body.desired_dy = exit_distance, exit_x, exit_y
+    body.distance_left += body.distance_beyond

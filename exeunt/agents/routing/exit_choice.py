@@ -7,18 +7,18 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.domain.floor_grid import Way
-from exeunt.agents.population.occupants import Roster
-from exeunt.agents.population.traits import Wish
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.domain.floor_grid import FieldKey
+from exeunt.agents.population.occupants import Occupants
+from exeunt.agents.population.traits import ExitPreference
 from exeunt.agents.routing.blockage_news import News
 from exeunt.agents.routing.counterflow_detours import Detours
-from exeunt.agents.routing.field_table import Ways
+from exeunt.agents.routing.field_table import FieldTable
 from exeunt.agents.routing.quickest_route import QuickestRoutes
-from exeunt.agents.routing.shortest_route import Journey, Leg
+from exeunt.agents.routing.shortest_route import Leg, ShortestRoute
 from exeunt.agents.state.crowd import INSIDE, NOWHERE, width_classes
 from exeunt.agents.state.step_context import Clock
-from exeunt.agents.stepping.stair_seams import SIGNPOST
+from exeunt.agents.stepping.stair_seams import NEXT_LEG
 from exeunt.fields.escape import Window
 from exeunt.fields.lines import Lines, Records
 from exeunt.fields.sampling import follow_to_end
@@ -37,34 +37,34 @@ class Router:
     Those who take the quickest route start from that, and then choose door by door.
     """
 
-    def __init__(self, site: Site, roster: Roster, door_flow: float) -> None:
-        self._site, self._roster, self._door_flow = site, roster, door_flow
-        self._radii = width_classes(roster.people["radius"])
+    def __init__(self, domain: Domain, occupants: Occupants, door_flow: float) -> None:
+        self._domain, self._occupants, self._door_flow = domain, occupants, door_flow
+        self._radii = width_classes(occupants.people["radius"])
         self._quickest: QuickestRoutes | None = None
         self._detours: Detours | None = None
-        self._exits = shapely.STRtree([shapely.LineString(site.line_of(gate)) for gate in site.exits])
+        self._exits = shapely.STRtree([shapely.LineString(domain.line_of(gate)) for gate in domain.exits])
         self._shut: frozenset[int] = frozenset()
-        self._plans: dict[tuple[Aim, float, frozenset[int]], tuple[int, Journey]] = {}
+        self._routes: dict[tuple[Aim, float, frozenset[int]], tuple[int, ShortestRoute]] = {}
         self._shared_exits: dict[tuple[int, int], int] = {}
         """By a subgroup's leader and what its members know."""
-        self.news = News(site, len(roster.people))
-        self.ways = Ways(site)
-        self.signposts = np.zeros((1, len(site.seams)), SIGNPOST)
-        self.approaches = np.zeros((1, len(site.gates)), SIGNPOST)
+        self.news = News(domain, len(occupants.people))
+        self.field_table = FieldTable(domain)
+        self.next_legs = np.zeros((1, len(domain.seams)), NEXT_LEG)
+        self.approaches = np.zeros((1, len(domain.gates)), NEXT_LEG)
         """By plan and gate: how a stranger who has come upon that exit or stair takes it. Way 0 if it leads nowhere."""
 
     def plan(self, bodies: Records, shut: frozenset[int]) -> None:
         """Give everyone inside a way out, with these gates shut."""
-        site, people = self._site, self._roster.people
-        self.ways, self._shut, self._plans, self._shared_exits = Ways(site), shut, {}, {}
-        self.signposts, self.approaches = self.signposts[:0], self.approaches[:0]
+        domain, people = self._domain, self._occupants.people
+        self.field_table, self._shut, self._routes, self._shared_exits = FieldTable(domain), shut, {}, {}
+        self.next_legs, self.approaches = self.next_legs[:0], self.approaches[:0]
         has_subgroups = (people["leader"] != people["id"]).any()
-        if len(self._roster.wishes) > 1 or people["quickest"].any() or has_subgroups or self.news.items:
-            self._detours = Detours(site, self.ways)
-        bodies["way"] = 0
+        if len(self._occupants.exit_preferences) > 1 or people["quickest"].any() or has_subgroups or self.news.items:
+            self._detours = Detours(domain, self.field_table)
+        bodies["field_id"] = 0
         self._direct(bodies, np.flatnonzero(bodies["state"] == INSIDE))
         if people["quickest"].any():
-            self._quickest = QuickestRoutes(site, self.ways, shut, self._door_flow, people, self.news.heeded)
+            self._quickest = QuickestRoutes(domain, self.field_table, shut, self._door_flow, people, self.news.heeded)
 
     def reconsider(self, bodies: Records, lines: Lines, crossings: list[Records], clock: Clock) -> None:
         """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
@@ -77,11 +77,11 @@ class Router:
 
     def _direct(self, bodies: Records, these: Rows) -> None:
         """Each for themselves at first. Then the members of a subgroup take the exit and stair of the first of them."""
-        people, ways_before = self._roster.people, len(self.ways.takes)
+        people, fields_before = self._occupants.people, len(self.field_table.leads_to)
         self._direct_to(bodies, these, np.full(len(these), NOWHERE), np.arange(len(bodies)))
         sizes, ids = np.bincount(people["leader"]), bodies["id"][these]
         is_member = (sizes[people["leader"][ids]] > 1) & ~people["stranger"][ids]
-        members = these[is_member & (bodies["way"][these] != 0) & ~bodies["seeks_refuge"][these]]
+        members = these[is_member & (bodies["field_id"][these] != 0) & ~bodies["seeks_refuge"][these]]
         if len(members):
             members = members[bodies["id"][members].argsort()]
             keys = np.column_stack([people["leader"], self.news.heeded])[bodies["id"][members]]
@@ -92,116 +92,136 @@ class Router:
             guides[members] = np.where(bodies["surface"][firsts] == bodies["surface"][members], firsts, members)
             self._direct_to(bodies, members, exits[which.ravel()], guides)
         if self._detours:
-            self._detours.watch({n: way for n, way in self.ways.by_number().items() if n >= ways_before})
+            self._detours.watch(
+                {n: field_key for n, field_key in self.field_table.by_number().items() if n >= fields_before}
+            )
 
     def _direct_to(self, bodies: Records, rows: Rows, exits: Rows, guides: Rows) -> None:
         """`exits` go before their wishes, unless NOWHERE. Each body takes the stair that is best for its guide."""
-        site, ids = self._site, bodies["id"][rows]
-        for column, value in (("way", 0), ("onward", 0), ("closest", np.inf), ("seeks_refuge", False)):
+        domain, ids = self._domain, bodies["id"][rows]
+        for column, value in (
+            ("field_id", 0),
+            ("distance_beyond", 0),
+            ("least_distance", np.inf),
+            ("seeks_refuge", False),
+        ):
             bodies[column][rows] = value
         radii, classes = np.unique(self._radii[ids], return_inverse=True)
-        keys = np.column_stack([self._roster.people["wish"][ids], classes, self.news.heeded[ids], exits])
+        keys = np.column_stack([self._occupants.people["exit_preference"][ids], classes, self.news.heeded[ids], exits])
         kinds, which = np.unique(keys, axis=0, return_inverse=True)
         for kind, (number, size, known, exit) in enumerate(kinds.tolist()):
-            these, radius, wish = rows[which.ravel() == kind], float(radii[size]), self._roster.wishes[number]
+            these, radius, preference = (
+                rows[which.ravel() == kind],
+                float(radii[size]),
+                self._occupants.exit_preferences[number],
+            )
             shut = self._shut | self.news.numbers(known)
-            for aim in self._aims(wish if exit == NOWHERE else wish._replace(exits=frozenset([exit])), shut):
+            for aim in self._aims(
+                preference if exit == NOWHERE else preference._replace(exits=frozenset([exit])), shut
+            ):
                 if not len(these):
                     break
-                if not site.seams:
+                if not domain.seams:
                     these = self._guide_on_level(bodies, these, aim[0], radius, shut)
                     continue
-                bodies["plan"][these], journey = self._plan_for(aim, radius, shut)
-                before, these = these, self._guide(bodies, these, journey, guides)
-                bodies["seeks_refuge"][np.setdiff1d(before, these)] = min(aim[0]) in site.refuges
-        bodies["sheltered"] &= bodies["seeks_refuge"]
+                bodies["route_id"][these], route = self._route_for(aim, radius, shut)
+                before, these = these, self._guide(bodies, these, route, guides)
+                bodies["seeks_refuge"][np.setdiff1d(before, these)] = min(aim[0]) in domain.refuges
+        bodies["at_refuge"] &= bodies["seeks_refuge"]
         if self._detours:
             self._tell_streams_apart(bodies, rows)
 
-    def _aims(self, wish: Wish, shut: frozenset[int]) -> Iterator[Aim]:
+    def _aims(self, preference: ExitPreference, shut: frozenset[int]) -> Iterator[Aim]:
         """What someone tries, in order."""
-        stairs, open_exits = self._site.building.stairs, frozenset(self._site.exits) - shut
-        usable = frozenset(n for n, stair in enumerate(stairs) if wish.uses_stairs or stair.kind == "ramp")
-        own = frozenset(n for n in usable if wish.stair in (None, stairs[n].name))
-        aims = [(exits, each) for exits in (wish.exits & open_exits, open_exits) for each in (own, usable)]
-        aims += [] if wish.uses_stairs else [(frozenset(self._site.refuges), usable)]
+        stairs, open_exits = self._domain.building.stairs, frozenset(self._domain.exits) - shut
+        usable = frozenset(n for n, stair in enumerate(stairs) if preference.uses_stairs or stair.kind == "ramp")
+        own = frozenset(n for n in usable if preference.stair in (None, stairs[n].name))
+        aims = [(exits, each) for exits in (preference.exits & open_exits, open_exits) for each in (own, usable)]
+        aims += [] if preference.uses_stairs else [(frozenset(self._domain.refuges), usable)]
         return (aim for aim in dict.fromkeys(aims) if aim[0])
 
-    def _plan_for(self, aim: Aim, radius: float, shut: frozenset[int]) -> tuple[int, Journey]:
-        if (aim, radius, shut) not in self._plans:
-            site, journey = self._site, Journey(self._site, aim[0], radius, shut, aim[1])
-            self._plans[aim, radius, shut] = len(self._plans), journey
-            signs, approaches = np.zeros(len(site.seams), SIGNPOST), np.zeros(len(site.gates), SIGNPOST)
+    def _route_for(self, aim: Aim, radius: float, shut: frozenset[int]) -> tuple[int, ShortestRoute]:
+        if (aim, radius, shut) not in self._routes:
+            domain, route = self._domain, ShortestRoute(self._domain, aim[0], radius, shut, aim[1])
+            self._routes[aim, radius, shut] = len(self._routes), route
+            legs, approaches = np.zeros(len(domain.seams), NEXT_LEG), np.zeros(len(domain.gates), NEXT_LEG)
             exit_after = cache(lambda gate, leg: self._exit_after(gate, leg) if self._detours else 0)
-            for gate, leg in journey.after.items():
-                stream = exit_after(*journey.last_leg(gate))
-                signs[gate - site.seams.start] = self.ways.number(leg.way), leg.onward, stream
-            for gate, leg in journey.outlets().items() if self._roster.people["stranger"].any() else ():
-                stream = gate if gate in site.exits else signs[gate - site.seams.start]["stream"]
-                approaches[gate] = self.ways.number(leg.way), leg.onward, stream if self._detours else 0
-            self.signposts = np.concatenate([self.signposts, signs[None]], dtype=SIGNPOST)
-            self.approaches = np.concatenate([self.approaches, approaches[None]], dtype=SIGNPOST)
-        return self._plans[aim, radius, shut]
+            for gate, leg in route.after.items():
+                stream = exit_after(*route.last_leg(gate))
+                legs[gate - domain.seams.start] = self.field_table.number(leg.field_key), leg.distance_beyond, stream
+            for gate, leg in route.outlets().items() if self._occupants.people["stranger"].any() else ():
+                stream = gate if gate in domain.exits else legs[gate - domain.seams.start]["stream"]
+                approaches[gate] = (
+                    self.field_table.number(leg.field_key),
+                    leg.distance_beyond,
+                    stream if self._detours else 0,
+                )
+            self.next_legs = np.concatenate([self.next_legs, legs[None]], dtype=NEXT_LEG)
+            self.approaches = np.concatenate([self.approaches, approaches[None]], dtype=NEXT_LEG)
+        return self._routes[aim, radius, shut]
 
-    def _guide(self, bodies: Records, these: Rows, journey: Journey, guides: Rows) -> Rows:
+    def _guide(self, bodies: Records, these: Rows, route: ShortestRoute, guides: Rows) -> Rows:
         """Set these bodies on their best legs, and return those who have none."""
         for surface in np.unique(bodies["surface"][these]).tolist():
             here = these[bodies["surface"][these] == surface]
             points, guiding = ((bodies["x"][rows], bodies["y"][rows]) for rows in (here, guides[here]))
-            best = journey.best_legs(surface, points, guiding)
+            best = route.best_legs(surface, points, guiding)
             for number in np.unique(best[best >= 0]).tolist():
-                leg, followers = journey.legs[surface][number], here[best == number]
-                bodies["way"][followers], bodies["onward"][followers] = self.ways.number(leg.way), leg.onward
-        return np.asarray(these[bodies["way"][these] == 0])
+                leg, followers = route.legs[surface][number], here[best == number]
+                bodies["field_id"][followers], bodies["distance_beyond"][followers] = (
+                    self.field_table.number(leg.field_key),
+                    leg.distance_beyond,
+                )
+        return np.asarray(these[bodies["field_id"][these] == 0])
 
     def _guide_on_level(
         self, bodies: Records, these: Rows, targets: frozenset[int], radius: float, shut: frozenset[int]
     ) -> Rows:
         """As `_guide`, in a building without stairs, where a field can be cropped to those who start on it."""
-        for surface in np.unique(self._site.surface_of[sorted(targets)]).tolist():
+        for surface in np.unique(self._domain.surface_of[sorted(targets)]).tolist():
             here = these[bodies["surface"][these] == surface]
-            way = self._site.way(surface, targets, radius, shut)
-            if len(here) and targets != frozenset(self._site.exits) - shut:
-                way = self._cropped(way, bodies[here])
-                here = here[np.isfinite(self._site.distances(way, bodies["x"][here], bodies["y"][here]))]
+            field_key = self._domain.field_key(surface, targets, radius, shut)
+            if len(here) and targets != frozenset(self._domain.exits) - shut:
+                field_key = self._cropped(field_key, bodies[here])
+                here = here[np.isfinite(self._domain.distances(field_key, bodies["x"][here], bodies["y"][here]))]
             if len(here):
-                bodies["way"][here] = self.ways.number(way)
-        return np.asarray(these[bodies["way"][these] == 0])
+                bodies["field_id"][here] = self.field_table.number(field_key)
+        return np.asarray(these[bodies["field_id"][these] == 0])
 
     def _tell_streams_apart(self, bodies: Records, rows: Rows) -> None:
         """A stream is all who are bound for one exit."""
-        seams, ways = self._site.seams, bodies["way"][rows]
-        bodies["stream"][rows] = self._exits_ahead(ways, bodies["x"][rows], bodies["y"][rows])
-        for way, seam in zip(*np.nonzero(self.ways.takes[:, seams.start :]), strict=True):
-            bound = rows[ways == way]
-            bodies["stream"][bound] = self.signposts["stream"][bodies["plan"][bound], seam]
+        seams, field_ids = self._domain.seams, bodies["field_id"][rows]
+        bodies["stream"][rows] = self._exits_ahead(field_ids, bodies["x"][rows], bodies["y"][rows])
+        for field_id, seam in zip(*np.nonzero(self.field_table.leads_to[:, seams.start :]), strict=True):
+            bound = rows[field_ids == field_id]
+            bodies["stream"][bound] = self.next_legs["stream"][bodies["route_id"][bound], seam]
 
     def _exit_after(self, seam: int, leg: Leg) -> int:
-        x, y = self._site.past(seam, leg.way.radius).mean(axis=1, keepdims=True)
-        return int(self._exits_ahead(np.array([self.ways.number(leg.way)], np.int32), x, y)[0])
+        x, y = self._domain.past(seam, leg.field_key.radius).mean(axis=1, keepdims=True)
+        return int(self._exits_ahead(np.array([self.field_table.number(leg.field_key)], np.int32), x, y)[0])
 
-    def _exits_ahead(self, ways: Records, x: Records, y: Records) -> Records:
-        if len(self._site.exits) == 1:
+    def _exits_ahead(self, field_ids: Records, x: Records, y: Records) -> Records:
+        if len(self._domain.exits) == 1:
             return np.zeros(len(x), int)
         ends = np.column_stack([x, y])
-        follow_to_end(self.ways.fields, ways.copy(), ends)
+        follow_to_end(self.field_table.fields, field_ids.copy(), ends)
         return np.asarray(self._exits.nearest(shapely.points(ends)))
 
-    def _cropped(self, way: Way, bodies: Records) -> Way:
+    def _cropped(self, field_key: FieldKey, bodies: Records) -> FieldKey:
         """The smallest field that serves these bodies, so that memory does not grow as exits times area."""
-        site, surface = self._site, self._site.surfaces[way.surface]
-        bounds = np.concatenate([site.line_of(surface.gates[gate]) for gate in way.targets]) - surface.corner
+        domain, surface = self._domain, self._domain.surfaces[field_key.surface]
+        bounds = np.concatenate([domain.line_of(surface.gates[gate]) for gate in field_key.targets]) - surface.corner
         low, high = bounds.min(axis=0), bounds.max(axis=0)
         points = np.column_stack([bodies["x"], bodies["y"]]) - surface.corner
         furthest = np.linalg.norm(np.maximum(np.maximum(low - points, points - high), 0), axis=1).max()
-        extent = np.array(surface.layout.raster.wall_distance.shape[::-1]) * site.cell
+        extent = np.array(surface.floor_grid.raster.wall_distance.shape[::-1]) * domain.cell
         # Rounded up, so that runs with other seeds find the same field in the cache.
         reach = 2 * _SLACK * np.ceil((1.25 * furthest + _SLACK) / (2 * _SLACK))
         while np.any(low - reach > 0) or np.any(high + reach < extent):
             window: Window = (*(low - reach).tolist(), *(high + reach).tolist())
-            cropped = way._replace(window=window)
+            cropped = field_key._replace(window=window)
             # A walk shorter than `reach` cannot have left the window, so the crop has not changed it.
-            if site.distances(cropped, bodies["x"], bodies["y"]).max() < reach - _SLACK:
+            if domain.distances(cropped, bodies["x"], bodies["y"]).max() < reach - _SLACK:
                 return cropped
             reach *= 2
-        return way
+        return field_key

@@ -2,47 +2,49 @@
 
 import numpy as np
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.domain.floor_grid import Way
-from exeunt.agents.state.barriers import Takes
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.domain.floor_grid import FieldKey
+from exeunt.agents.state.barriers import LeadsTo
 from exeunt.fields.escape import Field
 from exeunt.fields.sampling import Fields, pack
 
 
-class Ways:
+class FieldTable:
     """Numbers each way. Number 0 is for those who follow no field: beyond an exit, they still follow one another."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
-        self._numbers: dict[Way, int] = {}
+    def __init__(self, domain: Domain) -> None:
+        self._domain = domain
+        self._numbers: dict[FieldKey, int] = {}
         self._fields = [Field(np.empty((0, 0), np.float32), 0.0, 0.0)]
         self._packed: Fields | None = None
-        self._takes = np.arange(len(site.gates))[None, :] < len(site.exits)
-        self.leads = np.zeros(1, np.int32)
+        self._leads_to = np.arange(len(domain.gates))[None, :] < len(domain.exits)
+        self.merge_balance = np.zeros(1, np.int32)
 
-    def number(self, way: Way) -> int:
-        if way not in self._numbers:
-            number = self._numbers[way] = len(self._fields)
-            self._fields.append(self._site.field(way))
-            if number == len(self._takes):
-                self._takes = np.vstack([self._takes, np.zeros_like(self._takes)])
-                self.leads = np.concatenate([self.leads, np.zeros_like(self.leads)])
-            self._takes[number, [self._site.surfaces[way.surface].gates[gate] for gate in way.targets]] = True
+    def number(self, field_key: FieldKey) -> int:
+        if field_key not in self._numbers:
+            number = self._numbers[field_key] = len(self._fields)
+            self._fields.append(self._domain.field(field_key))
+            if number == len(self._leads_to):
+                self._leads_to = np.vstack([self._leads_to, np.zeros_like(self._leads_to)])
+                self.merge_balance = np.concatenate([self.merge_balance, np.zeros_like(self.merge_balance)])
+            self._leads_to[
+                number, [self._domain.surfaces[field_key.surface].gates[gate] for gate in field_key.targets]
+            ] = True
             self._packed = None
-        return self._numbers[way]
+        return self._numbers[field_key]
 
-    def by_number(self) -> dict[int, Way]:
-        return {number: way for way, number in self._numbers.items()}
+    def by_number(self) -> dict[int, FieldKey]:
+        return {number: field_key for field_key, number in self._numbers.items()}
 
     def replace_field(self, number: int, field: Field) -> None:
         self._fields[number], self._packed = field, None
 
     @property
-    def takes(self) -> Takes:
-        return self._takes[: len(self._fields)]
+    def leads_to(self) -> LeadsTo:
+        return self._leads_to[: len(self._fields)]
 
     @property
     def fields(self) -> Fields:
         if self._packed is None:
-            self._packed = pack(self._fields, self._site.cell)
+            self._packed = pack(self._fields, self._domain.cell)
         return self._packed

@@ -8,9 +8,9 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.routing.door_network import Network
-from exeunt.agents.routing.field_table import Ways
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.routing.door_network import DoorNetwork
+from exeunt.agents.routing.field_table import FieldTable
 from exeunt.agents.state.crowd import INSIDE, width_classes
 from exeunt.fields.crowd_slowness import QUEUE, slowness_from
 from exeunt.fields.lines import Records
@@ -45,12 +45,24 @@ class QuickestRoutes:
     """Holds while the same gates are shut. Bodies of each width choose among the doors that they fit."""
 
     def __init__(
-        self, site: Site, ways: Ways, shut: frozenset[int], door_flow: float, people: Records, known: Records
+        self,
+        domain: Domain,
+        field_table: FieldTable,
+        shut: frozenset[int],
+        door_flow: float,
+        people: Records,
+        known: Records,
     ) -> None:
         """Whoever has `known` news leaves the quickest route, as its network does not show what they know."""
         radii, self._known = width_classes(people["radius"]), known
         self._choosers = [
-            _Chooser(site, ways, Network(site, radius, shut), door_flow, people["quickest"] & (radii == radius))
+            _Chooser(
+                domain,
+                field_table,
+                DoorNetwork(domain, radius, shut),
+                door_flow,
+                people["quickest"] & (radii == radius),
+            )
             for radius in np.unique(radii[people["quickest"]]).tolist()
         ]
         self._leaders = people["leader"]
@@ -63,31 +75,43 @@ class QuickestRoutes:
 
 
 class _Chooser:
-    def __init__(self, site: Site, ways: Ways, network: Network, door_flow: float, chooses: NDArray[np.bool_]) -> None:
-        self._site, self._ways, self._network, self.chooses = site, ways, network, chooses
-        self._way_of = np.array([ways.number(passage.way) for passage in network.passages], int)
+    def __init__(
+        self,
+        domain: Domain,
+        field_table: FieldTable,
+        network: DoorNetwork,
+        door_flow: float,
+        chooses: NDArray[np.bool_],
+    ) -> None:
+        self._domain, self._field_table, self._network, self.chooses = domain, field_table, network, chooses
+        self._field_id_of = np.array([field_table.number(way_out.field_key) for way_out in network.ways_out], int)
         widths = [
-            site.gates[each.gate].width * (_STAIR_FLOW if each.gate in site.seams else 1) for each in network.passages
+            domain.gates[each.gate].width * (_STAIR_FLOW if each.gate in domain.seams else 1)
+            for each in network.ways_out
         ]
         self._capacity = door_flow * np.array(widths)
-        self._along = [network.along(passage) for passage in network.passages]
+        self._along = [network.along(way_out) for way_out in network.ways_out]
         self._is_slowed: set[int] = set()
         self._outlook: _Outlook | None = None
         # By person.
-        self._surface, self._space, self._passage, self._own_way, self._free_at = np.full((5, len(chooses)), _NONE)
-        self._own_onward = np.zeros(len(chooses))
+        self._surface, self._space, self._way_out, self._own_field_id, self._free_at = np.full((5, len(chooses)), _NONE)
+        self._own_distance_beyond = np.zeros(len(chooses))
 
     def update(self, bodies: Records, crossed: Records, decision: int, leaders: Records) -> None:
         ids, inside = bodies["id"], bodies["state"] == INSIDE
         if not (self.chooses[ids[inside]].any() or (self._surface[self.chooses] == _NONE).any()):
             return  # All who choose have come in, and have left.
         is_new = self._surface[ids] != bodies["surface"]
-        for own, column in ((self._surface, "surface"), (self._own_way, "way"), (self._own_onward, "onward")):
+        for own, column in (
+            (self._surface, "surface"),
+            (self._own_field_id, "field_id"),
+            (self._own_distance_beyond, "distance_beyond"),
+        ):
             own[ids[is_new]] = bodies[column][is_new]
         moved = np.flatnonzero(inside & (np.isin(ids, crossed) | is_new))
         spaces = self._network.spaces_of(bodies[moved])
         moved, spaces = (values[spaces != self._space[ids[moved]]] for values in (moved, spaces))
-        self._space[ids[moved]], self._passage[ids[moved]] = spaces, _NONE
+        self._space[ids[moved]], self._way_out[ids[moved]] = spaces, _NONE
         review = decision % _DECISIONS_PER_REVIEW == 0 or self._outlook is None
         spaces = np.where(inside, self._space[ids], _NONE)
         members = {
@@ -100,35 +124,37 @@ class _Chooser:
                 self._guess_doors(bodies, space, these[~self.chooses[ids[these]]])
                 if decision % (_DECISIONS_PER_REVIEW * _REVIEWS_PER_REFRESH) == 0:
                     self._refresh_fields(bodies, space, these)
-            self._outlook = self._look_beyond(self._passage[ids[inside & (bodies["pace"] > 0)]])
+            self._outlook = self._look_beyond(self._way_out[ids[inside & (bodies["desired_speed"] > 0)]])
         for space, these in members.items():
             if self.chooses[ids[these]].any():
                 self._choose(bodies, space, these, decision, review)
         # A subgroup takes the door of its leader.
-        follows = self.chooses & (self._space == self._space[leaders]) & (self._passage[leaders] != _NONE)
-        self._passage[follows] = self._passage[leaders[follows]]
+        follows = self.chooses & (self._space == self._space[leaders]) & (self._way_out[leaders] != _NONE)
+        self._way_out[follows] = self._way_out[leaders[follows]]
         self._guide(bodies, np.flatnonzero(inside & self.chooses[ids]))
 
-    def _distances(self, way: int, x: Values, y: Values) -> Values:
+    def _distances(self, field_id: int, x: Values, y: Values) -> Values:
         found = np.empty(len(x))
-        distances_to_go(self._ways.fields, way, np.array(x), np.array(y), found)
+        distances_to_go(self._field_table.fields, field_id, np.array(x), np.array(y), found)
         return found
 
     def _to_doors(self, bodies: Records, space: int, these: Indices) -> Values:
         """Metres to each of a space's passages (rows) for each body (columns)."""
         x, y = bodies["x"][these], bodies["y"][these]
-        return np.array([self._distances(way, x, y) for way in self._way_of[self._network.leaving[space]]])
+        return np.array(
+            [self._distances(field_id, x, y) for field_id in self._field_id_of[self._network.leaving[space]]]
+        )
 
     def _guess_doors(self, bodies: Records, space: int, others: Indices) -> None:
         """Those who follow other routes fill the queues too: take the door on their own shortest path."""
         options = np.array(self._network.leaving[space])
         if len(options) == 1:
-            self._passage[bodies["id"][others]] = options[0]
+            self._way_out[bodies["id"][others]] = options[0]
             return
-        for way in np.unique(bodies["way"][others]).tolist():
-            these = others[bodies["way"][others] == way]
-            beyond = np.array([self._distances(way, *self._along[n]).min() for n in options])
-            self._passage[bodies["id"][these]] = options[
+        for field_id in np.unique(bodies["field_id"][others]).tolist():
+            these = others[bodies["field_id"][others] == field_id]
+            beyond = np.array([self._distances(field_id, *self._along[n]).min() for n in options])
+            self._way_out[bodies["id"][these]] = options[
                 (self._to_doors(bodies, space, these).T + beyond).argmin(axis=1)
             ]
 
@@ -138,33 +164,36 @@ class _Chooser:
         if len(options) < 2 or not self.chooses[bodies["id"][these]].any():
             return
         for number in options:
-            others, way = these[self._passage[bodies["id"][these]] != number], self._network.passages[number].way
-            plain = self._site.field(way)
-            chosen = self._passage[bodies["id"][these]]
+            others, field_key = (
+                these[self._way_out[bodies["id"][these]] != number],
+                self._network.ways_out[number].field_key,
+            )
+            plain = self._domain.field(field_key)
+            chosen = self._way_out[bodies["id"][these]]
             others = others[chosen[chosen != number] != _NONE]
-            slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._site.cell)
+            slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._domain.cell)
             if slowness is not None or number in self._is_slowed:
-                self._ways.replace_field(
-                    self._way_of[number], plain if slowness is None else self._site.solve(way, slowness)
+                self._field_table.replace_field(
+                    self._field_id_of[number], plain if slowness is None else self._domain.solve(field_key, slowness)
                 )
-                bodies["closest"][these[chosen == number]] = np.inf
+                bodies["least_distance"][these[chosen == number]] = np.inf
                 (self._is_slowed.discard if slowness is None else self._is_slowed.add)(number)
 
     def _look_beyond(self, queuing_for: Indices) -> _Outlook:
-        passages, links = self._network.passages, self._network.links
-        waits = np.bincount(queuing_for[queuing_for != _NONE], minlength=len(passages)) / self._capacity
+        ways_out, links = self._network.ways_out, self._network.links
+        waits = np.bincount(queuing_for[queuing_for != _NONE], minlength=len(ways_out)) / self._capacity
         # Whoever goes against a door's stream has to let that through as well.
-        gates = np.array([passage.gate for passage in passages], int)
+        gates = np.array([way_out.gate for way_out in ways_out], int)
         both_ways = np.bincount(gates, waits)[gates]
 
-        def seconds(following: int, _passage: int, link: dict[str, float]) -> float:
+        def seconds(following: int, _way_out: int, link: dict[str, float]) -> float:
             return 0.0 if following == OUTSIDE else max(link["length"] / _TYPICAL_SPEED, float(both_ways[following]))
 
-        outlook = _Outlook(np.full(len(passages), math.inf), np.zeros(len(passages)), np.zeros(len(passages), np.intp))
+        outlook = _Outlook(np.full(len(ways_out), math.inf), np.zeros(len(ways_out)), np.zeros(len(ways_out), np.intp))
         paths = nx.single_source_dijkstra_path(links, OUTSIDE, weight=seconds)
         for path in sorted(paths.values(), key=len)[1:]:
             following, number = path[-2:]
-            outlook.exits[number], outlook.metres[number] = passages[path[1]].gate, 0.0
+            outlook.exits[number], outlook.metres[number] = ways_out[path[1]].gate, 0.0
             if following != OUTSIDE:
                 outlook.metres[number] = outlook.metres[following] + links.edges[following, number]["length"]
                 clears = both_ways[following] + outlook.metres[following] / _TYPICAL_SPEED
@@ -178,10 +207,10 @@ class _Chooser:
         assert self._outlook is not None
         ids, options = bodies["id"][these], np.array(self._network.leaving[space])
         distances, speeds = self._to_doors(bodies, space, these), bodies["speed"][these]
-        choice = np.where(self._passage[ids] == _NONE, _NONE, self._passage[ids] - options[0])
+        choice = np.where(self._way_out[ids] == _NONE, _NONE, self._way_out[ids] - options[0])
         may_change = review & (self._free_at[ids] <= decision) & (len(options) > 1)
         undecided = np.flatnonzero(self.chooses[ids] & ((choice == _NONE) | may_change))
-        in_queue = (bodies["pace"][these] > 0) | (choice == _NONE)
+        in_queue = (bodies["desired_speed"][these] > 0) | (choice == _NONE)
         queues = [np.sort(row[(choice == option) & in_queue]) for option, row in enumerate(distances)]
         metres, queues_clear, capacity = (
             v[options] for v in (self._outlook.metres, self._outlook.queues_clear, self._capacity)
@@ -206,19 +235,22 @@ class _Chooser:
                 self._free_at[ids[person]] = decision + _DECISIONS_OF_LOYALTY
                 if in_queue[person]:
                     queues[current] = np.delete(queues[current], ahead[current])
-            choice[person], self._passage[ids[person]] = best, options[best]
+            choice[person], self._way_out[ids[person]] = best, options[best]
             if in_queue[person]:
                 queues[best] = np.insert(queues[best], ahead[best], walks[best])
 
     def _guide(self, bodies: Records, choosers: Indices) -> None:
         assert self._outlook is not None
-        passages = self._passage[bodies["id"][choosers]]
-        lost, guided, passages = choosers[passages == _NONE], choosers[passages != _NONE], passages[passages != _NONE]
-        bodies["way"][lost] = self._own_way[bodies["id"][lost]]
-        bodies["onward"][lost] = self._own_onward[bodies["id"][lost]]
-        changed = (bodies["way"][guided] != self._way_of[passages]) | (
-            bodies["onward"][guided] != self._outlook.metres[passages].astype(np.float32)
+        ways_out = self._way_out[bodies["id"][choosers]]
+        lost, guided, ways_out = choosers[ways_out == _NONE], choosers[ways_out != _NONE], ways_out[ways_out != _NONE]
+        bodies["field_id"][lost] = self._own_field_id[bodies["id"][lost]]
+        bodies["distance_beyond"][lost] = self._own_distance_beyond[bodies["id"][lost]]
+        changed = (bodies["field_id"][guided] != self._field_id_of[ways_out]) | (
+            bodies["distance_beyond"][guided] != self._outlook.metres[ways_out].astype(np.float32)
         )
-        bodies["closest"][guided[changed]] = np.inf
-        bodies["way"][guided], bodies["stream"][guided] = self._way_of[passages], self._outlook.exits[passages]
-        bodies["onward"][guided] = self._outlook.metres[passages]
+        bodies["least_distance"][guided[changed]] = np.inf
+        bodies["field_id"][guided], bodies["stream"][guided] = (
+            self._field_id_of[ways_out],
+            self._outlook.exits[ways_out],
+        )
+        bodies["distance_beyond"][guided] = self._outlook.metres[ways_out]

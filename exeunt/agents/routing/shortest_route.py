@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.domain.domain import Site, Values
-from exeunt.agents.domain.floor_grid import Way
+from exeunt.agents.domain.domain import Domain, Values
+from exeunt.agents.domain.floor_grid import FieldKey
 
 Points = tuple[Values, Values]
 
@@ -17,65 +17,65 @@ Points = tuple[Values, Values]
 class Leg(NamedTuple):
     """A walk across one surface."""
 
-    way: Way
-    onward: float
+    field_key: FieldKey
+    distance_beyond: float
     """Metres to go from where it ends."""
     seam: int | None
 
 
-class Journey:
+class ShortestRoute:
     """To the nearest of `targets`, for bodies of one radius, with some gates shut and some stairs not taken."""
 
     def __init__(
-        self, site: Site, targets: frozenset[int], radius: float, shut: frozenset[int], stairs: frozenset[int]
+        self, domain: Domain, targets: frozenset[int], radius: float, shut: frozenset[int], stairs: frozenset[int]
     ) -> None:
-        self._site = site
+        self._domain = domain
         self.legs: dict[int, list[Leg]] = defaultdict(list)
         """By surface, those that lead on."""
         self.after: dict[int, Leg] = {}
         """By seam gate, the best for someone who has just crossed it."""
-        storeys = len(site.building.storeys)
+        storeys = len(domain.building.storeys)
         arrivals = defaultdict(list)
-        for gate in site.seams:
-            if site.surface_of[gate] >= storeys or (gate not in shut and site.stair_at(gate) in stairs):
-                arrivals[int(site.surface_of[site.twin(gate)])].append(gate)
+        for gate in domain.seams:
+            if domain.surface_of[gate] >= storeys or (gate not in shut and domain.stair_at(gate) in stairs):
+                arrivals[int(domain.surface_of[domain.twin(gate)])].append(gate)
         queue: list[tuple[float, int, int, Leg]] = []
 
         def offer(leg: Leg) -> None:
-            self.legs[leg.way.surface].append(leg)
-            for gate in arrivals[leg.way.surface]:
-                if gate not in self.after and site.twin(gate) != leg.seam:
-                    walks = site.distances(leg.way, *site.past(gate, radius))
+            self.legs[leg.field_key.surface].append(leg)
+            for gate in arrivals[leg.field_key.surface]:
+                if gate not in self.after and domain.twin(gate) != leg.seam:
+                    walks = domain.distances(leg.field_key, *domain.past(gate, radius))
                     # From the far end of the seam, so that whoever is across has less far to go than whoever is not.
                     if (walk := max(walks[np.isfinite(walks)], default=math.inf)) < math.inf:
-                        heapq.heappush(queue, (walk + radius + leg.onward, gate, leg.seam or -1, leg))
+                        heapq.heappush(queue, (walk + radius + leg.distance_beyond, gate, leg.seam or -1, leg))
 
-        for surface in np.unique(site.surface_of[sorted(targets)]).tolist():
-            offer(Leg(site.way(surface, targets, radius, shut), 0.0, None))
+        for surface in np.unique(domain.surface_of[sorted(targets)]).tolist():
+            offer(Leg(domain.field_key(surface, targets, radius, shut), 0.0, None))
         while queue:
             metres, gate, _, leg = heapq.heappop(queue)
             if gate not in self.after:
                 self.after[gate] = leg
-                offer(Leg(site.way(int(site.surface_of[gate]), [gate], radius, shut), metres, gate))
+                offer(Leg(domain.field_key(int(domain.surface_of[gate]), [gate], radius, shut), metres, gate))
 
     def best_legs(self, surface: int, points: Points, guides: Points) -> NDArray[np.intp]:
         """For each point, the number in `legs[surface]` that is best for its guide, or -1 if none can be reached."""
         totals = [np.full(len(points[0]), 1e30)]
         for leg in self.legs[surface]:
-            own, guided = (self._site.distances(leg.way, *each) for each in (points, guides))
-            totals.append(np.where(np.isfinite(own + guided), guided, own + 1e6) + leg.onward)
+            own, guided = (self._domain.distances(leg.field_key, *each) for each in (points, guides))
+            totals.append(np.where(np.isfinite(own + guided), guided, own + 1e6) + leg.distance_beyond)
         return np.asarray(np.argmin(totals, axis=0) - 1)
 
     def outlets(self) -> dict[int, Leg]:
         """By gate: the exits, and the stairs that someone who stood before them would do best to take."""
-        site = self._site
+        domain = self._domain
         found: dict[int, Leg] = {}
-        for surface in range(len(site.building.storeys)):
+        for surface in range(len(domain.building.storeys)):
             for number, leg in enumerate(self.legs[surface]):
                 if leg.seam is None:
-                    found |= {site.surfaces[surface].gates[own]: leg for own in leg.way.targets}
+                    found |= {domain.surfaces[surface].gates[own]: leg for own in leg.field_key.targets}
                     continue
-                x, y = site.past(site.twin(leg.seam), leg.way.radius)
+                x, y = domain.past(domain.twin(leg.seam), leg.field_key.radius)
                 if (self.best_legs(surface, (x, y), (x, y)) == number).any():
                     found[leg.seam] = leg
         return found

@@ -6,17 +6,17 @@ from numpy.typing import NDArray
 from exeunt.compiling import kernel
 from exeunt.fields.lines import WALL, Record, leftness
 
-Takes = NDArray[np.bool_]
+LeadsTo = NDArray[np.bool_]
 """By way and gate: whether that way leads to that gate."""
 
 
 @kernel
-def blocks(segment: Record, body: Record, takes: Takes) -> bool:
+def blocks(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
     """Whether this segment is a wall to this body. An exit on the edge is one to those bound for another."""
     if segment.solid:
         return True
     if segment.on_edge:
-        return not takes[body.way, segment.gate]
+        return not leads_to[body.field_id, segment.gate]
     return bool(segment.only_to * leftness(segment, body.x, body.y) > 0)
 
 
@@ -26,6 +26,6 @@ def is_seam(segment: Record) -> bool:
 
 
 @kernel
-def aims_at(segment: Record, body: Record, takes: Takes) -> bool:
+def aims_at(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
     """Whether the body's field ends on this segment."""
-    return bool(segment.gate != WALL and takes[body.way, segment.gate] and not blocks(segment, body, takes))
+    return bool(segment.gate != WALL and leads_to[body.field_id, segment.gate] and not blocks(segment, body, leads_to))

@@ -10,7 +10,7 @@ _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel
-def chance(seed: int, person: int, step: int, purpose: int) -> float:
+def random_uniform(seed: int, person: int, step: int, purpose: int) -> float:
     """Uniform in [0, 1)."""
     bits = _scramble(np.uint64(seed) + _STRIDE * np.uint64(purpose + 1))
     bits = _scramble(bits + _STRIDE * np.uint64(person))
@@ -19,10 +19,10 @@ def chance(seed: int, person: int, step: int, purpose: int) -> float:
 
 
 @kernel
-def bell_chance(seed: int, person: int, step: int, purpose: int) -> float:
+def random_normal(seed: int, person: int, step: int, purpose: int) -> float:
     """Standard normal, by Box and Muller's rule. It uses the next purpose too."""
-    size = math.sqrt(-2 * math.log(1 - chance(seed, person, step, purpose)))
-    return size * math.cos(2 * math.pi * chance(seed, person, step, purpose + 1))
+    size = math.sqrt(-2 * math.log(1 - random_uniform(seed, person, step, purpose)))
+    return size * math.cos(2 * math.pi * random_uniform(seed, person, step, purpose + 1))
 
 
 @kernel

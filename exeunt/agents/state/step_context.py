@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.state.barriers import Takes
+from exeunt.agents.state.barriers import LeadsTo
 from exeunt.agents.state.bins import Bins
 from exeunt.agents.state.crowd import Crowd
 from exeunt.fields.lines import Lines, Records
@@ -26,14 +26,14 @@ class Scene(NamedTuple):
 
     bodies: Records
     bins: Bins
-    takes: Takes
+    leads_to: LeadsTo
     row_of: NDArray[np.int32]
     """By id, the row of each who is inside, or else NOWHERE."""
     openness: NDArray[np.float32]
     """By bin, metres within which no wall hides anyone."""
 
 
-class Moment(NamedTuple):
+class StepContext(NamedTuple):
     """What the behaviours and the movement model are given to work on."""
 
     crowd: Crowd

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.stepping.stair_seams import carried_point
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Lines, Record, Records
@@ -20,7 +20,7 @@ _SURFACE = np.dtype(
 _STEPS = 40
 
 
-class Atlas(NamedTuple):
+class SurfaceMap(NamedTuple):
     """Where each surface lies in the building."""
 
     lines: Lines
@@ -29,19 +29,19 @@ class Atlas(NamedTuple):
     """By stair, evenly spaced from its top down: its right and its left edge."""
 
 
-def atlas_of(site: Site) -> Atlas:
-    building, levels = site.building, [storey.elevation for storey in site.building.storeys]
+def surface_map_of(domain: Domain) -> SurfaceMap:
+    building, levels = domain.building, [storey.elevation for storey in domain.building.storeys]
     rows = [(level, 0.0, 0.0, 0.0, number, -1) for number, level in enumerate(levels)]
     for number, stair in enumerate(building.stairs):
         top, foot = levels[stair.top.storey], levels[stair.bottom.storey]
         rows.append((top, top - foot, stair.length, stair.width, stair.top.storey, number))
-    surfaces = np.array([(*origin, *row) for origin, row in zip(site.origins, rows, strict=True)], _SURFACE)
+    surfaces = np.array([(*origin, *row) for origin, row in zip(domain.origins, rows, strict=True)], _SURFACE)
     sides = np.array([_sides(building, stair) for stair in building.stairs], complex).reshape(-1, _STEPS + 1, 2)
-    return Atlas(site.lines, surfaces, sides)
+    return SurfaceMap(domain.lines, surfaces, sides)
 
 
 @kernel
-def trace_frame(bodies: Records, atlas: Atlas, frame: int, time: float, late: float, rows: Records) -> int:
+def trace_frame(bodies: Records, surface_map: SurfaceMap, frame: int, time: float, late: float, rows: Records) -> int:
     """Fill `rows` with all who were inside at this time, which is `late` seconds ago. Return their number.
 
     On a stair, the storey and the coordinates are those of its top. Off one, `stair` is -1.
@@ -51,23 +51,23 @@ def trace_frame(bodies: Records, atlas: Atlas, frame: int, time: float, late: fl
         if body.exit_time > time:
             row = rows[count]
             row.id, row.frame, row.speed = body.id, frame, math.sqrt(body.vx * body.vx + body.vy * body.vy)
-            _locate(body, body.x - late * body.vx, body.y - late * body.vy, atlas, row)
+            _locate(body, body.x - late * body.vx, body.y - late * body.vy, surface_map, row)
             count += 1
     return count
 
 
 @kernel
-def _locate(body: Record, x: float, y: float, atlas: Atlas, row: Record) -> None:
-    number, x, y = carried_point(body, atlas.lines, x, y)
-    surface = atlas.surfaces[number]
+def _locate(body: Record, x: float, y: float, surface_map: SurfaceMap, row: Record) -> None:
+    number, x, y = carried_point(body, surface_map.lines, x, y)
+    surface = surface_map.surfaces[number]
     row.x, row.y, row.z = x + surface.x, y + surface.y, surface.z
     row.storey, row.stair = surface.storey, surface.stair
     if surface.stair >= 0:
         along, across = row.x / surface.length, row.y / surface.width
-        step, sides = min(max(int(along * _STEPS), 0), _STEPS - 1), atlas.sides[surface.stair]
-        onward = along * _STEPS - step
-        right = sides[step, 0] + (sides[step + 1, 0] - sides[step, 0]) * onward
-        left = sides[step, 1] + (sides[step + 1, 1] - sides[step, 1]) * onward
+        step, sides = min(max(int(along * _STEPS), 0), _STEPS - 1), surface_map.sides[surface.stair]
+        within_step = along * _STEPS - step
+        right = sides[step, 0] + (sides[step + 1, 0] - sides[step, 0]) * within_step
+        left = sides[step, 1] + (sides[step + 1, 1] - sides[step, 1]) * within_step
         point = right + (left - right) * across
         row.x, row.y, row.z = point.real, point.imag, surface.z - surface.fall * min(max(along, 0.0), 1.0)
 

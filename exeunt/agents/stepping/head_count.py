@@ -8,11 +8,11 @@ from exeunt.compiling import kernel
 from exeunt.fields.lines import Records
 
 
-class Tally(NamedTuple):
+class HeadCount(NamedTuple):
     inside: int
     with_a_way: int
     """Those who are sheltered in a refuge are not among them."""
-    sheltered: int
+    at_refuge: int
     least_stalled: float
     """Seconds for which nobody with a way out has made progress or been waiting to start."""
     crossings: int
@@ -21,24 +21,24 @@ class Tally(NamedTuple):
 
 
 @kernel
-def take_stock(crowd: Crowd, roster: Records, crossings: Records, now: float, dt: float) -> Tally:
-    """Move each body's new crossings into `crossings`, and its exit into the roster."""
-    inside = with_a_way = sheltered = crossed = steps_missed = 0
+def count_heads(crowd: Crowd, occupants: Records, crossings: Records, now: float, dt: float) -> HeadCount:
+    """Move each body's new crossings into `crossings`, and its exit into the table of occupants."""
+    inside = with_a_way = at_refuge = crossed = steps_missed = 0
     least_stalled = math.inf
     for index in range(len(crowd.bodies)):
         body = crowd.bodies[index]
         if body.state == INSIDE:
             inside += 1
-            if body.sheltered:
-                sheltered += 1
-            elif body.remaining < math.inf:
+            if body.at_refuge:
+                at_refuge += 1
+            elif body.distance_left < math.inf:
                 with_a_way += 1
-                least_stalled = min(least_stalled, body.stalled)
+                least_stalled = min(least_stalled, body.stalled_time)
         elif body.crossings:
-            roster[body.id].exit, roster[body.id].exit_time = body.exit, body.exit_time
+            occupants[body.id].exit, occupants[body.id].exit_time = body.exit, body.exit_time
             steps_missed += int((now - body.exit_time) / dt)
         for slot in range(body.crossings):
             crossings[crossed] = crowd.crossings[index, slot]
             crossed += 1
         body.crossings = 0
-    return Tally(inside, with_a_way, sheltered, least_stalled, crossed, steps_missed)
+    return HeadCount(inside, with_a_way, at_refuge, least_stalled, crossed, steps_missed)

@@ -2,7 +2,7 @@
 
 import math
 
-from exeunt.agents.state.barriers import Takes, aims_at, blocks, is_seam
+from exeunt.agents.state.barriers import LeadsTo, aims_at, blocks, is_seam
 from exeunt.agents.state.crowd import INSIDE, LEAVING, MOST_CROSSINGS, Crowd
 from exeunt.agents.state.step_context import Clock
 from exeunt.compiling import kernel
@@ -10,15 +10,15 @@ from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, lef
 
 
 @kernel
-def advance(me: int, crowd: Crowd, lines: Lines, takes: Takes, clock: Clock, now: float, give: float) -> None:
+def advance(me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, clock: Clock, now: float, give: float) -> None:
     """`give` is the share of its clearance by which a body can be pressed into a wall."""
     body = crowd.bodies[me]
     step = math.sqrt(body.vx * body.vx + body.vy * body.vy) * clock.dt
     if step == 0:
         return
     if body.state == INSIDE and near_lines(body, step):
-        _confine(body, lines, takes, clock.dt, step, (1 - give) * body.clearance)
-        _cross_gates(me, crowd, lines, takes, clock.dt, now, step)
+        _confine(body, lines, leads_to, clock.dt, step, (1 - give) * body.clearance)
+        _cross_gates(me, crowd, lines, leads_to, clock.dt, now, step)
     body.x += body.vx * clock.dt
     body.y += body.vy * clock.dt
     body.travelled += step
@@ -31,7 +31,7 @@ def near_lines(body: Record, reach: float) -> bool:
 
 
 @kernel
-def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float, least: float) -> None:
+def _confine(body: Record, lines: Lines, leads_to: LeadsTo, dt: float, step: float, least: float) -> None:
     """Cut the step short where it would take the body's centre within `least` of a wall."""
     share = 1.0
     cell = bin_of(lines, body.x, body.y)
@@ -41,7 +41,7 @@ def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float, l
         segment = lines.segments[lines.members[member]]
         dx, dy = offset_to(segment, body.x, body.y)
         square = dx * dx + dy * dy
-        if square < (body.clearance + step) ** 2 and blocks(segment, body, takes):
+        if square < (body.clearance + step) ** 2 and blocks(segment, body, leads_to):
             distance = math.sqrt(square) + 1e-12
             approach = (body.vx * dx + body.vy * dy) * dt / distance
             if approach > 1e-9:
@@ -51,7 +51,7 @@ def _confine(body: Record, lines: Lines, takes: Takes, dt: float, step: float, l
 
 
 @kernel
-def _cross_gates(me: int, crowd: Crowd, lines: Lines, takes: Takes, dt: float, now: float, step: float) -> None:
+def _cross_gates(me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, dt: float, now: float, step: float) -> None:
     body = crowd.bodies[me]
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -70,6 +70,6 @@ def _cross_gates(me: int, crowd: Crowd, lines: Lines, takes: Takes, dt: float, n
             body.crossings += 1
         if is_seam(segment):
             body.seam = segment.gate
-        if body.state == INSIDE and segment.is_exit and aims_at(segment, body, takes):
+        if body.state == INSIDE and segment.is_exit and aims_at(segment, body, leads_to):
             body.state, body.exit, body.exit_time = LEAVING, segment.gate, now + share * dt
-            body.goal_x, body.goal_y = normal_across(segment, body.x, body.y)
+            body.desired_dx, body.desired_dy = normal_across(segment, body.x, body.y)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Record, Records
 
-Leads = NDArray[np.int32]
+MergeBalance = NDArray[np.int32]
 """By way: how many more have joined from the storey than come along the stair, within `_MEMORY` either side."""
 
 _MEMORY = 4
@@ -19,14 +19,16 @@ _GIVING_WAY = 8.0
 
 
 @kernel
-def take_turn(body: Record, leads: Leads) -> None:
+def take_turn(body: Record, merge_balance: MergeBalance) -> None:
     """Count someone who steps onto a stair."""
-    leads[body.way] = min(max(leads[body.way] + (-1 if body.came_by_stair else 1), -_MEMORY), _MEMORY)
+    merge_balance[body.field_id] = min(
+        max(merge_balance[body.field_id] + (-1 if body.came_by_stair else 1), -_MEMORY), _MEMORY
+    )
 
 
 @kernel
-def give_way(bodies: Records, leads: Leads) -> None:
+def give_way(bodies: Records, merge_balance: MergeBalance) -> None:
     for body in bodies:
-        lead = -leads[body.way] if body.came_by_stair else leads[body.way]
+        lead = -merge_balance[body.field_id] if body.came_by_stair else merge_balance[body.field_id]
         if lead > 0:
             body.rank += _GIVING_WAY

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, NOWHERE, Crowd
-from exeunt.agents.stepping.stair_merging import Leads, take_turn
+from exeunt.agents.stepping.stair_merging import MergeBalance, take_turn
 from exeunt.compiling import kernel
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, crossing_share, leftness, offset_to
 from exeunt.fields.sight import hits_wall
 
-SIGNPOST = np.dtype([("way", "i4"), ("onward", "f4"), ("stream", "i4")], align=True)
+NEXT_LEG = np.dtype([("field_id", "i4"), ("distance_beyond", "f4"), ("stream", "i4")], align=True)
 """By plan and seam: what someone who crosses it follows next."""
 
 
@@ -32,7 +32,7 @@ class Ghosts(NamedTuple):
 
 
 @kernel
-def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads) -> int:
+def cross_seams(bodies: Records, lines: Lines, next_legs: Records, merge_balance: MergeBalance) -> int:
     """Carry over those who are beyond a seam, and close up the rows of ghosts and those gone. Return how many stay."""
     count = 0
     for index in range(len(bodies)):
@@ -43,12 +43,12 @@ def cross_seams(bodies: Records, lines: Lines, signposts: Records, leads: Leads)
             seam = body.seam - lines.seams[0].gate
             if leftness(lines.seams[seam], body.x, body.y) < 0:
                 if seam % 2 == 0:
-                    take_turn(body, leads)
+                    take_turn(body, merge_balance)
                 body.came_by_stair = True
                 _carry(body, lines, seam)
-                sign = signposts[body.plan, seam]
-                body.way, body.onward, body.stream = sign.way, sign.onward, sign.stream
-                body.closest, body.stalled, body.bend = math.inf, 0.0, 0.0
+                sign = next_legs[body.route_id, seam]
+                body.field_id, body.distance_beyond, body.stream = sign.field_id, sign.distance_beyond, sign.stream
+                body.least_distance, body.stalled_time, body.bend = math.inf, 0.0, 0.0
             body.seam = NOWHERE
         if count != index:
             bodies[count] = body
@@ -141,9 +141,9 @@ def _carry(body: Record, lines: Lines, seam: int) -> None:
     cos, sin = _turn(lines, seam)
     body.x, body.y = _across(lines, seam, body.x, body.y)
     body.vx, body.vy = _turned(body.vx, body.vy, cos, sin)
-    body.goal_x, body.goal_y = _turned(body.goal_x, body.goal_y, cos, sin)
+    body.desired_dx, body.desired_dy = _turned(body.desired_dx, body.desired_dy, cos, sin)
     body.heading_x, body.heading_y = _turned(body.heading_x, body.heading_y, cos, sin)
-    body.surface, body.stair_pace = lines.seams[seam ^ 1].surface, lines.seams[seam ^ 1].stair_pace
+    body.surface, body.stair_speed_share = lines.seams[seam ^ 1].surface, lines.seams[seam ^ 1].stair_speed_share
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from exeunt.agents.population.floor_areas import Floors
+from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.auditing.basis import UNOCCUPIED, Basis, use_of
 from exeunt.auditing.egress_graph import Spaces
 from exeunt.auditing.findings import Finding, Severity, counted, listed, place_of
@@ -28,9 +28,9 @@ def gap_findings(spaces: Spaces, basis: Basis) -> Iterator[Finding]:
         yield Finding("sprinklers", severity, message, clause=basis.code.single_direction.clause)
 
 
-def empty_floor_findings(given: Scenario, floors: Floors) -> Iterator[Finding]:
+def empty_floor_findings(given: Scenario, floor_areas: FloorAreas) -> Iterator[Finding]:
     """The floor that the code's load leaves out for lack of a way out. Runs with that load do not warn of it."""
-    for notice in floors.areas_of(given.people[0], "people[0]")[1]:
+    for notice in floor_areas.areas_of(given.people[0], "people[0]")[1]:
         yield Finding(notice.code, "warning", notice.message, notice.place, notice.storey)
 
 

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from shapely import Geometry, LineString
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.domain.floor_grid import Layout, Way
-from exeunt.auditing.egress_graph import Passage
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.domain.floor_grid import FieldKey, FloorGrid
+from exeunt.auditing.egress_graph import WayOut
 from exeunt.fields.escape import Field
 from exeunt.fields.raster import Grid
-from exeunt.fields.sampling import pack, way_out
+from exeunt.fields.sampling import pack, sample_field
 from exeunt.floorplan.room_graph import BODY_RADIUS
 from exeunt.pages.maps import FloorMap
 from exeunt.running.evacuation import Evacuation
@@ -43,14 +43,14 @@ class Distances:
 
 
 @dataclass(frozen=True)
-class Survey:
+class StoreyDistances:
     travel: Distances
     single_direction: Distances
 
 
 @dataclass(frozen=True)
-class Brief:
-    storey_exits: Sequence[Sequence[Passage]]
+class DistanceRequest:
+    storey_exits: Sequence[Sequence[WayOut]]
     unused: Sequence[Geometry]
     """By storey, floor such as shafts and balconies, from which nothing is measured."""
     angle: float
@@ -58,53 +58,58 @@ class Brief:
     single_limit: float
 
 
-def survey(brief: Brief, evacuation: Evacuation, _seed: int) -> list[Survey | None]:
+def measure_distances(request: DistanceRequest, evacuation: Evacuation, _seed: int) -> list[StoreyDistances | None]:
     """By storey; None for one without a storey exit."""
-    site = evacuation.site(BODY_RADIUS)
-    shut, done = site.shut_at(0) | frozenset(site.blocked_at(0)), dict[tuple[Layout, Way, Geometry], Survey | None]()
-    surveys = []
-    for number, (ways, unused) in enumerate(zip(brief.storey_exits, brief.unused, strict=True)):
-        way = site.way(number, [_gate_of(each, site) for each in ways], BODY_RADIUS, shut)
-        key = site.surfaces[number].layout, way._replace(surface=0), unused
+    domain = evacuation.domain(BODY_RADIUS)
+    shut, done = (
+        domain.shut_at(0) | frozenset(domain.blocked_at(0)),
+        dict[tuple[FloorGrid, FieldKey, Geometry], StoreyDistances | None](),
+    )
+    storey_distances = []
+    for number, (ways, unused) in enumerate(zip(request.storey_exits, request.unused, strict=True)):
+        field_key = domain.field_key(number, [_gate_of(each, domain) for each in ways], BODY_RADIUS, shut)
+        key = domain.surfaces[number].floor_grid, field_key._replace(surface=0), unused
         if key not in done:
-            done[key] = _survey_storey(*key, brief) if ways else None
-        surveys.append(done[key])
-    return surveys
+            done[key] = _measure_storey(*key, request) if ways else None
+        storey_distances.append(done[key])
+    return storey_distances
 
 
-def _gate_of(way: Passage, site: Site) -> int:
+def _gate_of(way: WayOut, domain: Domain) -> int:
     if way.kind == "stair":
-        return site.seams.start + 4 * way.stair + 2 * way.side
-    return next(gate for gate in site.exits if site.gates[gate].name == way.name)
+        return domain.seams.start + 4 * way.stair + 2 * way.side
+    return next(gate for gate in domain.exits if domain.gates[gate].name == way.name)
 
 
-def _survey_storey(layout: Layout, way: Way, unused: Geometry, brief: Brief) -> Survey | None:
-    nearest, cell = _whole(layout.field(way), layout), layout.raster.cell
+def _measure_storey(
+    floor_grid: FloorGrid, field_key: FieldKey, unused: Geometry, request: DistanceRequest
+) -> StoreyDistances | None:
+    nearest, cell = _whole(floor_grid.field(field_key), floor_grid), floor_grid.raster.cell
     has_choice = np.zeros(nearest.values.shape, bool)
-    for target in way.targets if len(way.targets) > 1 else ():
-        other = _whole(layout.solve(way._replace(targets=frozenset([target]))), layout)
-        has_choice |= _parting(nearest.values, other.values, brief.angle)
+    for target in field_key.targets if len(field_key.targets) > 1 else ():
+        other = _whole(floor_grid.solve(field_key._replace(targets=frozenset([target]))), floor_grid)
+        has_choice |= _parting(nearest.values, other.values, request.angle)
     single = np.minimum(nearest.values, _distance_to(has_choice, np.isfinite(nearest.values), cell))
     is_measured = np.isfinite(nearest.values)
     if not unused.is_empty:
         rows, columns = np.nonzero(is_measured)
-        points = layout.origin + (np.column_stack([columns, rows]) + 0.5) * cell
+        points = floor_grid.origin + (np.column_stack([columns, rows]) + 0.5) * cell
         is_measured[rows, columns] = ~shapely.intersects_xy(unused, points)
     if not is_measured.any():
         return None
 
     def distances(values: Grid, limit: float) -> Distances:
         values = np.where(is_measured, values, np.nan)
-        walks = [_walk(layout, nearest, cell_at, float(values[cell_at])) for cell_at in _worst_cells(values, limit)]
-        return Distances(_map_of(values, layout), tuple(walks))
+        walks = [_walk(floor_grid, nearest, cell_at, float(values[cell_at])) for cell_at in _worst_cells(values, limit)]
+        return Distances(_map_of(values, floor_grid), tuple(walks))
 
-    return Survey(distances(nearest.values, brief.travel_limit), distances(single, brief.single_limit))
+    return StoreyDistances(distances(nearest.values, request.travel_limit), distances(single, request.single_limit))
 
 
-def _whole(field: Field, layout: Layout) -> Field:
+def _whole(field: Field, floor_grid: FloorGrid) -> Field:
     """The field over the layout's whole grid. It comes cropped to the parts of the floor that its exits are on."""
-    values = np.full(layout.raster.wall_distance.shape, np.inf, np.float32)
-    row, column = (round(corner / layout.raster.cell) for corner in (field.y, field.x))
+    values = np.full(floor_grid.raster.wall_distance.shape, np.inf, np.float32)
+    row, column = (round(corner / floor_grid.raster.cell) for corner in (field.y, field.x))
     values[row : row + field.values.shape[0], column : column + field.values.shape[1]] = field.values
     return field._replace(values=values, x=0.0, y=0.0)
 
@@ -144,19 +149,19 @@ def _worst_cells(values: Grid, limit: float) -> Iterator[tuple[int, int]]:
         yield int(rows[index]), int(columns[index])
 
 
-def _walk(layout: Layout, field: Field, start: tuple[int, int], metres: float) -> Walk:
+def _walk(floor_grid: FloorGrid, field: Field, start: tuple[int, int], metres: float) -> Walk:
     """So many metres down the field."""
-    cell = layout.raster.cell
+    cell = floor_grid.raster.cell
     fields, points = pack([field], cell), [((start[1] + 0.5) * cell, (start[0] + 0.5) * cell)]
     for _ in range(max(round(metres / cell), 1)):
         x, y = points[-1]
-        _, east, north = way_out(fields, 0, x, y)
+        _, east, north = sample_field(fields, 0, x, y)
         points.append((x + cell * east, y + cell * north))
-    return Walk(metres, LineString(layout.origin + points).simplify(cell / 2))
+    return Walk(metres, LineString(floor_grid.origin + points).simplify(cell / 2))
 
 
-def _map_of(values: Grid, layout: Layout) -> FloorMap:
+def _map_of(values: Grid, floor_grid: FloorGrid) -> FloorMap:
     step = math.ceil(max(values.shape) / _MOST_PIXELS)
-    x, y = layout.origin.tolist()
+    x, y = floor_grid.origin.tolist()
     coarse = values[step // 2 :: step, step // 2 :: step]
-    return FloorMap((x, y), step * layout.raster.cell, coarse).spread(BODY_RADIUS + step * layout.raster.cell)
+    return FloorMap((x, y), step * floor_grid.raster.cell, coarse).spread(BODY_RADIUS + step * floor_grid.raster.cell)

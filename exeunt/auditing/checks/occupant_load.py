@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from shapely import Geometry, Point
 
-from exeunt.agents.population.floor_areas import Floors
+from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.auditing.basis import Basis, RoomLoad
 from exeunt.auditing.egress_graph import Spaces
 from exeunt.auditing.findings import Check, Finding, counted, place_of
@@ -27,7 +27,7 @@ class Crowd(NamedTuple):
     is_assumed: bool
 
 
-def crowds_of(scenario: Scenario, floors: Floors, people: Records, assumed: set[int]) -> Iterator[Crowd]:
+def crowds_of(scenario: Scenario, floor_areas: FloorAreas, people: Records, assumed: set[int]) -> Iterator[Crowd]:
     """By area and not by where a seed puts them, so that no check depends on chance. Sources are left out."""
     for number, group in enumerate(scenario.people):
         members = people[people["group"] == number]
@@ -36,7 +36,7 @@ def crowds_of(scenario: Scenario, floors: Floors, people: Records, assumed: set[
                 Crowd(int(members["storey"][0]), Point(spot).buffer(0.25, 2), 1, False) for spot in group.positions
             )
             continue
-        for storey, area in floors.areas_of(group, f"people[{number}]")[0].items():
+        for storey, area in floor_areas.areas_of(group, f"people[{number}]")[0].items():
             yield Crowd(storey, area, int(np.count_nonzero(members["storey"] == storey)), number in assumed)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from exeunt.auditing.basis import Basis
-from exeunt.auditing.checks.distance_maps import JUNCTION, Brief, Distances, Survey, Walk
+from exeunt.auditing.checks.distance_maps import JUNCTION, DistanceRequest, Distances, StoreyDistances, Walk
 from exeunt.auditing.egress_graph import Spaces
 from exeunt.auditing.findings import Check, Finding, listed
 from exeunt.floorplan.building import storey_title
@@ -16,12 +16,12 @@ _TRAVEL = "From {room}, the nearest storey exit is {metres:.1f} m away. The code
 _SINGLE = "From {room}, there is only one way to go for {metres:.1f} m. The code allows {limit:.1f} m."
 
 
-def brief_for(spaces: Spaces, basis: Basis, simulated: Sequence[int]) -> Brief:
+def distance_request(spaces: Spaces, basis: Basis, simulated: Sequence[int]) -> DistanceRequest:
     """`simulated` are the people by room."""
     rooms = zip(basis.rooms, simulated, strict=True)
     empty = [room for room, people in rooms if room.use in ("shaft", "outdoor") and not people]
     unused = [shapely.union_all([room.floor for room in empty if room.storey == n]) for n in range(len(spaces.on))]
-    return Brief(spaces.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
+    return DistanceRequest(spaces.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
 
 
 def limits_of(basis: Basis) -> tuple[float, float]:
@@ -29,7 +29,9 @@ def limits_of(basis: Basis) -> tuple[float, float]:
     return _metres(basis.occupancy.travel, basis), _metres(basis.occupancy.single_direction, basis)
 
 
-def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
+def check_distances(
+    storey_distances: Sequence[StoreyDistances | None], spaces: Spaces, basis: Basis, doubt: str
+) -> Iterator[Check]:
     code, occupancy = basis.code, basis.occupancy
     travel, single = limits_of(basis)
 
@@ -41,25 +43,29 @@ def check_distances(surveys: Sequence[Survey | None], spaces: Spaces, basis: Bas
         ("travel", "Travel distance", code.travel.clause, _TRAVEL, travel, lambda _storey, _walk: travel),
         ("single_direction", "Single-direction travel", code.single_direction.clause, _SINGLE, single, single_limit),
     ):
-        measured = {number: getattr(survey, key) for number, survey in enumerate(surveys) if survey}
+        measured = {
+            number: getattr(measured_storey, key)
+            for number, measured_storey in enumerate(storey_distances)
+            if measured_storey
+        }
         findings = list(_too_far(title.lower().replace(" ", "-"), measured, spaces, limit_for, wording, clause))
         longest = max((distances.walks[0].metres for distances in measured.values()), default=None)
         detail = "" if longest is None else f"The longest is {longest:.1f} m. "
         detail += f"The limit is {limit:.1f} m." if limit < np.inf else ""
-        yield Check(title, clause, findings, detail.strip(), _doubt(limit, surveys, spaces, basis) or doubt)
+        yield Check(title, clause, findings, detail.strip(), _doubt(limit, storey_distances, spaces, basis) or doubt)
 
 
 def _metres(limit: Limit | None, basis: Basis) -> float:
     return limit.under(basis.protection) if limit else np.inf
 
 
-def _doubt(limit: float, surveys: Sequence[Survey | None], spaces: Spaces, basis: Basis) -> str:
+def _doubt(limit: float, storey_distances: Sequence[StoreyDistances | None], spaces: Spaces, basis: Basis) -> str:
     if limit == np.inf:
         return f"The code's file gives no limit for {basis.occupancy.title}."
     missed = [
         storey_title(storey.name)
         for number, storey in enumerate(spaces.building.storeys)
-        if not surveys[number] or not all(space in spaces.rooms for space in spaces.on[number])
+        if not storey_distances[number] or not all(space in spaces.rooms for space in spaces.on[number])
     ]
     return f"Some floor of {listed(missed)} reaches no storey exit, and was not measured." * bool(missed)
 

@@ -12,7 +12,7 @@ from exeunt.auditing.checks.number_and_spacing_of_exits import (
     whereabouts,
     with_lone_ways,
 )
-from exeunt.auditing.egress_graph import Passage, Space, Spaces, people_in
+from exeunt.auditing.egress_graph import Space, Spaces, WayOut, people_in
 from exeunt.auditing.findings import Check, Finding, counted, listed, place_of
 from exeunt.floorplan.room_graph import OUTSIDE
 from exeunt.scenario.building_code import TOLERANCE, AllStoreys, Widths
@@ -22,7 +22,7 @@ _PARTS = 100
 """Flows are in hundredths of a person, as the cut is only exact in whole numbers."""
 
 
-def capacity_of(way: Passage, basis: Basis) -> int:
+def capacity_of(way: WayOut, basis: Basis) -> int:
     """People from its own storey."""
     return _rule_for(way, basis).capacity(way.width, basis.protection)
 
@@ -73,8 +73,8 @@ def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]
 
 
 def _shortages(
-    graph: nx.DiGraph, exits: Sequence[Passage], basis: Basis, share: float
-) -> Iterator[tuple[Passage, list[Space], list[Passage]]]:
+    graph: nx.DiGraph, exits: Sequence[WayOut], basis: Basis, share: float
+) -> Iterator[tuple[WayOut, list[Space], list[WayOut]]]:
     """With each exit lost in turn, the bottlenecks that were none before. They may lie far short of the other exits."""
     known = [set(ways) for _, ways in _bottlenecks(graph, basis)]
     for lost in exits:
@@ -82,18 +82,18 @@ def _shortages(
         yield from ((lost, behind, ways) for behind, ways in _bottlenecks(rest, basis, share) if set(ways) not in known)
 
 
-def _rule_for(way: Passage, basis: Basis) -> Widths:
+def _rule_for(way: WayOut, basis: Basis) -> Widths:
     """Where a code sizes stairs only for all storeys together, the way onto one is an exit like any other."""
     stairs = basis.code.stairs
     return stairs if way.has_steps and (stairs.width_per_person or stairs.capacities) else basis.code.doors
 
 
-def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterator[tuple[list[Space], list[Passage]]]:
+def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterator[tuple[list[Space], list[WayOut]]]:
     """Spaces whose people their ways out cannot carry, however they divide: minimum cuts of the room graph."""
     network = nx.DiGraph()
     network.add_nodes_from([_PEOPLE, OUTSIDE])
     for node in graph:
-        if isinstance(node, Passage):
+        if isinstance(node, WayOut):
             network.add_edge(node, (node,), capacity=_PARTS * capacity_of(node, basis))
             network.add_edges_from(((node,), beyond) for beyond in graph[node])
         elif isinstance(node, Space):
@@ -106,7 +106,7 @@ def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterato
             return
         for part in nx.weakly_connected_components(network.subgraph(held - {_PEOPLE})):
             behind = [node for node in graph if isinstance(node, Space) and node in part]
-            ways = [node for node in graph if isinstance(node, Passage) and node in part and (node,) not in held]
+            ways = [node for node in graph if isinstance(node, WayOut) and node in part and (node,) not in held]
             if ways and share * people_in(behind) > sum(capacity_of(way, basis) for way in ways):
                 yield behind, ways
             # As if mended, to find those that they hide.
@@ -114,7 +114,7 @@ def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterato
                 del network[way][way,]["capacity"]
 
 
-def _too_narrow(spaces: Spaces, behind: Sequence[Space], ways: Sequence[Passage], basis: Basis) -> Finding:
+def _too_narrow(spaces: Spaces, behind: Sequence[Space], ways: Sequence[WayOut], basis: Basis) -> Finding:
     people, capacity = people_in(behind), sum(capacity_of(way, basis) for way in ways)
     widest, names = max(ways, key=lambda way: way.width), listed([f"{way.title} ({way.width:.2f} m)" for way in ways])
     message = f"{people:,} people must leave by {names}, which the code rates for {capacity:,}."

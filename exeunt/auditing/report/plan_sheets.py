@@ -111,19 +111,21 @@ def crowd_sheets(audit: Audit) -> list[Sheet]:
 def distance_sheets(audit: Audit) -> list[Sheet]:
     travel, single = limits_of(audit.basis)
     angle = audit.basis.code.single_direction.angle
-    surveys = {number: survey for number, survey in enumerate(audit.surveys) if survey}
+    storey_distances = {
+        number: measured_storey for number, measured_storey in enumerate(audit.storey_distances) if measured_storey
+    }
     return [
         _distance_sheet(
             "Travel distance, m",
             "The walk to the nearest exit or stair, round walls and furniture. The line is the longest.",
-            {number: survey.travel for number, survey in surveys.items()},
+            {number: measured_storey.travel for number, measured_storey in storey_distances.items()},
             travel,
             audit,
         ),
         _distance_sheet(
             "Single-direction travel, m",
             f"The walk to where the shortest routes to two exits part by {angle:g}°. The line is the longest.",
-            {number: survey.single_direction for number, survey in surveys.items()},
+            {number: measured_storey.single_direction for number, measured_storey in storey_distances.items()},
             single,
             audit,
         ),

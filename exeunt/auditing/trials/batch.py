@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from exeunt.auditing.checks.distance_maps import Survey
+from exeunt.auditing.checks.distance_maps import StoreyDistances
 from exeunt.auditing.trials.density_maps import Crowding, CrowdMaps, crowd_maps
 from exeunt.auditing.trials.finished_runs import FinishedRun
 from exeunt.auditing.trials.trial import Trial, run_altered, run_replay, run_trial
@@ -27,26 +27,26 @@ RUNS, RUNS_PER_CHANGE = (6, 50), (2, 10)
 @dataclass(frozen=True)
 class Batch:
     runner: Runner
-    parcel: bytes
+    packed_scenario: bytes
     first_seed: int
     progress: Progress
     finished: list[FinishedRun]
 
     def as_built(
-        self, runs: int | None, surveying: Callable[..., list[Survey | None]]
-    ) -> tuple[list[Trial], CrowdMaps, list[Survey | None]]:
+        self, runs: int | None, measuring: Callable[..., list[StoreyDistances | None]]
+    ) -> tuple[list[Trial], CrowdMaps, list[StoreyDistances | None]]:
         """The first few runs show what one costs, and so how many the budget allows."""
         trials: list[Trial] = []
         sums: Any = 0
         total = runs or RUNS[0]
-        jobs: list[tuple[str, Job[Any]]] = [("survey", Job(surveying, self.parcel, 0))]
+        jobs: list[tuple[str, Job[Any]]] = [("distances", Job(measuring, self.packed_scenario, 0))]
         while len(trials) < total:
             seeds = range(self.first_seed + len(trials), self.first_seed + total)
-            jobs += [("trial", Job(run_trial, self.parcel, seed)) for seed in seeds]
+            jobs += [("trial", Job(run_trial, self.packed_scenario, seed)) for seed in seeds]
             self.progress("The building as it is", len(trials), total)
             for tag, outcome in self.runner.each(jobs):
-                if tag == "survey":
-                    surveys = outcome
+                if tag == "distances":
+                    storey_distances = outcome
                     continue
                 trial, crowding, grids = outcome
                 self.finished.append(FinishedRun("", trial.seed, trial.outcome))
@@ -55,18 +55,20 @@ class Batch:
                 self.progress("The building as it is", len(trials), total)
             trials.sort(key=lambda trial: trial.seed)
             jobs, total = [], runs or _affordable(trials[: RUNS[0]], 1, RUNS)
-        return trials, crowd_maps(Crowding(*sums / 1000), len(trials), grids), surveys
+        return trials, crowd_maps(Crowding(*sums / 1000), len(trials), grids), storey_distances
 
     def changed(self, changes: Sequence[Change], trials: Sequence[Trial], replay_title: str | None) -> str | None:
         """Each change is run on the first few seeds. Return the replay of the typical run."""
         seeds = [trial.seed for trial in trials[: _affordable(trials, len(changes), RUNS_PER_CHANGE)]]
         jobs: list[tuple[tuple[Change | None, int], Job[Any]]] = [
-            ((change, seed), Job(partial(run_altered, change.building), self.parcel, seed))
+            ((change, seed), Job(partial(run_altered, change.building), self.packed_scenario, seed))
             for change in changes
             for seed in seeds
         ]
         if replay_title is not None:
-            jobs.insert(0, ((None, 0), Job(partial(run_replay, replay_title), self.parcel, typical_of(trials).seed)))
+            jobs.insert(
+                0, ((None, 0), Job(partial(run_replay, replay_title), self.packed_scenario, typical_of(trials).seed))
+            )
         replay = None
         for done, ((change, seed), outcome) in enumerate(self.runner.each(jobs), 1):
             if change:

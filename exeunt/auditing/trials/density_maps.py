@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, sparse
 
-from exeunt.agents.domain.domain import Site, Values
-from exeunt.agents.domain.floor_grid import Layout
+from exeunt.agents.domain.domain import Domain, Values
+from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.agents.simulation import Simulation
 from exeunt.agents.state.crowd import INSIDE
 from exeunt.pages.maps import FloorMap
@@ -52,7 +52,7 @@ class _Mesh:
     floor: Values
 
 
-_MESHES: WeakKeyDictionary[Layout, _Mesh] = WeakKeyDictionary()
+_MESHES: WeakKeyDictionary[FloorGrid, _Mesh] = WeakKeyDictionary()
 
 
 class CrowdingRecorder:
@@ -61,14 +61,14 @@ class CrowdingRecorder:
 
     def observe(self, simulation: Simulation) -> float:
         if not self._samples:
-            self._prepare(simulation.site)
+            self._prepare(simulation.domain)
         bodies = simulation.bodies
         inside = bodies["state"] == INSIDE
         surfaces, x, y = (bodies[column][inside] for column in ("surface", "x", "y"))
         for number in np.unique(surfaces[surfaces < len(self._meshes)]).tolist():
             here, owner = surfaces == number, self._meshes[number].owner
-            rows = ((y[here] - self._site.surfaces[number].corner[1]) / self._site.cell).astype(np.intp)
-            columns = (x[here] / self._site.cell).astype(np.intp)
+            rows = ((y[here] - self._domain.surfaces[number].corner[1]) / self._domain.cell).astype(np.intp)
+            columns = (x[here] / self._domain.cell).astype(np.intp)
             cells = self._starts[number] + owner.take(np.ravel_multi_index((rows, columns), owner.shape, "clip"))
             np.add.at(self._counts, cells, 1)
             self._totals.cleared[cells] = simulation.now + 0.5
@@ -88,17 +88,17 @@ class CrowdingRecorder:
     def grids(self) -> list[FloorMap]:
         """By storey, the number of each cell's entry in the totals, or NaN."""
         grids = []
-        for mesh, start, surface in zip(self._meshes, self._starts, self._site.surfaces, strict=False):
+        for mesh, start, surface in zip(self._meshes, self._starts, self._domain.surfaces, strict=False):
             numbers = np.full(mesh.is_open.shape, np.nan)
             numbers[mesh.is_open] = start + np.arange(len(mesh.floor))
-            x, y = surface.layout.origin.tolist()
+            x, y = surface.floor_grid.origin.tolist()
             grids.append(FloorMap((x, y), _CELL, numbers))
         return grids
 
-    def _prepare(self, site: Site) -> None:
-        layouts = [surface.layout for surface in site.surfaces[: len(site.building.storeys)]]
-        _MESHES.update({layout: _mesh_of(layout) for layout in set(layouts) - set(_MESHES)})
-        self._site, self._meshes = site, [_MESHES[layout] for layout in layouts]
+    def _prepare(self, domain: Domain) -> None:
+        floor_grids = [surface.floor_grid for surface in domain.surfaces[: len(domain.building.storeys)]]
+        _MESHES.update({floor_grid: _mesh_of(floor_grid) for floor_grid in set(floor_grids) - set(_MESHES)})
+        self._domain, self._meshes = domain, [_MESHES[floor_grid] for floor_grid in floor_grids]
         self._starts = np.cumsum([0, *(len(mesh.floor) for mesh in self._meshes)])
         self._spread = sparse.block_diag([mesh.spread for mesh in self._meshes], "csr")
         self._floor = self._smoothed(np.concatenate([mesh.floor for mesh in self._meshes]))
@@ -145,8 +145,8 @@ def crowd_maps(sums: Crowding, runs: int, grids: list[FloorMap]) -> CrowdMaps:
     )
 
 
-def _mesh_of(layout: Layout) -> _Mesh:
-    raster = layout.raster
+def _mesh_of(floor_grid: FloorGrid) -> _Mesh:
+    raster = floor_grid.raster
     is_clear = raster.wall_distance > 0.55 * raster.cell
     rows, columns = (
         ((np.arange(int(size * raster.cell / _CELL)) + 0.5) * _CELL / raster.cell + 1e-6).astype(int)

@@ -28,16 +28,16 @@ class QueueRecorder:
             return DECISION_INTERVAL
         bodies = simulation.bodies
         inside = bodies["state"] == INSIDE
-        ids, start, remaining = (bodies[column][inside] for column in ("id", "start", "remaining"))
+        ids, start, distance_left = (bodies[column][inside] for column in ("id", "start_time", "distance_left"))
         self.set_off[ids] = start
-        is_new = (self.route_length[ids] == 0) & np.isfinite(remaining)
-        self.route_length[ids[is_new]] = remaining[is_new]
+        is_new = (self.route_length[ids] == 0) & np.isfinite(distance_left)
+        self.route_length[ids[is_new]] = distance_left[is_new]
         # Only what takes them onward, or being jostled in a queue would pass for walking.
-        onward = (bodies["vx"] * bodies["goal_x"] + bodies["vy"] * bodies["goal_y"])[inside]
-        share = onward / np.maximum(bodies["speed"][inside], 1e-3)
-        walks = (bodies["pace"][inside] > 0) & (start < simulation.now - DECISION_INTERVAL)
+        forward_speed = (bodies["vx"] * bodies["desired_dx"] + bodies["vy"] * bodies["desired_dy"])[inside]
+        share = forward_speed / np.maximum(bodies["speed"][inside], 1e-3)
+        walks = (bodies["desired_speed"][inside] > 0) & (start < simulation.now - DECISION_INTERVAL)
         self.lost[ids[walks]] += 1 - np.minimum(share[walks], 1)
-        on_a_storey = bodies["surface"][inside] < len(simulation.site.building.storeys)
+        on_a_storey = bodies["surface"][inside] < len(simulation.domain.building.storeys)
         self._held_up.append(ids[walks & on_a_storey & (share < _HELD_UP)])
         return _time_of(len(self._held_up))
 

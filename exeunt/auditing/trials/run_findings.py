@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from exeunt.auditing.egress_graph import Passage, Spaces
+from exeunt.auditing.egress_graph import Spaces, WayOut
 from exeunt.auditing.findings import Finding, Severity, place_of
 from exeunt.auditing.trials.density_maps import CONGESTED, CrowdMaps
 from exeunt.auditing.trials.trial import Trial
@@ -55,7 +55,7 @@ def jam_findings(maps: CrowdMaps, spaces: Spaces, duration: float) -> Iterator[F
     least = float(np.clip(_JAM_SHARE * duration, *_JAM_SECONDS))
     for number, (congested, peak) in enumerate(zip(maps.congested, maps.peak, strict=True)):
         labels, count = ndimage.label(congested.values >= least, np.ones((3, 3)))
-        ways = [way for way in spaces.graph if isinstance(way, Passage) and way.storey == number]
+        ways = [way for way in spaces.graph if isinstance(way, WayOut) and way.storey == number]
         worst: dict[str, Finding] = {}
         for label in range(1, count + 1):
             rows, columns = np.nonzero(labels == label)

@@ -50,7 +50,7 @@ class Trial:
 
 def run_trial(evacuation: Evacuation, seed: int) -> tuple[Trial, Crowding, list[FloorMap]]:
     queuing, crowding = QueueRecorder(), CrowdingRecorder()
-    result = evacuation.run(seed=seed, threads=1, onlookers=[queuing, crowding])
+    result = evacuation.run(seed=seed, threads=1, extra_observers=[queuing, crowding])
     is_out = ~np.isnan(result.people["exit_time"])
     shares = queuing.shares(result.people)
     spent = shares[is_out] if is_out.any() else np.full((1, 3), np.nan)

@@ -14,7 +14,7 @@ _USUAL_DANGER = 0.3
 """The share of a hazard's reach that is its inner zone."""
 
 
-def with_cues(building: Building, scenario: Scenario) -> Building:
+def with_signs_and_hazards(building: Building, scenario: Scenario) -> Building:
     storeys, hazards = list(building.storeys), []
     for index, sign in enumerate(scenario.signs):
         for number in storeys_at(storeys, sign.storey, Point(sign.position), f"signs[{index}]"):

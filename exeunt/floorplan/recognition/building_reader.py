@@ -8,22 +8,22 @@ from shapely import LineString
 
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.building import Building, Storey
-from exeunt.floorplan.drawing import Drawing, Findings
+from exeunt.floorplan.drawing import Drawing, ReadingNotes
 from exeunt.floorplan.recognition.clean_drawing import is_clean, read_clean
 from exeunt.floorplan.recognition.doors.swings import find_swings
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, blocking_layers, sort_by_name, stated_roles
 from exeunt.floorplan.recognition.layers.visibility import as_shown
-from exeunt.floorplan.recognition.sheet.plans import Plan, find_plans, within
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan, find_plans, within
 from exeunt.floorplan.recognition.sheet.stray_lines import without_outliers, without_strays
 from exeunt.floorplan.recognition.sheet.units import check_unit, settle_unit
-from exeunt.floorplan.recognition.storey_reader import LevelReader
+from exeunt.floorplan.recognition.storey_reader import StoreyReader
 
 LEAF_LENGTHS = (0.28, 1.6)
 
 
 def recognise(
     drawing: Drawing,
-    findings: Findings,
+    notes: ReadingNotes,
     metres_per_unit: float | None,
     layers: Mapping[str, str],
     region: tuple[float, float, float, float] | None,
@@ -33,38 +33,38 @@ def recognise(
     """Return the building that a drawing shows, in metres. The options are those of `plan_file.read_plan`."""
     if is_clean(drawing):
         return read_clean(drawing, region)
-    stated = stated_roles(layers, drawing, findings)
-    sheet, scale = _in_metres(as_shown(drawing, stated), stated, metres_per_unit, findings)
+    stated = stated_roles(layers, drawing, notes)
+    sheet, scale = _in_metres(as_shown(drawing, stated), stated, metres_per_unit, notes)
     if region is None:
-        plans = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, findings)), findings)
+        plans = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, notes)), notes)
     else:
         plans = [within(sheet, region)]
     if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
         raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
-    wall_layers = blocking_layers([plan.by_role for plan in plans], findings)
-    storeys = _storeys(plans, LevelReader(stated, wall_layers, drawing.hidden_layers, findings, furniture, typed_doors))
+    wall_layers = blocking_layers([plan.by_role for plan in plans], notes)
+    storeys = _storeys(plans, StoreyReader(stated, wall_layers, drawing.hidden_layers, notes, furniture, typed_doors))
     if not storeys:
-        raise _no_floor("the walls enclose no room", findings)
-    return Building(tuple(storeys), scale, tuple(findings.guesses), tuple(findings.warnings))
+        raise _no_floor("the walls enclose no room", notes)
+    return Building(tuple(storeys), scale, tuple(notes.guesses), tuple(notes.warnings))
 
 
 def _in_metres(
-    drawing: Drawing, stated: Mapping[str, str], metres_per_unit: float | None, findings: Findings
-) -> tuple[Plan, float]:
-    by_role = sort_by_name(drawing, stated, findings)
+    drawing: Drawing, stated: Mapping[str, str], metres_per_unit: float | None, notes: ReadingNotes
+) -> tuple[DrawnPlan, float]:
+    by_role = sort_by_name(drawing, stated, notes)
     if not any(not stroke.dashed for stroke in by_role["wall"] + by_role[UNNAMED]):
-        raise _no_floor("model space holds no lines that could be walls", findings)
+        raise _no_floor("model space holds no lines that could be walls", notes)
     swings, bulk = find_swings(by_role), without_outliers(by_role)
-    scale = metres_per_unit or settle_unit(drawing, bulk, swings, findings)
-    check_unit(scale, bulk, swings, findings)
-    return Plan(
+    scale = metres_per_unit or settle_unit(drawing, bulk, swings, notes)
+    check_unit(scale, bulk, swings, notes)
+    return DrawnPlan(
         defaultdict(list, {role: [stroke.scaled(scale) for stroke in strokes] for role, strokes in by_role.items()}),
         [swing.scaled(scale) for swing in swings if LEAF_LENGTHS[0] < swing.radius * scale < LEAF_LENGTHS[1]],
         [each.scaled(scale) for each in drawing.labels],
     ), scale
 
 
-def _storeys(plans: list[Plan], reader: LevelReader) -> list[Storey]:
+def _storeys(plans: list[DrawnPlan], reader: StoreyReader) -> list[Storey]:
     titles = Counter(plan.title.text for plan in plans if plan.title)
     storeys: list[Storey] = []
     has_ground = False
@@ -81,14 +81,14 @@ def _storeys(plans: list[Plan], reader: LevelReader) -> list[Storey]:
             storeys.append(storey)
             if len(plans) > 1:
                 evidence = "its title" if level is not None else "its place on the sheet"
-                reader.findings.guess(f"storey {name}", f"number {len(storeys)} from the bottom", evidence)
+                reader.notes.guess(f"storey {name}", f"number {len(storeys)} from the bottom", evidence)
     return storeys
 
 
-def _no_floor(cause: str, findings: Findings) -> ExeuntError:
-    unit = "".join(f" (the unit was read as {guess.choice})" for guess in findings.guesses if guess.subject == "unit")
+def _no_floor(cause: str, notes: ReadingNotes) -> ExeuntError:
+    unit = "".join(f" (the unit was read as {guess.choice})" for guess in notes.guesses if guess.subject == "unit")
     causes = ("unread-objects", "hidden-walls")
-    unread = "".join(f" {notice.message}" for notice in findings.warnings if notice.code in causes)
+    unread = "".join(f" {notice.message}" for notice in notes.warnings if notice.code in causes)
     return ExeuntError(
         f'{cause}{unit}. Check plan.units, and give the layers of walls and windows the role "wall" in '
         f"[plan.layers].{unread}"

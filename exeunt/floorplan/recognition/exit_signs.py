@@ -7,14 +7,14 @@ from shapely import Geometry, Point
 
 from exeunt.floorplan.building import ExitSign
 from exeunt.floorplan.floor_edge import onto_floor
-from exeunt.floorplan.recognition.sheet.plans import Plan
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.shapes import lines_of
 
 _ONE_SYMBOL = 0.3
 """Marks within twice this many metres of one another are one sign."""
 
 
-def find_signs(plan: Plan, stated: Mapping[str, str], floor: Geometry) -> tuple[ExitSign, ...]:
+def find_signs(plan: DrawnPlan, stated: Mapping[str, str], floor: Geometry) -> tuple[ExitSign, ...]:
     """One on a wall faces away from it, as the wall hides its back. One that hangs free is read from all round."""
     texts = [Point(label.place) for label in plan.labels if stated.get(label.layer) == "sign"]
     marks = [*lines_of(plan.by_role["sign"]), *texts]

@@ -11,11 +11,11 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point, Polygon
 
-from exeunt.floorplan.drawing import Findings, Stroke
-from exeunt.floorplan.recognition.doors.doorways import POST_SEARCH, Doorway, Sign
+from exeunt.floorplan.drawing import ReadingNotes, Stroke
+from exeunt.floorplan.recognition.doors.doorways import POST_SEARCH, DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.roles import JOINERY
-from exeunt.floorplan.recognition.sheet.plans import Plan
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.walls.obstacles import Obstacles
 from exeunt.floorplan.recognition.walls.solid_walls import without_leaves
 from exeunt.floorplan.shapes import extended, groups_of, lines_of, merged
@@ -25,20 +25,20 @@ ONE_SYMBOL = 0.1
 IN_THE_OPENING = 0.2
 
 
-def hidden_door_layers(plan: Plan) -> list[str]:
+def hidden_door_layers(plan: DrawnPlan) -> list[str]:
     """The layers that hide any of the plan's doors."""
     layers = {stroke.hidden_by for stroke in plan.by_role["door"] + plan.by_role["opening"]}
     return sorted(filter(None, layers | {swing.hidden_by for swing in plan.swings}))
 
 
-def layer_hiding(drum: Polygon, plan: Plan) -> str | None:
+def layer_hiding(drum: Polygon, plan: DrawnPlan) -> str | None:
     """The layer that hides most of a revolving door, if most of it is hidden."""
     strokes = [stroke for role in JOINERY for stroke in plan.by_role[role]]
     layers = Counter(strokes[n].hidden_by for n in np.flatnonzero(shapely.contains(drum, lines_of(strokes))))
     return max(layers, key=layers.__getitem__, default=None)
 
 
-def at_openings(doorways: list[Doorway], plan: Plan, obstacles: Obstacles) -> list[Doorway]:
+def at_openings(doorways: list[Doorway], plan: DrawnPlan, obstacles: Obstacles) -> list[Doorway]:
     """The doorways less the hidden ones that a visible line crosses, and with the visible ones first."""
     hidden = [doorway for doorway in doorways if doorway.hidden_by]
     if not hidden:
@@ -57,10 +57,14 @@ def at_openings(doorways: list[Doorway], plan: Plan, obstacles: Obstacles) -> li
     return [doorway for doorway in doorways if not doorway.hidden_by] + list(filter(is_open, hidden))
 
 
-def without_discarded_doors(plan: Plan, obstacles: Obstacles, doorways: list[Doorway]) -> Plan:
+def without_discarded_doors(plan: DrawnPlan, obstacles: Obstacles, doorways: list[Doorway]) -> DrawnPlan:
     """The plan less the hidden door symbols that belong to none of these doorways, so that they do not block."""
     doors = [stroke for stroke in plan.by_role["door"] if stroke.hidden_by]
-    drawn = [doorway for doorway in doorways if doorway.is_drawn or doorway.sign in (Sign.PANEL, Sign.CASEMENT)]
+    drawn = [
+        doorway
+        for doorway in doorways
+        if doorway.is_drawn or doorway.evidence in (DoorEvidence.PANEL, DoorEvidence.CASEMENT)
+    ]
     ways = [doorway.line for doorway in drawn]
     drums = merged([drum for drum in obstacles.drums if shapely.intersects(drum, ways).any()])
     in_use = _symbols_in_walls(doors, obstacles, [*ways, drums])
@@ -82,7 +86,7 @@ def without_discarded_doors(plan: Plan, obstacles: Obstacles, doorways: list[Doo
     return replace(plan, by_role=by_role, swings=[swing for swing in plan.swings if swing not in discarded])
 
 
-def report_hidden_doors(layers: list[str], used: list[Doorway], states: Mapping[str, str], findings: Findings) -> None:
+def report_hidden_doors(layers: list[str], used: list[Doorway], states: Mapping[str, str], notes: ReadingNotes) -> None:
     """Say of each of these hidden layers how many of the doorways in use rest on it."""
     for layer in layers:
         own = [doorway.line for doorway in used if doorway.hidden_by == layer]
@@ -91,7 +95,7 @@ def report_hidden_doors(layers: list[str], used: list[Doorway], states: Mapping[
             if own
             else "Its doors were left out, as none stands at an opening that has no other door"
         )
-        findings.warn(
+        notes.warn(
             "hidden-doors",
             f'Layer "{layer}" is {states[layer]}. {outcome}. In [plan.layers], give it the role "door" to use '
             'all, or "ignore" to use none.',

@@ -8,10 +8,10 @@ import shapely
 from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Point
 
 from exeunt.floorplan.building import Door, Storey
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import (
+    DoorEvidence,
     Doorway,
-    Sign,
     distinct,
     is_approachable,
     is_open_leaf,
@@ -30,12 +30,12 @@ from exeunt.floorplan.recognition.hidden_doors import (
     without_discarded_doors,
 )
 from exeunt.floorplan.recognition.layers.roles import is_door_block
-from exeunt.floorplan.recognition.plausibility import report_doubts
+from exeunt.floorplan.recognition.plausibility import check_plausibility
 from exeunt.floorplan.recognition.rooms.furniture import footprints, furnished
 from exeunt.floorplan.recognition.rooms.naming import name_rooms, reading_order, room_labels, spaces_between, use_of
 from exeunt.floorplan.recognition.rooms.voids import without_voids
 from exeunt.floorplan.recognition.rooms.walkable_floor import door_on, usable_floor
-from exeunt.floorplan.recognition.sheet.plans import Plan
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.stairs.stairwells import find_stairwells, meeting_floor
 from exeunt.floorplan.recognition.walls.envelope import find_indoors, open_fronts, sides_within, stoops, with_doors_shut
 from exeunt.floorplan.recognition.walls.exits import enclose
@@ -47,54 +47,58 @@ FLOOR_TOLERANCE = 0.01
 
 
 @dataclass
-class LevelReader:
+class StoreyReader:
     """What all the plans of a sheet share. Doors are numbered on from plan to plan."""
 
     stated: Mapping[str, str]
     wall_layers: Collection[str]
     hidden_layers: Mapping[str, str]
-    findings: Findings
+    notes: ReadingNotes
     furniture: bool = True
     typed_doors: Collection[LineString] = ()
     """The scenario's own doors and exits. A closed room that one of them touches is in use."""
     numbers: dict[str, Iterator[int]] = field(default_factory=lambda: {prefix: count(1) for prefix in "DE"})
 
-    def read(self, plan: Plan, name: str, *, is_ground: bool, is_upper: bool) -> Storey | None:
+    def read(self, plan: DrawnPlan, name: str, *, is_ground: bool, is_upper: bool) -> Storey | None:
         """None if the walls enclose no floor. With neither flag, the plan's height is not known."""
-        findings, labels = (
-            self.findings,
+        notes, labels = (
+            self.notes,
             room_labels([each for each in plan.labels if self.stated.get(each.layer) != "sign"]),
         )
         if hidden := hidden_door_layers(plan):
-            trial = find_obstacles(plan, self.wall_layers, Findings())
-            plan = without_discarded_doors(plan, trial, self._doorways(plan, trial, Findings())[1])
-        obstacles = find_obstacles(plan, self.wall_layers, findings)
-        walls, doorways = self._doorways(plan, obstacles, findings)
+            trial = find_obstacles(plan, self.wall_layers, ReadingNotes())
+            plan = without_discarded_doors(plan, trial, self._doorways(plan, trial, ReadingNotes())[1])
+        obstacles = find_obstacles(plan, self.wall_layers, notes)
+        walls, doorways = self._doorways(plan, obstacles, notes)
         shut = with_doors_shut(walls, doorways)
         indoors, leaks = find_indoors(shut)
         if leaks:
             message = f"The outer wall has {len(leaks)} holes, which were closed. Add any way out as [[exits]]."
-            findings.warn("leaks", message, max(leaks, key=lambda leak: leak.length))
+            notes.warn("leaks", message, max(leaks, key=lambda leak: leak.length))
         spaces = polygons(indoors.difference(shut))
         outdoors = open_fronts(indoors, spaces, doorways)
         if outdoors:
             message = f"{merged(outdoors).area:.0f} m² of rooms open only onto the outside, and were left out."
-            findings.warn("open-fronts", message, outdoors[0])
+            notes.warn("open-fronts", message, outdoors[0])
         has_exit = any(doorway.is_drawn and sides_within(indoors, doorway) == 1 for doorway in doorways)
         # A stoop looks like a balcony, so it is outdoors only on a plan that must be at ground level.
         if obstacles.is_double_lined and (is_ground or not (is_upper or has_exit or obstacles.flights)):
             rooms = [label for label in labels if use_of(label.text) not in (None, "outdoor")]
             if porches := stoops(indoors, spaces, doorways, rooms):
                 message = f"{len(porches)} spaces behind a single line were taken for porches, in the open air."
-                findings.warn("porches", message, porches[0])
+                notes.warn("porches", message, porches[0])
                 outdoors += porches
         doorways += jamb_doorways(obstacles.built, walls, [each for each in spaces if each not in outdoors], doorways)
         indoors = merged([indoors.difference(merged(outdoors))]) if outdoors else indoors
-        enclosure = enclose(walls, doorways, indoors, findings, is_upper=is_upper and bool(obstacles.flights))
+        enclosure = enclose(walls, doorways, indoors, notes, is_upper=is_upper and bool(obstacles.flights))
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])
         shapely.prepare(treads)
-        inner = [each for each in enclosure.doors if each.sign is not Sign.GAP or not treads.dwithin(each.line, 0.25)]
-        report_hidden_doors(hidden, inner + enclosure.exits, self.hidden_layers, findings)
+        inner = [
+            each
+            for each in enclosure.doors
+            if each.evidence is not DoorEvidence.GAP or not treads.dwithin(each.line, 0.25)
+        ]
+        report_hidden_doors(hidden, inner + enclosure.exits, self.hidden_layers, notes)
         openings = [doorway.line for doorway in inner + enclosure.exits]
 
         wells = find_stairwells(enclosure.floor, obstacles.flights, openings, plan.labels)
@@ -105,8 +109,8 @@ class LevelReader:
         signs_of_use += [piece.representative_point() for piece in pieces]
         ways = openings + [mouth for well in wells for mouth in (well.down, well.up) if mouth]
         typed = [line.buffer(0.6, cap_style="flat") for line in self.typed_doors]
-        bare = usable_floor(floor, ways, openings + typed, signs_of_use, findings)
-        walkable = merged([furnished(bare, pieces if self.furniture else [], ways, findings).simplify(FLOOR_TOLERANCE)])
+        bare = usable_floor(floor, ways, openings + typed, signs_of_use, notes)
+        walkable = merged([furnished(bare, pieces if self.furniture else [], ways, notes).simplify(FLOOR_TOLERANCE)])
         if walkable.is_empty:
             return None
         stairwells, walkable = meeting_floor(wells, walkable)
@@ -128,10 +132,12 @@ class LevelReader:
             may_be_upper=enclosure.is_closed and not is_ground,
         )
         named = [Point(label.place) for label in labels if use_of(label.text) not in (None, "outdoor", "circulation")]
-        report_doubts(storey, walls, [piece.representative_point() for piece in pieces] + named, findings)
+        check_plausibility(storey, walls, [piece.representative_point() for piece in pieces] + named, notes)
         return storey
 
-    def _doorways(self, plan: Plan, obstacles: Obstacles, findings: Findings) -> tuple[MultiPolygon, list[Doorway]]:
+    def _doorways(
+        self, plan: DrawnPlan, obstacles: Obstacles, notes: ReadingNotes
+    ) -> tuple[MultiPolygon, list[Doorway]]:
         """Every doorway, from the surest kind of sign to the weakest, and the walls with revolving doors' casings."""
         walls = obstacles.walls
         revolving = [
@@ -141,17 +147,17 @@ class LevelReader:
         ]
         walls = merged([walls, *(casing for _, casing in revolving)]) if revolving else walls
         swings = [s for s in plan.swings if not any(drum.contains(Point(s.hinge)) for drum in obstacles.drums)]
-        doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, findings)
+        doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, notes)
         marks = without_leaves(plan.by_role["exit"], swings, door_layers=True)
         marked: list[Doorway] = []
         for certain in (True, False):
             strokes = [stroke for stroke in marks if (stroke.layer in self.stated) == certain]
-            for found in symbol_doorways(strokes, walls, Sign.MARK, certain=certain):
+            for found in symbol_doorways(strokes, walls, DoorEvidence.MARK, certain=certain):
                 if isinstance(found, Doorway):
                     marked.append(found)
                 else:
                     message = "A mark on an exit layer spans no opening. If it is a way out, add it to [[exits]]."
-                    findings.warn("loose-mark", message, found)
+                    notes.warn("loose-mark", message, found)
         joinery = [stroke for strokes in obstacles.joinery.values() for stroke in strokes]
         for hidden_by, certain in product(dict.fromkeys(stroke.hidden_by for stroke in joinery), (True, False)):
             strokes = [
@@ -160,7 +166,7 @@ class LevelReader:
                 if stroke.hidden_by == hidden_by
                 and (self.stated.get(stroke.layer) == "door" or is_door_block(stroke.blocks)) == certain
             ]
-            panels = symbol_doorways(strokes, walls, Sign.PANEL, certain=certain)
+            panels = symbol_doorways(strokes, walls, DoorEvidence.PANEL, certain=certain)
             doorways += [
                 replace(panel, hidden_by=hidden_by)
                 for panel in panels
@@ -177,17 +183,17 @@ class LevelReader:
             if line := door_on(walkable, doorway.line):
                 door = Door(f"{prefix}{next(self.numbers[prefix])}", line)
                 doors.append(door)
-                evidence = doorway.sign.value + (", drawn over an uncut wall" if doorway.cut else "")
+                evidence = doorway.evidence.value + (", drawn over an uncut wall" if doorway.cut else "")
                 if doorway.hidden_by:
                     evidence += f', on layer "{doorway.hidden_by}", which is {self.hidden_layers[doorway.hidden_by]}'
-                self.findings.guess(door.name, f"{kind}, {door.width:.2f} m wide", evidence)
-                is_weak = doorway.cut or doorway.sign in (Sign.GAP, Sign.WIDE_GAP)
-                if doorway.sign in (Sign.REVOLVING, Sign.JAMBS) or (kind == "exit" and is_weak):
+                self.notes.guess(door.name, f"{kind}, {door.width:.2f} m wide", evidence)
+                is_weak = doorway.cut or doorway.evidence in (DoorEvidence.GAP, DoorEvidence.WIDE_GAP)
+                if doorway.evidence in (DoorEvidence.REVOLVING, DoorEvidence.JAMBS) or (kind == "exit" and is_weak):
                     message = f"{door.name} is {evidence}. Check that it is a way out."
-                    self.findings.warn(f"doubtful-{kind}", message, line)
+                    self.notes.warn(f"doubtful-{kind}", message, line)
         return tuple(doors)
 
-    def _ink(self, plan: Plan) -> MultiLineString:
+    def _ink(self, plan: DrawnPlan) -> MultiLineString:
         lines = lines_of([s for strokes in plan.by_role.values() for s in strokes if not s.hidden_by])
         return shapely.multilinestrings(
             shapely.simplify(lines[shapely.length(lines) > 0.02], 0.005, preserve_topology=False)

@@ -21,7 +21,7 @@ from tblib import pickling_support
 
 from exeunt.errors import ExeuntError
 from exeunt.limits import MOST_WORKERS
-from exeunt.running.batches.jobs import Job, Outcome, Workshop
+from exeunt.running.batches.jobs import Job, JobExecutor, Outcome
 from exeunt.running.batches.local_workers import LOOPBACK, LocalWorkers
 from exeunt.running.batches.runner import Runner, Tag
 from exeunt.running.batches.security import PrivateScheduler
@@ -30,7 +30,7 @@ _JOBS_PER_WORKER = 3
 """So many are handed over at a time: enough that no worker waits, and few enough that memory stays flat."""
 _LOOK_EVERY = 2.0
 _WAIT_FOR_A_WORKER = 600.0
-_WORKSHOP = Workshop()
+_EXECUTOR = JobExecutor()
 
 
 class ClusterError(ExeuntError):
@@ -172,7 +172,7 @@ def _perform(sender: str, job: Job[Outcome]) -> Outcome | Exception:
     if sender != source_hash():
         return ClusterError("a worker has another version of Exeunt. Install the same one on every machine.")
     try:
-        return _WORKSHOP.perform(job)
+        return _EXECUTOR.perform(job)
     except Exception as error:
         pickling_support.install(error)  # With its traceback, for the log.
         return error  # So that whatever is raised is the cluster's own.

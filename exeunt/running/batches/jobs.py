@@ -12,7 +12,7 @@ from shapely import MultiLineString
 from exeunt.floorplan.assembly import assemble
 from exeunt.floorplan.building import Building
 from exeunt.floorplan.storeys import read_storeys, reading_key
-from exeunt.running.domain_cache import Groundwork
+from exeunt.running.domain_cache import DomainCache
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.settings import Scenario
 
@@ -25,7 +25,7 @@ _MOST_READINGS = 16
 class Job(Generic[Outcome]):
     work: Callable[[Evacuation, int], Outcome]
     """A module's own function, or a partial of one. It is given the evacuation and the seed."""
-    parcel: bytes
+    packed_scenario: bytes
     seed: int
 
 
@@ -45,24 +45,24 @@ class Buildings:
         return replace(building, storeys=tuple(replace(each, strokes=MultiLineString()) for each in building.storeys))
 
 
-def parcel_of(scenario: Scenario, building: Building) -> bytes:
+def pack_scenario(scenario: Scenario, building: Building) -> bytes:
     """Packed once for all its seeds."""
     return pickle.dumps((scenario, building))
 
 
-class Workshop:
+class JobExecutor:
     """Does jobs, and keeps what later ones can use again."""
 
     def __init__(self) -> None:
-        self._groundwork = Groundwork()
+        self._domain_cache = DomainCache()
         self._unpacked = lru_cache(4)(self._unpack)
         # A cluster's worker may have several threads, which would share what is kept here.
         self._turn = Lock()
 
     def perform(self, job: Job[Outcome]) -> Outcome:
         with self._turn:
-            return job.work(self._unpacked(job.parcel), job.seed)
+            return job.work(self._unpacked(job.packed_scenario), job.seed)
 
-    def _unpack(self, parcel: bytes) -> Evacuation:
-        scenario, building = pickle.loads(parcel)
-        return Evacuation(scenario, building, self._groundwork)
+    def _unpack(self, packed_scenario: bytes) -> Evacuation:
+        scenario, building = pickle.loads(packed_scenario)
+        return Evacuation(scenario, building, self._domain_cache)

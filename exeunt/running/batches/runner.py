@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from exeunt.running.batches.jobs import Buildings, Job, Outcome, Workshop, parcel_of
+from exeunt.running.batches.jobs import Buildings, Job, JobExecutor, Outcome, pack_scenario
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.settings import Scenario
 
@@ -14,13 +14,13 @@ class Runner:
     """Does its jobs in this process. `cluster.ClusterRunner` shares them among workers, with the same outcomes."""
 
     def __init__(self) -> None:
-        self._workshop = Workshop()
+        self._executor = JobExecutor()
 
     def completed(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome | Exception]]:
         """Each job's tag and outcome, as it ends. One that fails gives its error, and stops no other."""
         for tag, job in jobs:
             try:
-                outcome: Outcome | Exception = self._workshop.perform(job)
+                outcome: Outcome | Exception = self._executor.perform(job)
             except Exception as error:
                 outcome = error
             yield tag, outcome
@@ -35,6 +35,6 @@ class Runner:
     def over_seeds(
         self, work: Callable[[Evacuation, int], Outcome], scenario: Scenario, seeds: Sequence[int]
     ) -> list[Outcome]:
-        parcel = parcel_of(scenario, Buildings().of(scenario))
-        outcomes = dict(self.each((seed, Job(work, parcel, seed)) for seed in seeds))
+        packed_scenario = pack_scenario(scenario, Buildings().of(scenario))
+        outcomes = dict(self.each((seed, Job(work, packed_scenario, seed)) for seed in seeds))
         return [outcomes[seed] for seed in seeds]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.simulation import Simulation
 from exeunt.agents.state.crowd import INSIDE
 from exeunt.fields.lines import Records
@@ -29,7 +29,7 @@ class AreaRecorder:
         bodies, now = simulation.bodies, simulation.now
         inside = bodies["state"] == INSIDE
         ids, surfaces = bodies["id"][inside], bodies["surface"][inside]
-        points = np.column_stack([bodies["x"], bodies["y"]])[inside] + simulation.site.origins[surfaces]
+        points = np.column_stack([bodies["x"], bodies["y"]])[inside] + simulation.domain.origins[surfaces]
         if self._samples:
             before = np.where((self._surface_before[ids] == surfaces)[:, None], self._before[ids], np.nan)
             middles = np.where(np.isnan(before), points, (points + before) / 2)
@@ -54,6 +54,6 @@ Areas = Mapping[str, tuple[int, Geometry]]
 """The measuring areas by name, each with its storey."""
 
 
-def is_within(bodies: Records, site: Site, storey: int, area: Geometry) -> Records:
-    x, y = site.origins[storey]
+def is_within(bodies: Records, domain: Domain, storey: int, area: Geometry) -> Records:
+    x, y = domain.origins[storey]
     return np.asarray((bodies["surface"] == storey) & shapely.contains_xy(area, bodies["x"] + x, bodies["y"] + y))

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.ndimage import convolve, maximum_filter
 
-from exeunt.agents.domain.domain import Site, Values
-from exeunt.agents.measuring.histories import MapFilm
+from exeunt.agents.domain.domain import Domain, Values
+from exeunt.agents.measuring.histories import MapHistory
 from exeunt.agents.simulation import Simulation
 from exeunt.measures import Measure, curve_of, mean_of, ratio, table_of
 
@@ -16,11 +16,11 @@ _LEAST_SPEED = 0.01
 """A region that is slower than this stands still, and has no level."""
 
 
-class CongestionGauge:
+class CongestionRecorder:
     """Each window of 2.5 s gives one map."""
 
-    def __init__(self, site: Site, _areas: Mapping[str, object]) -> None:
-        self._film, self._samples = MapFilm(site), 0
+    def __init__(self, domain: Domain, _areas: Mapping[str, object]) -> None:
+        self._map_history, self._samples = MapHistory(domain), 0
         self._pending: list[Values] = []
         self._rows: list[tuple[float, float, float]] = []
 
@@ -44,13 +44,13 @@ class CongestionGauge:
         levels = congestion_levels(*(ratio(np.bincount(flat, part, size), counts).reshape(shape) for part in (vx, vy)))
         known = np.nonzero(~np.isnan(levels))
         north, east = (known + corner + 0.5) * CELL
-        self._film.add_means(time, table_of(x=east, y=north), levels[known])
+        self._map_history.add_means(time, table_of(x=east, y=north), levels[known])
         self._rows.append((time, mean_of(levels) or 0.0, float(levels[known].max(initial=0))))
 
     def measure(self) -> Measure:
         curve = curve_of(self._rows, "mean", "highest")
         figures = {"peak": float(curve["mean"].max()) if len(curve) else None, "mean": mean_of(curve["mean"])}
-        return Measure(figures, {"curve": curve}, self._film.maps(), "Congestion level, 1/m")
+        return Measure(figures, {"curve": curve}, self._map_history.maps(), "Congestion level, 1/m")
 
 
 def congestion_levels(vx: Values, vy: Values) -> Values:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.domain.floor_grid import Layout
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.agents.simulation import Simulation
 from exeunt.fields.lines import BIN_SIZE
 from exeunt.results.result import DensityMap
@@ -19,9 +19,9 @@ _LEAST_AREA = 0.5
 class DensityRecorder:
     """Counts heads per square metre each second, and keeps the mean and the highest mean over five seconds."""
 
-    def __init__(self, site: Site) -> None:
-        self._storeys = site.surfaces[: len(site.building.storeys)]
-        shape = site.lines.rows, site.lines.columns
+    def __init__(self, domain: Domain) -> None:
+        self._storeys = domain.surfaces[: len(domain.building.storeys)]
+        shape = domain.lines.rows, domain.lines.columns
         self._total, self._recent, self._peak = (np.zeros(shape, np.float32) for _ in range(3))
         self._samples = 0
 
@@ -40,11 +40,11 @@ class DensityRecorder:
         self._close_window()
         maps = []
         for surface in self._storeys:
-            area, row = _floor_by_cell(surface.layout), round(surface.corner[1] / BIN_SIZE)
+            area, row = _floor_by_cell(surface.floor_grid), round(surface.corner[1] / BIN_SIZE)
             own = slice(row, row + area.shape[0]), slice(area.shape[1])
             mean = self._total[own] / (area * self._samples)
             peak = self._peak[own] / (area * min(self._samples, _SAMPLES_PER_PEAK))
-            x, y = surface.layout.origin.tolist()
+            x, y = surface.floor_grid.origin.tolist()
             maps.append(DensityMap((x, y), BIN_SIZE, mean, peak))
         return tuple(maps)
 
@@ -54,8 +54,10 @@ class DensityRecorder:
         self._recent[:] = 0
 
 
-def _floor_by_cell(layout: Layout) -> NDArray[np.float32]:
-    area = (layout.raster.wall_distance > 0) * np.float32(layout.raster.cell**2)
-    for axis, bins in enumerate((layout.lines.rows, layout.lines.columns)):
-        area = np.add.reduceat(area, np.round(np.arange(bins) * BIN_SIZE / layout.raster.cell).astype(int), axis=axis)
+def _floor_by_cell(floor_grid: FloorGrid) -> NDArray[np.float32]:
+    area = (floor_grid.raster.wall_distance > 0) * np.float32(floor_grid.raster.cell**2)
+    for axis, bins in enumerate((floor_grid.lines.rows, floor_grid.lines.columns)):
+        area = np.add.reduceat(
+            area, np.round(np.arange(bins) * BIN_SIZE / floor_grid.raster.cell).astype(int), axis=axis
+        )
     return np.maximum(area, np.float32(_LEAST_AREA))

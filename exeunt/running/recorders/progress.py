@@ -14,5 +14,7 @@ class ProgressReporter:
 
     def observe(self, simulation: Simulation) -> float:
         people = len(simulation.people)
-        self._report(simulation.now, people - simulation.tally.inside - len(simulation.entrances.waiting), people)
+        self._report(
+            simulation.now, people - simulation.head_count.inside - len(simulation.source_queue.waiting), people
+        )
         return simulation.now + 1.0

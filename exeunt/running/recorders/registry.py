@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from exeunt.agents.domain.domain import Site
+from exeunt.agents.domain.domain import Domain
 from exeunt.agents.simulation import Observer
 from exeunt.measures import Measure
 from exeunt.running.recorders.areas import Areas
-from exeunt.running.recorders.congestion import CongestionGauge
-from exeunt.running.recorders.entropy import EntropyGauge
-from exeunt.running.recorders.voronoi import VoronoiGauge
+from exeunt.running.recorders.congestion import CongestionRecorder
+from exeunt.running.recorders.entropy import EntropyRecorder
+from exeunt.running.recorders.voronoi import VoronoiRecorder
 
 
-class Gauge(Observer, Protocol):
+class MeasureRecorder(Observer, Protocol):
     def measure(self) -> Measure: ...
 
 
-GAUGES: dict[str, Callable[[Site, Areas], Gauge]] = {
-    "entropy": EntropyGauge,
-    "voronoi": VoronoiGauge,
-    "congestion": CongestionGauge,
+MEASURE_RECORDERS: dict[str, Callable[[Domain, Areas], MeasureRecorder]] = {
+    "entropy": EntropyRecorder,
+    "voronoi": VoronoiRecorder,
+    "congestion": CongestionRecorder,
 }

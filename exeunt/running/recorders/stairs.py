@@ -7,7 +7,7 @@ from exeunt.agents.state.crowd import INSIDE
 from exeunt.results.result import STAIR_SAMPLES, Table
 
 _HELD_UP = 0.5
-"""Someone who has lost this share of their pace is in a queue."""
+"""Someone who has lost this share of their desired speed is in a queue."""
 
 
 class StairRecorder:
@@ -17,15 +17,17 @@ class StairRecorder:
         self._rows: list[Table] = []
 
     def observe(self, simulation: Simulation) -> float:
-        site, bodies = simulation.site, simulation.bodies
-        stairs, inside = len(site.building.stairs), bodies["state"] == INSIDE
-        is_held_up = inside & (bodies["pace"] > 0) & (bodies["hindrance"] > _HELD_UP)
-        by_way = np.bincount(bodies["way"][is_held_up], minlength=len(simulation.takes))
+        domain, bodies = simulation.domain, simulation.bodies
+        stairs, inside = len(domain.building.stairs), bodies["state"] == INSIDE
+        is_held_up = inside & (bodies["desired_speed"] > 0) & (bodies["slowdown"] > _HELD_UP)
+        by_field = np.bincount(bodies["field_id"][is_held_up], minlength=len(simulation.leads_to))
         rows = np.zeros(stairs, STAIR_SAMPLES)
         rows["time"], rows["stair"] = simulation.now, np.arange(stairs)
-        rows["people"] = np.bincount(bodies["surface"][inside], minlength=len(site.surfaces))[-stairs:]
+        rows["people"] = np.bincount(bodies["surface"][inside], minlength=len(domain.surfaces))[-stairs:]
         rows["queue"] = (
-            (by_way[by_way > 0] @ simulation.takes[by_way > 0, site.seams.start :: 2]).reshape(-1, 2).sum(axis=1)
+            (by_field[by_field > 0] @ simulation.leads_to[by_field > 0, domain.seams.start :: 2])
+            .reshape(-1, 2)
+            .sum(axis=1)
         )
         self._rows.append(rows)
         return float(len(self._rows))

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from exeunt.agents.domain.domain import Site, Values
-from exeunt.agents.measuring.histories import MapFilm
+from exeunt.agents.domain.domain import Domain, Values
+from exeunt.agents.measuring.histories import MapHistory
 from exeunt.agents.simulation import Simulation
 from exeunt.fields.lines import Records
 from exeunt.measures import Measure, curve_of, mean_of
@@ -15,31 +15,31 @@ _CELL_REACH = 2.0
 """A Voronoi cell ends so many metres from its person, or someone alone would own a whole hall."""
 
 
-class VoronoiGauge:
+class VoronoiRecorder:
     """Each second, one over the floor that is nearer to each person than to anyone else. Stairs are left out."""
 
-    def __init__(self, site: Site, areas: Areas) -> None:
-        self._site, self._areas, self._film = site, areas, MapFilm(site)
+    def __init__(self, domain: Domain, areas: Areas) -> None:
+        self._domain, self._areas, self._map_history = domain, areas, MapHistory(domain)
         self._rows: list[list[float]] = []
 
     def observe(self, simulation: Simulation) -> float:
-        bodies, storeys = simulation.still_inside(), self._site.building.storeys
+        bodies, storeys = simulation.still_inside(), self._domain.building.storeys
         bodies = bodies[bodies["surface"] < len(storeys)]
         densities = np.empty(len(bodies))
         for number in np.unique(bodies["surface"]).tolist():
             here = bodies["surface"] == number
-            points = np.column_stack([bodies["x"][here], bodies["y"][here]]) + self._site.origins[number]
+            points = np.column_stack([bodies["x"][here], bodies["y"][here]]) + self._domain.origins[number]
             densities[here] = voronoi_densities(points, storeys[number].walkable)
-        sets = [densities, *(densities[is_within(bodies, self._site, *area)] for area in self._areas.values())]
+        sets = [densities, *(densities[is_within(bodies, self._domain, *area)] for area in self._areas.values())]
         means = [each.mean() if len(each) else np.nan for each in sets]
         self._rows.append([simulation.now, densities.max(initial=0), *means])
-        self._film.add_means(simulation.now, bodies, densities)
+        self._map_history.add_means(simulation.now, bodies, densities)
         return float(len(self._rows))
 
     def measure(self) -> Measure:
         curve = curve_of(self._rows, "highest", "mean", *(f"mean in {name}" for name in self._areas))
         figures = {"peak": float(curve["highest"].max()), "mean": mean_of(curve["mean"])}
-        return Measure(figures, {"curve": curve}, self._film.maps(), "Voronoi density, persons per m²")
+        return Measure(figures, {"curve": curve}, self._map_history.maps(), "Voronoi density, persons per m²")
 
 
 def voronoi_cells(points: Values, floor: Geometry) -> Records:

@@ -10,7 +10,7 @@ from exeunt.pictures.results import draw_grid
 from exeunt.results.result import Result, Table
 from exeunt.validation.reproduction.charts import counts_by, draw_people, draw_plan, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
-from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of, times_of
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner, Trace, figures_of, times_of
 from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _CROWDS = (50, 100, 150)
@@ -23,11 +23,11 @@ _RATIO, _ONSET, _COMPRESSION = _INDICATORS
 _FILMED = {"output.measures": ["congestion"], "output.fps": 1}
 
 
-def experiments(lab: Lab) -> Iterator[Claim]:
-    yield from _against_social_force(lab)
-    yield from _intensity(lab)
-    yield from _heterogeneity(lab)
-    yield from _mechanisms(lab)
+def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    yield from _against_social_force(runner)
+    yield from _intensity(runner)
+    yield from _heterogeneity(runner)
+    yield from _mechanisms(runner)
 
 
 def _corridor(people: int, contagion: Tables | None) -> Tables:
@@ -42,12 +42,12 @@ def _onsets(result: Result) -> Table:
     return np.asarray(result.measures["news"].tables["people"]["onset"])
 
 
-def _snapshots(lab: Lab, name: str, heading: str, traces: dict[str, Trace]) -> None:
+def _snapshots(runner: ExperimentRunner, name: str, heading: str, traces: dict[str, Trace]) -> None:
     figure, axes = page(f"{heading}. Those in red know that B is blocked", len(traces), 4, 4.0, 2.5)
     for row, (label, trace) in zip(axes, traces.items(), strict=True):
         for panel, time in zip(row, (4, 8, 12, 16), strict=True):
             draw_people(panel, trace, time, np.where(_onsets(trace.result) <= time, "C3", "C7"), label)
-    lab.keep(name, figure)
+    runner.keep(name, figure)
 
 
 def _congestion_near(result: Result, low: float, high: float) -> float:
@@ -57,12 +57,12 @@ def _congestion_near(result: Result, low: float, high: float) -> float:
     return float(np.nanmean(series.peak[:, (low < x) & (x < high)]))
 
 
-def _against_social_force(lab: Lab) -> Iterator[Claim]:
+def _against_social_force(runner: ExperimentRunner) -> Iterator[Claim]:
     traces = {
-        label: lab.traces(name, _corridor(100, contagion), lab.choose(50, 8), _FILMED)
+        label: runner.traces(name, _corridor(100, contagion), runner.choose(50, 8), _FILMED)
         for label, name, contagion in (("BC-SFM", "with-contagion", {}), ("SFM", "social-force", None))
     }
-    _snapshots(lab, "fig-04-snapshots", "Fig. 4", {label: each[0] for label, each in traces.items()})
+    _snapshots(runner, "fig-04-snapshots", "Fig. 4", {label: each[0] for label, each in traces.items()})
     runs, clock = {label: [trace.result for trace in each] for label, each in traces.items()}, np.arange(0, 80, 0.5)
     figure, axes = page("Fig. 5. With and without contagion", 2, 2, 5.5, 3.4)
     times = {
@@ -78,7 +78,7 @@ def _against_social_force(lab: Lab) -> Iterator[Claim]:
         image = draw_grid(panel, results[0].storeys[0], maps[0].origin, maps[0].cell, peaks, 20)
     figure.colorbar(image, ax=axes[1], label="1/m", shrink=0.8)
     finish(axes[0, 1], xlabel="Time, s", ylabel="People inside")
-    lab.keep("fig-05-against-social-force", figure)
+    runner.keep("fig-05-against-social-force", figure)
 
     def lower(label: str, value: Callable[[Result], float | None]) -> Finding:
         ours, plain = (np.array(list(map(value, each)), float) for each in runs.values())
@@ -105,11 +105,13 @@ def _against_social_force(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _sweep(lab: Lab, name: str, axes: dict[str, Table], settings: Callable[[float, float], Tables]) -> dict[str, Table]:
+def _sweep(
+    runner: ExperimentRunner, name: str, axes: dict[str, Table], settings: Callable[[float, float], Tables]
+) -> dict[str, Table]:
     """Draw the indicators over a grid, and return each by the first axis, the second, the crowd and the seed."""
     (across, firsts), (up, seconds) = axes.items()
     runs = [
-        lab.runs(f"{name[7:]}-{first:.2f}-{second:.1f}-{people}", _corridor(people, settings(first, second)), 4)
+        runner.runs(f"{name[7:]}-{first:.2f}-{second:.1f}-{people}", _corridor(people, settings(first, second)), 4)
         for first in firsts.tolist()
         for second in seconds.tolist()
         for people in _CROWDS
@@ -123,14 +125,16 @@ def _sweep(lab: Lab, name: str, axes: dict[str, Table], settings: Callable[[floa
         for crowd, panel in enumerate(row):
             figure.colorbar(panel.pcolormesh(firsts, seconds, values[:, :, crowd].mean(axis=-1).T), ax=panel)
             panel.set(title=f"{label}; {_CROWDS[crowd]} people", xlabel=across, ylabel=up)
-    lab.keep(name, figure)
+    runner.keep(name, figure)
     return found
 
 
-def _intensity(lab: Lab) -> Iterator[Claim]:
-    radii, thresholds = (np.linspace(low, 2, lab.choose(11, 3)) for low in (0.5, 0))
+def _intensity(runner: ExperimentRunner) -> Iterator[Claim]:
+    radii, thresholds = (np.linspace(low, 2, runner.choose(11, 3)) for low in (0.5, 0))
     axes = {"Radius, m": radii, "Threshold": thresholds}
-    found = _sweep(lab, "fig-06-intensity", axes, lambda radius, threshold: {"radius": radius, "threshold": threshold})
+    found = _sweep(
+        runner, "fig-06-intensity", axes, lambda radius, threshold: {"radius": radius, "threshold": threshold}
+    )
     ratio, onset, compression = found.values()
     yield Claim(
         "The infection ratio grows with radius and density, and falls with threshold",
@@ -163,13 +167,13 @@ def _intensity(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _heterogeneity(lab: Lab) -> Iterator[Claim]:
+def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
     def settings(of_radius: float, of_threshold: float) -> Tables:
         spreads = {"radius": (1.25, of_radius), "threshold": (1.0, of_threshold)}
         return {key: {"uniform": [(1 - by) * usual, (1 + by) * usual]} for key, (usual, by) in spreads.items()}
 
-    levels = np.linspace(0, 1, lab.choose(11, 3))
-    found = _sweep(lab, "fig-07-heterogeneity", {"λ of the radius": levels, "λ of the threshold": levels}, settings)
+    levels = np.linspace(0, 1, runner.choose(11, 3))
+    found = _sweep(runner, "fig-07-heterogeneity", {"λ of the radius": levels, "λ of the threshold": levels}, settings)
     for name, way, other_way, words in (
         (_RATIO, negative, positive, "lowers the infection ratio, and that of the threshold raises it"),
         (_ONSET, positive, negative, "delays the onset, and that of the threshold brings it forward"),
@@ -190,16 +194,16 @@ def _heterogeneity(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _mechanisms(lab: Lab) -> Iterator[Claim]:
+def _mechanisms(runner: ExperimentRunner) -> Iterator[Claim]:
     kinds, clock = (1, 2, 3, 4), np.arange(0, 80, 0.5)
     traces = {
-        (kind, people): lab.traces(
-            f"type-{kind}-{people}", _corridor(people, {"mechanism": kind}), lab.choose(50, 4), _FILMED
+        (kind, people): runner.traces(
+            f"type-{kind}-{people}", _corridor(people, {"mechanism": kind}), runner.choose(50, 4), _FILMED
         )
         for kind in kinds
         for people in _CROWDS
     }
-    _snapshots(lab, "fig-08-mechanisms", "Fig. 8", {f"Type {kind}": traces[kind, 100][0] for kind in kinds})
+    _snapshots(runner, "fig-08-mechanisms", "Fig. 8", {f"Type {kind}": traces[kind, 100][0] for kind in kinds})
     runs = {case: [trace.result for trace in each] for case, each in traces.items()}
     figure, axes = page("Fig. 9. The four mechanisms", 3, 3)
     for (kind, people), results in runs.items():
@@ -214,7 +218,7 @@ def _mechanisms(lab: Lab) -> Iterator[Claim]:
         for panel, (label, values) in zip(axes[:, _CROWDS.index(people)], lines.items(), strict=True):
             panel.plot(clock, values, label=f"Type {kind}")
             finish(panel, title=f"{people} people", xlabel="Time, s", ylabel=label)
-    lab.keep("fig-09-mechanisms", figure)
+    runner.keep("fig-09-mechanisms", figure)
 
     def over_crowds(value: Callable[[list[Result]], Table]) -> dict[int, Table]:
         return {kind: np.mean([value(runs[kind, people]) for people in _CROWDS], axis=0) for kind in kinds}

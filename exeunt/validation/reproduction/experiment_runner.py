@@ -32,7 +32,7 @@ class Trace(NamedTuple):
 
 
 @dataclass
-class Lab:
+class ExperimentRunner:
     is_quick: bool
     folder: Path | None = None
     progress: Callable[[str], None] | None = None

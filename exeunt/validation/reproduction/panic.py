@@ -17,7 +17,7 @@ from exeunt.results.comparing import differences, tracks_of
 from exeunt.results.result import Result, Table
 from exeunt.validation.reproduction.charts import draw_map, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, positive
-from exeunt.validation.reproduction.experiment_runner import Lab, Trace
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner, Trace
 from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _WALKERS = {"speed": {"uniform": [0.8, 1.2]}, "radius": 0.3}
@@ -35,17 +35,17 @@ _LATE = 37
 Runs = dict[tuple[str, str], list[Trace]]
 
 
-def experiments(lab: Lab) -> Iterator[Claim]:
-    scenes, seeds = {"room": _room(), "station": _station(), "crossing": _crossing()}, lab.choose(30, 6)
+def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    scenes, seeds = {"room": _room(), "station": _station(), "crossing": _crossing()}, runner.choose(30, 6)
     runs = {
-        (scene, variant): lab.traces(f"{scene}-{variant.lower().replace(' ', '-')}", tables, seeds, changes)
+        (scene, variant): runner.traces(f"{scene}-{variant.lower().replace(' ', '-')}", tables, seeds, changes)
         for scene, tables in scenes.items()
         for variant, changes in _VARIANTS.items()
     }
-    yield _spreading(lab, runs, list(scenes))
-    yield _strength(lab, runs, list(scenes))
-    yield _against_contagion_alone(lab, runs, list(scenes))
-    yield _vehicles(lab, runs["crossing", _FULL])
+    yield _spreading(runner, runs, list(scenes))
+    yield _strength(runner, runs, list(scenes))
+    yield _against_contagion_alone(runner, runs, list(scenes))
+    yield _vehicles(runner, runs["crossing", _FULL])
 
 
 def _room() -> Tables:
@@ -105,18 +105,18 @@ def _colours(trace: Trace, time: float) -> Table:
     return np.asarray(colormaps["RdYlGn_r"](panic))
 
 
-def _spreading(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
+def _spreading(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim:
     figure, axes = page("Fig. 15. Panic in the room", 2, 2, 5.0, 2.9)
     for panel, time in zip(axes.flat, (3, 6, 11, 24), strict=True):
         _, image = draw_map(panel, runs["room", _FULL][0].result, "panic", time, 1.0)
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    lab.keep("fig-15-heat-maps", figure)
+    runner.keep("fig-15-heat-maps", figure)
     figure, axes = page("Fig. 13. Panic on the two levels of the station", 3, 2, 5.5, 2.3)
     for row, time in zip(axes, (4, 12, 32), strict=True):
         for storey, panel in enumerate(row):
             _, image = draw_map(panel, runs["station", _FULL][0].result, "panic", time, 1.0, storey)
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    lab.keep("fig-13-station", figure)
+    runner.keep("fig-13-station", figure)
 
     def caught(trace: Trace) -> float:
         people = _people(trace.result)
@@ -134,7 +134,7 @@ def _spreading(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
     )
 
 
-def _strength(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
+def _strength(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim:
     figure, axes = page("Fig. 8. Mean speed and panic, and how far the tracks are from those with strength", 2, 3, 4.6)
     clock, findings = np.arange(_LATE + 1), []
     for column, scene in enumerate(scenes):
@@ -153,17 +153,17 @@ def _strength(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
         finish(axes[1, column], xlabel="Time, s", ylabel="Mean panic")
         change = mean((speeds[_FULL] - speeds[_WEAK]).mean(axis=1))
         findings.append(Finding(f"m/s, with less without, {scene}", change, change.low > 0 or change.high < 0))
-    lab.keep("fig-08-speed", figure)
+    runner.keep("fig-08-speed", figure)
     return Claim("Mean speed over time differs with and without physical strength", "It differs (Fig. 8)", findings)
 
 
-def _against_contagion_alone(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
+def _against_contagion_alone(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim:
     figure, axes = page("Fig. 16. Panic at the crossing", 2, 2, 4.5, 4.5)
     for panel, (wanted, variant) in zip(axes.flat, product((7, _LATE), (_FULL, _ALONE)), strict=True):
         time, image = draw_map(panel, runs["crossing", variant][0].result, "panic", wanted, 1.0)
         panel.set(title=f"{variant}, {time:.0f} s", xlim=(-45 - time, 45 + time), ylim=(-45 - time, 45 + time))
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    lab.keep("fig-16-against-contagion", figure)
+    runner.keep("fig-16-against-contagion", figure)
 
     def late(scene: str, variant: str) -> Table:
         return np.array([_curve(trace, "panic", np.array(_LATE)) for trace in runs[scene, variant]])
@@ -178,7 +178,7 @@ def _against_contagion_alone(lab: Lab, runs: Runs, scenes: list[str]) -> Claim:
     )
 
 
-def _vehicles(lab: Lab, traces: list[Trace]) -> Claim:
+def _vehicles(runner: ExperimentRunner, traces: list[Trace]) -> Claim:
     figure, axes = page(
         "Figs. 9 and 14. People and vehicles at the crossing, from calm (green) to panic (red)", 1, 3, 5, 5
     )
@@ -186,7 +186,7 @@ def _vehicles(lab: Lab, traces: list[Trace]) -> Claim:
         draw_people(panel, traces[0], time, _colours(traces[0], time))
         panel.plot(-9, -9, "kx", zorder=5)
         panel.set(xlim=(-55, 55), ylim=(-55, 55))
-    lab.keep("fig-14-vehicles", figure)
+    runner.keep("fig-14-vehicles", figure)
     cars = np.flatnonzero(traces[0].result.people["population"] == b"vehicle")
 
     def least_gap(trace: Trace) -> float:

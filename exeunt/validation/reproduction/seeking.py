@@ -10,7 +10,7 @@ from exeunt.confidence_intervals import difference, mean
 from exeunt.results.result import Result, Table
 from exeunt.validation.reproduction.charts import draw_map, draw_means, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
-from exeunt.validation.reproduction.experiment_runner import Lab, figures_of, times_of
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner, figures_of, times_of
 from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _HALL = box(-19.5, -19.5, 19.5, 19.5)
@@ -36,11 +36,11 @@ _TABLE_2 = {
 _TIME, _ENTROPY, _IN_SIGHT, _OUT_OF_SIGHT = _TABLE_2
 
 
-def experiments(lab: Lab) -> Iterator[Claim]:
-    yield from _weights(lab)
-    yield from _smoothing_and_pairs(lab)
-    yield from _table_2(lab)
-    yield from _around_the_exit(lab)
+def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    yield from _weights(runner)
+    yield from _smoothing_and_pairs(runner)
+    yield from _table_2(runner)
+    yield from _around_the_exit(runner)
 
 
 def _hall(share: float = 0.0, *, obstacles: bool = False) -> Tables:
@@ -64,17 +64,19 @@ def _by_case(cases: list[list[Result]]) -> dict[str, Table]:
     return {name: np.array([each[name] for each in outcomes]) for name in _TABLE_2}
 
 
-def _weights(lab: Lab) -> Iterator[Claim]:
-    values, seeds = np.array(lab.choose([n / 10 for n in range(1, 9)], [0.1, 0.3, 0.4, 0.8])), lab.choose(20, 4)
+def _weights(runner: ExperimentRunner) -> Iterator[Claim]:
+    values, seeds = np.array(runner.choose([n / 10 for n in range(1, 9)], [0.1, 0.3, 0.4, 0.8])), runner.choose(20, 4)
     found = {
-        key: _by_case([lab.runs(f"{key}-{value:g}", _hall(), seeds, {f"ecem.{key}": float(value)}) for value in values])
+        key: _by_case(
+            [runner.runs(f"{key}-{value:g}", _hall(), seeds, {f"ecem.{key}": float(value)}) for value in values]
+        )
         for key in _WEIGHTS
     }
     figure, axes = page("Fig. 4. The weights, each with the others at their defaults", 1, 2)
     for panel, name in zip(axes[0], (_TIME, _ENTROPY), strict=True):
         for key in _WEIGHTS:
             draw_means(panel, values, found[key][name], key, xlabel="Weight", ylabel=name)
-    lab.keep("fig-04-weights", figure)
+    runner.keep("fig-04-weights", figure)
     to_exit, avoiding, cohering = (found[key][_TIME] for key in _WEIGHTS)
     entropy, low, high, first_half = found["exit_weight"][_ENTROPY], values <= 0.3, values >= 0.3, values <= 0.4
     yield Claim(
@@ -102,17 +104,17 @@ def _weights(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _smoothing_and_pairs(lab: Lab) -> Iterator[Claim]:
-    shares, seeds = lab.choose([0, 0.2, 0.4, 0.6, 0.8], [0, 0.4, 0.8]), lab.choose(50, 6)
+def _smoothing_and_pairs(runner: ExperimentRunner) -> Iterator[Claim]:
+    shares, seeds = runner.choose([0, 0.2, 0.4, 0.6, 0.8], [0, 0.4, 0.8]), runner.choose(50, 6)
     adaptive, fixed = (
-        _by_case([lab.runs(f"{name}-{share:g}", _hall(share), seeds, changes) for share in shares])
+        _by_case([runner.runs(f"{name}-{share:g}", _hall(share), seeds, changes) for share in shares])
         for name, changes in (("adaptive", {}), ("fixed", {"ecem.smoothing": 0.5}))
     )
     figure, axes = page("Figs. 6 and 8. Smoothing, and the share in pairs", 1, 2)
     for panel, name in zip(axes[0], (_TIME, _ENTROPY), strict=True):
         for label, found in (("α = entropy / 2", adaptive), ("α = 0.5", fixed)):
             draw_means(panel, shares, found[name], label, xlabel="Share in pairs", ylabel=name)
-    lab.keep("fig-06-08-smoothing", figure)
+    runner.keep("fig-06-08-smoothing", figure)
     for name, what in ((_TIME, "a longer evacuation"), (_ENTROPY, "a higher entropy")):
         yield Claim(
             f"Smoothing by entropy gives {what} than a fixed factor",
@@ -130,17 +132,17 @@ def _smoothing_and_pairs(lab: Lab) -> Iterator[Claim]:
         )
 
 
-def _table_2(lab: Lab) -> Iterator[Claim]:
+def _table_2(runner: ExperimentRunner) -> Iterator[Claim]:
     figure, axes = page("Fig. 9. The four cases, with pairs in blue and the entropy around each cell", 2, 2, 5.0, 5.0)
     found = {}
     for number, (case, panel) in enumerate(zip(_CASES, axes.flat, strict=True)):
         tables = _hall(0.4 * (number % 2), obstacles=number > 1)
-        traces = lab.traces(f"case-{number + 1}", tables, lab.choose(50, 8))
+        traces = runner.traces(f"case-{number + 1}", tables, runner.choose(50, 8))
         found[case] = _outcomes([trace.result for trace in traces])
         time, _ = draw_map(panel, traces[0].result, "entropy", 20, 0.4)
         is_paired = np.isin(range(200), traces[0].result.measures["seeking"].tables["people"]["id"])
         draw_people(panel, traces[0], time, np.where(is_paired, "C0", "k"), case)
-    lab.keep("fig-09-obstacles", figure)
+    runner.keep("fig-09-obstacles", figure)
     for name, figures in _TABLE_2.items():
         yield Claim(
             f"Table 2: {name[0].lower()}{name[1:]}",
@@ -161,9 +163,9 @@ def _table_2(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _around_the_exit(lab: Lab) -> Iterator[Claim]:
+def _around_the_exit(runner: ExperimentRunner) -> Iterator[Claim]:
     areas = [{"name": name, "area": area.wkt} for name, area in _AREAS.items()]
-    results, clock = lab.runs("areas", _hall(0.2) | {"areas": areas}, lab.choose(50, 8)), np.arange(400)
+    results, clock = runner.runs("areas", _hall(0.2) | {"areas": areas}, runner.choose(50, 8)), np.arange(400)
     curves = [result.measures["entropy"].tables["curve"] for result in results]
     by_area = {
         name: np.array([np.interp(clock, curve["time"], curve[f"entropy in {name}"], right=0) for curve in curves])
@@ -174,12 +176,12 @@ def _around_the_exit(lab: Lab) -> Iterator[Claim]:
         for name in names:
             panel.plot(clock, by_area[name].mean(axis=0), label=name)
         finish(panel, xlabel="Time, s", ylabel="Entropy")
-    lab.keep("fig-10-areas", figure)
+    runner.keep("fig-10-areas", figure)
     figure, axes = page("Fig. 12. Entropy around each cell", 2, 3, 3.4, 3.6)
     for panel, time in zip(axes.flat, (10, 20, 30, 50, 100, 150), strict=True):
         _, image = draw_map(panel, results[0], "entropy", time, 0.4)
     figure.colorbar(image, ax=axes, label="Entropy", shrink=0.6)
-    lab.keep("fig-12-maps", figure)
+    runner.keep("fig-12-maps", figure)
     peak = {name: values.max(axis=1) for name, values in by_area.items()}
     seconds = {name: (values > values.max(axis=1, keepdims=True) / 2).sum(axis=1) for name, values in by_area.items()}
     yield Claim(

@@ -14,7 +14,7 @@ from exeunt.results.result import Table
 from exeunt.running.recorders.voronoi import voronoi_cells
 from exeunt.validation.reproduction.charts import draw_means, draw_people, draw_plan, finish, page
 from exeunt.validation.reproduction.claims import Claim, Finding, negative, positive, slope
-from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of, times_of
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner, Trace, figures_of, times_of
 from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _SIZES, _DISTANCES, _SPREADS = (2, 4, 6, 8), (0.5, 1.0, 1.5, 2.0), (0.2, 0.4, 0.6, 0.8)
@@ -28,12 +28,12 @@ _ROOM = scenario(box(0, 0, 5, 5), [line("exit", 5, 1.9, 5, 3.1)], [{"area": box(
 _CRITICAL = "Critical distance d*, m"
 
 
-def experiments(lab: Lab) -> Iterator[Claim]:
-    yield from _formations(lab)
-    yield from _leaving_a_room(lab)
-    yield from _heterogeneity(lab)
-    _crowded_room(lab)
-    yield from _walkway(lab)
+def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    yield from _formations(runner)
+    yield from _leaving_a_room(runner)
+    yield from _heterogeneity(runner)
+    _crowded_room(runner)
+    yield from _walkway(runner)
 
 
 def _one_group(size: int, critical: object) -> Tables:
@@ -44,25 +44,27 @@ def _member_distance(rows: Table) -> float:
     return float(pdist(np.column_stack([rows["x"], rows["y"]])).mean())
 
 
-def _formations(lab: Lab) -> Iterator[Claim]:
+def _formations(runner: ExperimentRunner) -> Iterator[Claim]:
     clouds, cloud_axes = page("Fig. 2. Members about their centre after 30 s, walking to the right", 4, 4, 2.6, 2.6)
     steady, distances = {"run.max_time": _STEADY, "output.fps": 1 / _STEADY, "run.cell_size": 0.16}, []
     for row, size in enumerate(_SIZES):
         for column, critical in enumerate(_DISTANCES):
             changes = _one_group(size, critical) | steady
-            ends = [t.at(_STEADY) for t in lab.traces(f"open-{size}-{critical}", _OPEN, lab.choose(100, 12), changes)]
+            ends = [
+                t.at(_STEADY) for t in runner.traces(f"open-{size}-{critical}", _OPEN, runner.choose(100, 12), changes)
+            ]
             distances.append(list(map(_member_distance, ends)))
             x, y = (np.concatenate([end[axis] - end[axis].mean() for end in ends]) for axis in "xy")
             cloud_axes[row, column].plot(x, y, ".", markersize=3, alpha=0.5)
             cloud_axes[row, column].set(xlim=(-2.5, 2.5), ylim=(-2.5, 2.5), title=f"{size} members, d* = {critical} m")
-    lab.keep("fig-02-positions", clouds)
+    runner.keep("fig-02-positions", clouds)
     apart = np.reshape(distances, (len(_SIZES), len(_DISTANCES), -1))
     cohesion = 1 / (np.reshape(_SIZES, (-1, 1, 1)) * apart)
     figure, axes = page("Fig. 3. Member distance and spatial cohesion", 1, 2)
     for size, own_apart, own_cohesion in zip(_SIZES, apart, cohesion, strict=True):
         draw_means(axes[0, 0], _DISTANCES, own_apart, f"{size} members", xlabel=_CRITICAL, ylabel="Member distance, m")
         draw_means(axes[0, 1], _DISTANCES, own_cohesion, f"{size} members", xlabel=_CRITICAL, ylabel="Cohesion, 1/m")
-    lab.keep("fig-03-cohesion", figure)
+    runner.keep("fig-03-cohesion", figure)
     yield Claim(
         "Member distance rises with the critical distance",
         "Rises at each size (Figs. 2–3)",
@@ -75,16 +77,16 @@ def _formations(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _leaving_a_room(lab: Lab) -> Iterator[Claim]:
-    seeds = lab.choose(100, 30)
+def _leaving_a_room(runner: ExperimentRunner) -> Iterator[Claim]:
+    seeds = runner.choose(100, 30)
     times = np.array(
-        [[times_of(lab.runs(f"room-{n}-{d}", _ROOM, seeds, _one_group(n, d))) for d in _DISTANCES] for n in _SIZES]
+        [[times_of(runner.runs(f"room-{n}-{d}", _ROOM, seeds, _one_group(n, d))) for d in _DISTANCES] for n in _SIZES]
     )
     figure, axes = page("Fig. 4. Evacuation time of one subgroup from a room", 1, len(_SIZES), 3.0)
     for panel, size, own in zip(axes[0], _SIZES, times, strict=True):
         panel.boxplot(own.T, tick_labels=list(map(str, _DISTANCES)), showmeans=True)
         finish(panel, title=f"{size} members", xlabel=_CRITICAL, ylabel="Evacuation time, s")
-    lab.keep("fig-04-evacuation-time", figure)
+    runner.keep("fig-04-evacuation-time", figure)
     yield Claim(
         "Evacuation time rises with the critical distance",
         "Rises at each size (Fig. 4)",
@@ -97,17 +99,19 @@ def _leaving_a_room(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _heterogeneity(lab: Lab) -> Iterator[Claim]:
+def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
     def speeds_at(size: int, spread: float) -> Table:
         changes = _one_group(size, {"uniform": [1.2 - spread, 1.2 + spread]})
-        return figures_of(lab.runs(f"mixed-{size}-{spread}", _ROOM, lab.choose(100, 30), changes), "subgroups", "speed")
+        return figures_of(
+            runner.runs(f"mixed-{size}-{spread}", _ROOM, runner.choose(100, 30), changes), "subgroups", "speed"
+        )
 
     speeds = np.array([[speeds_at(size, spread) for spread in _SPREADS] for size in _SIZES])
     figure, axes = page("Fig. 5. Mean speed of a subgroup whose critical distances differ", 1, len(_SIZES), 3.0)
     for panel, size, own in zip(axes[0], _SIZES, speeds, strict=True):
         panel.violinplot(own.T, _SPREADS, widths=0.15, showmedians=True)
         finish(panel, title=f"{size} members", xlabel="Heterogeneity σ, m", ylabel="Speed, m/s")
-    lab.keep("fig-05-heterogeneity", figure)
+    runner.keep("fig-05-heterogeneity", figure)
     scatter = np.abs(speeds - speeds.mean(axis=-1, keepdims=True)).swapaxes(0, 1)
     yield Claim(
         "Heterogeneity widens the spread of subgroup speeds",
@@ -121,14 +125,14 @@ def _heterogeneity(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _crowded_room(lab: Lab) -> None:
+def _crowded_room(runner: ExperimentRunner) -> None:
     """The paper's laboratory data is not public, so this shows the measures and claims nothing."""
     crowd = {"people.0.count": 40, "people.0.radius": {"uniform": [0.162, 0.189]}}
-    [alone] = lab.traces("crowd-alone", _ROOM, 1, crowd | {"subgroups.size": 1})
+    [alone] = runner.traces("crowd-alone", _ROOM, 1, crowd | {"subgroups.size": 1})
     heading = "Fig. 8. Voronoi density with 30 of 40 left, and the errors against the same people without subgroups"
     figure, axes = page(heading, 1, len(_SIZES), 3.4, 3.8)
     for panel, size in zip(axes[0], _SIZES, strict=True):
-        [trace] = lab.traces(f"crowd-{size}", _ROOM, 1, crowd | {"subgroups.size": size})
+        [trace] = runner.traces(f"crowd-{size}", _ROOM, 1, crowd | {"subgroups.size": size})
         errors = differences(*(tracks_of(each.rows, each.fps) for each in (trace, alone)))
         errors_text = f"MSE-ET {errors['evacuation_time_error']:.2f} s², AHD-MT {errors['hausdorff_distance']:.2f} m"
         draw_plan(panel, trace.result, f"{size} members\n{errors_text}")
@@ -141,10 +145,10 @@ def _crowded_room(lab: Lab) -> None:
         panel.add_collection(patches)
         panel.plot(left["x"], left["y"], "k.", markersize=3)
     figure.colorbar(patches, ax=axes[0], label="Persons per m²", shrink=0.7)
-    lab.keep("fig-08-voronoi", figure)
+    runner.keep("fig-08-voronoi", figure)
 
 
-def _walkway(lab: Lab) -> Iterator[Claim]:
+def _walkway(runner: ExperimentRunner) -> Iterator[Claim]:
     walkway, ends = box(0, 0, 20, 4), [line("east", 20, 0, 20, 4), line("west", 0, 0, 0, 4)]
     four = {"count": 4, "exit": "east"} | _BODY
     close, facing = (
@@ -161,11 +165,11 @@ def _walkway(lab: Lab) -> Iterator[Claim]:
         figure, axes = page(f"Fig. {int(name[:2])}. Four people in a walkway: {name[3:]}", 2, 3, 5.0, 1.7)
         for row, (label, size) in enumerate((("Subgroup", 4), ("Moussaïd's model", 1))):
             changes = {"subgroups.size": size, "subgroups.critical_distance": 0.5}
-            traces = runs[name[3:], size] = lab.traces(f"{name[3:]}-{size}", tables, lab.choose(100, 20), changes)
+            traces = runs[name[3:], size] = runner.traces(f"{name[3:]}-{size}", tables, runner.choose(100, 20), changes)
             colours = np.array([f"C{group}" for group in traces[0].result.people["group"]])
             for panel, time in zip(axes[row], (1, 7, 13), strict=True):
                 draw_people(panel, traces[0], time, colours, label, tail=time)
-        lab.keep(f"fig-{name}", figure)
+        runner.keep(f"fig-{name}", figure)
 
     def apart(context: str, size: int, x: float) -> Table:
         return np.array([_member_distance(_when_first_at(trace, x)) for trace in runs[context, size]])

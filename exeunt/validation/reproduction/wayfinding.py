@@ -14,7 +14,7 @@ from exeunt.confidence_intervals import difference, mean
 from exeunt.results.result import Result, Table
 from exeunt.validation.reproduction.charts import counts_by, draw_means, draw_people, finish, page
 from exeunt.validation.reproduction.claims import Claim, about, negative, positive, slope, slopes
-from exeunt.validation.reproduction.experiment_runner import Lab, Trace, figures_of
+from exeunt.validation.reproduction.experiment_runner import ExperimentRunner, Trace, figures_of
 from exeunt.validation.verification.case_runner import Tables, line, scenario
 
 _BODY = {"speed": 0.8, "radius": {"uniform": [0.25, 0.35]}}
@@ -29,10 +29,10 @@ _SHARE = "Share with prior knowledge"
 _DANGERS: dict[str, list[float]] = {"behind": [9, 5], "side": [15, 0.3], "front-side": [23, 1], "front": [23, 5]}
 
 
-def experiments(lab: Lab) -> Iterator[Claim]:
-    yield from _against_social_force(lab)
-    yield from _prior_knowledge(lab)
-    yield from _running(lab)
+def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    yield from _against_social_force(runner)
+    yield from _prior_knowledge(runner)
+    yield from _running(runner)
 
 
 def _station(people: int, **tables: Tables) -> Tables:
@@ -57,11 +57,11 @@ def _exit_times(result: Result) -> Table:
     return np.sort(np.nan_to_num(result.people["exit_time"], nan=result.timing["simulated"]))
 
 
-def _against_social_force(lab: Lab) -> Iterator[Claim]:
-    seeds, plain = lab.choose(30, 6), {key: value for key, value in _station(100).items() if key != "heuristic"}
+def _against_social_force(runner: ExperimentRunner) -> Iterator[Claim]:
+    seeds, plain = runner.choose(30, 6), {key: value for key, value in _station(100).items() if key != "heuristic"}
     runs = {
-        "VISFM": lab.traces("station-visfm", _station(100, wayfinding={"knowledge": 1}), seeds),
-        "Social force": lab.traces("station-social-force", plain, seeds, {"run.model": "social-force", "signs": []}),
+        "VISFM": runner.traces("station-visfm", _station(100, wayfinding={"knowledge": 1}), seeds),
+        "Social force": runner.traces("station-social-force", plain, seeds, {"run.model": "social-force", "signs": []}),
     }
     figure, axes = page("Fig. 4. Everyone knows the way", 3, 1, 10.0, 3.0)
     clock, times = np.arange(161), {name: [_exit_times(each.result) for each in runs[name]] for name in runs}
@@ -69,7 +69,7 @@ def _against_social_force(lab: Lab) -> Iterator[Claim]:
         axes[0, 0].plot(clock, counts_by(times[name], clock), label=name)
         draw_people(axes[row, 0], runs[name][0], _SNAPSHOT, ["C0"] * 100, name)
     finish(axes[0, 0], xlabel="Time, s", ylabel="People out")
-    lab.keep("fig-04-against-social-force", figure)
+    runner.keep("fig-04-against-social-force", figure)
     ratios = np.array(times["VISFM"]) / times["Social force"]
     yield Claim(
         "With full knowledge, the evacuation curve is about that of the social force model",
@@ -84,12 +84,14 @@ def _against_social_force(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _prior_knowledge(lab: Lab) -> Iterator[Claim]:
-    shares = np.array(lab.choose([n / 10 for n in range(11)], [0, 0.15, 0.3, 0.65, 1]))
-    sizes, seeds = (50, 100, 150), lab.choose(30, 5)
+def _prior_knowledge(runner: ExperimentRunner) -> Iterator[Claim]:
+    shares = np.array(runner.choose([n / 10 for n in range(11)], [0, 0.15, 0.3, 0.65, 1]))
+    sizes, seeds = (50, 100, 150), runner.choose(30, 5)
 
     def runs_with(people: int, share: float) -> list[Result]:
-        return lab.runs(f"station-{people}-{share:g}", _station(people, wayfinding={"knowledge": float(share)}), seeds)
+        return runner.runs(
+            f"station-{people}-{share:g}", _station(people, wayfinding={"knowledge": float(share)}), seeds
+        )
 
     runs = [runs_with(100, share) for share in shares]
     times = np.array([list(map(_exit_times, each)) for each in runs])
@@ -100,7 +102,7 @@ def _prior_knowledge(lab: Lab) -> Iterator[Claim]:
     finish(axes[0, 0], xlabel="Time, s", ylabel="People out")
     draw_means(axes[0, 1], shares, out, xlabel=_SHARE, ylabel="People out within 120 s")
     draw_means(axes[0, 2], shares, mean_times, xlabel=_SHARE, ylabel="Mean evacuation time, s")
-    lab.keep("fig-05-efficiency", figure)
+    runner.keep("fig-05-efficiency", figure)
     early, late = shares <= _KNEE, shares >= _KNEE
 
     def steeper(values: Table) -> Table:
@@ -124,7 +126,7 @@ def _prior_knowledge(lab: Lab) -> Iterator[Claim]:
     for column, (name, label) in enumerate(_INDICATORS.items()):
         draw_means(axes[0, column], shares, by_share[name], xlabel=_SHARE, ylabel=label)
         draw_means(axes[1, column], sizes, by_size[name], xlabel="People, at a share of 0.3", ylabel=label)
-    lab.keep("fig-06-07-decisions", figure)
+    runner.keep("fig-06-07-decisions", figure)
     trends = (_INDICATORS[name] + " per unit share" for name in _INDICATORS), by_share.values()
     yield Claim(
         "With prior knowledge, η_E rises while θ_d and c_ωe fall",
@@ -162,28 +164,28 @@ def _delay(result: Result) -> float:
     return float(onsets.mean() - onsets.min()) if np.isfinite(_onsets(result)).any() else np.nan
 
 
-def _running(lab: Lab) -> Iterator[Claim]:
-    seeds = lab.choose(50, 8)
+def _running(runner: ExperimentRunner) -> Iterator[Claim]:
+    seeds = runner.choose(50, 8)
     figure, axes = page("Fig. 8. The spread of running (red) from a hazard (×)", 4, 2, 7.0, 1.9)
     for column, danger in enumerate(("behind", "front-side")):
-        [trace] = lab.traces(f"corridor-30-{danger}-fractional", _corridor(30, danger, "fractional"), 1)
+        [trace] = runner.traces(f"corridor-30-{danger}-fractional", _corridor(30, danger, "fractional"), 1)
         for panel, time in zip(axes[:, column], (0.5, 2, 4, 10), strict=True):
             draw_people(panel, trace, time, np.where(_onsets(trace.result) <= time, "C3", "C0"), f"Danger: {danger}")
             panel.plot(*_DANGERS[danger], "kx", zorder=5)
             panel.set_xlim(0, 50)
-    lab.keep("fig-08-running", figure)
+    runner.keep("fig-08-running", figure)
     figure, axes = page("Fig. 10. People who run, by the place of the danger", 1, 2)
     clock, delays = np.arange(0, 20, 0.2), {}
     for panel, people in zip(axes[0], (30, 50), strict=True):
         for danger in _DANGERS:
-            runs = lab.runs(f"corridor-{people}-{danger}-fractional", _corridor(people, danger, "fractional"), seeds)
+            runs = runner.runs(f"corridor-{people}-{danger}-fractional", _corridor(people, danger, "fractional"), seeds)
             delays[people, danger, "fractional"] = list(map(_delay, runs))
             panel.plot(clock, counts_by(list(map(_onsets, runs)), clock), label=danger)
         finish(panel, title=f"{people} people", xlabel="Time, s", ylabel="People who run")
-    lab.keep("fig-10-propagation", figure)
+    runner.keep("fig-10-propagation", figure)
     for mode in ("numerical", "random"):
         for danger in ("behind", "front"):
-            runs = lab.runs(f"corridor-30-{danger}-{mode}", _corridor(30, danger, mode), seeds)
+            runs = runner.runs(f"corridor-30-{danger}-{mode}", _corridor(30, danger, mode), seeds)
             delays[30, danger, mode] = list(map(_delay, runs))
     yield Claim(
         "Running spreads faster from a danger in front than from one behind",

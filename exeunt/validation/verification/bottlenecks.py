@@ -5,7 +5,7 @@ import shapely
 from shapely import box
 
 from exeunt.results.result import Result, steady_flow
-from exeunt.validation.verification.case_runner import Bench, Tables, line, scenario
+from exeunt.validation.verification.case_runner import CaseRunner, Tables, line, scenario
 from exeunt.validation.verification.verdicts import (
     Chart,
     Numbers,
@@ -26,9 +26,9 @@ _RUNS = f"{_SEEDS} runs each, with adults in place of RiMEA's population by age.
     "The first room takes longer to clear with the goal 10 m past the bottleneck than at it, by over two standard "
     "errors, and the time changes by under 5% from 5 m to 10 m (the margins are ours)."
 )
-def goal_distance(bench: Bench) -> Verdict:
+def goal_distance(cases: CaseRunner) -> Verdict:
     distances = [0, 1, 2, 5, 10]
-    times = np.array([_clearing_times(bench, _two_rooms(goal=distance) | _VANISH) for distance in distances])
+    times = np.array([_clearing_times(cases, _two_rooms(goal=distance) | _VANISH) for distance in distances])
     means = times.mean(axis=1)
     return Verdict(
         means.tolist(),
@@ -43,9 +43,9 @@ def goal_distance(bench: Bench) -> Verdict:
     "The first room takes longer to clear through a bottleneck 5 m long than one 0.2 m long, "
     "by over two standard errors (the margin is ours)."
 )
-def bottleneck_length(bench: Bench) -> Verdict:
+def bottleneck_length(cases: CaseRunner) -> Verdict:
     lengths = [0.2, 5.0]
-    times = np.array([_clearing_times(bench, _two_rooms(length=length)) for length in lengths])
+    times = np.array([_clearing_times(cases, _two_rooms(length=length)) for length in lengths])
     return Verdict(
         times.mean(axis=1).tolist(),
         clearly_rises(times),
@@ -58,13 +58,13 @@ def bottleneck_length(bench: Bench) -> Verdict:
     "Ours, as RiMEA asks only for a report: of two equal bottlenecks in a row, the second passes within 10% of "
     "the first's flow, and the room between never holds over 30 of the 150 people."
 )
-def two_bottlenecks(bench: Bench) -> Verdict:
+def two_bottlenecks(cases: CaseRunner) -> Verdict:
     rooms = [box(0, -5, 10, 5), box(10.2, -5, 20.2, 5), box(20.4, -5, 25.4, 5)]
     floor = shapely.union_all([*rooms, box(10, -0.5, 20.4, 0.5)])
     lines = [line("first", 10.1, -0.5, 10.1, 0.5), line("second", 20.3, -0.5, 20.3, 0.5)]
     areas = [{"name": f"Room {number}", "area": room.wkt} for number, room in enumerate(rooms, 1)]
     plan = scenario(floor, [line("goal", 25.4, -5, 25.4, 5)], _CROWD, lines=lines, areas=areas)
-    results = bench.evacuations(plan, _SEEDS)
+    results = cases.evacuations(plan, _SEEDS)
     first, second = (float(np.mean([_flow(result, name) for result in results])) for name in ("first", "second"))
     fullest = max(int(result.areas["Room 2"].samples["people"].max()) for result in results)
     counts = [Series(name, a.samples["time"], a.samples["people"], "line") for name, a in results[0].areas.items()]
@@ -80,10 +80,10 @@ def two_bottlenecks(bench: Bench) -> Verdict:
     "Flow rises as the bottleneck widens from 0.8 to 1.0 and 1.2 m, "
     "each time by over two standard errors (the margin is ours)."
 )
-def bottleneck_width(bench: Bench) -> Verdict:
+def bottleneck_width(cases: CaseRunner) -> Verdict:
     widths = np.array([0.8, 1.0, 1.2])
     plans = [_two_rooms(length=5.0, width=width) for width in widths.tolist()]
-    flows = np.array([[_flow(result, "mouth") for result in bench.evacuations(plan, _SEEDS)] for plan in plans])
+    flows = np.array([[_flow(result, "mouth") for result in cases.evacuations(plan, _SEEDS)] for plan in plans])
     series = [Series("Experiments, 1.9 a metre", widths, 1.9 * widths, "reference"), *runs_and_means(widths, flows)]
     return Verdict(
         flows.mean(axis=1).tolist(),
@@ -101,8 +101,8 @@ def _two_rooms(length: float = 0.2, width: float = 1.0, goal: float = 10) -> Tab
     return scenario(floor, exits, _CROWD, lines=[line("mouth", 10, -half, 10, half)])
 
 
-def _clearing_times(bench: Bench, plan: Tables) -> Numbers:
-    return np.array([result.crossing_times("mouth")[-1] for result in bench.evacuations(plan, _SEEDS)])
+def _clearing_times(cases: CaseRunner, plan: Tables) -> Numbers:
+    return np.array([result.crossing_times("mouth")[-1] for result in cases.evacuations(plan, _SEEDS)])
 
 
 def _flow(result: Result, name: str) -> float:

@@ -24,7 +24,7 @@ class LeftBehindError(Exception):
     """Someone did not get out, which fails a test whatever its criterion."""
 
 
-class Bench:
+class CaseRunner:
     """`overrides` changes every scenario, as in `{"run.calibration": "measured"}`."""
 
     def __init__(self, overrides: Mapping[str, Any] | None = None, runner: Runner | None = None) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from shapely import box
 
 from exeunt.validation.hydraulics import weidmann_speed
-from exeunt.validation.verification.case_runner import Bench, Tables, line, scenario
+from exeunt.validation.verification.case_runner import CaseRunner, Tables, line, scenario
 from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, criterion
 
 _DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
@@ -21,8 +21,8 @@ _SET_UP = (
 
 
 @criterion("Flow along a corridor is at least 10% lower at 5 persons per m² than at 2 (the figures are ours).")
-def flow_against_density(bench: Bench) -> Verdict:
-    densities, speeds = _wide_corridor_states(bench)
+def flow_against_density(cases: CaseRunner) -> Verdict:
+    densities, speeds = _wide_corridor_states(cases)
     flows, curve = densities * speeds, _weidmann()
     moderate, high = flows[_DENSITIES.index(2)], flows[_DENSITIES.index(5)]
     series = [Series("Weidmann", curve[0], curve[0] * curve[1], "reference"), Series("Exeunt", densities, flows)]
@@ -38,8 +38,8 @@ def flow_against_density(bench: Bench) -> Verdict:
     f"Ours, as RiMEA asks only for a report: from 0.5 to 6 persons per m², speed never rises by over {_NOISE} m/s, "
     "and is on average within 0.15 m/s of Weidmann's curve."
 )
-def speed_against_density(bench: Bench) -> Verdict:
-    densities, speeds = _wide_corridor_states(bench)
+def speed_against_density(cases: CaseRunner) -> Verdict:
+    densities, speeds = _wide_corridor_states(cases)
     error = float(np.abs(speeds - [weidmann_speed(density) for density in densities]).mean())
     series = [Series("Weidmann", *_weidmann(), style="reference"), Series("Exeunt", densities, speeds)]
     return Verdict(
@@ -55,10 +55,10 @@ def speed_against_density(bench: Bench) -> Verdict:
     f"Ours, in place of RiMEA's measured band: in single file from 0.25 to 2 persons per metre, speed never rises by "
     f"over {_NOISE} m/s, starts within 10% of the free speed and ends below half of it, for each of three free speeds."
 )
-def single_file(bench: Bench) -> Verdict:
+def single_file(cases: CaseRunner) -> Verdict:
     series, passed = [], True
     for free in (0.8, 1.1, 1.4):
-        densities, speeds = _states(bench, [_file(per_metre, free) for per_metre in (0.25, 0.5, 1, 1.5, 2)])
+        densities, speeds = _states(cases, [_file(per_metre, free) for per_metre in (0.25, 0.5, 1, 1.5, 2)])
         passed &= bool(np.all(np.diff(speeds) <= _NOISE) and abs(speeds[0] / free - 1) < 0.1 and speeds[-1] < free / 2)
         series.append(Series(f"Free speed {free} m/s", densities * _FILE_WIDTH, speeds))
     return Verdict(
@@ -79,8 +79,8 @@ def _file(per_metre: float, free: float) -> Tables:
     return _corridor(200, _FILE_WIDTH, people, measured=(80, 140))
 
 
-def _wide_corridor_states(bench: Bench) -> tuple[Numbers, Numbers]:
-    return _states(bench, [_filled(density) for density in _DENSITIES])
+def _wide_corridor_states(cases: CaseRunner) -> tuple[Numbers, Numbers]:
+    return _states(cases, [_filled(density) for density in _DENSITIES])
 
 
 def _filled(density: float) -> Tables:
@@ -110,9 +110,9 @@ def _corridor(length: float, width: float, people: Tables, measured: tuple[float
     return scenario(box(0, 0, length, width), exits, [people], areas=areas, run={"max_time": _END})
 
 
-def _states(bench: Bench, plans: list[Tables]) -> tuple[Numbers, Numbers]:
+def _states(cases: CaseRunner, plans: list[Tables]) -> tuple[Numbers, Numbers]:
     """The mean density and speed in each corridor. One run is enough, as each is a mean over a whole crowd."""
-    means = np.array([bench.runs(plan, seeds=1)[0].areas["middle"].means(_SETTLED) for plan in plans], float)
+    means = np.array([cases.runs(plan, seeds=1)[0].areas["middle"].means(_SETTLED) for plan in plans], float)
     return means[:, 0], means[:, 1]
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 from shapely import box
 
 from exeunt.results.result import Result, Table
-from exeunt.validation.verification.case_runner import FPS, Bench, crossings_of, last_exit, line, scenario
+from exeunt.validation.verification.case_runner import FPS, CaseRunner, crossings_of, last_exit, line, scenario
 from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, Walks, criterion
 
 _ROUNDING = 0.001
@@ -16,25 +16,25 @@ _ROUNDING = 0.001
 
 
 @criterion("One person at 1 m/s walks 40 m in 39.6–40.4 s (the 1% margin is ours).")
-def imo_corridor(bench: Bench) -> Verdict:
-    return _corridor(bench, speed=1.0, least=39.6, most=40.4)
+def imo_corridor(cases: CaseRunner) -> Verdict:
+    return _corridor(cases, speed=1.0, least=39.6, most=40.4)
 
 
 @criterion("One person at 1.33 m/s walks 40 m in 26–34 s.")
-def rimea_corridor(bench: Bench) -> Verdict:
-    return _corridor(bench, speed=1.33, least=26, most=34)
+def rimea_corridor(cases: CaseRunner) -> Verdict:
+    return _corridor(cases, speed=1.33, least=26, most=34)
 
 
-def _corridor(bench: Bench, speed: float, least: float, most: float) -> Verdict:
+def _corridor(cases: CaseRunner, speed: float, least: float, most: float) -> Verdict:
     plan = scenario(box(-1, 0, 40, 2), [line("end", 40, 0, 40, 2)], [{"positions": [[0, 1]], "speed": speed}])
-    seconds = last_exit(bench.evacuations(plan, seeds=1)[0])
+    seconds = last_exit(cases.evacuations(plan, seeds=1)[0])
     return Verdict(seconds, least <= seconds <= most, "Seconds from a standing start, in a corridor 2 m wide.")
 
 
 @criterion("Each of 10 people first moves 0–0.5 s after their response time of 10–100 s (the margin is ours).")
-def response_times(bench: Bench) -> Verdict:
+def response_times(cases: CaseRunner) -> Verdict:
     people = {"area": box(0, 0, 7, 5).wkt, "count": 10, "premovement": {"uniform": [10, 100]}}
-    traces = bench.traces(scenario(box(0, 0, 8, 5), [line("door", 8, 2, 8, 3)], [people]), seeds=5)
+    traces = cases.traces(scenario(box(0, 0, 8, 5), [line("door", 8, 2, 8, 3)], [people]), seeds=5)
     assigned = np.concatenate([result.people["premovement"] for result, _ in traces])
     started = np.array([_first_move(result, rows, person) for result, rows in traces for person in result.people["id"]])
     delays = started - assigned
@@ -58,19 +58,19 @@ _ROUND_THE_CORNER = "All 20 people get round a left turn, and no body enters a w
 
 
 @criterion(_ROUND_THE_CORNER)
-def imo_corner(bench: Bench) -> Verdict:
-    return _corner(bench, start_length=4)
+def imo_corner(cases: CaseRunner) -> Verdict:
+    return _corner(cases, start_length=4)
 
 
 @criterion(_ROUND_THE_CORNER)
-def rimea_corner(bench: Bench) -> Verdict:
-    return _corner(bench, start_length=6)
+def rimea_corner(cases: CaseRunner) -> Verdict:
+    return _corner(cases, start_length=6)
 
 
-def _corner(bench: Bench, start_length: float) -> Verdict:
+def _corner(cases: CaseRunner, start_length: float) -> Verdict:
     floor = box(0, 0, 12, 2).union(box(10, 0, 12, 12))
     people = {"area": box(0, 0, start_length, 2).wkt, "count": 20}
-    traces = bench.traces(scenario(floor, [line("end", 10, 12, 12, 12)], [people]), seeds=5)
+    traces = cases.traces(scenario(floor, [line("end", 10, 12, 12, 12)], [people]), seeds=5)
     walls = shapely.LineString([(10, 12), (10, 2), (0, 2), (0, 0), (12, 0), (12, 12)])
     depth = max(depth_in_walls(floor, walls, rows, result.people["radius"]) for result, rows in traces)
     return Verdict(
@@ -92,24 +92,24 @@ _FIT = "a Kolmogorov–Smirnov test at the 1% level does not reject them (our ch
 
 
 @criterion(f"Men aged 30–50 walk at speeds uniform over 0.97–1.62 m/s: none is over 0.01 m/s outside, and {_FIT}.")
-def imo_speeds(bench: Bench) -> Verdict:
-    speeds = _walked_speeds(bench, "imo-male-30-50")
+def imo_speeds(cases: CaseRunner) -> Verdict:
+    speeds = _walked_speeds(cases, "imo-male-30-50")
     in_range = bool(speeds[0] >= 0.96 and speeds[-1] <= 1.63)
     return _fit(speeds, stats.uniform(0.97, 1.62 - 0.97).cdf, in_range=in_range)
 
 
 @criterion(f"Adults walk at speeds that are normal with mean 1.34 m/s and deviation 0.26 m/s: {_FIT}.")
-def rimea_speeds(bench: Bench) -> Verdict:
+def rimea_speeds(cases: CaseRunner) -> Verdict:
     note = " Exeunt has no ages, so Weidmann's distribution for all adults stands in for RiMEA's curve of speed by age."
-    return _fit(_walked_speeds(bench, "adults"), stats.norm(1.34, 0.26).cdf, note=note)
+    return _fit(_walked_speeds(cases, "adults"), stats.norm(1.34, 0.26).cdf, note=note)
 
 
-def _walked_speeds(bench: Bench, population: str) -> Numbers:
+def _walked_speeds(cases: CaseRunner, population: str) -> Numbers:
     """Sorted speeds over 10 m, of 50 people who walk abreast and 2 m apart."""
     people = {"positions": [[1, 1 + 2 * lane] for lane in range(50)], "population": population}
     plan = scenario(box(0, 0, 13, 100), [line("end", 13, 0, 13, 100)], [people], lines=[line("start", 3, 0, 3, 100)])
     seconds = []
-    for result in bench.evacuations(plan, seeds=10):
+    for result in cases.evacuations(plan, seeds=10):
         starts = crossings_of(result, "start")
         seconds.append(result.people["exit_time"][starts["id"]] - starts["time"])
     return np.sort(10 / np.concatenate(seconds))

@@ -5,7 +5,7 @@ import shapely
 from shapely import box
 
 from exeunt.results.result import Result
-from exeunt.validation.verification.case_runner import Bench, Tables, crossings_of, last_exit, line, scenario
+from exeunt.validation.verification.case_runner import CaseRunner, Tables, crossings_of, last_exit, line, scenario
 from exeunt.validation.verification.verdicts import (
     Chart,
     Series,
@@ -20,8 +20,8 @@ _IMO_MEN = "imo-male-30-50"
 
 
 @criterion("100 people leave by a 1 m door at 0.9–1.33 persons a second over the whole period (the floor is ours).")
-def door_flow(bench: Bench) -> Verdict:
-    results = bench.evacuations(scenario(box(0, 0, 8, 5), [line("door", 8, 2, 8, 3)], [{"count": 100}]), seeds=10)
+def door_flow(cases: CaseRunner) -> Verdict:
+    results = cases.evacuations(scenario(box(0, 0, 8, 5), [line("door", 8, 2, 8, 3)], [{"count": 100}]), seeds=10)
     flows = np.array([100 / last_exit(result) for result in results])
     series = [
         Series("1.33 a second", [0, 100 / 1.33], [0, 100], "reference"),
@@ -41,9 +41,9 @@ def door_flow(bench: Bench) -> Verdict:
     "The last of 100 people enters the far room later as 0, 10, 50 and 100 come the other way, "
     "each time by over two standard errors (the margin is ours)."
 )
-def counterflow(bench: Bench) -> Verdict:
+def counterflow(cases: CaseRunner) -> Verdict:
     oncoming = [0, 10, 50, 100]
-    times = np.array([[_last_entry(run) for run in bench.evacuations(_opposed(count), seeds=6)] for count in oncoming])
+    times = np.array([[_last_entry(run) for run in cases.evacuations(_opposed(count), seeds=6)] for count in oncoming])
     return Verdict(
         times.mean(axis=1).tolist(),
         clearly_rises(times),
@@ -70,21 +70,21 @@ _DOUBLES = "Closing two of four doors multiplies the time for 1,000 {} by 1.8–
 
 
 @criterion(_DOUBLES.format("men aged 30–50"))
-def imo_closed_doors(bench: Bench) -> Verdict:
-    return _closed_doors(bench, _IMO_MEN)
+def imo_closed_doors(cases: CaseRunner) -> Verdict:
+    return _closed_doors(cases, _IMO_MEN)
 
 
 @criterion(_DOUBLES.format("adults"))
-def rimea_closed_doors(bench: Bench) -> Verdict:
-    return _closed_doors(bench, "adults")
+def rimea_closed_doors(cases: CaseRunner) -> Verdict:
+    return _closed_doors(cases, "adults")
 
 
-def _closed_doors(bench: Bench, population: str) -> Verdict:
+def _closed_doors(cases: CaseRunner, population: str) -> Verdict:
     south, north = ([line(f"{x}, {y}", x, y, x + 1, y) for x in (4, 25)] for y in (0, 20))
     people = [{"area": box(2, 2, 28, 18).wkt, "count": 1000, "population": population}]
     # A thousand people average out most of the chance in a run, so few seeds are needed.
     four, two = (
-        bench.evacuations(scenario(box(0, 0, 30, 20), exits, people), seeds=2)
+        cases.evacuations(scenario(box(0, 0, 30, 20), exits, people), seeds=2)
         for exits in (south + north, south + [door | {"closes": 0} for door in north])
     )
     short, long = (np.array([last_exit(result) for result in results]) for results in (four, two))
@@ -105,12 +105,12 @@ def _closed_doors(bench: Bench, population: str) -> Verdict:
 @criterion(
     "500 people take longer round a corner than along its inside, 44 m, and less than along its outside, 75.4 m."
 )
-def wide_corner(bench: Bench) -> Verdict:
+def wide_corner(cases: CaseRunner) -> Verdict:
     people = [{"area": box(0, 0, 6, 20).wkt, "count": 500}]
     short, long = (scenario(box(0, 0, end, 20), [line("end", end, 0, end, 20)], people) for end in (44, 75.4))
     corner = scenario(box(0, 0, 42, 20).union(box(22, 0, 42, 42)), [line("end", 22, 42, 42, 42)], people)
     routes = {"Straight, 44 m": short, "Corner": corner, "Straight, 75.4 m": long}
-    runs = {name: bench.evacuations(plan, seeds=3) for name, plan in routes.items()}
+    runs = {name: cases.evacuations(plan, seeds=3) for name, plan in routes.items()}
     times = np.array([[last_exit(result) for result in results] for results in runs.values()])
     series = [cumulative(name, results[0].crossing_times("end")) for name, results in runs.items()]
     return Verdict(

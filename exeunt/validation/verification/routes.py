@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import box
 
-from exeunt.validation.verification.case_runner import Bench, Tables, exits_taken, line, scenario
+from exeunt.validation.verification.case_runner import CaseRunner, Tables, exits_taken, line, scenario
 from exeunt.validation.verification.verdicts import Chart, Verdict, Walks, criterion, cumulative
 
 _ASSIGNED = "The 15 {} of cabins 1–4 and 7–10 take the main exit and the other 8 the secondary, in every run."
@@ -12,16 +12,16 @@ _MAIN_CABINS = (1, 2, 3, 4, 7, 8, 9, 10)
 
 
 @criterion(_ASSIGNED.format("men"))
-def imo_assigned_exits(bench: Bench) -> Verdict:
-    return _assigned_exits(bench, "imo-male-30-50")
+def imo_assigned_exits(cases: CaseRunner) -> Verdict:
+    return _assigned_exits(cases, "imo-male-30-50")
 
 
 @criterion(_ASSIGNED.format("adults"))
-def rimea_assigned_exits(bench: Bench) -> Verdict:
-    return _assigned_exits(bench, "adults")
+def rimea_assigned_exits(cases: CaseRunner) -> Verdict:
+    return _assigned_exits(cases, "adults")
 
 
-def _assigned_exits(bench: Bench, population: str) -> Verdict:
+def _assigned_exits(cases: CaseRunner, population: str) -> Verdict:
     parts, people = [box(0, 0, 18, 0.9), box(6, 0.9, 7.2, 6)], []
     for number in range(1, 13):
         left, right = 7.2 if number == 3 else 3 * ((number - 1) % 6), 3 * ((number - 1) % 6 + 1)
@@ -31,7 +31,7 @@ def _assigned_exits(bench: Bench, population: str) -> Verdict:
         exit_name = "main" if number in _MAIN_CABINS else "secondary"
         people += [{"area": cabin.wkt, "count": 1 if number == 3 else 2, "population": population, "exit": exit_name}]
     exits = [line("main", 6, 6, 7.2, 6), line("secondary", 18, 0, 18, 0.9)]
-    traces = bench.traces(scenario(shapely.union_all(parts), exits, people), seeds=5)
+    traces = cases.traces(scenario(shapely.union_all(parts), exits, people), seeds=5)
     by_main = np.array([exits_taken(result) == "main" for result, _ in traces])
     assigned = np.array([np.isin(result.people["group"] + 1, _MAIN_CABINS) for result, _ in traces])
     return Verdict(
@@ -43,10 +43,10 @@ def _assigned_exits(bench: Bench, population: str) -> Verdict:
 
 
 @criterion("Of 1,000 people, over half take the nearer exit and at least 5% the other (our figure for “some”).")
-def crowded_exit(bench: Bench) -> Verdict:
+def crowded_exit(cases: CaseRunner) -> Verdict:
     exits = [line("nearer", 21, 20, 22, 20), line("further", 26, 20, 27, 20)]
     people = [{"area": box(0, 0, 14, 20).wkt, "count": 1000}]
-    results = bench.evacuations(scenario(box(0, 0, 30, 20), exits, people), seeds=2)
+    results = cases.evacuations(scenario(box(0, 0, 30, 20), exits, people), seeds=2)
     shares = np.array([np.mean(exits_taken(result) == "nearer") for result in results])
     series = [cumulative(f"The {name} exit", results[0].crossing_times(name)) for name in ("nearer", "further")]
     return Verdict(
@@ -59,10 +59,10 @@ def crowded_exit(bench: Bench) -> Verdict:
 
 
 @criterion("A person who takes exit 1 while it stays open never does when it closes after 1 s, and leaves by exit 2.")
-def exit_closure(bench: Bench) -> Verdict:
+def exit_closure(cases: CaseRunner) -> Verdict:
     person = {"area": box(2, 1, 4.5, 10).wkt}
-    control = bench.evacuations(_nist_room(person), seeds=10)
-    traces = bench.traces(_nist_room(person, closes=1), seeds=10)
+    control = cases.evacuations(_nist_room(person), seeds=10)
+    traces = cases.traces(_nist_room(person, closes=1), seeds=10)
     while_open = float(np.mean([exits_taken(result) == "1" for result in control]))
     once_closed = float(np.mean([exits_taken(result) == "1" for result, _ in traces]))
     return Verdict(
@@ -75,12 +75,12 @@ def exit_closure(bench: Bench) -> Verdict:
 
 
 @criterion("Exit 2's share rises by at least 0.1 when the person knows it better than exit 1 (the margin is ours).")
-def exit_familiarity(bench: Bench) -> Verdict:
+def exit_familiarity(cases: CaseRunner) -> Verdict:
     shares = []
     for chance in (1.0, 0.5):
         person = {"area": box(4.5, 0.5, 5.5, 1.5).wkt, "familiar": {"1": chance, "2": 1.0}}
         # With this many, one more run moves a share by under 1%, which is NIST's rule for stopping.
-        results = bench.evacuations(_nist_room(person), seeds=100)
+        results = cases.evacuations(_nist_room(person), seeds=100)
         shares.append(float(np.mean([exits_taken(result) == "2" for result in results])))
     return Verdict(
         shares,
@@ -91,12 +91,12 @@ def exit_familiarity(bench: Bench) -> Verdict:
 
 
 @criterion("Exit 2's share rises by at least 0.1 when the person sees another make for it (the margin is ours).")
-def social_influence(bench: Bench) -> Verdict:
+def social_influence(cases: CaseRunner) -> Verdict:
     alone = _nist_room({"area": box(4.5, 0.5, 5.5, 1.5).wkt}) | {"wayfinding": {"knowledge": 0}}
     other = {"positions": [[5, 2]], "speed": 1.0, "exit": "2"}
     shares = []
     for tables in (alone, alone | {"people": [*alone["people"], other]}):
-        results = bench.evacuations(tables, seeds=100)
+        results = cases.evacuations(tables, seeds=100)
         shares.append(float(np.mean([exits_taken(result)[0] == "2" for result in results])))
     return Verdict(
         shares,
@@ -107,13 +107,13 @@ def social_influence(bench: Bench) -> Verdict:
 
 
 @criterion("Four people at 1.25 m/s and one at 0.5 m/s, as one subgroup, reach the exit within 10 s of one another.")
-def keeping_together(bench: Bench) -> Verdict:
+def keeping_together(cases: CaseRunner) -> Verdict:
     start = {"area": box(5.5, 16, 9.5, 20).wkt, "subgroup": "five"}
     five = [start | {"count": 4, "speed": 1.25}, start | {"count": 1, "speed": 0.5}]
     others = {"area": box(0, 8, 15, 12).wkt, "count": 10, "speed": 0.2}
     room, exits = box(0, 0, 15, 20), [line("exit", 7, 0, 8, 0)]
-    traces = bench.traces(scenario(room, exits, [*five, others], subgroups={"people": [0, 1]}), seeds=10)
-    control = bench.evacuations(
+    traces = cases.traces(scenario(room, exits, [*five, others], subgroups={"people": [0, 1]}), seeds=10)
+    control = cases.evacuations(
         scenario(room, exits, [*(each | {"subgroup": None} for each in five), others]), seeds=10
     )
     together, apart = ([np.ptp(r.people["exit_time"][:5]) for r in each] for each in ([r for r, _ in traces], control))

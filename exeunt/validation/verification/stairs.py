@@ -7,7 +7,7 @@ from shapely import Geometry, box
 from exeunt import sfpe
 from exeunt.results.result import Result, steady_flow, steady_window
 from exeunt.validation.hydraulics import two_storeys
-from exeunt.validation.verification.case_runner import Bench, Tables, last_exit
+from exeunt.validation.verification.case_runner import CaseRunner, Tables, last_exit
 from exeunt.validation.verification.verdicts import (
     Chart,
     Check,
@@ -26,10 +26,10 @@ def _one_walker(speed: float, *, is_up: bool) -> Check:
         f"One person at {speed:g} m/s {'climbs' if is_up else 'descends'} 10 m of stair, measured along the slope, in "
         f"{0.98 * seconds:.1f}–{1.02 * seconds:.1f} s (the 2% margin is ours)."
     )
-    def check(bench: Bench) -> Verdict:
+    def check(cases: CaseRunner) -> Verdict:
         person = {"positions": [[-3, 0]], "speed": 1.3, "speed_up" if is_up else "speed_down": speed}
         plan = two_storeys(box(-4, -1, 0, 1), person, width=2, length=10, is_up=is_up)
-        [walk] = bench.evacuations(plan, seeds=1)[0].stair_walks
+        [walk] = cases.evacuations(plan, seeds=1)[0].stair_walks
         taken = float(walk["end"] - walk["start"])
         detail = "Seconds from one end of a stair 2 m wide to the other, for someone who walks at 1.3 m/s on the level."
         return Verdict(taken, abs(taken / seconds - 1) <= 0.02, detail)
@@ -45,13 +45,13 @@ rimea_up, rimea_down = _one_walker(0.55, is_up=True), _one_walker(0.76, is_up=Fa
     "150 people queue at the room's door and at the stair's foot, each at over 2 per m² for 10 s, and flow steadily "
     "along the corridor between: each half of the crowd within 25% of the other's rate (the figures are ours)."
 )
-def queue_at_the_foot(bench: Bench) -> Verdict:
+def queue_at_the_foot(cases: CaseRunner) -> Verdict:
     people = {"area": box(-20, -3, -12, 3).wkt, "count": 150, "population": "imo-male-30-50"}
     places = {"At the door": box(-14, -1, -12, 1), "At the foot": box(-2, -1, 0, 1)}
     plan = two_storeys(box(-20, -3, -12, 3) | box(-12, -1, 0, 1), people, width=2, length=6, is_up=True)
     plan["areas"] = [{"name": name, "storey": "0", "area": area.wkt} for name, area in places.items()]
     plan["lines"] = [{"name": "corridor", "storey": "0", "line": [[-4, -1], [-4, 1]]}]
-    results = bench.evacuations(plan, seeds=3)
+    results = cases.evacuations(plan, seeds=3)
     window = np.ones(20) / 20
     peaks = [min(np.convolve(r.areas[name].samples["density"], window).max() for r in results) for name in places]
     halves = np.mean(
@@ -73,9 +73,9 @@ def queue_at_the_foot(bench: Bench) -> Verdict:
     "Ours, as RiMEA asks only for a report: three storeys take longer to empty as speed falls from 1 to 0.75 and "
     "0.5 m/s, as speeds spread about 0.75 m/s, and as pre-movement grows, each time by over two standard errors."
 )
-def varied_parameters(bench: Bench) -> Verdict:
+def varied_parameters(cases: CaseRunner) -> Verdict:
     def times(**traits: object) -> list[float]:
-        return [last_exit(result) for result in bench.evacuations(_three_storeys(traits), seeds=4)]
+        return [last_exit(result) for result in cases.evacuations(_three_storeys(traits), seeds=4)]
 
     speeds = np.array([times(speed=speed) for speed in (1.0, 0.75, 0.5)])
     spread = np.array([speeds[1], times(speed={"uniform": [0.25, 1.25]})])
@@ -106,11 +106,11 @@ def _three_storeys(traits: Tables) -> Tables:
     "A crowd is faster down a stair than up it. In place of RiMEA's measured band, its speed each way is within "
     "0.15 m/s of the SFPE's at the same density (our choice)."
 )
-def crowd_on_a_stair(bench: Bench) -> Verdict:
+def crowd_on_a_stair(cases: CaseRunner) -> Verdict:
     floor, people = box(-12, -5, -2, 5) | box(-2, -1, 0, 1), {"area": box(-12, -5, -2, 5).wkt, "count": 100}
     states = np.array(
         [
-            [_state_on_stair(result) for result in bench.evacuations(two_storeys(floor, people, 2, 5, is_up=is_up), 6)]
+            [_state_on_stair(result) for result in cases.evacuations(two_storeys(floor, people, 2, 5, is_up=is_up), 6)]
             for is_up in (True, False)
         ]
     )
@@ -139,7 +139,7 @@ def _state_on_stair(result: Result) -> tuple[float, float]:
     "Ours, as RiMEA asks only for a report: all take a short route by two stairs and another storey, and all keep to "
     "the long level one if they are set not to use stairs. So the choice is configurable."
 )
-def route_over_storeys(bench: Bench) -> Verdict:
+def route_over_storeys(cases: CaseRunner) -> Verdict:
     level: Geometry = shapely.union_all([box(0, 0, 4, 30), box(0, 26, 24, 30), box(20, 0, 24, 30)])
     plan: Tables = {
         "storeys": [{"name": "0", "walkable": box(9, 0, 15, 4).wkt}, {"name": "1", "walkable": level.wkt}],
@@ -155,19 +155,19 @@ def route_over_storeys(bench: Bench) -> Verdict:
     shares = []
     for uses_stairs in (True, False):
         people = [{"storey": "1", "area": box(0, 0, 4, 5).wkt, "count": 20, "uses_stairs": uses_stairs}]
-        [result] = bench.evacuations(plan | {"people": people}, seeds=1)
+        [result] = cases.evacuations(plan | {"people": people}, seeds=1)
         shares.append(len(np.unique(result.stair_walks["id"])) / len(result.people))
     return Verdict(shares, shares == [1, 0], "The share of 20 people who took the stairs, in each case.")
 
 
 @criterion("Flow rises as a stair widens from 1.0 to 1.8 m in steps of 0.2 m, both down and up.")
-def flow_against_width(bench: Bench) -> Verdict:
+def flow_against_width(cases: CaseRunner) -> Verdict:
     widths, series, passed = (1.0, 1.2, 1.4, 1.6, 1.8), [], True
     people = {"area": box(-12, -5, -2, 5).wkt, "count": 100, "speed": 1.0, "speed_up": 1.0, "speed_down": 1.0}
     for name, is_up in (("Up", True), ("Down", False)):
         plans = [two_storeys(box(-12, -5, 0, 5), people, width, 3 * 2**0.5, is_up=is_up) for width in widths]
         flows = np.array(
-            [[result.use_of_stairs([0])["flow"] for result in bench.evacuations(plan, 4)] for plan in plans]
+            [[result.use_of_stairs([0])["flow"] for result in cases.evacuations(plan, 4)] for plan in plans]
         )
         passed &= bool(np.all(np.diff(flows.mean(axis=1)) > 0))
         series.append(Series(name, widths, flows.mean(axis=1)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.validation.verification import bottlenecks, corridors, individuals, rooms, routes, stairs
-from exeunt.validation.verification.case_runner import Bench, LeftBehindError
+from exeunt.validation.verification.case_runner import CaseRunner, LeftBehindError
 from exeunt.validation.verification.verdicts import Check, Verdict
 
 TESTS: dict[str, tuple[str, Check]] = {
@@ -87,7 +87,7 @@ def select(only: Iterable[str]) -> list[str]:
 
 
 def run_tests(
-    names: Sequence[str], bench: Bench, progress: Callable[[str, int, int], None] | None = None
+    names: Sequence[str], cases: CaseRunner, progress: Callable[[str, int, int], None] | None = None
 ) -> list[Outcome]:
     verdicts: dict[Check, Verdict] = {}
     outcomes = []
@@ -96,13 +96,13 @@ def run_tests(
             progress(name, done, len(names))
         title, check = TESTS[name]
         if check not in verdicts:
-            verdicts[check] = _judge(check, bench)
+            verdicts[check] = _judge(check, cases)
         outcomes.append(Outcome(name, title, check.criterion, verdicts[check]))
     return outcomes
 
 
-def _judge(check: Check, bench: Bench) -> Verdict:
+def _judge(check: Check, cases: CaseRunner) -> Verdict:
     try:
-        return check.judge(bench)
+        return check.judge(cases)
     except LeftBehindError as error:
         return Verdict(None, False, str(error))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from exeunt.results.result import Result, Table
-from exeunt.validation.verification.case_runner import Bench
+from exeunt.validation.verification.case_runner import CaseRunner
 
 Numbers = NDArray[np.float64]
 
@@ -47,10 +47,10 @@ class Verdict:
 @dataclass(frozen=True)
 class Check:
     criterion: str
-    judge: Callable[[Bench], Verdict]
+    judge: Callable[[CaseRunner], Verdict]
 
 
-def criterion(sentence: str) -> Callable[[Callable[[Bench], Verdict]], Check]:
+def criterion(sentence: str) -> Callable[[Callable[[CaseRunner], Verdict]], Check]:
     """Make a check of a function, with the sentence that says when it passes."""
     return lambda judge: Check(sentence, judge)
 

@@ -20,13 +20,13 @@ MODELS = ["social-force", "heuristic"]
 
 def accelerations(floor, points, rules, **columns):
     """Of bodies that want to stand, over one very short step."""
-    scene, lines = staged(floor, points, pace=0, **columns)
+    scene, lines = staged(floor, points, desired_speed=0, **columns)
     crowd = crowd_with_room_for(len(points))._replace(bodies=scene.bodies)
     crowd.bodies["neighbours"], crowd.neighbours[:, 0] = len(points) - 1, np.arange(len(points))[::-1]
     drives, before = np.zeros(len(points), dynamics.DRIVE), scene.bodies.copy()
     drives["shyness"] = 1
     dynamics.push(
-        crowd, drives, np.empty((0, 2), np.int32), lines, scene.takes, rules, Clock(0.0, 1e-7, 0.2, 0, 1), 1, 1
+        crowd, drives, np.empty((0, 2), np.int32), lines, scene.leads_to, rules, Clock(0.0, 1e-7, 0.2, 0, 1), 1, 1
     )
     return np.column_stack([(drives[axis] - before[axis]) / 1e-7 for axis in ("vx", "vy")])[scene.row_of]
 

@@ -6,11 +6,11 @@ import shapely
 from shapely import box
 
 from exeunt.agents.perception.vision import (
-    eyes_with,
     free_of_people,
     free_of_walls,
     note_motion,
     people_in_view,
+    view_cone_of,
     without_the_hidden,
 )
 from tests.scenes import ids_of, staged, workspace
@@ -18,17 +18,17 @@ from tests.scenes import ids_of, staged, workspace
 HALL = box(0, 0, 30, 30)
 
 
-def in_view(floor, points, eyes):
+def in_view(floor, points, view_cone):
     scene, lines = staged(floor, points)
     _, seen = workspace()
-    return ids_of(scene, seen, people_in_view(scene.row_of[0], scene, lines, eyes, 1.0, 0.0, seen))
+    return ids_of(scene, seen, people_in_view(scene.row_of[0], scene, lines, view_cone, 1.0, 0.0, seen))
 
 
 def test_the_field_of_view_has_a_range_and_an_angle():
     points = [(15, 15), (19.9, 15), (20.1, 15), (14.9, 17), (14, 17), (12, 15)]
-    assert in_view(HALL, points, eyes_with(5, 180)) == [1]
-    assert in_view(HALL, points, eyes_with(5, 200)) == [1, 3]
-    assert in_view(HALL, points, eyes_with(6, 360)) == [1, 2, 3, 4, 5]
+    assert in_view(HALL, points, view_cone_of(5, 180)) == [1]
+    assert in_view(HALL, points, view_cone_of(5, 200)) == [1, 3]
+    assert in_view(HALL, points, view_cone_of(6, 360)) == [1, 2, 3, 4, 5]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -43,7 +43,7 @@ def test_nobody_sees_through_a_wall_and_everybody_sees_past_one(seed):
     for me in range(20):
         sights = shapely.linestrings(np.stack([np.broadcast_to(points[me], points.shape), points], axis=1))
         expected = np.flatnonzero(shapely.covers(floor, sights) & (shapely.length(sights) <= 20))
-        count = people_in_view(scene.row_of[me], scene, lines, eyes_with(20), 1.0, 0.0, seen)
+        count = people_in_view(scene.row_of[me], scene, lines, view_cone_of(20), 1.0, 0.0, seen)
         assert ids_of(scene, seen, count) == [other for other in expected if other != me]
 
 
@@ -52,7 +52,7 @@ def test_a_nearer_person_hides_whoever_is_below_the_line_over_their_head(far_hei
     # From eyes at 1.6 m, over a head of 1.7 m that is 2 m off, the line of sight is at 1.8 m after 4 m.
     scene, lines = staged(HALL, [(10, 10), (12, 10), (14, 10.2), (14, 10.6)])
     space, seen = workspace()
-    count = people_in_view(scene.row_of[0], scene, lines, eyes_with(5, 180), 1.0, 0.0, seen)
+    count = people_in_view(scene.row_of[0], scene, lines, view_cone_of(5, 180), 1.0, 0.0, seen)
     heights = np.array([1.7, 1.7, far_height, 1.4], np.float32)
     assert ids_of(scene, seen, without_the_hidden(scene.row_of[0], scene, heights, seen, count, space)) == shown
 
@@ -62,7 +62,7 @@ def test_the_free_distance_to_a_wall_is_that_of_the_whole_body():
 
     def free(degrees, radius=0.2):
         east, north = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-        return free_of_walls(scene.bodies[0], lines, scene.takes, east, north, radius, 15.0)
+        return free_of_walls(scene.bodies[0], lines, scene.leads_to, east, north, radius, 15.0)
 
     assert free(0) == pytest.approx(7 - math.sqrt(0.2**2 - 0.1**2))
     assert free(0, radius=0.05) == 15
@@ -74,7 +74,7 @@ def test_the_free_distance_to_a_wall_is_that_of_the_whole_body():
 def test_the_free_distance_to_a_person_allows_for_their_velocity(speed, free):
     scene, lines = staged(HALL, [(10, 10), (14, 10)], vx=[0, speed])
     space, seen = workspace()
-    count = people_in_view(0, scene, lines, eyes_with(10, 180), 1.0, 0.0, seen)
+    count = people_in_view(0, scene, lines, view_cone_of(10, 180), 1.0, 0.0, seen)
     note_motion(scene.bodies[0], scene, seen, count, space)
     assert free_of_people(seen, count, space, 1.0, 0.0, 10.0) == pytest.approx(free, rel=1e-5)
     assert free_of_people(seen, count, space, 0.6, 0.8, 10.0) == 10

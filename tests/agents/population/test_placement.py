@@ -49,9 +49,9 @@ def test_changing_one_trait_leaves_the_others_draws_alone():
 
 
 def test_a_wheelchair_is_never_dealt_to_a_storey_that_is_too_narrow_for_it():
-    floors = [box(0, 0, 10, 6), box(0, 0, 0.6, 30)]
+    floor_areas = [box(0, 0, 10, 6), box(0, 0, 0.6, 30)]
     tables = {
-        "storeys": [{"name": str(number), "walkable": floor.wkt} for number, floor in enumerate(floors)],
+        "storeys": [{"name": str(number), "walkable": floor.wkt} for number, floor in enumerate(floor_areas)],
         "exits": [{"storey": "0", "line": [[4, 0], [6, 0]]}],
         "people": [{"count": 20, "population": {"adults": 0.4, "wheelchair": 0.6}}],
         "run": {"max_time": 1},

@@ -68,5 +68,5 @@ def test_the_field_to_an_assigned_exit_covers_only_its_own_part_of_a_large_plan(
     people = [{"area": box(x - 8, 0, x + 8, 10).wkt, "count": 3, "exit": str(x)} for x in range(10, 800, 40)]
     evacuation = Evacuation(exeunt.load(scenario(box(0, 0, 800, 10), exits, people)))
     assert evacuation.run().evacuated == 60
-    [layout] = (site.surfaces[0].layout for site in evacuation._groundwork._sites.values())
-    assert sum(field.values.size for field in layout._fields.values()) < 3 * layout.raster.wall_distance.size
+    [floor_grid] = (domain.surfaces[0].floor_grid for domain in evacuation._domain_cache._domains.values())
+    assert sum(field.values.size for field in floor_grid._fields.values()) < 3 * floor_grid.raster.wall_distance.size

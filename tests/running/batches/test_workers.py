@@ -18,7 +18,7 @@ import pytest
 import exeunt
 from exeunt.floorplan.assembly import assemble
 from exeunt.running.batches.cluster import open_runner
-from exeunt.running.batches.jobs import Job, parcel_of
+from exeunt.running.batches.jobs import Job, pack_scenario
 from tests.drawings import two_rooms
 from tests.plans import room
 
@@ -134,9 +134,9 @@ def test_a_run_that_kills_its_worker_fails_alone():
         return os._exit(9) if seed == 1 else seed
 
     scenario = exeunt.load(room())
-    parcel = parcel_of(scenario, assemble(scenario))
+    packed_scenario = pack_scenario(scenario, assemble(scenario))
     with dask.config.set({"distributed.scheduler.allowed-failures": 0}), open_runner(1, isolated=True) as runner:
-        outcomes = dict(runner.completed((seed, Job(work, parcel, seed)) for seed in (1, 2, 3)))
+        outcomes = dict(runner.completed((seed, Job(work, packed_scenario, seed)) for seed in (1, 2, 3)))
     assert "its worker died" in str(outcomes.pop(1))
     assert outcomes == {2: 2, 3: 3}
 

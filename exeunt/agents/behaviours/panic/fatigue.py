@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup
-from exeunt.agents.measuring.histories import History
+from exeunt.agents.measuring.histories import PersonHistory
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
-from exeunt.agents.state.step_context import Moment
+from exeunt.agents.state.step_context import StepContext
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Records
 from exeunt.measures import Measure, curve_of, mean_of, table_of
@@ -35,7 +35,7 @@ class FatigueBehaviour(Behaviour):
     """Everyone's work is counted, as panic may need it. Only the chosen tire."""
 
     def __init__(self, table: Fatigue, setup: Setup) -> None:
-        people, random, building = setup.people, setup.random, setup.site.building
+        people, random, building = setup.people, setup.random, setup.domain.building
         self.workers = np.zeros(len(people), _WORKER)
         self._is_person = people["population"] != VEHICLE.encode()
         self.workers["weight"] = table.weight.quantiles(random.random(len(people)))
@@ -50,13 +50,13 @@ class FatigueBehaviour(Behaviour):
         ]
         sines = [min(height / stair.length, 1.0) for height, stair in zip(heights, building.stairs, strict=True)]
         self._sines = np.array([0.0] * len(building.storeys) + sines)
-        self._history, self._rows = History(), list[tuple[float, ...]]()
+        self._history, self._rows = PersonHistory(), list[tuple[float, ...]]()
         self._work_before, self._peak_rates = np.zeros(len(people)), np.full(len(people), np.nan)
         self._last_minute = np.zeros((_MINUTE, len(people)))
         self.calm_rates = self.heart_rates = self._heart_rates()
 
-    def adjust(self, moment: Moment) -> None:
-        scene, clock = moment.scene, moment.clock
+    def adjust(self, context: StepContext) -> None:
+        scene, clock = context.scene, context.clock
         _tire(scene.bodies, self.workers, self._sines, clock.interval)
         if len(scene.bodies) and clock.now + 1e-6 >= len(self._rows):
             is_inside, work = scene.row_of != NOWHERE, self.workers["work"]
@@ -130,5 +130,5 @@ def _tire(bodies: Records, workers: Records, sines: Values, interval: float) -> 
         worker.work += vertical_work(rising, worker.rising_speed, worker.weight, interval)
         worker.level_speed, worker.rising_speed = level, rising
         if worker.tires:
-            top = max(body.pace, body.speed * (worker.reserve if body.stair_pace == 0 else 1.0))
-            body.pace = min(body.pace, strength_left(worker.work) * top)
+            top = max(body.desired_speed, body.speed * (worker.reserve if body.stair_speed_share == 0 else 1.0))
+            body.desired_speed = min(body.desired_speed, strength_left(worker.work) * top)

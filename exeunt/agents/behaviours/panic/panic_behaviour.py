@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, rouse, turn_aside
-from exeunt.agents.behaviours.hazard_avoidance import skirt_hazards
+from exeunt.agents.behaviours.behaviour import Behaviour, Setup, end_premovement, hurry, turn_aside
+from exeunt.agents.behaviours.hazard_avoidance import avoid_hazards
 from exeunt.agents.behaviours.panic import equations
 from exeunt.agents.behaviours.panic.equations import (
     PanicRules,
@@ -20,12 +20,12 @@ from exeunt.agents.behaviours.panic.equations import (
 )
 from exeunt.agents.behaviours.panic.exposure import Display, empty_display, exposure, fill_display
 from exeunt.agents.behaviours.panic.fatigue import FatigueBehaviour
-from exeunt.agents.measuring.histories import History, MapFilm
-from exeunt.agents.perception.vision import Eyes, sees_place
+from exeunt.agents.measuring.histories import MapHistory, PersonHistory
+from exeunt.agents.perception.vision import ViewCone, sees_place
 from exeunt.agents.state.crowd import INSIDE
-from exeunt.agents.state.random_numbers import bell_chance
-from exeunt.agents.state.step_context import Clock, Moment, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.random_numbers import random_normal
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.measures import Measure, curve_of, mean_of, table_of
@@ -69,22 +69,26 @@ def rules_of(table: Panic) -> PanicRules:
 class PanicBehaviour(Behaviour):
     def __init__(self, table: Panic, setup: Setup) -> None:
         news, people = setup.router.news, len(setup.people)
-        self._rules, self._is_one_floor = rules_of(table), len(setup.site.surfaces) == 1
+        self._rules, self._is_one_floor = rules_of(table), len(setup.domain.surfaces) == 1
         self._traits = {name: setup.random.normal(0, table.personality, people) for name in _TRAITS}
         minds = np.zeros(people, _MIND)
         minds["can_panic"], minds["neuroticism"], minds["onset"] = setup.chosen, self._traits["neuroticism"], np.nan
         minds["infection"] = equations.infection_threshold(self._traits["conscientiousness"], minds["neuroticism"])
         minds["expression"] = equations.expression_threshold(self._traits["extraversion"])
         self._fears = _Fears(minds, news.hazards, news.heard)
-        self._film, self._history, self._rows = MapFilm(setup.site), History(), list[tuple[float, ...]]()
+        self._map_history, self._history, self._rows = (
+            MapHistory(setup.domain),
+            PersonHistory(),
+            list[tuple[float, ...]](),
+        )
         self._body: FatigueBehaviour | None = None
         if isinstance(fatigue := setup.made.get("fatigue"), FatigueBehaviour):
             fatigue.workers["reserve"][setup.chosen] = table.hurry
             self._body = fatigue if table.strength else None
 
-    def adjust(self, moment: Moment) -> None:
-        _, scene, lines, clock, _, threads = moment
-        skirt_hazards(scene, lines, self._fears.hazards, self._fears.heard)
+    def adjust(self, context: StepContext) -> None:
+        _, scene, lines, clock, _, threads = context
+        avoid_hazards(scene, lines, self._fears.hazards, self._fears.heard)
         display = empty_display(len(scene.bodies), is_one_floor=self._is_one_floor)
         fill_display(scene.bodies, self._fears.minds, display)
         _spread_panic(scene, lines, self._fears, display, self._rules, clock, threads)
@@ -99,7 +103,7 @@ class PanicBehaviour(Behaviour):
             minds["experience"] = equations.experienced(minds["experience"], extra_beats, 1 / 60)
         panic, speeds = minds["panic"][ids], np.hypot(bodies["vx"], bodies["vy"])[is_inside]
         self._history.add(now, np.sort(ids), panic=minds["panic"][np.sort(ids)])
-        self._film.add_means(now, table_of(x=bodies["x"][is_inside], y=bodies["y"][is_inside]), panic)
+        self._map_history.add_means(now, table_of(x=bodies["x"][is_inside], y=bodies["y"][is_inside]), panic)
         means = (values.mean() if len(ids) else np.nan for values in (panic, speeds))
         self._rows.append((now, *means, int(is_infected[ids].sum())))
 
@@ -117,7 +121,7 @@ class PanicBehaviour(Behaviour):
             "mean": mean_of(tables["history"]["panic"]),
             "peak": float(minds["peak"].max()),
         }
-        return Measure(figures, tables, self._film.maps(), "Panic")
+        return Measure(figures, tables, self._map_history.maps(), "Panic")
 
 
 @parallel_kernel
@@ -125,8 +129,8 @@ def _spread_panic(
     scene: Scene, lines: Lines, fears: _Fears, display: Display, rules: PanicRules, clock: Clock, threads: int
 ) -> None:
     for thread in prange(threads):
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
                 _feel(me, scene, lines, fears, display, rules, clock)
 
@@ -149,14 +153,14 @@ def _feel(
     for part in range(clock.decision * parts, (clock.decision + 1) * parts):
         gain = fright * ticks
         if mind.total > 0 and _takes_doses(mind, rules):
-            gain += dose_from(mind.total, mind.squares, ticks, bell_chance(clock.seed, body.id, part, 11), rules)
+            gain += dose_from(mind.total, mind.squares, ticks, random_normal(clock.seed, body.id, part, 11), rules)
         mind.cognitive = next_cognition(mind.cognitive, gain, decay, ticks)
         mind.panic = panic_of(mind.cognitive, mind.experience, rules)
     mind.peak, mind.met_hazard = max(mind.peak, mind.panic), mind.met_hazard or fright > 0
     hurry(body, swayed(1.0, rules.hurry, mind.panic))
     if mind.panic > max(mind.infection, 0.0):
         mind.onset = clock.now if math.isnan(mind.onset) else mind.onset
-        rouse(body, clock.now)
+        end_premovement(body, clock.now)
         _flee(body, mind, scene, lines, away_x, away_y, rules)
 
 
@@ -170,7 +174,7 @@ def _from_hazards(body: Record, lines: Lines, fears: _Fears, now: float) -> tupl
     """Their summed effect (Eq. 12), and the direction of safety (Eq. 25)."""
     fright = away_x = away_y = 0.0
     for hazard in fears.hazards:
-        if hazard.start <= now < hazard.end and sees_place(body, hazard, lines, Eyes(hazard.reach, -2.0)):
+        if hazard.start <= now < hazard.end and sees_place(body, hazard, lines, ViewCone(hazard.reach, -2.0)):
             dx, dy = body.x - hazard.x, body.y - hazard.y
             effect = hazard_effect(math.hypot(dx, dy), hazard.reach)
             fright, away_x, away_y = fright + effect, away_x + effect * dx, away_y + effect * dy
@@ -188,11 +192,11 @@ def _flee(
         away_x, away_y = _unit(away_x, away_y, body)
         east, north = swayed(crowd_x, away_x, mind.panic), swayed(crowd_y, away_y, mind.panic)
     else:
-        east, north = swayed(body.goal_x, crowd_x, mind.panic), swayed(body.goal_y, crowd_y, mind.panic)
-    turn_aside(body, lines, scene.takes, east, north, rules.least_cosine)
+        east, north = swayed(body.desired_dx, crowd_x, mind.panic), swayed(body.desired_dy, crowd_y, mind.panic)
+    turn_aside(body, lines, scene.leads_to, east, north, rules.least_cosine)
 
 
 @kernel
 def _unit(east: float, north: float, body: Record) -> tuple[float, float]:
     length = math.sqrt(east * east + north * north)
-    return (east / length, north / length) if length > 1e-9 else (0.0 + body.goal_x, 0.0 + body.goal_y)
+    return (east / length, north / length) if length > 1e-9 else (0.0 + body.desired_dx, 0.0 + body.desired_dy)

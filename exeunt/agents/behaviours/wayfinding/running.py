@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.behaviours.behaviour import hurry, rouse, turn_to
+from exeunt.agents.behaviours.behaviour import end_premovement, hurry, turn_to
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
     SPACE_ROWS,
-    Eyes,
     Floats,
+    ViewCone,
     gaze,
     notes_in,
     people_in_view,
@@ -19,9 +19,9 @@ from exeunt.agents.perception.vision import (
     without_the_hidden,
 )
 from exeunt.agents.state.crowd import INSIDE
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.step_context import Clock, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 
@@ -69,19 +69,33 @@ def is_moved(responses: int, neighbours: int, rules: RunningRules) -> bool:
 
 @parallel_kernel
 def spread_running(
-    scene: Scene, lines: Lines, state: Running, eyes: Eyes, rules: RunningRules, clock: Clock, rows: int, threads: int
+    scene: Scene,
+    lines: Lines,
+    state: Running,
+    view_cone: ViewCone,
+    rules: RunningRules,
+    clock: Clock,
+    rows: int,
+    threads: int,
 ) -> None:
     for thread in prange(threads):
         space = np.empty((SPACE_ROWS, rows + 1), np.float32)
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
-                _heed_danger(me, scene, lines, state, eyes, rules, clock, space)
+                _heed_danger(me, scene, lines, state, view_cone, rules, clock, space)
 
 
 @kernel
 def _heed_danger(
-    me: int, scene: Scene, lines: Lines, state: Running, eyes: Eyes, rules: RunningRules, clock: Clock, space: Floats
+    me: int,
+    scene: Scene,
+    lines: Lines,
+    state: Running,
+    view_cone: ViewCone,
+    rules: RunningRules,
+    clock: Clock,
+    space: Floats,
 ) -> None:
     body = scene.bodies[me]
     runner = state.runners[body.id]
@@ -89,9 +103,9 @@ def _heed_danger(
         return
     for hazard in state.hazards:
         if hazard.start <= clock.now < hazard.end:
-            is_near = sees_place(body, hazard, lines, Eyes(hazard.danger, -2.0))
+            is_near = sees_place(body, hazard, lines, ViewCone(hazard.danger, -2.0))
             is_new = not state.heard[body.id] & hazard.bit
-            if is_near or sees_place(body, hazard, lines, Eyes(hazard.reach, eyes.least_cosine)):
+            if is_near or sees_place(body, hazard, lines, ViewCone(hazard.reach, view_cone.least_cosine)):
                 state.heard[body.id] |= hazard.bit
                 runner.saw_hazard |= runner.since == math.inf
                 runner.since = min(runner.since, clock.now)
@@ -99,17 +113,17 @@ def _heed_danger(
                 hurry(body, rules.near_hurry)
                 dx, dy = body.x - hazard.x, body.y - hazard.y
                 # Once they know of it, their route shuns it. If that still leads this way, there is no other.
-                if is_new or dx * body.goal_x + dy * body.goal_y > 0:
-                    turn_to(body, lines, scene.takes, dx, dy)
+                if is_new or dx * body.desired_dx + dy * body.desired_dy > 0:
+                    turn_to(body, lines, scene.leads_to, dx, dy)
     if runner.since == math.inf and state.has_begun and rules.mode != NONE:
         seen, (east, north) = notes_in(space), gaze(body)
-        count = people_in_view(me, scene, lines, eyes, east, north, seen)
+        count = people_in_view(me, scene, lines, view_cone, east, north, seen)
         if _anyone_runs(scene, state, seen, count, clock.now):
             count = without_the_hidden(me, scene, state.heights, seen, count, space)
             if _catches_running(body, scene, state, seen, count, rules, clock, space[4]):
                 runner.since = clock.now
     if runner.since < math.inf:
-        rouse(body, clock.now)
+        end_premovement(body, clock.now)
         hurry(body, rules.far_hurry)
 
 
@@ -140,10 +154,12 @@ def _catches_running(
             odds[index] = response_chance(seen.distance[index], rank, rules)
     ticks = round(clock.interval / TICK)
     for tick in range(clock.decision * ticks, (clock.decision + 1) * ticks):
-        asked, responses = int(chance(clock.seed, body.id, tick, 7) * count), 0
+        asked, responses = int(random_uniform(clock.seed, body.id, tick, 7) * count), 0
         for index in range(count):
             if odds[index] > 0 and (rules.mode != RANDOM or index == asked):
-                responses += odds[index] > chance(clock.seed + 1 + scene.bodies[seen.who[index]].id, body.id, tick, 8)
+                responses += odds[index] > random_uniform(
+                    clock.seed + 1 + scene.bodies[seen.who[index]].id, body.id, tick, 8
+                )
         if is_moved(responses, count, rules):
             return True
     return False

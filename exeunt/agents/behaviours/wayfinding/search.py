@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.behaviours.wayfinding.waypoints import SPACING, Places
+from exeunt.agents.behaviours.wayfinding.waypoints import SPACING, Waypoints
 from exeunt.agents.perception.vision import free_of_walls, gaze
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.step_context import Clock, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
 from exeunt.fields.sight import hits_wall
@@ -66,12 +66,12 @@ class _Paths(NamedTuple):
 
 
 @parallel_kernel
-def search(scene: Scene, lines: Lines, places: Places, task: Search, clock: Clock, size: int, threads: int) -> None:
+def search(scene: Scene, lines: Lines, places: Waypoints, task: Search, clock: Clock, size: int, threads: int) -> None:
     """For the strangers of one build. `size` is the number of places."""
     for thread in prange(threads):
         cost, space = np.full(size, np.inf, np.float32), np.zeros((5, size), np.int32)
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
                 _search(me, scene, lines, places, task, clock, cost, space)
 
@@ -81,7 +81,7 @@ def _search(
     me: int,
     scene: Scene,
     lines: Lines,
-    places: Places,
+    places: Waypoints,
     task: Search,
     clock: Clock,
     cost: NDArray[np.float32],
@@ -89,7 +89,7 @@ def _search(
 ) -> None:
     body = scene.bodies[me]
     searcher = task.searchers[body.id]
-    if body.state != INSIDE or searcher.memory == NOWHERE or searcher.build != task.build or body.pace == 0:
+    if body.state != INSIDE or searcher.memory == NOWHERE or searcher.build != task.build or body.desired_speed == 0:
         return
     if searcher.surface != body.surface:
         searcher.surface, searcher.target, searcher.has_aim, searcher.last_new = body.surface, NOWHERE, False, clock.now
@@ -114,30 +114,38 @@ def _search(
                 searcher.target = leader.was_at
             paths = _Paths(cost, space[0], space[1], space[2], space[3], space[4])
             _aim(body, searcher, scene, lines, places, task, paths)
-    if searcher.found >= 0 and not scene.takes[body.way, searcher.found]:
-        approach = task.approaches[body.plan, searcher.found]
-        body.way, body.onward, body.stream, body.closest = approach.way, approach.onward, approach.stream, math.inf
+    if searcher.found >= 0 and not scene.leads_to[body.field_id, searcher.found]:
+        approach = task.approaches[body.route_id, searcher.found]
+        body.field_id, body.distance_beyond, body.stream, body.least_distance = (
+            approach.field_id,
+            approach.distance_beyond,
+            approach.stream,
+            math.inf,
+        )
 
 
 @kernel
 def _leads_out(body: Record, gate: int, scene: Scene, task: Search) -> bool:
-    return bool(scene.takes[body.way, gate] or (len(task.approaches) > 0 and task.approaches[body.plan, gate].way > 0))
+    return bool(
+        scene.leads_to[body.field_id, gate]
+        or (len(task.approaches) > 0 and task.approaches[body.route_id, gate].field_id > 0)
+    )
 
 
 @kernel
-def _has_seen(searcher: Record, place: int, places: Places, task: Search) -> bool:
+def _has_seen(searcher: Record, place: int, places: Waypoints, task: Search) -> bool:
     bit = place - places.first_on[searcher.surface]
     return bool(task.memory[searcher.memory, bit >> 3] >> (bit & 7) & 1)
 
 
 @kernel
-def _remember(searcher: Record, place: int, places: Places, task: Search) -> None:
+def _remember(searcher: Record, place: int, places: Waypoints, task: Search) -> None:
     bit = place - places.first_on[searcher.surface]
     task.memory[searcher.memory, bit >> 3] |= 1 << (bit & 7)
 
 
 @kernel
-def _dismiss_nook(searcher: Record, start: int, places: Places, task: Search, paths: _Paths) -> bool:
+def _dismiss_nook(searcher: Record, start: int, places: Waypoints, task: Search, paths: _Paths) -> bool:
     """If the unseen floor around this place is only a nook, count it as seen and return True."""
     paths.queue[0], paths.is_queued[start], head, tail, is_nook = start, 1, 0, 1, True
     while head < tail and is_nook:
@@ -156,7 +164,7 @@ def _dismiss_nook(searcher: Record, start: int, places: Places, task: Search, pa
 
 
 @kernel
-def _near(body: Record, lines: Lines, places: Places, reach: float, row: int) -> tuple[int, int]:
+def _near(body: Record, lines: Lines, places: Waypoints, reach: float, row: int) -> tuple[int, int]:
     """The run of places in this row of bins that may be within reach."""
     first = places.bins[row * lines.columns + max(int((body.x - reach) / BIN_SIZE), 0)]
     last = places.bins[row * lines.columns + min(int((body.x + reach) / BIN_SIZE) + 1, lines.columns)]
@@ -169,7 +177,7 @@ def _rows(body: Record, lines: Lines, reach: float) -> tuple[int, int]:
 
 
 @kernel
-def _look(body: Record, searcher: Record, scene: Scene, lines: Lines, places: Places, task: Search) -> bool:
+def _look(body: Record, searcher: Record, scene: Scene, lines: Lines, places: Waypoints, task: Search) -> bool:
     """All round, as someone who searches turns their head. Return whether anything was new."""
     saw_new, nearest, searcher.sees_wall = False, math.inf, False
     low, high = _rows(body, lines, task.range)
@@ -196,14 +204,14 @@ def _can_walk_to(body: Record, point: Record, scene: Scene, lines: Lines) -> boo
     dx, dy = point.x - body.x, point.y - body.y
     distance = math.sqrt(dx * dx + dy * dy) + 1e-9
     return (
-        free_of_walls(body, lines, scene.takes, dx / distance, dy / distance, 0.85 * body.clearance, distance)
+        free_of_walls(body, lines, scene.leads_to, dx / distance, dy / distance, 0.85 * body.clearance, distance)
         >= distance
     )
 
 
 @kernel
 def _aim(
-    body: Record, searcher: Record, scene: Scene, lines: Lines, places: Places, task: Search, paths: _Paths
+    body: Record, searcher: Record, scene: Scene, lines: Lines, places: Waypoints, task: Search, paths: _Paths
 ) -> None:
     """Walk straight at the furthest place on the path to the target that can be walked to so."""
     searcher.place, nearest = NOWHERE, 2 * SPACING
@@ -238,7 +246,7 @@ def _aim(
 
 
 @kernel
-def _find_path(body: Record, searcher: Record, places: Places, task: Search, paths: _Paths) -> int:
+def _find_path(body: Record, searcher: Record, places: Waypoints, task: Search, paths: _Paths) -> int:
     """To the target, or without one to the best place not yet seen. Return its end, from which `before` leads back."""
     east, north = gaze(body)
     start, size, best, least = searcher.place, len(paths.queue), NOWHERE, math.inf

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exeunt.agents.behaviours.behaviour import lead_astray, turn_to
+from exeunt.agents.behaviours.behaviour import leave_route, turn_to
 from exeunt.agents.behaviours.wayfinding.running import TICK
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
     SPACE_ROWS,
-    Eyes,
     Floats,
+    ViewCone,
     covers,
     gaze,
     notes_in,
@@ -20,9 +20,9 @@ from exeunt.agents.perception.vision import (
     without_the_hidden,
 )
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.step_context import Clock, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 
@@ -107,73 +107,89 @@ def deviation(vx: float, vy: float, route_x: float, route_y: float) -> float:
 
 @parallel_kernel
 def choose_directions(
-    scene: Scene, lines: Lines, state: Strangers, eyes: Eyes, rules: TrustRules, clock: Clock, rows: int, threads: int
+    scene: Scene,
+    lines: Lines,
+    state: Strangers,
+    view_cone: ViewCone,
+    rules: TrustRules,
+    clock: Clock,
+    rows: int,
+    threads: int,
 ) -> None:
     for thread in prange(threads):
         space = np.empty((SPACE_ROWS, rows + 1), np.float32)
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
-                _choose_direction(me, scene, lines, state, eyes, rules, clock, space)
+                _choose_direction(me, scene, lines, state, view_cone, rules, clock, space)
 
 
 @kernel
 def _choose_direction(
-    me: int, scene: Scene, lines: Lines, state: Strangers, eyes: Eyes, rules: TrustRules, clock: Clock, space: Floats
+    me: int,
+    scene: Scene,
+    lines: Lines,
+    state: Strangers,
+    view_cone: ViewCone,
+    rules: TrustRules,
+    clock: Clock,
+    space: Floats,
 ) -> None:
     body = scene.bodies[me]
     mind, searcher = state.minds[body.id], state.searchers[body.id]
-    if body.state != INSIDE or body.pace == 0 or not mind.is_measured:
+    if body.state != INSIDE or body.desired_speed == 0 or not mind.is_measured:
         return
     speed = math.hypot(body.vx, body.vy)
     if speed > 0:
-        angle = deviation(body.vx, body.vy, body.goal_x, body.goal_y)
+        angle = deviation(body.vx, body.vy, body.desired_dx, body.desired_dy)
         mind.steps, mind.deviation = mind.steps + 1, mind.deviation + angle
         mind.effective += angle < _EFFECTIVE
     if searcher.memory == NOWHERE or searcher.found != NOWHERE:
         return
     mind.guided -= speed * clock.interval
-    sees_sign, is_certain = _read_signs(body, mind, lines, state.signs, eyes, rules)
+    sees_sign, is_certain = _read_signs(body, mind, lines, state.signs, view_cone, rules)
     if is_certain:
         return
-    if body.stalled > _HEMMED_IN and mind.guided <= 0:
+    if body.stalled_time > _HEMMED_IN and mind.guided <= 0:
         mind.returns += 1
         mind.guided = _WORD_OF_MOUTH * mind.returns
     if mind.guided <= 0 and searcher.has_aim:
         dx, dy = searcher.x - body.x, searcher.y - body.y
-        body.goal_x, body.goal_y = dx / (math.hypot(dx, dy) + 1e-9), dy / (math.hypot(dx, dy) + 1e-9)
-        lead_astray(body)
-    if clock.now > searcher.last_new + _DISILLUSION or body.stalled > _HEMMED_IN:
+        body.desired_dx, body.desired_dy = dx / (math.hypot(dx, dy) + 1e-9), dy / (math.hypot(dx, dy) + 1e-9)
+        leave_route(body)
+    if clock.now > searcher.last_new + _DISILLUSION or body.stalled_time > _HEMMED_IN:
         return
-    count, agreement, east, north = _neighbours(me, scene, lines, state, eyes, rules, space)
+    count, agreement, east, north = _neighbours(me, scene, lines, state, view_cone, rules, space)
     if count == 0:
         return
     in_self = self_trust(sees_sign or mind.guided > 0, searcher.sees_door, searcher.sees_wall)
     ticks, weight = round(clock.interval / TICK), 0.0
     for tick in range(clock.decision * ticks, (clock.decision + 1) * ticks):
         drawn = following_weight(
-            chance(clock.seed, body.id, tick, 9), in_self, neighbour_trust(count, agreement), rules
+            random_uniform(clock.seed, body.id, tick, 9), in_self, neighbour_trust(count, agreement), rules
         )
         weight += drawn / ticks
         mind.following += (drawn > 0.5 and speed > 0) / ticks
-    if turn_to(body, lines, scene.takes, mixed(east, body.goal_x, weight), mixed(north, body.goal_y, weight)):
-        lead_astray(body)
+    if turn_to(
+        body, lines, scene.leads_to, mixed(east, body.desired_dx, weight), mixed(north, body.desired_dy, weight)
+    ):
+        leave_route(body)
 
 
 @kernel
 def _read_signs(
-    body: Record, mind: Record, lines: Lines, signs: Records, eyes: Eyes, rules: TrustRules
+    body: Record, mind: Record, lines: Lines, signs: Records, view_cone: ViewCone, rules: TrustRules
 ) -> tuple[bool, bool]:
     """Return whether any is in view, and whether one of those marks a door."""
     sees_sign = is_certain = False
     for sign in signs:
         is_in_front = (body.x - sign.x) * sign.facing_x + (body.y - sign.y) * sign.facing_y >= 0
-        if is_in_front and sees_place(body, sign, lines, Eyes(sign.range, eyes.least_cosine)):
+        if is_in_front and sees_place(body, sign, lines, ViewCone(sign.range, view_cone.least_cosine)):
             sees_sign, is_certain = True, is_certain or sign.at_door
     if sees_sign:
         if mind.guided <= 0:
-            mind.returns += body.remaining > mind.best_sign - 1
-            mind.best_sign = min(mind.best_sign, body.remaining)
+            mind.returns += body.distance_left > mind.best_sign - 1
+            mind.best_sign = min(mind.best_sign, body.distance_left)
         # Whoever finds themselves back at a sign keeps to its direction for longer.
         mind.guided = rules.sign_memory * (1 + mind.returns)
     return sees_sign, is_certain
@@ -181,15 +197,15 @@ def _read_signs(
 
 @kernel
 def _neighbours(
-    me: int, scene: Scene, lines: Lines, state: Strangers, eyes: Eyes, rules: TrustRules, space: Floats
+    me: int, scene: Scene, lines: Lines, state: Strangers, view_cone: ViewCone, rules: TrustRules, space: Floats
 ) -> tuple[int, float, float, float]:
     """The number of walkers in view, how far they agree, and the direction that they suggest (Eq. 4)."""
     seen, radii, (east, north) = notes_in(space), space[7], gaze(scene.bodies[me])
-    in_view = people_in_view(me, scene, lines, eyes, east, north, seen)
+    in_view = people_in_view(me, scene, lines, view_cone, east, north, seen)
     count, mean_x, mean_y = 0, 0.0, 0.0
     for index in range(without_the_hidden(me, scene, state.heights, seen, in_view, space)):
         other = scene.bodies[seen.who[index]]
-        if other.pace > 0:
+        if other.desired_speed > 0:
             seen.dx[count], seen.dy[count], seen.distance[count] = seen.dx[index], seen.dy[index], seen.distance[index]
             radii[count], count = other.radius, count + 1
             mean_x, mean_y = mean_x + other.heading_x, mean_y + other.heading_y

@@ -4,15 +4,15 @@ import numpy as np
 import shapely
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup
-from exeunt.agents.behaviours.hazard_avoidance import skirt_hazards
+from exeunt.agents.behaviours.hazard_avoidance import avoid_hazards
 from exeunt.agents.behaviours.wayfinding.running import MODES, RUNNER, Running, RunningRules, spread_running
 from exeunt.agents.behaviours.wayfinding.search import SEARCHER, Search, search
 from exeunt.agents.behaviours.wayfinding.trust import MIND, SIGN, Strangers, TrustRules, choose_directions
-from exeunt.agents.behaviours.wayfinding.waypoints import places_in
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.perception.vision import eyes_with
+from exeunt.agents.behaviours.wayfinding.waypoints import waypoints_in
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.perception.vision import view_cone_of
 from exeunt.agents.state.crowd import NOWHERE, width_classes
-from exeunt.agents.state.step_context import Moment
+from exeunt.agents.state.step_context import StepContext
 from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure, mean_of, ratio, table_of
 from exeunt.scenario.behaviours import Wayfinding
@@ -24,9 +24,9 @@ _AT_A_DOOR = 1.5
 
 class WayfindingBehaviour(Behaviour):
     def __init__(self, table: Wayfinding, setup: Setup) -> None:
-        people, site, news = setup.people, setup.site, setup.router.news
-        self._people, self._router, self._gates = people, setup.router, len(site.gates)
-        self._eyes = eyes_with(table.range, table.field_of_view)
+        people, domain, news = setup.people, setup.domain, setup.router.news
+        self._people, self._router, self._gates = people, setup.router, len(domain.gates)
+        self._view_cone = view_cone_of(table.range, table.field_of_view)
         heights = table.height.quantiles(setup.random.random(len(people))).astype(np.float32)
         people["stranger"] = _draw_strangers(table, setup)
         strangers = np.flatnonzero(people["stranger"])
@@ -39,13 +39,13 @@ class WayfindingBehaviour(Behaviour):
         searchers["memory"][strangers], searchers["leader"] = np.arange(len(strangers)), people["leader"]
         _, builds = np.unique(np.ceil(radii[strangers] / _BUILD_STEP - 1e-6), return_inverse=True)
         searchers["build"][strangers] = builds
-        self._places = [places_in(site, float(radii[strangers][builds == n].max())) for n in np.unique(builds)]
+        self._places = [waypoints_in(domain, float(radii[strangers][builds == n].max())) for n in np.unique(builds)]
         most_places = max((np.diff(places.first_on).max() for places in self._places), default=0)
         self._memory = np.zeros((len(strangers), most_places // 8 + 1), np.uint8)
 
         minds = np.zeros(len(people), MIND)
         minds["is_measured"], minds["best_sign"] = setup.chosen, np.inf
-        self._strangers = Strangers(minds, searchers, heights, _sign_table(site))
+        self._strangers = Strangers(minds, searchers, heights, _sign_table(domain))
         self._trust = TrustRules(table.trust_slope, table.occlusion_weight, table.sign_memory)
 
         runners = np.zeros(len(people), RUNNER)
@@ -60,19 +60,19 @@ class WayfindingBehaviour(Behaviour):
             *table.response,
         )
 
-    def adjust(self, moment: Moment) -> None:
-        _, scene, lines, clock, _, threads = moment
+    def adjust(self, context: StepContext) -> None:
+        _, scene, lines, clock, _, threads = context
         rows = len(scene.bodies)
         if self._places:
-            self._search(moment)
-        choose_directions(scene, lines, self._strangers, self._eyes, self._trust, clock, rows, threads)
+            self._search(context)
+        choose_directions(scene, lines, self._strangers, self._view_cone, self._trust, clock, rows, threads)
         if len(self._running.hazards):
-            skirt_hazards(scene, lines, self._running.hazards, self._running.heard)
+            avoid_hazards(scene, lines, self._running.hazards, self._running.heard)
             running = self._running._replace(has_begun=bool(self._running.runners["since"].min() < np.inf))
-            spread_running(scene, lines, running, self._eyes, self._running_rules, clock, rows, threads)
+            spread_running(scene, lines, running, self._view_cone, self._running_rules, clock, rows, threads)
 
-    def _search(self, moment: Moment) -> None:
-        _, scene, lines, clock, _, threads = moment
+    def _search(self, context: StepContext) -> None:
+        _, scene, lines, clock, _, threads = context
         bodies, searchers = scene.bodies, self._strangers.searchers
         # Without a heading they would look along the very route that they do not know.
         new = np.flatnonzero((bodies["heading_x"] == 0) & (bodies["heading_y"] == 0))
@@ -84,7 +84,7 @@ class WayfindingBehaviour(Behaviour):
         searchers["was_at"] = np.where(scene.row_of == NOWHERE, NOWHERE, searchers["place"].clip(0))
         searchers["was_found"], searchers["was_on"] = searchers["found"], searchers["surface"]
         for build, places in enumerate(self._places):
-            task = Search(searchers, self._memory, self._router.approaches, is_shut, self._eyes.range, build)
+            task = Search(searchers, self._memory, self._router.approaches, is_shut, self._view_cone.range, build)
             search(scene, lines, places, task, clock, len(places.points), threads)
 
     def measure(self) -> Measure:
@@ -110,21 +110,21 @@ def _draw_strangers(table: Wayfinding, setup: Setup) -> Records:
     """Whoever was given a route or cannot use stairs knows the way, and so does a subgroup if any member does."""
     people, groups = setup.people, setup.scenario.groups().values()
     has_route = [bool(each.exit or each.familiar or each.stair or each.route == "quickest") for each in groups]
-    can_climb = people["uses_stairs"] | (not setup.site.building.stairs)
+    can_climb = people["uses_stairs"] | (not setup.domain.building.stairs)
     may_be = np.flatnonzero(setup.chosen & ~np.array(has_route)[people["group"]] & can_climb)
     knows = np.ones(len(people), bool)
     knows[setup.random.permutation(may_be)[round(table.knowledge * len(may_be)) :]] = False
     return np.asarray(np.bincount(people["leader"], knows)[people["leader"]] == 0)
 
 
-def _sign_table(site: Site) -> Records:
+def _sign_table(domain: Domain) -> Records:
     rows = []
-    for number, storey in enumerate(site.building.storeys):
-        ends = [site.gates[gate].line for gate in site.seams if site.surface_of[gate] == number]
+    for number, storey in enumerate(domain.building.storeys):
+        ends = [domain.gates[gate].line for gate in domain.seams if domain.surface_of[gate] == number]
         doors = shapely.MultiLineString([door.line for door in storey.doors + storey.exits] + ends)
         for sign in storey.signs:
             at_door = doors.dwithin(shapely.Point(sign.position), _AT_A_DOOR)
             rows.append(
-                (*(sign.position - site.origins[number]), *(sign.facing or (0, 0)), sign.range, number, at_door)
+                (*(sign.position - domain.origins[number]), *(sign.facing or (0, 0)), sign.range, number, at_door)
             )
     return np.array(rows, SIGN)

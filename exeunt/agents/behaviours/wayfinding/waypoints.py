@@ -11,8 +11,8 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from exeunt.agents.domain.domain import Site
-from exeunt.agents.domain.floor_grid import Layout
+from exeunt.agents.domain.domain import Domain
+from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.agents.state.crowd import NOWHERE
 from exeunt.fields.lines import BIN_SIZE, WALL, Records, as_shapes
 
@@ -35,7 +35,7 @@ _WIDE_DOOR = 1.2
 _AIR = 0.002
 
 
-class Places(NamedTuple):
+class Waypoints(NamedTuple):
     """In order of bin, and so of surface. A last row ends the links."""
 
     points: Records
@@ -45,19 +45,19 @@ class Places(NamedTuple):
     """By storey, its first row."""
 
 
-_KNOWN: WeakKeyDictionary[Site, dict[float, Places]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Domain, dict[float, Waypoints]] = WeakKeyDictionary()
 
 
-def places_in(site: Site, radius: float) -> Places:
+def waypoints_in(domain: Domain, radius: float) -> Waypoints:
     """Of all storeys, for bodies of this radius. Runs of one building share them."""
-    if radius in (known := _KNOWN.setdefault(site, {})):
+    if radius in (known := _KNOWN.setdefault(domain, {})):
         return known[radius]
-    storeys = site.surfaces[: len(site.building.storeys)]
-    own = {layout: _places_of(layout, radius) for layout in {surface.layout for surface in storeys}}
+    storeys = domain.surfaces[: len(domain.building.storeys)]
+    own = {floor_grid: _places_of(floor_grid, radius) for floor_grid in {surface.floor_grid for surface in storeys}}
     points, first_on = [], [0]
     links: list[Records] = []
     for number, surface in enumerate(storeys):
-        here, between = (table.copy() for table in own[surface.layout])
+        here, between = (table.copy() for table in own[surface.floor_grid])
         gates = np.array([*surface.gates, NOWHERE])
         here["x"], here["y"] = here["x"] + surface.corner[0], here["y"] + surface.corner[1]
         here["surface"], here["outlet"], between["door"] = number, gates[here["outlet"]], gates[between["door"]]
@@ -68,14 +68,14 @@ def places_in(site: Site, radius: float) -> Places:
         first_on.append(first_on[-1] + len(here))
     table = np.concatenate([*points, np.zeros(1, PLACE)], dtype=PLACE)
     table["first_link"][-1] = sum(map(len, links))
-    cells = (table["y"] // BIN_SIZE * site.lines.columns + table["x"] // BIN_SIZE)[:-1]
-    bins = np.searchsorted(cells, np.arange(site.lines.rows * site.lines.columns + 1)).astype(np.int32)
-    known[radius] = Places(table, np.concatenate(links, dtype=LINK), bins, np.array(first_on, np.int32))
+    cells = (table["y"] // BIN_SIZE * domain.lines.columns + table["x"] // BIN_SIZE)[:-1]
+    bins = np.searchsorted(cells, np.arange(domain.lines.rows * domain.lines.columns + 1)).astype(np.int32)
+    known[radius] = Waypoints(table, np.concatenate(links, dtype=LINK), bins, np.array(first_on, np.int32))
     return known[radius]
 
 
-def _places_of(layout: Layout, radius: float) -> tuple[Records, Records]:
-    floor = shapely.transform(layout.storey.walkable, lambda points: points - layout.origin)
+def _places_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Records]:
+    floor = shapely.transform(floor_grid.storey.walkable, lambda points: points - floor_grid.origin)
     core = floor.buffer(-radius - _AIR, join_style="mitre", mitre_limit=1.5).simplify(_AIR)
     if core.is_empty:
         return np.empty(0, PLACE), np.empty(0, LINK)
@@ -85,9 +85,9 @@ def _places_of(layout: Layout, radius: float) -> tuple[Records, Records]:
     along_walls = np.flatnonzero(np.diff(ring) == 0)
     x0, y0, x1, y1 = core.bounds
     grid = np.mgrid[x0 + SPACING / 2 : x1 : SPACING, y0 + SPACING / 2 : y1 : SPACING].reshape(2, -1).T
-    segments = layout.lines.segments
+    segments = floor_grid.lines.segments
     outlets, doors = segments[segments["is_exit"]], segments[(segments["gate"] != WALL) & ~segments["is_exit"]]
-    doors = doors[doors["gate"] < len(layout.storey.exits) + len(layout.storey.doors)]
+    doors = doors[doors["gate"] < len(floor_grid.storey.exits) + len(floor_grid.storey.doors)]
     middles = shapely.get_coordinates(shapely.centroid(as_shapes(doors)))
     across = 0.5 * np.column_stack([doors["dy"], -doors["dx"]]) * np.sqrt(doors["inverse_square"])[:, None]
     inner = np.concatenate([grid, middles + across, middles - across])
@@ -106,11 +106,13 @@ def _places_of(layout: Layout, radius: float) -> tuple[Records, Records]:
     chains = np.column_stack([same[along_walls], same[along_walls + 1]])
     starts, links = _links(xy, chains, core, doors)
     points["first_link"] = np.searchsorted(starts, np.arange(len(points)))
-    graph = layout.rooms(radius)
+    graph = floor_grid.rooms(radius)
     rooms = [graph.nodes[room]["core"] for room in range(len(graph) - 1)]
     points["room"] = shapely.STRtree(rooms).nearest(shapely.points(xy))
     sizes = shapely.area(rooms)[points["room"]]
-    is_narrow = np.array([door.width < _WIDE_DOOR for door in layout.storey.exits + layout.storey.doors] + [False])
+    is_narrow = np.array(
+        [door.width < _WIDE_DOOR for door in floor_grid.storey.exits + floor_grid.storey.doors] + [False]
+    )
     links["is_side_door"] = is_narrow[links["door"]] & (sizes[links["to"]] < sizes[starts])
     return points, links
 

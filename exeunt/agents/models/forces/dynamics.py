@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.agents.state.barriers import Takes, blocks
+from exeunt.agents.state.barriers import LeadsTo, blocks
 from exeunt.agents.state.crowd import GONE, INSIDE, Crowd
 from exeunt.agents.state.step_context import Clock
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.agents.stepping.movement import advance, near_lines
 from exeunt.agents.stepping.stair_seams import follow_bodies
 from exeunt.compiling import kernel, parallel_kernel, prange
@@ -58,7 +58,7 @@ def longest_step(rules: ForceRules) -> float:
 @kernel
 def top_speed(body: Record) -> float:
     """Nobody is flung faster than this."""
-    return float(1.3 * max(body.pace, body.speed) + 0.5)
+    return float(1.3 * max(body.desired_speed, body.speed) + 0.5)
 
 
 @kernel
@@ -85,9 +85,9 @@ def sliding_drag(overlap: float, rules: ForceRules) -> float:
 
 
 @kernel
-def safe_speed(pace: float, free: float, rules: ForceRules) -> float:
+def safe_speed(desired_speed: float, free: float, rules: ForceRules) -> float:
     """Slow enough to keep one relaxation time from the first obstacle (Moussaïd et al. 2011, second heuristic)."""
-    return min(pace, max(free, 0.0) / rules.relaxation)
+    return min(desired_speed, max(free, 0.0) / rules.relaxation)
 
 
 @parallel_kernel
@@ -96,7 +96,7 @@ def push(
     drives: Records,
     ghosts: NDArray[np.int32],
     lines: Lines,
-    takes: Takes,
+    leads_to: LeadsTo,
     rules: ForceRules,
     clock: Clock,
     steps: int,
@@ -107,24 +107,24 @@ def push(
         now = clock.now + step * clock.dt
         for thread in prange(threads):
             walls = np.empty((_MOST_WALLS, 3))
-            for turn in range(TURNS):
-                first, last = share_of(crowd, thread, threads, turn)
+            for chunk in range(CHUNKS_PER_THREAD):
+                first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
-                    _accelerate(me, crowd, drives[me], lines, takes, rules, now, clock.dt, walls)
+                    _accelerate(me, crowd, drives[me], lines, leads_to, rules, now, clock.dt, walls)
         for thread in prange(threads):
-            for turn in range(TURNS):
-                first, last = share_of(crowd, thread, threads, turn)
+            for chunk in range(CHUNKS_PER_THREAD):
+                first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
-                    _move(me, crowd, drives[me], lines, takes, clock, now)
+                    _move(me, crowd, drives[me], lines, leads_to, clock, now)
         follow_bodies(crowd, ghosts, lines)
 
 
 @kernel
-def _move(me: int, crowd: Crowd, drive: Record, lines: Lines, takes: Takes, clock: Clock, now: float) -> None:
+def _move(me: int, crowd: Crowd, drive: Record, lines: Lines, leads_to: LeadsTo, clock: Clock, now: float) -> None:
     body = crowd.bodies[me]
     if body.state < GONE:
         body.vx, body.vy = drive.vx, drive.vy
-        advance(me, crowd, lines, takes, clock, now, WALL_GIVE)
+        advance(me, crowd, lines, leads_to, clock, now, WALL_GIVE)
 
 
 @kernel
@@ -133,7 +133,7 @@ def _accelerate(
     crowd: Crowd,
     drive: Record,
     lines: Lines,
-    takes: Takes,
+    leads_to: LeadsTo,
     rules: ForceRules,
     now: float,
     dt: float,
@@ -143,7 +143,7 @@ def _accelerate(
     body = crowd.bodies[me]
     if body.state >= GONE:
         return
-    speed = safe_speed(body.pace, drive.free - body.travelled, rules) if now >= body.start - 1e-9 else 0.0
+    speed = safe_speed(body.desired_speed, drive.free - body.travelled, rules) if now >= body.start_time - 1e-9 else 0.0
     inertia = rules.mass / dt
     force_x = driving_force(speed * body.heading_x + body.yield_x, body.vx, rules) + inertia * body.vx
     force_y = driving_force(speed * body.heading_y + body.yield_y, body.vy, rules) + inertia * body.vy
@@ -165,7 +165,7 @@ def _accelerate(
                 compression += body_force(overlap, rules)
     count, reach = 0, felt + top_speed(body) * dt
     if body.state == INSIDE and near_lines(body, reach):
-        count = _nearest_walls(body, lines, takes, body.clearance + reach, walls)
+        count = _nearest_walls(body, lines, leads_to, body.clearance + reach, walls)
     for index in range(count):
         east, north, overlap = walls[index, 0], walls[index, 1], body.clearance - walls[index, 2]
         pressing, drag = (
@@ -188,7 +188,7 @@ def _accelerate(
 
 
 @kernel
-def _nearest_walls(body: Record, lines: Lines, takes: Takes, reach: float, walls: NDArray[np.float64]) -> int:
+def _nearest_walls(body: Record, lines: Lines, leads_to: LeadsTo, reach: float, walls: NDArray[np.float64]) -> int:
     """Note the direction and distance of each, and return their number.
 
     One that lies behind the face of a nearer one is left out, so a wall acts once however many pieces it was drawn in.
@@ -204,7 +204,7 @@ def _nearest_walls(body: Record, lines: Lines, takes: Takes, reach: float, walls
             is_new = dx * dx + dy * dy < least * least
             for earlier in range(count):
                 is_new &= dx * walls[earlier, 0] + dy * walls[earlier, 1] < 0.95 * walls[earlier, 2]
-            if is_new and blocks(segment, body, takes):
+            if is_new and blocks(segment, body, leads_to):
                 least = math.sqrt(dx * dx + dy * dy) + 1e-12
                 walls[count, 0], walls[count, 1], walls[count, 2] = dx / least, dy / least, least
         if least == reach:

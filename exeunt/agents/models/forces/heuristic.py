@@ -8,8 +8,8 @@ from exeunt.agents.models.forces.dynamics import WALL_GIVE, ForceRules
 from exeunt.agents.models.forces.social_force import SocialForceModel
 from exeunt.agents.perception.vision import (
     SPACE_ROWS,
-    Eyes,
     Floats,
+    ViewCone,
     free_of_people,
     free_of_walls,
     note_motion,
@@ -17,8 +17,8 @@ from exeunt.agents.perception.vision import (
     people_in_view,
 )
 from exeunt.agents.state.crowd import GONE
-from exeunt.agents.state.step_context import Moment, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.step_context import Scene, StepContext
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 
@@ -31,13 +31,15 @@ _LEAST_HORIZON = 1.0
 class HeuristicModel(SocialForceModel):
     """Its `rules` have no repulsion."""
 
-    def __init__(self, rules: ForceRules, eyes: Eyes, people: int) -> None:
+    def __init__(self, rules: ForceRules, view_cone: ViewCone, people: int) -> None:
         super().__init__(rules, people)
-        self._eyes = eyes
+        self._view_cone = view_cone
 
-    def decide(self, moment: Moment) -> None:
-        super().decide(moment)
-        _choose_headings(moment.scene, moment.lines, self._drives, self._eyes, len(self._drives), moment.threads)
+    def decide(self, context: StepContext) -> None:
+        super().decide(context)
+        _choose_headings(
+            context.scene, context.lines, self._drives, self._view_cone, len(self._drives), context.threads
+        )
 
 
 @kernel
@@ -47,36 +49,44 @@ def squared_miss(free: float, cosine: float, horizon: float) -> float:
 
 
 @parallel_kernel
-def _choose_headings(scene: Scene, lines: Lines, drives: Records, eyes: Eyes, rows: int, threads: int) -> None:
+def _choose_headings(scene: Scene, lines: Lines, drives: Records, view_cone: ViewCone, rows: int, threads: int) -> None:
     for thread in prange(threads):
         space = np.empty((SPACE_ROWS, rows + 1), np.float32)
-        for turn in range(TURNS):
-            first, last = share_of(scene, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
-                _choose_heading(me, scene, lines, drives[me], eyes, space)
+                _choose_heading(me, scene, lines, drives[me], view_cone, space)
 
 
 @kernel
-def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, eyes: Eyes, space: Floats) -> None:
+def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, view_cone: ViewCone, space: Floats) -> None:
     body, seen = scene.bodies[me], notes_in(space)
     gives_way = body.heading_x == 0 and body.heading_y == 0
-    if body.state >= GONE or body.pace == 0 or drive.shyness == 0 or gives_way:
+    if body.state >= GONE or body.desired_speed == 0 or drive.shyness == 0 or gives_way:
         return
-    goal_x, goal_y, radius = body.goal_x, body.goal_y, (1 - WALL_GIVE) * body.clearance
+    desired_dx, desired_dy, radius = body.desired_dx, body.desired_dy, (1 - WALL_GIVE) * body.clearance
     # The goal is as far along the route as can be seen. Any further, and a long way aside would beat a door ahead.
-    horizon = max(free_of_walls(body, lines, scene.takes, goal_x, goal_y, 0.0, eyes.range) - radius, _LEAST_HORIZON)
-    if body.remaining > 0 and not body.astray:
-        horizon = min(horizon, body.remaining + _LEAST_HORIZON)
-    count = people_in_view(me, scene, lines, Eyes(horizon + 2 * body.radius, eyes.least_cosine), goal_x, goal_y, seen)
+    horizon = max(
+        free_of_walls(body, lines, scene.leads_to, desired_dx, desired_dy, 0.0, view_cone.range) - radius,
+        _LEAST_HORIZON,
+    )
+    if body.distance_left > 0 and not body.off_route:
+        horizon = min(horizon, body.distance_left + _LEAST_HORIZON)
+    count = people_in_view(
+        me, scene, lines, ViewCone(horizon + 2 * body.radius, view_cone.least_cosine), desired_dx, desired_dy, seen
+    )
     note_motion(body, scene, seen, count, space)
     least = math.inf
     for angle in range(len(_COS)):
-        if _COS[angle] < eyes.least_cosine or (horizon * _SIN[angle]) ** 2 >= least:
+        if _COS[angle] < view_cone.least_cosine or (horizon * _SIN[angle]) ** 2 >= least:
             break
-        east, north = _COS[angle] * goal_x - _SIN[angle] * goal_y, _COS[angle] * goal_y + _SIN[angle] * goal_x
+        east, north = (
+            _COS[angle] * desired_dx - _SIN[angle] * desired_dy,
+            _COS[angle] * desired_dy + _SIN[angle] * desired_dx,
+        )
         free = free_of_people(seen, count, space, east, north, horizon)
         if squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon) < least:
-            free = free_of_walls(body, lines, scene.takes, east, north, radius, free)
+            free = free_of_walls(body, lines, scene.leads_to, east, north, radius, free)
             # Nobody need walk past the point that is nearest to the goal.
             miss = squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon)
             if miss < least:

@@ -11,8 +11,8 @@ from exeunt.agents.models.model import Model
 from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
 from exeunt.agents.perception.vision import Floats, notes_in
 from exeunt.agents.state.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
-from exeunt.agents.state.step_context import Clock, Moment, Scene
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.step_context import Clock, Scene, StepContext
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.measures import Measure, mean_of, ratio, table_of
@@ -27,16 +27,16 @@ class SocialForceModel(Model):
         self._rules, self._people = rules, np.zeros(people, _PERSON)
         self._drives = np.zeros(0, DRIVE)
 
-    def decide(self, moment: Moment) -> None:
-        crowd, scene, lines, clock, reach, threads = moment
+    def decide(self, context: StepContext) -> None:
+        crowd, scene, lines, clock, reach, threads = context
         self._drives = np.zeros(len(crowd.bodies), DRIVE)
         _head_for_goals(crowd, scene, lines, self._drives, self._people, self._rules, clock, reach, threads)
 
-    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
-        crowd, scene, lines, clock, _, threads = moment
+    def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
+        crowd, scene, lines, clock, _, threads = context
         parts = math.ceil(clock.dt / longest_step(self._rules))
         clock = clock._replace(dt=clock.dt / parts)
-        push(crowd, self._drives, ghosts, lines, scene.takes, self._rules, clock, steps * parts, threads)
+        push(crowd, self._drives, ghosts, lines, scene.leads_to, self._rules, clock, steps * parts, threads)
         _note_compression(crowd.bodies, self._drives, self._people, clock.dt, steps * parts)
 
     def measures(self) -> dict[str, Measure]:
@@ -61,8 +61,8 @@ def _head_for_goals(
 ) -> None:
     for thread in prange(threads):
         space = np.empty((4, MOST_SEEN), np.float32)
-        for turn in range(TURNS):
-            first, last = share_of(crowd, thread, threads, turn)
+        for chunk in range(CHUNKS_PER_THREAD):
+            first, last = rows_of_chunk(crowd, thread, threads, chunk)
             for me in range(first, last):
                 _head_for_goal(me, crowd, scene, lines, drives[me], people, rules, clock, reach, space)
 
@@ -85,17 +85,19 @@ def _head_for_goal(
         return
     felt = FALLOFFS * rules.falloff if rules.repulsion > 0 else 0.0
     nearby = 1.3 * reach + body.radius + felt + top_speed(body) * clock.interval
-    count = look_around(me, crowd.bodies, scene.bins, lines, scene.takes, nearby, nearby, seen)
+    count = look_around(me, crowd.bodies, scene.bins, lines, scene.leads_to, nearby, nearby, seen)
     _list_neighbours(me, crowd, seen, count, felt, clock.interval)
-    body.heading_x, body.heading_y, body.yield_x, body.yield_y = body.goal_x, body.goal_y, 0.0, 0.0
-    if body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count):
+    body.heading_x, body.heading_y, body.yield_x, body.yield_y = body.desired_dx, body.desired_dy, 0.0, 0.0
+    if body.stalled_time > STUCK or hears_a_claim(body, crowd.bodies, seen, count):
         if heed_claims(body, crowd.bodies, seen, count, clock, felt / 3):
             body.heading_x = body.heading_y = 0.0
         elif body.next_claim == body.rank:
             people[body.id].bold_until = clock.now + _BOLD
     drive.free, drive.shyness = math.inf, clock.now >= people[body.id].bold_until
-    if body.pace > 0:
-        body.hindrance = min(max(1 - (body.vx * body.goal_x + body.vy * body.goal_y) / body.pace, 0.0), 1.0)
+    if body.desired_speed > 0:
+        body.slowdown = min(
+            max(1 - (body.vx * body.desired_dx + body.vy * body.desired_dy) / body.desired_speed, 0.0), 1.0
+        )
 
 
 @kernel

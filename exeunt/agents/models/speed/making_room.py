@@ -8,7 +8,7 @@ import math
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.models.speed.spacing import ONE, ZERO, goes_first, opposition
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.speed_limits import PATIENCE, YIELD_SPEED
 from exeunt.agents.state.step_context import Clock
 from exeunt.compiling import kernel, single, unsigned
@@ -42,37 +42,45 @@ _FORESIGHT = single(0.5)
 @kernel
 def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock) -> float:
     """Set the body's wariness and the velocity with which it yields, and return its lean."""
-    lean = crowd = confronted = back_x = back_y = ZERO
-    wary, spreading = _MEMORY * body.was_wary, single(rules.spreading * (body.stalled < _RESIGNED))
+    lean = crowd = faces_counterflow = back_x = back_y = ZERO
+    wariness, spreading = _MEMORY * body.last_wariness, single(rules.spreading * (body.stalled_time < _RESIGNED))
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         distance = seen.distance[index]
         east, north = seen.dx[index] / distance, seen.dy[index] / distance
-        is_ahead = single(east * body.goal_x + north * body.goal_y > 0)
+        is_ahead = single(east * body.desired_dx + north * body.desired_dy > 0)
         opposed, gives_way = opposition(body, other), goes_first(other, body)
         nearness = max(ONE - distance * _PER_SIGHT, ZERO)
         shunned = _SHUN_ONCOMING * (ONE + single(2 * gives_way)) * nearness * opposed * is_ahead
-        lean -= (north * body.goal_x - east * body.goal_y) * (spreading * max(ONE - distance / CLOSE, ZERO) + shunned)
-        crowd += nearness * single(other.pace > 0)
-        wary = max(wary, is_ahead * max(opposed, _RELAY * other.was_wary * single(opposed == 0)))
-        confronted = max(confronted, is_ahead * opposed * single(distance < CLOSE))
+        lean -= (north * body.desired_dx - east * body.desired_dy) * (
+            spreading * max(ONE - distance / CLOSE, ZERO) + shunned
+        )
+        crowd += nearness * single(other.desired_speed > 0)
+        wariness = max(wariness, is_ahead * max(opposed, _RELAY * other.last_wariness * single(opposed == 0)))
+        faces_counterflow = max(faces_counterflow, is_ahead * opposed * single(distance < CLOSE))
         approach = max(-single(other.vx * east + other.vy * north), ZERO)
         wanted = _PERSONAL_GAP + _ONCOMING_GAP * opposed + _FORESIGHT * approach
         lacking = max(wanted - (distance - body.radius - other.radius), ZERO)
         # Those still waiting move only for a walker who is held up.
-        lacking *= single(gives_way & ((body.pace > 0) | (other.stalled > PATIENCE)))
+        lacking *= single(gives_way & ((body.desired_speed > 0) | (other.stalled_time > PATIENCE)))
         if distance < 1e-6:
-            angle = 2 * math.pi * chance(clock.seed, body.id, clock.decision, 0)
+            angle = 2 * math.pi * random_uniform(clock.seed, body.id, clock.decision, 0)
             east, north = single(math.cos(angle)), single(math.sin(angle))
         back_x, back_y = back_x - east * lacking, back_y - north * lacking
     seconds = max(math.sqrt(back_x * back_x + back_y * back_y) / YIELD_SPEED, clock.interval)
-    body.yield_x, body.yield_y, body.wary = back_x / seconds, back_y / seconds, wary
-    body.confronted = confronted > 0
-    lean -= _KEEP_RIGHT * wary
+    body.yield_x, body.yield_y, body.wariness = back_x / seconds, back_y / seconds, wariness
+    body.faces_counterflow = faces_counterflow > 0
+    lean -= _KEEP_RIGHT * wariness
     if lean * body.bend > 0:
         # Dodging to the inside of a bend would lead behind its corner.
-        lean *= ONE - wary * min(_CORNER_SHYNESS * abs(body.bend), ONE)
+        lean *= ONE - wariness * min(_CORNER_SHYNESS * abs(body.bend), ONE)
     # At a bend to the left, swinging wide is also keeping right.
-    boldness = ONE - wary * (_LEFT_BEND_WARINESS if body.bend > 0 else ONE)
-    swing = single(rules.swing) * boldness * boldness * single(body.stalled < _RESIGNED) * min(crowd / _FULL_CROWD, ONE)
+    boldness = ONE - wariness * (_LEFT_BEND_WARINESS if body.bend > 0 else ONE)
+    swing = (
+        single(rules.swing)
+        * boldness
+        * boldness
+        * single(body.stalled_time < _RESIGNED)
+        * min(crowd / _FULL_CROWD, ONE)
+    )
     return min(max(lean - swing * body.bend, -_MOST_LEAN), _MOST_LEAN)

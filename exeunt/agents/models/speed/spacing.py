@@ -27,7 +27,7 @@ def in_the_way(aside: float) -> float:
 
 
 @kernel
-def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
+def share_of_speed(urgency: float, stride: float, rest_gap: float) -> float:
     """A smooth form of min(1, (headway - rest_gap) / stride), where the headway is 1 / urgency."""
     crowding = stride * urgency / max(ONE - rest_gap * urgency, LEAST_GAP)
     square = crowding * crowding
@@ -37,16 +37,22 @@ def share_of_pace(urgency: float, stride: float, rest_gap: float) -> float:
 
 @kernel
 def in_one_stream(body: Record, other: Record) -> bool:
-    """For someone who is astray, that is whoever goes the same way just now."""
-    astray, alongside = body.astray | other.astray, body.goal_x * other.goal_x + body.goal_y * other.goal_y > 0
-    return bool((astray & alongside) | ((astray == 0) & ((other.stream == body.stream) | (other.way == body.way))))
+    """For someone who is off their route, that is whoever goes the same way just now."""
+    off_route, alongside = (
+        body.off_route | other.off_route,
+        body.desired_dx * other.desired_dx + body.desired_dy * other.desired_dy > 0,
+    )
+    return bool(
+        (off_route & alongside)
+        | ((off_route == 0) & ((other.stream == body.stream) | (other.field_id == body.field_id)))
+    )
 
 
 @kernel
 def opposition(body: Record, other: Record) -> float:
     """From 1 for someone coming the other way to 0 for one who stands, or who is bound for the same exit."""
-    alignment: float = body.goal_x * other.goal_x + body.goal_y * other.goal_y
-    in_another_stream = single((other.pace > 0) & (in_one_stream(body, other) == 0))
+    alignment: float = body.desired_dx * other.desired_dx + body.desired_dy * other.desired_dy
+    in_another_stream = single((other.desired_speed > 0) & (in_one_stream(body, other) == 0))
     return max(_CROSSING - (ONE - _CROSSING) * alignment, ZERO) * in_another_stream
 
 
@@ -59,6 +65,6 @@ def goes_first(body: Record, other: Record) -> bool:
 @kernel
 def deference(body: Record, other: Record, opposed: float, rules: SpeedRules) -> float:
     """The share of its urgency that `other` has for `body`."""
-    same_queue = single((other.pace > 0) & in_one_stream(body, other))
+    same_queue = single((other.desired_speed > 0) & in_one_stream(body, other))
     waived = single(1 - rules.right_of_way) * same_queue + _ASSERTIVENESS * opposed
-    return ONE - max(waived, single(body.stalled > PATIENCE)) * single(goes_first(body, other))
+    return ONE - max(waived, single(body.stalled_time > PATIENCE)) * single(goes_first(body, other))

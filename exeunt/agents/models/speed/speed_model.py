@@ -7,17 +7,17 @@ from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.models.model import Model
 from exeunt.agents.models.speed.steering import steer
 from exeunt.agents.models.speed.walking import walk
-from exeunt.agents.state.step_context import Moment
+from exeunt.agents.state.step_context import StepContext
 
 
 class SpeedModel(Model):
     def __init__(self, rules: SpeedRules) -> None:
         self._rules = rules
 
-    def decide(self, moment: Moment) -> None:
-        crowd, scene, lines, clock, reach, threads = moment
-        steer(crowd, scene.bins, lines, scene.takes, self._rules, clock, reach, threads)
+    def decide(self, context: StepContext) -> None:
+        crowd, scene, lines, clock, reach, threads = context
+        steer(crowd, scene.bins, lines, scene.leads_to, self._rules, clock, reach, threads)
 
-    def move(self, moment: Moment, ghosts: NDArray[np.int32], steps: int) -> None:
-        crowd, scene, lines, clock, _, threads = moment
-        walk(crowd, ghosts, lines, scene.takes, self._rules, clock, steps, threads)
+    def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
+        crowd, scene, lines, clock, _, threads = context
+        walk(crowd, ghosts, lines, scene.leads_to, self._rules, clock, steps, threads)

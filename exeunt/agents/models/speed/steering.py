@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.models.deadlock import STUCK, hears_a_claim, heed_claims
 from exeunt.agents.models.speed.making_room import CLOSE, make_room
-from exeunt.agents.models.speed.spacing import LEAST_GAP, ONE, ZERO, deference, in_the_way, opposition, share_of_pace
+from exeunt.agents.models.speed.spacing import LEAST_GAP, ONE, ZERO, deference, in_the_way, opposition, share_of_speed
 from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
-from exeunt.agents.state.barriers import Takes, blocks, is_seam
+from exeunt.agents.state.barriers import LeadsTo, blocks, is_seam
 from exeunt.agents.state.bins import Bins
-from exeunt.agents.state.crowd import GONE, INSIDE, MOST_LEADERS, MOST_NEIGHBOURS, Crowd
-from exeunt.agents.state.random_numbers import chance
+from exeunt.agents.state.crowd import GONE, INSIDE, MOST_AHEAD, MOST_NEIGHBOURS, Crowd
+from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.speed_limits import YIELD_SPEED
 from exeunt.agents.state.step_context import Clock
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 
@@ -54,13 +54,22 @@ class _Notes(NamedTuple):
 
 @parallel_kernel
 def steer(
-    crowd: Crowd, bins: Bins, lines: Lines, takes: Takes, rules: SpeedRules, clock: Clock, reach: float, threads: int
+    crowd: Crowd,
+    bins: Bins,
+    lines: Lines,
+    leads_to: LeadsTo,
+    rules: SpeedRules,
+    clock: Clock,
+    reach: float,
+    threads: int,
 ) -> None:
     """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
     for thread in prange(threads):
         space = np.empty((9, MOST_SEEN), np.float32)
-        for turn in range(TURNS):
-            _steer_share(share_of(crowd, thread, threads, turn), crowd, bins, lines, takes, rules, clock, reach, space)
+        for chunk in range(CHUNKS_PER_THREAD):
+            _steer_share(
+                rows_of_chunk(crowd, thread, threads, chunk), crowd, bins, lines, leads_to, rules, clock, reach, space
+            )
 
 
 @kernel
@@ -69,7 +78,7 @@ def _steer_share(
     crowd: Crowd,
     bins: Bins,
     lines: Lines,
-    takes: Takes,
+    leads_to: LeadsTo,
     rules: SpeedRules,
     clock: Clock,
     reach: float,
@@ -81,24 +90,24 @@ def _steer_share(
         body = crowd.bodies[me]
         if body.state >= GONE:
             continue
-        my_reach = max(reach + body.radius + (body.pace + YIELD_SPEED) * clock.interval, CLOSE)
+        my_reach = max(reach + body.radius + (body.desired_speed + YIELD_SPEED) * clock.interval, CLOSE)
         # In a queue only the nearest can set the speed, so looking further would be wasted work.
         sight = min(CLOSE + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
-        count = look_around(me, crowd.bodies, bins, lines, takes, my_reach, sight, seen)
-        if body.pace == 0 and _all_wait(crowd.bodies, seen, count):
-            body.yield_x = body.yield_y = body.wary = body.leaders = body.neighbours = 0
-            body.confronted = False
+        count = look_around(me, crowd.bodies, bins, lines, leads_to, my_reach, sight, seen)
+        if body.desired_speed == 0 and _all_wait(crowd.bodies, seen, count):
+            body.yield_x = body.yield_y = body.wariness = body.ahead_count = body.neighbours = 0
+            body.faces_counterflow = False
             continue
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
-        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wary + rules.bend_drag * min(abs(body.bend), 1.0))
-        if body.stair_pace > 0:
-            body.time_gap /= body.stair_pace
-        if body.pace > 0:
+        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wariness + rules.bend_drag * min(abs(body.bend), 1.0))
+        if body.stair_speed_share > 0:
+            body.time_gap /= body.stair_speed_share
+        if body.desired_speed > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
-                _weigh_walls(body, lines, takes, rules, notes.fan)
+                _weigh_walls(body, lines, leads_to, rules, notes.fan)
             _choose_heading(body, notes.fan, lean, rules, clock)
-        if (body.stalled > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
+        if (body.stalled_time > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
             body, crowd.bodies, seen, count, clock, 0.0
         ):
             body.heading_x = body.heading_y = 0.0
@@ -111,7 +120,7 @@ def _all_wait(bodies: Records, seen: Seen, count: int) -> bool:
     stirs = False
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
-        stirs |= (other.pace > 0) | (other.claim < math.inf)
+        stirs |= (other.desired_speed > 0) | (other.claim < math.inf)
     return not stirs
 
 
@@ -121,7 +130,12 @@ def _weigh_people(
 ) -> None:
     for heading in range(_HEADINGS):
         notes.fan[heading] = 0
-    sway, interval, goal_x, goal_y = single(rules.sway), single(clock.interval), body.goal_x, body.goal_y
+    sway, interval, desired_dx, desired_dy = (
+        single(rules.sway),
+        single(clock.interval),
+        body.desired_dx,
+        body.desired_dy,
+    )
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         dx, dy, distance = seen.dx[index], seen.dy[index], seen.distance[index]
@@ -129,13 +143,15 @@ def _weigh_people(
         share, width = deference(body, other, opposed, rules), touching + sway * (ONE - opposed)
         pressing = share / (distance * max(distance - touching, LEAST_GAP))
         notes.pressing[index], notes.deference[index], notes.width[index] = pressing, share, width
-        notes.slack[index] = (distance - touching) / ((body.pace + other.pace + YIELD_SPEED + YIELD_SPEED) * interval)
-        ahead, aside = dx * goal_x + dy * goal_y, dy * goal_x - dx * goal_y + _ONCOMING_SHIFT * opposed
+        notes.slack[index] = (distance - touching) / (
+            (body.desired_speed + other.desired_speed + YIELD_SPEED + YIELD_SPEED) * interval
+        )
+        ahead, aside = dx * desired_dx + dy * desired_dy, dy * desired_dx - dx * desired_dy + _ONCOMING_SHIFT * opposed
         _block_fan(notes.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
 
 
 @kernel
-def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fan: Floats) -> None:
+def _weigh_walls(body: Record, lines: Lines, leads_to: LeadsTo, rules: SpeedRules, fan: Floats) -> None:
     least_gap = _BOUNDARY_LAYER
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -144,13 +160,13 @@ def _weigh_walls(body: Record, lines: Lines, takes: Takes, rules: SpeedRules, fa
         segment = lines.segments[lines.members[member]]
         dx, dy = offset_to(segment, body.x, body.y)
         distance = math.sqrt(dx * dx + dy * dy) + 1e-9
-        if distance < _WALL_SIGHT and blocks(segment, body, takes):
-            ahead, aside = dx * body.goal_x + dy * body.goal_y, dy * body.goal_x - dx * body.goal_y
+        if distance < _WALL_SIGHT and blocks(segment, body, leads_to):
+            ahead, aside = dx * body.desired_dx + dy * body.desired_dy, dy * body.desired_dx - dx * body.desired_dy
             gap = max(distance - body.clearance, LEAST_GAP)
             least_gap = least_gap if is_seam(segment) else min(least_gap, gap)
             pressing = rules.wall_gap / (rules.time_gap * distance * gap)
             # Someone who is stuck follows their field, and slides along the walls.
-            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled < 2 * STUCK))
+            _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled_time < 2 * STUCK))
     body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
 
 
@@ -169,24 +185,24 @@ def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: 
 
 @kernel
 def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, clock: Clock) -> None:
-    last_ahead = body.heading_x * body.goal_x + body.heading_y * body.goal_y
-    last_aside = body.heading_y * body.goal_x - body.heading_x * body.goal_y
+    last_ahead = body.heading_x * body.desired_dx + body.heading_y * body.desired_dy
+    last_aside = body.heading_y * body.desired_dx - body.heading_x * body.desired_dy
     if last_ahead <= 0:
         last_ahead, last_aside = ONE, ZERO
-    stride, rest_gap, turning = body.pace * body.time_gap, single(rules.rest_gap), single(rules.turning)
+    stride, rest_gap, turning = body.desired_speed * body.time_gap, single(rules.rest_gap), single(rules.turning)
     # Whoever is hindered has a slight whim for one side, which breaks the symmetry of a stand-off.
-    whim = _WHIM * (2 * chance(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
+    whim = _WHIM * (2 * random_uniform(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
     leaning = single(lean + whim)
     for heading in range(_HEADINGS):
         turn = ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
         worth = (_COS[heading] + leaning * _SIN[heading]) / (ONE + turning * turn)
-        fan[heading] = share_of_pace(fan[heading], stride, rest_gap) * worth
+        fan[heading] = share_of_speed(fan[heading], stride, rest_gap) * worth
     best, most = 0, fan[0]
     for heading in range(1, _HEADINGS):
         best += (heading - best) * (fan[heading] > most)
         most = max(most, fan[heading])
-    body.heading_x = _COS[best] * body.goal_x - _SIN[best] * body.goal_y
-    body.heading_y = _COS[best] * body.goal_y + _SIN[best] * body.goal_x
+    body.heading_x = _COS[best] * body.desired_dx - _SIN[best] * body.desired_dy
+    body.heading_y = _COS[best] * body.desired_dy + _SIN[best] * body.desired_dx
 
 
 @kernel
@@ -199,12 +215,16 @@ def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Note
         ahead, aside = dx * heading_x + dy * heading_y, dy * heading_x - dx * heading_y
         urgencies[index] *= ahead * in_the_way(aside / notes.width[index])
         most_urgent = max(most_urgent, urgencies[index])
-    leaders = 0
+    ahead_count = 0
     for index in range(count):
-        leader = crowd.leaders[unsigned(me), unsigned(leaders)]
-        leader.row, leader.deference, leader.width = seen.who[index], notes.deference[index], notes.width[index]
-        leaders += (urgencies[index] > single(0.5) * most_urgent) & (leaders < MOST_LEADERS - 1)
-    body.leaders = leaders
+        person_ahead = crowd.people_ahead[unsigned(me), unsigned(ahead_count)]
+        person_ahead.row, person_ahead.deference, person_ahead.width = (
+            seen.who[index],
+            notes.deference[index],
+            notes.width[index],
+        )
+        ahead_count += (urgencies[index] > single(0.5) * most_urgent) & (ahead_count < MOST_AHEAD - 1)
+    body.ahead_count = ahead_count
     # In a running crush more may be in reach than the list holds. The nearest shield the body from the rest.
     neighbours, most_slack = MOST_NEIGHBOURS - 1, 1.0
     while neighbours == MOST_NEIGHBOURS - 1 and most_slack > 1e-3:

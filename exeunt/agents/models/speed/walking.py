@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.calibration import SpeedRules
-from exeunt.agents.models.speed.spacing import LEAST_GAP, ZERO, in_the_way, share_of_pace
-from exeunt.agents.state.barriers import Takes, blocks
+from exeunt.agents.models.speed.spacing import LEAST_GAP, ZERO, in_the_way, share_of_speed
+from exeunt.agents.state.barriers import LeadsTo, blocks
 from exeunt.agents.state.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.state.speed_limits import CONTACT_TIME
 from exeunt.agents.state.step_context import Clock
-from exeunt.agents.state.threads import TURNS, share_of
+from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.agents.stepping.movement import advance, near_lines
 from exeunt.agents.stepping.stair_seams import follow_bodies
 from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
@@ -28,7 +28,7 @@ def walk(
     crowd: Crowd,
     ghosts: NDArray[np.int32],
     lines: Lines,
-    takes: Takes,
+    leads_to: LeadsTo,
     rules: SpeedRules,
     clock: Clock,
     steps: int,
@@ -39,33 +39,33 @@ def walk(
         now = clock.now + step * clock.dt
         for thread in prange(threads):
             limits = np.empty((_MOST_LIMITS, 3))
-            for turn in range(TURNS):
-                first, last = share_of(crowd, thread, threads, turn)
+            for chunk in range(CHUNKS_PER_THREAD):
+                first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
-                    _set_velocity(unsigned(me), crowd, lines, takes, rules, now, clock.dt, limits)
+                    _set_velocity(unsigned(me), crowd, lines, leads_to, rules, now, clock.dt, limits)
         for thread in prange(threads):
-            for turn in range(TURNS):
-                first, last = share_of(crowd, thread, threads, turn)
+            for chunk in range(CHUNKS_PER_THREAD):
+                first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
-                    advance(unsigned(me), crowd, lines, takes, clock, now, 0.0)
+                    advance(unsigned(me), crowd, lines, leads_to, clock, now, 0.0)
         follow_bodies(crowd, ghosts, lines)
 
 
 @kernel
 def _set_velocity(
-    me: int, crowd: Crowd, lines: Lines, takes: Takes, rules: SpeedRules, now: float, dt: float, limits: Limits
+    me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, rules: SpeedRules, now: float, dt: float, limits: Limits
 ) -> None:
     body = crowd.bodies[me]
-    pace = body.pace if now >= body.start - 1e-9 else 0.0
-    if body.state >= GONE or (pace == 0 and body.yield_x == 0 and body.yield_y == 0):
+    desired_speed = body.desired_speed if now >= body.start_time - 1e-9 else 0.0
+    if body.state >= GONE or (desired_speed == 0 and body.yield_x == 0 and body.yield_y == 0):
         body.vx = body.vy = 0.0
         return
-    share = share_of_pace(_urgency_ahead(me, crowd), single(pace) * body.time_gap, single(rules.rest_gap))
-    body.hindrance = max(1 - share, body.hindrance - dt / rules.recovery)
-    speed = pace * (1 - body.hindrance)
+    share = share_of_speed(_urgency_ahead(me, crowd), single(desired_speed) * body.time_gap, single(rules.rest_gap))
+    body.slowdown = max(1 - share, body.slowdown - dt / rules.recovery)
+    speed = desired_speed * (1 - body.slowdown)
     vx, vy = speed * body.heading_x + body.yield_x, speed * body.heading_y + body.yield_y
     fastest = math.sqrt(vx * vx + vy * vy)
-    most = max(pace, body.speed)
+    most = max(desired_speed, body.speed)
     if fastest > most:
         vx, vy = vx * most / fastest, vy * most / fastest
     by_a_wall = body.state == INSIDE and near_lines(body, fastest * CONTACT_TIME)
@@ -74,7 +74,7 @@ def _set_velocity(
         return
     count = _limits_from_people(me, crowd, fastest, limits)
     if by_a_wall:
-        count = _limits_from_walls(body, lines, takes, fastest, limits, count)
+        count = _limits_from_walls(body, lines, leads_to, fastest, limits, count)
     body.vx, body.vy = _slide(vx, vy, limits, count)
 
 
@@ -83,14 +83,14 @@ def _urgency_ahead(me: int, crowd: Crowd) -> float:
     """How fast the most pressing gap closes per metre walked, relative to its size: 1 / gap for one dead ahead."""
     body = crowd.bodies[me]
     most = ZERO
-    for index in range(body.leaders):
-        leader = crowd.leaders[me, index]
-        other = crowd.bodies[leader.row]
+    for index in range(body.ahead_count):
+        person_ahead = crowd.people_ahead[me, index]
+        other = crowd.bodies[person_ahead.row]
         dx, dy = single(other.x - body.x), single(other.y - body.y)
         ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
         distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
-        pressing = leader.deference / (distance * max(distance - body.radius - other.radius, LEAST_GAP))
-        most = max(most, ahead * pressing * in_the_way(aside / leader.width))
+        pressing = person_ahead.deference / (distance * max(distance - body.radius - other.radius, LEAST_GAP))
+        most = max(most, ahead * pressing * in_the_way(aside / person_ahead.width))
     return most
 
 
@@ -123,7 +123,9 @@ def _limits_from_people(me: int, crowd: Crowd, fastest: float, limits: Limits) -
 
 
 @kernel
-def _limits_from_walls(body: Record, lines: Lines, takes: Takes, fastest: float, limits: Limits, count: int) -> int:
+def _limits_from_walls(
+    body: Record, lines: Lines, leads_to: LeadsTo, fastest: float, limits: Limits, count: int
+) -> int:
     reach = body.clearance + fastest * CONTACT_TIME
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -131,7 +133,7 @@ def _limits_from_walls(body: Record, lines: Lines, takes: Takes, fastest: float,
             break
         segment = lines.segments[lines.members[member]]
         dx, dy = offset_to(segment, body.x, body.y)
-        if 1e-24 < dx * dx + dy * dy < reach * reach and blocks(segment, body, takes):
+        if 1e-24 < dx * dx + dy * dy < reach * reach and blocks(segment, body, leads_to):
             count = _add_limit(limits, count, dx, dy, body.clearance)
     return count
 

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
 from exeunt.floorplan.vocabulary.lookup import look_up
 
@@ -64,12 +64,12 @@ class TextDecoder:
             self._guessed[reading] = page
         return reading
 
-    def report(self, findings: Findings) -> None:
+    def report(self, notes: ReadingNotes) -> None:
         """Warn if any of the texts that were decoded rests on a guess."""
         if self._guessed:
             pages = " or ".join(dict.fromkeys(self._guessed.values()))
             examples = ", ".join(f'"{text[:40]}"' for text in list(self._guessed)[:3])
-            findings.warn(
+            notes.warn(
                 "code-page",
                 f"Some names or labels do not fit the file's code page, {self._declared}. They were "
                 f"read as {pages}, which is a guess: {examples}. If that is wrong, check the layers' roles and the "

@@ -14,7 +14,7 @@ from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.code_pages import UTF8, TextDecoder, codec_of
 from exeunt.floorplan.formats.dxf.entities import stored_text
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
@@ -31,7 +31,7 @@ ENTITY_START = re.compile(rb"\n *0\r?\n3?[A-Z]")
 """The group code 0 and a type's name. After a value of 0 comes a group code, which is a number."""
 
 
-def open_document(path: Path, findings: Findings) -> tuple[Document, TextDecoder]:
+def open_document(path: Path, notes: ReadingNotes) -> tuple[Document, TextDecoder]:
     """The parsed file, repaired if need be, and the decoder for its names and labels."""
     _check_before_parsing(path)
     try:
@@ -45,7 +45,7 @@ def open_document(path: Path, findings: Findings) -> tuple[Document, TextDecoder
         except Exception as error:
             cause = unescaped(str(error))
             raise ExeuntError(f"{path}: the DXF file is damaged beyond repair ({cause}). {EXPORT_AGAIN}") from error
-        findings.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
+        notes.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
     code_page = codec_of(str(document.header.get("$DWGCODEPAGE", "")))
     texts = _names_and_labels(document)
     return document, TextDecoder(texts, parsed_as=parsed_as, code_page=code_page, is_unicode=_is_unicode(document))

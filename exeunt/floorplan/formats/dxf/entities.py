@@ -10,7 +10,7 @@ from ezdxf.math import Vec3
 from ezdxf.tools.text import fast_plain_mtext, plain_text
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Findings, Points
+from exeunt.floorplan.drawing import Points, ReadingNotes
 from exeunt.floorplan.formats.dxf.clips import clip_of
 from exeunt.floorplan.formats.dxf.curves import LINES, hatch_width, pen_width, runs_of
 from exeunt.floorplan.formats.dxf.placement import FARTHEST, Clip, NoPlaceError, check_finite
@@ -85,23 +85,23 @@ class EntityReader:
             self._contents[name], self._sizes[name] = parts, sum(map(self._size, parts))
         return self._contents[name]
 
-    def report(self, findings: Findings) -> None:
+    def report(self, notes: ReadingNotes) -> None:
         if self._unread:
             listed = ", ".join(f"{count} × {kind}" for kind, count in self._unread.most_common(6))
-            findings.warn(
+            notes.warn(
                 "unread-objects",
                 f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
                 "and export again.",
             )
         if placeless := list(dict.fromkeys(self.placeless)):
-            findings.warn(
+            notes.warn(
                 "bad-coordinates",
                 f"Left out, as their coordinates are huge or no numbers: {', '.join(placeless[:5])}"
                 f"{' and more' * (len(placeless) > 5)}. A wall or a door may be missing: check the picture, and "
                 "repair the drawing with your CAD program's AUDIT command.",
             )
         for doubt in dict.fromkeys(self._doubtful_clips):
-            findings.warn("doubtful-clip", f"{doubt}. Compare the picture with what your CAD program shows.")
+            notes.warn("doubtful-clip", f"{doubt}. Compare the picture with what your CAD program shows.")
 
     def _read(self, entity: Any) -> list[Part]:
         try:

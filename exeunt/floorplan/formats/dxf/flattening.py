@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from exeunt.floorplan.drawing import FROZEN, Dimension, Drawing, Findings, Label, Stroke
+from exeunt.floorplan.drawing import FROZEN, Dimension, Drawing, Label, ReadingNotes, Stroke
 from exeunt.floorplan.formats.dxf.blocks import BlockCensus
 from exeunt.floorplan.formats.dxf.entities import EntityReader, Insert, Line, Part
 from exeunt.floorplan.formats.dxf.placement import NoPlaceError, Placement
@@ -16,7 +16,7 @@ Placed = Stroke | Label | Dimension
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 
 
-def flatten(tables: Tables, findings: Findings) -> Drawing:
+def flatten(tables: Tables, notes: ReadingNotes) -> Drawing:
     """Everything drawn in model space; or, if that is empty, on the fullest sheet."""
     flattener, document = _Flattener(tables), tables.document
     # By its block, since some programs write a file whose layout table lacks model space.
@@ -26,8 +26,8 @@ def flatten(tables: Tables, findings: Findings) -> Drawing:
         drawing = max(map(flattener.layout, sheets), key=lambda sheet: len(sheet.strokes), default=drawing)
     drawing.layers, drawing.hidden_layers = tables.layers, tables.hidden_layers
     drawing.header_unit = _UNIT_CODES.get(document.header.get("$INSUNITS", 0))
-    flattener.reader.report(findings)
-    tables.decoder.report(findings)
+    flattener.reader.report(notes)
+    tables.decoder.report(notes)
     return drawing
 
 

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, LineString, Point, Polygon
 
-from exeunt.floorplan.drawing import Findings, Points, Stroke
+from exeunt.floorplan.drawing import Points, ReadingNotes, Stroke
 from exeunt.floorplan.floor_edge import segments_of
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.shapes import axes_of, extended, lines_of, merged, polygons
@@ -22,7 +22,7 @@ APPROACH = 0.7
 """The room to stand in that a door needs on either side of its line."""
 
 
-class Sign(Enum):
+class DoorEvidence(Enum):
     """What shows that there is a doorway."""
 
     SWING = "a door swing"
@@ -41,7 +41,7 @@ class Sign(Enum):
 @dataclass(frozen=True, eq=False)
 class Doorway:
     line: LineString
-    sign: Sign
+    evidence: DoorEvidence
     cut: Polygon | None = None
     """What must be taken out of a wall that was drawn straight through the door."""
     certain: bool = False
@@ -54,26 +54,38 @@ class Doorway:
     @property
     def is_drawn(self) -> bool:
         """Whether the drawing shows a door here, and not something that may be a window."""
-        return self.sign in (Sign.SWING, Sign.DOUBLE_SWING, Sign.LEAF, Sign.REVOLVING, Sign.MARK) or self.certain
+        return (
+            self.evidence
+            in (
+                DoorEvidence.SWING,
+                DoorEvidence.DOUBLE_SWING,
+                DoorEvidence.LEAF,
+                DoorEvidence.REVOLVING,
+                DoorEvidence.MARK,
+            )
+            or self.certain
+        )
 
     @property
     def shut_leaf(self) -> Geometry:
         return extended(self.line, 0.02).buffer(0.0005, cap_style="flat")
 
 
-def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> list[Doorway]:
+def swing_doorways(swings: list[Swing], walls: Geometry, notes: ReadingNotes) -> list[Doorway]:
     """A doorway for each single or double swing that hangs in a wall."""
     doorways = []
     paired: set[Swing] = set()
     for first, second in _double_doors(swings):
-        if not {first, second} & paired and (doorway := fit(first.hinge, second.hinge, walls, Sign.DOUBLE_SWING)):
+        if not {first, second} & paired and (
+            doorway := fit(first.hinge, second.hinge, walls, DoorEvidence.DOUBLE_SWING)
+        ):
             doorways.append(_or_casement(replace(doorway, hidden_by=first.hidden_by or second.hidden_by), first))
             paired |= {first, second}
     loose = []
     for swing in (swing for swing in swings if swing not in paired):
         options = []
         for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True):
-            doorway = fit(swing.hinge, tip, walls, Sign.SWING)
+            doorway = fit(swing.hinge, tip, walls, DoorEvidence.SWING)
             # A leaf that stands open along a wall also fits, but only by cutting that wall.
             if doorway and not (doorway.cut and has_leaf and not all(swing.leaf_at)):
                 misfit = abs(doorway.line.length - np.hypot(*(tip - swing.hinge))) + walls.distance(Point(tip))
@@ -84,7 +96,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
         elif swing.named:
             loose.append(Point(swing.hinge))
     if loose:
-        findings.warn(
+        notes.warn(
             "loose-doors",
             f"{len(loose)} door swings hang in no wall, so walls may be missing. Check the layers' roles.",
             loose[0],
@@ -94,25 +106,30 @@ def swing_doorways(swings: list[Swing], walls: Geometry, findings: Findings) -> 
 
 def _or_casement(doorway: Doorway, swing: Swing) -> Doorway:
     """A window may be drawn with its swing, but then its lines also run across the opening."""
-    return replace(doorway, sign=Sign.CASEMENT) if swing.glazed and doorway.cut else doorway
+    return replace(doorway, evidence=DoorEvidence.CASEMENT) if swing.glazed and doorway.cut else doorway
 
 
-def symbol_doorways(strokes: list[Stroke], walls: Geometry, sign: Sign, *, certain: bool) -> list[Doorway | Polygon]:
+def symbol_doorways(
+    strokes: list[Stroke], walls: Geometry, evidence: DoorEvidence, *, certain: bool
+) -> list[Doorway | Polygon]:
     """For each door-sized group of strokes its doorway, or its outline if it meets no posts."""
     found: list[Doorway | Polygon] = []
     for group in polygons(merged(list(shapely.buffer(lines_of(strokes), 0.03, quad_segs=2)))):
         outline = group.convex_hull.buffer(-0.029, join_style="mitre")
         long, short = axes_of(group if outline.is_empty else outline)
         length, depth = LineString(long).length, LineString(short).length
-        if length < NARROWEST_DOOR or (sign is Sign.PANEL and (length > 3.2 or depth > 0.5)):
+        if length < NARROWEST_DOOR or (evidence is DoorEvidence.PANEL and (length > 3.2 or depth > 0.5)):
             continue
-        fits = [fit(ends[0], ends[1], walls, sign, certain) for ends in (long, short)[: 2 if sign is Sign.MARK else 1]]
+        fits = [
+            fit(ends[0], ends[1], walls, evidence, certain)
+            for ends in (long, short)[: 2 if evidence is DoorEvidence.MARK else 1]
+        ]
         best = sorted((each for each in fits if each), key=lambda each: each.cut is not None)
         found.append(replace(best[0], depth=length * depth / best[0].line.length) if best else group)
     return found
 
 
-def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool = False) -> Doorway | None:
+def fit(start: Points, end: Points, walls: Geometry, evidence: DoorEvidence, certain: bool = False) -> Doorway | None:
     """The narrowest way through the wall near a line from post to post, if there are posts."""
     span = float(np.hypot(*(end - start)))
     if span < NARROWEST_DOOR:
@@ -144,7 +161,7 @@ def fit(start: Points, end: Points, walls: Geometry, sign: Sign, certain: bool =
     tightest = [each for each in openings if each[1] - each[0] < narrowest + 0.003]
     low, high, y = tightest[len(tightest) // 2]
     line, cut = shapely.transform([LineString([(low, y), (high, y)]), cut], lambda points: points @ frame + middle)
-    return Doorway(line, sign, cut, certain)
+    return Doorway(line, evidence, cut, certain)
 
 
 def is_approachable(doorway: Doorway, walls: Geometry) -> bool:

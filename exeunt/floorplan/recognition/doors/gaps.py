@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from shapely import LineString, MultiPolygon, Point
 
 from exeunt.floorplan.drawing import Points
-from exeunt.floorplan.recognition.doors.doorways import NARROWEST_DOOR, Doorway, Sign
+from exeunt.floorplan.recognition.doors.doorways import NARROWEST_DOOR, DoorEvidence, Doorway
 from exeunt.floorplan.recognition.rooms.naming import spaces_between
 from exeunt.floorplan.shapes import groups_of, polygons
 
@@ -46,8 +46,14 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
         depth = max(depths[end], depths[opposite]) if faces_an_end else depths[end]
         is_pier = depth < max(0.2, 2 * np.hypot(*steps[end]))
         if width > 0.01 and not is_pier and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
-            sign = Sign.SLIT if width < NARROWEST_DOOR else Sign.GAP if width <= WIDEST_DOOR else Sign.WIDE_GAP
-            gaps.append(Doorway(LineString([start, start + width * outwards[end]]), sign))
+            evidence = (
+                DoorEvidence.SLIT
+                if width < NARROWEST_DOOR
+                else DoorEvidence.GAP
+                if width <= WIDEST_DOOR
+                else DoorEvidence.WIDE_GAP
+            )
+            gaps.append(Doorway(LineString([start, start + width * outwards[end]]), evidence))
     return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
 
 
@@ -63,7 +69,7 @@ def _wall_ends(ring: Points) -> tuple[Points, Points]:
 
 def without_aisles(doorways: list[Doorway], floor: MultiPolygon) -> list[Doorway]:
     """The inner doorways less those plain gaps that part no rooms, as between stalls, beds or the ends of screens."""
-    gaps = [doorway for doorway in doorways if doorway.sign is Sign.GAP]
+    gaps = [doorway for doorway in doorways if doorway.evidence is DoorEvidence.GAP]
     ends = np.reshape([gap.line.coords for gap in gaps], (-1, 2, 2))
     middles, steps = ends.mean(axis=1), (ends[:, 1] - ends[:, 0]) @ [1, 1j]
     one, other = KDTree(middles).query_pairs(WIDEST_BAY, output_type="ndarray").T
@@ -76,4 +82,8 @@ def without_aisles(doorways: list[Doorway], floor: MultiPolygon) -> list[Doorway
     spaces = np.array(spaces_between(floor, list(lines)), dtype=object)
     door, space = shapely.STRtree(spaces).query(shapely.centroid(lines), "dwithin", 0.005)
     parts_rooms = np.bincount(door, shapely.area(spaces)[space] > 1, len(lines)) > 1
-    return [each for each, parts in zip(doorways, parts_rooms, strict=True) if parts or each.sign is not Sign.GAP]
+    return [
+        each
+        for each, parts in zip(doorways, parts_rooms, strict=True)
+        if parts or each.evidence is not DoorEvidence.GAP
+    ]

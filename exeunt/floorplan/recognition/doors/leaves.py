@@ -7,7 +7,7 @@ import shapely
 from shapely import LineString, Point
 
 from exeunt.floorplan.drawing import Stroke
-from exeunt.floorplan.recognition.doors.doorways import Doorway, Sign
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.shapes import axes_of, groups_of, lines_of
 
 LENGTHS = (0.55, 1.3)
@@ -45,6 +45,8 @@ def with_leaves(gaps: list[Doorway], leaves: list[Stroke]) -> list[Doorway]:
         lengths = [leaf.length for leaf in hung]
         if not hung or np.abs(np.array([*lengths, sum(lengths)]) - gap.line.length).min() >= 0.2:
             return gap
-        return replace(gap, sign=Sign.LEAF, hidden_by=hung[0].hidden_by if all(s.hidden_by for s in hung) else None)
+        return replace(
+            gap, evidence=DoorEvidence.LEAF, hidden_by=hung[0].hidden_by if all(s.hidden_by for s in hung) else None
+        )
 
-    return [with_leaf(gap) if gap.sign is Sign.GAP else gap for gap in gaps]
+    return [with_leaf(gap) if gap.evidence is DoorEvidence.GAP else gap for gap in gaps]

@@ -8,7 +8,7 @@ from shapely import Geometry, Point, Polygon
 
 from exeunt.floorplan.drawing import Points, Stroke, segments_of
 from exeunt.floorplan.floor_edge import lengths
-from exeunt.floorplan.recognition.doors.doorways import Doorway, Sign, fit, is_approachable
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway, fit, is_approachable
 from exeunt.floorplan.shapes import groups_of, lines_of, polygons
 
 DRUM_RADII = (0.75, 3.2)
@@ -48,11 +48,11 @@ def revolving_doorway(drum: Polygon, walls: Geometry) -> tuple[Doorway, Geometry
     posts = [part.centroid.coords[0] - hub for part in polygons(walls.intersection(drum.buffer(0.2)))]
     for post in posts:
         spoke = post / np.hypot(*post) * radius
-        if gap := fit(hub - spoke, hub + spoke, walls, Sign.REVOLVING):
+        if gap := fit(hub - spoke, hub + spoke, walls, DoorEvidence.REVOLVING):
             middle = gap.line.interpolate(0.5, normalized=True).buffer((radius - 0.12) / 2, quad_segs=16)
             line = gap.line.intersection(middle)
             casing = gap.line.buffer(0.05, cap_style="square").difference(line.buffer(0.1, cap_style="flat"))
-            return Doorway(line, Sign.REVOLVING), casing
+            return Doorway(line, DoorEvidence.REVOLVING), casing
     return None
 
 
@@ -93,6 +93,6 @@ def _blank_panels(strokes: list[Stroke], walls: Geometry, near: Geometry) -> lis
         panel = shapely.multipoints(jambs[pair].reshape(-1, 2)).convex_hull.buffer(-0.015)
         if walls.contains(panel) and not len(ink.query(panel, "intersects")):
             ends: Points = middles[pair]
-            if (doorway := fit(ends[0], ends[1], walls, Sign.JAMBS)) and is_approachable(doorway, walls):
+            if (doorway := fit(ends[0], ends[1], walls, DoorEvidence.JAMBS)) and is_approachable(doorway, walls):
                 doorways.append(doorway)
     return doorways

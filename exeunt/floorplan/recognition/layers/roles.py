@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from exeunt.errors import ExeuntError, did_you_mean
-from exeunt.floorplan.drawing import Drawing, Findings, Stroke
+from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
 from exeunt.floorplan.shapes import lines_of
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
@@ -27,7 +27,7 @@ NAMED_WALL_SHARE = 0.15
 WIDEST_WALL = 0.8
 
 
-def stated_roles(layers: Mapping[str, str], drawing: Drawing, findings: Findings) -> dict[str, str]:
+def stated_roles(layers: Mapping[str, str], drawing: Drawing, notes: ReadingNotes) -> dict[str, str]:
     """The user's role for each layer that a glob matches. Of two globs, the later wins."""
     stated, named = {}, set()
     for glob, role in layers.items():
@@ -46,7 +46,7 @@ def stated_roles(layers: Mapping[str, str], drawing: Drawing, findings: Findings
     in_use = {layer for stroke in drawing.strokes for layer in (stroke.layer, *stroke.frozen_in)}
     for layer in sorted(stated.keys() & drawing.hidden_layers.keys() & in_use - named):
         if stated[layer] != "ignore":
-            findings.warn(
+            notes.warn(
                 "hidden-layer-read",
                 f'Layer "{layer}" is {drawing.hidden_layers[layer]}, but was read, as a glob in [plan.layers] matches '
                 f'it. To leave it out, add "{layer}" = "ignore" after that glob.',
@@ -54,7 +54,7 @@ def stated_roles(layers: Mapping[str, str], drawing: Drawing, findings: Findings
     return stated
 
 
-def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings) -> ByRole:
+def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNotes) -> ByRole:
     """The strokes by role, as far as names tell. Of the hidden ones, only doors and windows have any but "ignore"."""
     by_role: ByRole = defaultdict(list)
     hidden_roles: defaultdict[str, set[str]] = defaultdict(set)
@@ -73,14 +73,14 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], findings: Findings
     for layer in sorted({stroke.hidden_by or stroke.layer for stroke in drawing.strokes} - stated.keys()):
         rule, state = _rule_for(layer), drawing.hidden_layers.get(layer)
         if state and layer not in still_there:
-            findings.guess(f"layer {layer}", "ignore", f"it is {state}")
-            _warn_of_left_out(layer, state, hidden_roles[layer], findings)
+            notes.guess(f"layer {layer}", "ignore", f"it is {state}")
+            _warn_of_left_out(layer, state, hidden_roles[layer], notes)
         elif rule:
             though = f", though it is {state}" if state else ""
-            findings.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}{though}")
+            notes.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}{though}")
     if glazed := sorted(layer for layer in still_there if hidden_roles[layer] & {"window", "opening"}):
         listed = ", ".join(f'"{layer}" ({drawing.hidden_layers[layer]})' for layer in glazed)
-        findings.warn(
+        notes.warn(
             "hidden-windows",
             f"The windows on {listed} block, though CAD does not show them. If they are not built, give those layers "
             'the role "ignore" in [plan.layers].',
@@ -94,14 +94,14 @@ def is_joinery_layer(layer: str) -> bool:
     return rule is not None and rule.value in JOINERY
 
 
-def _warn_of_left_out(layer: str, state: str, roles: set[str], findings: Findings) -> None:
+def _warn_of_left_out(layer: str, state: str, roles: set[str], notes: ReadingNotes) -> None:
     """`roles` are those that the layer's strokes would have if they were shown."""
     if roles & {"wall", "window"}:
         message = f'Layer "{layer}" is {state}. If its walls stand, set it to "wall" in [plan.layers].'
-        findings.warn("hidden-walls", message)
+        notes.warn("hidden-walls", message)
     elif roles & {"door", "opening", "exit"}:
         role = "exit" if roles == {"exit"} else "door"
-        findings.warn(
+        notes.warn(
             "hidden-doors",
             f'Layer "{layer}" is {state}, so its {role}s were left out. To use them, give it the role "{role}" in '
             "[plan.layers].",
@@ -113,7 +113,7 @@ def could_block(stroke: Stroke) -> bool:
     return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL
 
 
-def blocking_layers(plans: list[ByRole], findings: Findings) -> set[str]:
+def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
     """Those layers of these plans, in metres, that no name explains and that must be taken to block."""
     layers = defaultdict(list)
     for stroke in filter(could_block, (stroke for by_role in plans for stroke in by_role[UNNAMED])):
@@ -135,13 +135,13 @@ def blocking_layers(plans: list[ByRole], findings: Findings) -> set[str]:
             role, evidence = "wall", "it holds long parallel lines a wall's thickness apart"
         else:
             role, evidence = "ignore", "it does not look like walls, which are on other layers"
-        findings.guess(f"layer {layer}", role, evidence)
+        notes.guess(f"layer {layer}", role, evidence)
         if role == "wall":
             walls.add(layer)
         else:
             passed_over.append(f'"{layer}"')
     if passed_over:
-        findings.warn(
+        notes.warn(
             "unknown-layers",
             f"People walk through the lines on {', '.join(passed_over)}. If any of these layers blocks, give it the "
             'role "wall" or "furniture" in [plan.layers].',

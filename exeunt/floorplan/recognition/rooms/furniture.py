@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import LineString, MultiPolygon, Polygon
 
-from exeunt.floorplan.drawing import Findings, Label, Stroke
+from exeunt.floorplan.drawing import Label, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.rooms.walkable_floor import CLEARANCE, around, standing_room
 from exeunt.floorplan.shapes import axes_of, filled, grown, lines_of, merged, polygons
 
@@ -38,7 +38,7 @@ def footprints(strokes: list[Stroke], labels: list[Label]) -> list[Polygon]:
     return [piece for piece in pieces if LineString(axes_of(piece)[0]).length >= SHORTEST_OBSTACLE]
 
 
-def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString], findings: Findings) -> MultiPolygon:
+def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString], notes: ReadingNotes) -> MultiPolygon:
     """The floor with the furniture cut out, but for pieces that stand in a doorway or bar the only way."""
     doorways = merged([door.buffer(2 * CLEARANCE, cap_style="flat") for door in doors])
     shapely.prepare([floor, doorways])
@@ -55,7 +55,7 @@ def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString
         standing = [piece for index, piece in enumerate(standing) if index not in barring]
     main, cut_off = _split(spaces, standing, doorways)
     if moved := [piece for piece in pieces if piece not in standing]:
-        findings.warn(
+        notes.warn(
             "furniture-left-out",
             f"{len(moved)} pieces of furniture stand in a doorway or would seal off floor, and were left out.",
             moved[0],

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import shapely
 from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
-from exeunt.floorplan.drawing import Findings
+from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.shapes import extended, filled, grown, merged, polygons
 
 CLEARANCE = 0.225
@@ -35,7 +35,11 @@ def around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = 
 
 
 def usable_floor(
-    floor: MultiPolygon, doors: list[LineString], ways_in: list[Geometry], signs_of_use: list[Point], findings: Findings
+    floor: MultiPolygon,
+    doors: list[LineString],
+    ways_in: list[Geometry],
+    signs_of_use: list[Point],
+    notes: ReadingNotes,
 ) -> MultiPolygon:
     """The floor without cavities, shafts and the insides of free-standing things."""
     doorways, signs = shapely.STRtree(ways_in), shapely.STRtree(signs_of_use)
@@ -54,7 +58,7 @@ def usable_floor(
     if sum(core.area for core in blank if core not in islands) > BLANK_SHARE * total:
         kept, blank = kept + [core for core in blank if core not in islands], islands
     if blank:
-        findings.warn(
+        notes.warn(
             "sealed-spaces",
             f"{len(blank)} closed outlines ({around(blank, floor).area:.0f} m²) with no door, label or furniture were "
             "taken for shafts, yards or fixed equipment. Nobody is placed in them.",

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from shapely import Geometry, Point
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Findings, Label, Points, segments_of
+from exeunt.floorplan.drawing import Label, Points, ReadingNotes, segments_of
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.roles import BUILT, ByRole
 from exeunt.floorplan.recognition.sheet.titles import Title, read_title
@@ -25,7 +25,7 @@ SMALLEST_SHARE = 0.3
 
 
 @dataclass
-class Plan:
+class DrawnPlan:
     """One floor plan's share of the sheet, in metres."""
 
     by_role: ByRole
@@ -45,7 +45,7 @@ class _Figure:
     inner: list["_Figure"] = field(default_factory=list)
 
 
-def find_plans(sheet: Plan, findings: Findings) -> list[Plan]:
+def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> list[DrawnPlan]:
     """The plans, from the lowest storey up."""
     if not (figures := _figures(sheet)):
         return [sheet]
@@ -56,9 +56,9 @@ def find_plans(sheet: Plan, findings: Findings) -> list[Plan]:
         if figure not in chosen and (figure.swings or figure.hull.area > 0.002 * largest):
             x, y = figure.hull.centroid.coords[0]
             why = f'it is titled "{figure.title.text}"' if figure.title else "it is small, or shows too few doors"
-            findings.guess(f"drawing at ({x:.0f}, {y:.0f})", "not a plan", why)
+            notes.guess(f"drawing at ({x:.0f}, {y:.0f})", "not a plan", why)
     if left_out := [each for each in figures if each not in chosen and not each.title and each.hull.area > 20]:
-        findings.warn(
+        notes.warn(
             "drawings-left-out",
             f"{len(left_out)} separate drawings on the sheet were not taken for floor plans. To read one, or to read "
             "several buildings as one site, give plan.region.",
@@ -67,7 +67,7 @@ def find_plans(sheet: Plan, findings: Findings) -> list[Plan]:
     return [_share_of(sheet, figure) for figure in _in_order(chosen)]
 
 
-def within(sheet: Plan, region: tuple[float, float, float, float]) -> Plan:
+def within(sheet: DrawnPlan, region: tuple[float, float, float, float]) -> DrawnPlan:
     """What lies in a rectangle of the sheet, as one plan."""
     box = shapely.box(*region)
     by_role: ByRole = defaultdict(list)
@@ -77,14 +77,14 @@ def within(sheet: Plan, region: tuple[float, float, float, float]) -> Plan:
             stroke, parts = strokes[index], shapely.get_parts(shapely.clip_by_rect(lines[index], *region))
             by_role[role] += [replace(stroke, points=shapely.get_coordinates(part)) for part in parts if part.length]
     labels = [label for label in sheet.labels if box.contains(Point(label.place))]
-    plan = Plan(by_role, [swing for swing in sheet.swings if box.contains(Point(swing.hinge))], labels)
+    plan = DrawnPlan(by_role, [swing for swing in sheet.swings if box.contains(Point(swing.hinge))], labels)
     if figures := _figures(plan):
         _give_titles(figures[:1], labels)
         plan.title = figures[0].title if figures[0].title and figures[0].title.is_plan else None
     return plan
 
 
-def _figures(sheet: Plan) -> list[_Figure]:
+def _figures(sheet: DrawnPlan) -> list[_Figure]:
     """Largest first, each with what lies within it, and without the frames."""
     segments = segments_of(stroke for role in BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
     if not len(segments):
@@ -193,7 +193,7 @@ def _in_order(figures: list[_Figure]) -> list[_Figure]:
     return [laid_out[place] for place in sorted(range(len(laid_out)), key=height)]
 
 
-def _share_of(sheet: Plan, figure: _Figure) -> Plan:
+def _share_of(sheet: DrawnPlan, figure: _Figure) -> DrawnPlan:
     ink = KDTree(np.concatenate([each.cells for each in (figure, *figure.inner)]))
     area = figure.hull.buffer(MARGIN)
     shapely.prepare(area)
@@ -206,4 +206,4 @@ def _share_of(sheet: Plan, figure: _Figure) -> Plan:
         by_role[role] = [strokes[index] for index in np.flatnonzero(is_own)]
     swings = [swing for swing in sheet.swings if ink.query(swing.arc[0])[0] <= 2 * CELL]
     labels = [label for label in sheet.labels if shapely.contains_xy(area, *label.place)]
-    return Plan(by_role, swings, labels, figure.title)
+    return DrawnPlan(by_role, swings, labels, figure.title)

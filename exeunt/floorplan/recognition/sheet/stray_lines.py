@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Findings, Points, Stroke
+from exeunt.floorplan.drawing import Points, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.layers.roles import BUILT, UNNAMED, ByRole
 from exeunt.limits import LARGEST_NUMBER, WIDEST_PLAN
 
@@ -26,7 +26,7 @@ def without_outliers(by_role: ByRole) -> ByRole:
     return rest if bulk and (rest["wall"] or rest[UNNAMED]) else by_role
 
 
-def without_strays(by_role: ByRole, findings: Findings) -> ByRole:
+def without_strays(by_role: ByRole, notes: ReadingNotes) -> ByRole:
     """In metres. What lies wholly out of any plan's reach is left out; what leads there from the plan is a question."""
     strokes = _built(by_role)
     middle, nearest, farthest = _distances(strokes)
@@ -52,7 +52,7 @@ def without_strays(by_role: ByRole, findings: Findings) -> ByRole:
             f'a line on layer "{stroke.layer}" runs from {_place(ends[0])} to {_place(ends[-1])}. Is it a wall? If so, '
             'give plan.region, which cuts it short. If not, delete it, or give its layer the role "ignore".'
         )
-    findings.warn(
+    notes.warn(
         "stray-lines",
         f"{len(strays)} stray {'line was' if len(strays) == 1 else 'lines were'} left out, up to "
         f'{farthest[worst] / 1000:,.0f} km from the plan. The farthest is on layer "{strokes[worst].layer}", at '

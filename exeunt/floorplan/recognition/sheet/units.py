@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Dimension, Drawing, Findings, Stroke
+from exeunt.floorplan.drawing import Dimension, Drawing, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
@@ -41,7 +41,7 @@ class _Yardstick:
         return -min(self.most_weight, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
 
 
-def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings: Findings) -> float:
+def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> float:
     """Metres per drawing unit."""
     header = drawing.header_unit
     leaves = _door_leaves(swings, by_role)
@@ -64,22 +64,22 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], findings
     if _doors_rule_out(leaves, size):
         size = _odd_unit(leaves[0].measured)
         choice = f"{size:g}"
-        findings.warn(
+        notes.warn(
             "unit-doubtful",
             f"No standard unit fits the doors. At {choice} m per unit a leaf is {leaves[0].measured * size:.2f} m, and "
             f"every width may be 15% out. {CURE}",
         )
     elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in yardsticks):
-        findings.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
+        notes.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
     evidence = [f"{each.what} {each.measured * size:.2f} m" for each in yardsticks]
     if ratio:
         evidence.append(f"dimension texts show {ratio:.4g}{' ' + written_unit if written_unit else ''} per unit")
     evidence.append(f"the header says {header}" if header else "the header names no usual unit")
-    findings.guess("unit", choice, "; ".join(evidence))
+    notes.guess("unit", choice, "; ".join(evidence))
     return size
 
 
-def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], findings: Findings) -> None:
+def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> None:
     """Refuse a unit that cannot be right, and doubt one that the doors speak against, even if the user gave it."""
     extent = _extent(by_role)
     if extent * metres_per_unit > WIDEST_PLAN:
@@ -96,7 +96,7 @@ def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], fin
     leaves = _door_leaves(swings, by_role)
     if _doors_rule_out(leaves, metres_per_unit):
         leaf = leaves[0].measured * metres_per_unit
-        findings.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
+        notes.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
 
 
 def _odd_unit(leaf: float) -> float:

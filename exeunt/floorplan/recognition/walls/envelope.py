@@ -8,7 +8,7 @@ import shapely
 from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
 from exeunt.floorplan.drawing import Label
-from exeunt.floorplan.recognition.doors.doorways import APPROACH, Doorway, Sign
+from exeunt.floorplan.recognition.doors.doorways import APPROACH, DoorEvidence, Doorway
 from exeunt.floorplan.shapes import filled, grown, merged, polygons
 
 LEAK_WIDTHS = (1.0, 3.0)
@@ -52,7 +52,7 @@ def open_fronts(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doo
         graph.add_edges_from(pairwise(beside))
         if doorway.is_drawn:
             closed.update(beside)
-        elif doorway.sign is Sign.WIDE_GAP and sides_within(indoors, doorway) == 1:
+        elif doorway.evidence is DoorEvidence.WIDE_GAP and sides_within(indoors, doorway) == 1:
             fronts.update(n for n in beside if spaces[n].area < 2 * ROOMINESS * doorway.line.length**2)
     units = [unit for unit in nx.connected_components(graph) if unit & fronts and not unit & closed]
     small = [unit for unit in units if sum(spaces[n].area for n in unit) < 0.1 * indoors.area]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from shapely import MultiPolygon
 
-from exeunt.floorplan.drawing import Findings
-from exeunt.floorplan.recognition.doors.doorways import Doorway, Sign
+from exeunt.floorplan.drawing import ReadingNotes
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.recognition.walls.envelope import sides_within
 from exeunt.floorplan.shapes import merged, polygons
 
@@ -27,31 +27,35 @@ class Enclosure:
 
 
 def enclose(
-    walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, findings: Findings, *, is_upper: bool
+    walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, notes: ReadingNotes, *, is_upper: bool
 ) -> Enclosure:
     """The floor within an outline, and which doorways lead within it and which out of it."""
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
     exits = [doorway for doorway in outer if doorway.is_drawn]
-    marks = [doorway for doorway in inner if doorway.sign is Sign.MARK]
+    marks = [doorway for doorway in inner if doorway.evidence is DoorEvidence.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
     exits += _gaps_that_serve(indoors, doorways, outer)
     if is_upper and exits:
-        findings.warn(
+        notes.warn(
             "exits-withheld",
             f"{len(exits)} doors lead outside from an upper storey, and were kept shut. Add any that reach the ground "
             "as [[exits]].",
             exits[0].line,
         )
         exits = []
-    doors = [doorway for doorway in inner if doorway not in exits and doorway.sign not in (Sign.SLIT, Sign.WIDE_GAP)]
+    doors = [
+        doorway
+        for doorway in inner
+        if doorway not in exits and doorway.evidence not in (DoorEvidence.SLIT, DoorEvidence.WIDE_GAP)
+    ]
     shut = [doorway for doorway in outer if doorway not in exits]
     stranded = [doorway for doorway in doorways if sides[doorway] == 0 and doorway.is_drawn]
     if stranded:
-        findings.warn(
+        notes.warn(
             "open-outline",
             f"{len(stranded)} doors have open air on both sides. The outer wall is probably not closed, so rooms are "
             'missing and inner doors may pass for exits. Give the layers that close it the role "wall".',
@@ -59,14 +63,14 @@ def enclose(
         )
     is_closed = len(stranded) <= max(2, STRANDED_SHARE * len(doorways))
     if not is_closed:
-        withheld = [doorway for doorway in exits if doorway.sign is not Sign.MARK]
+        withheld = [doorway for doorway in exits if doorway.evidence is not DoorEvidence.MARK]
         exits, doors = [doorway for doorway in exits if doorway not in withheld], doors + withheld
-        findings.warn("exits-withheld", f"{len(withheld)} doors seem to lead outside, but none is trusted as an exit.")
+        notes.warn("exits-withheld", f"{len(withheld)} doors seem to lead outside, but none is trusted as an exit.")
     cuts = merged([doorway.cut for doorway in doors + exits if doorway.cut])
     floor = merged([indoors.difference(walls.difference(cuts))])
     for mark in at_dead_ends if not is_upper else ():
         floor = _ended_at(floor, mark)
-    _report_shut(shut, findings)
+    _report_shut(shut, notes)
     return Enclosure(floor, doors, exits, shut, is_closed)
 
 
@@ -77,7 +81,11 @@ def _gaps_that_serve(indoors: MultiPolygon, doorways: list[Doorway], outer: list
     narrowest = ENTRANCE if any(doorway.is_drawn for doorway in doorways) else 0.0
     outer = [doorway for doorway in outer if doorway.line.length > narrowest]
     for building in polygons(indoors):
-        gaps = [each for each in outer if each.sign in (Sign.GAP, Sign.WIDE_GAP) and building.dwithin(each.line, 0.01)]
+        gaps = [
+            each
+            for each in outer
+            if each.evidence in (DoorEvidence.GAP, DoorEvidence.WIDE_GAP) and building.dwithin(each.line, 0.01)
+        ]
         is_large = building.area > 0.05 * indoors.area
         if is_large and gaps and not any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways):
             serving += gaps if len(gaps) <= 4 + building.exterior.length / WALL_PER_EXIT else []
@@ -90,13 +98,13 @@ def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:
     return MultiPolygon([part for part in polygons(floor.difference(mark.shut_leaf)) if not behind.contains(part)])
 
 
-def _report_shut(shut: list[Doorway], findings: Findings) -> None:
+def _report_shut(shut: list[Doorway], notes: ReadingNotes) -> None:
     if shut:
         widest = sorted(shut, key=lambda doorway: -doorway.line.length)[:5]
         places = ", ".join(
             f"{each.line.length:.1f} m at ({each.line.centroid.x:.1f}, {each.line.centroid.y:.1f})" for each in widest
         )
-        findings.warn(
+        notes.warn(
             "shut-openings",
             f"{len(shut)} openings in the outer wall show no door and were kept shut ({places}). Add those that are "
             "ways out as [[exits]].",

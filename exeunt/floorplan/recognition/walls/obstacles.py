@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from shapely import MultiPolygon, Polygon
 
-from exeunt.floorplan.drawing import Findings, Stroke
+from exeunt.floorplan.drawing import ReadingNotes, Stroke
 from exeunt.floorplan.recognition.doors.leaves import split_leaves
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import find_drums
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, could_block
-from exeunt.floorplan.recognition.sheet.plans import Plan
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.stairs.flights import Flight, find_flights, outside_of, without_curved_steps
 from exeunt.floorplan.recognition.walls import clutter
 from exeunt.floorplan.recognition.walls.solid_walls import solid_walls, without_frames, without_leaves
@@ -29,7 +29,7 @@ class Obstacles:
     leaves: list[Stroke]
 
 
-def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings) -> Obstacles:
+def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: ReadingNotes) -> Obstacles:
     """`wall_layers` are those layers without a telling name that block."""
     by_role, swings = plan.by_role, plan.swings
     unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
@@ -57,7 +57,7 @@ def find_obstacles(plan: Plan, wall_layers: Collection[str], findings: Findings)
     fixed += clutter.carrying_doors(passed_over, named + loose, swings)
     walls = solid_walls(fixed, loose, swings) if is_double else solid_walls(fixed + loose, [], swings)
     return Obstacles(
-        without_frames(walls, swings, findings),
+        without_frames(walls, swings, notes),
         is_double,
         fixed + loose,
         joinery,

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry, MultiPolygon, Polygon
 
-from exeunt.floorplan.drawing import Findings, Stroke, segments_of
+from exeunt.floorplan.drawing import ReadingNotes, Stroke, segments_of
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.shapes import grown, lines_of, merged, polygons
 
@@ -93,12 +93,12 @@ def _held_at_both_ends(lines: NDArray[np.object_], holds: list[Geometry]) -> NDA
         kept = now_kept
 
 
-def without_frames(walls: MultiPolygon, swings: list[Swing], findings: Findings) -> MultiPolygon:
+def without_frames(walls: MultiPolygon, swings: list[Swing], notes: ReadingNotes) -> MultiPolygon:
     """The walls less the sheet's frames, which are the largest things on it."""
     parts = sorted(polygons(walls), key=lambda part: -part.envelope.area)
     hinges = shapely.MultiPoint([swing.hinge for swing in swings])
     while len(parts) > 1 and _is_frame(parts[0], parts[1:], hinges):
-        findings.warn("frame", "A large rectangle without doors was taken for the sheet's frame.", parts.pop(0))
+        notes.warn("frame", "A large rectangle without doors was taken for the sheet's frame.", parts.pop(0))
     return MultiPolygon(parts)
 
 

@@ -6,7 +6,8 @@ from shapely import box
 
 import exeunt
 from exeunt import limits
-from exeunt.fields.raster import USUAL_CELL, cell_for, check_size
+from exeunt.fields.raster import USUAL_CELL, cell_for, check_grid_size
+from exeunt.floorplan.building import Building, Storey
 from tests.plans import room
 
 PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
@@ -23,9 +24,8 @@ def test_the_page_states_every_limit_as_the_code_has_it():
 
 def test_a_million_people_in_a_square_kilometre_are_within_the_limits():
     hall = exeunt.load(room(10**6), overrides={"plan.walkable": KILOMETRE.wkt})
-    check_size(KILOMETRE.bounds, USUAL_CELL)
+    check_grid_size(Building((Storey("0", KILOMETRE),)), USUAL_CELL)
     assert hall.people[0].count <= limits.MOST_PEOPLE
-    assert KILOMETRE.area / USUAL_CELL**2 <= limits.MOST_CELLS_IN_ALL
 
 
 @pytest.mark.parametrize(

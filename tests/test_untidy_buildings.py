@@ -11,6 +11,8 @@ import exeunt
 from tests.untidy import random_drawing, random_scenario
 
 BUILDINGS = int(os.environ.get("EXEUNT_UNTIDY_BUILDINGS", "12"))
+TINY = 108
+"""The seed of a drawing with too little floor for one person at the default density."""
 
 
 def assert_no_missing_value(page):
@@ -51,7 +53,7 @@ def test_an_untidy_scenario_gives_a_report_or_says_what_it_lacks(tmp_path, seed)
     take_through_every_command(tmp_path / "building.toml", tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(BUILDINGS // 2))
+@pytest.mark.parametrize("seed", sorted({*range(BUILDINGS // 2), TINY}))
 def test_an_untidy_drawing_gives_a_report_or_says_what_it_lacks(tmp_path, seed):
     random_drawing(seed).saveas(tmp_path / "plan.dxf")
     take_through_every_command(tmp_path / "plan.dxf", tmp_path)

@@ -122,15 +122,14 @@ def audit_of(
     finished: list[FinishedRun],
 ) -> Audit:
     """Without a `replay_title`, no replay is made. Each run is added to `finished` as it ends."""
-    hashes = {path.name: hash_of(path) for path in given.drawings()}
     building = Buildings().of(given)
-    basis = basis_for(given, building)
+    floor_areas, hashes = Evacuation(given, building).floor_areas, dict(building.file_hashes)
+    basis = basis_for(given, floor_areas.room_graphs)
     if basis.settings.code not in CODES:
         hashes[Path(basis.settings.code).name] = hash_of(Path(basis.settings.code))
     scenario, assumed = with_code_load(given, building, basis)
-    floor_areas = Evacuation(scenario, building).floor_areas
     people = draw_occupants(scenario, floor_areas, CALIBRATIONS[scenario.run.calibration]).people
-    crowds, spaces = list(crowds_of(scenario, floor_areas, people, assumed)), Spaces(building)
+    crowds, spaces = list(crowds_of(scenario, floor_areas, people, assumed)), Spaces(floor_areas.room_graphs)
     fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
     by_room = [simulated_in(room, crowds) for room in basis.rooms]
     batch = Batch(runner, pack_scenario(scenario, building), scenario.run.seed, progress, finished)
@@ -192,8 +191,7 @@ def audit_of(
 def _checks_on_load(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
     yield number_and_spacing_of_exits.check_exit_count(spaces, basis, doubt)
     yield from number_and_spacing_of_exits.check_separation(spaces, basis, doubt)
-    yield from width_and_capacity.check_capacities(spaces, basis, doubt)
-    yield from width_and_capacity.check_exit_loss(spaces, basis, doubt)
+    yield from width_and_capacity.check_widths(spaces, basis, doubt)
 
 
 def _number(value: float) -> float | None:

@@ -9,7 +9,8 @@ from shapely import Geometry
 
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Room, area_with_furniture
-from exeunt.floorplan.room_graph import BODY_RADIUS, cut_off_floors
+from exeunt.floorplan.lookup import rooms_named
+from exeunt.floorplan.room_graph import RoomGraphs
 from exeunt.scenario.building_code import Code, Occupancy, Protection, read_code
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
@@ -47,9 +48,9 @@ class Basis:
         return Protection(self.settings.sprinklered, self.settings.voice_alarm and self.occupancy.voice_alarm_counts)
 
 
-def basis_for(scenario: Scenario, building: Building) -> Basis:
-    settings = scenario.audit or Audit()
-    code, cut_off = read_code(settings.code), cut_off_floors(building, radius=BODY_RADIUS)
+def basis_for(scenario: Scenario, graphs: RoomGraphs) -> Basis:
+    settings, building = scenario.audit or Audit(), graphs.building
+    code, cut_off = read_code(settings.code), graphs.cut_off
     _check_uses(settings, code, building)
     rooms = []
     for number, storey in enumerate(building.storeys):
@@ -105,9 +106,7 @@ def _check_uses(settings: Audit, code: Code, building: Building) -> None:
     rooms = [room for storey in building.storeys for room in storey.rooms]
     uses = list(dict.fromkeys([*code.load.area_per_person, *AREA_PER_PERSON, *UNOCCUPIED]))
     for pattern, use in settings.uses.items():
-        if not any(room.matches(pattern) for room in rooms):
-            hint = did_you_mean(pattern, [room.name for room in rooms])
-            raise SettingError(f'audit.uses: no room matches "{pattern}".{hint} `exeunt inspect` lists the rooms.')
+        rooms_named(rooms, pattern, "audit.uses")
         if use not in uses:
             raise SettingError(
                 f'audit.uses: "{use}" is not a use.{did_you_mean(use, uses)} Choose from {", ".join(uses)}.'

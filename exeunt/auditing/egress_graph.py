@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from exeunt.floorplan.building import Building, Door, Room, storey_title
-from exeunt.floorplan.room_graph import BODY_RADIUS, OUTSIDE, end_name, room_graph, with_stair_ends
+from exeunt.floorplan.building import Door, Room, storey_title
+from exeunt.floorplan.room_graph import BODY_RADIUS, OUTSIDE, RoomGraphs, end_name
 
 
 @dataclass(eq=False)
@@ -77,13 +77,14 @@ def is_mostly_assumed(spaces: Iterable[Space]) -> bool:
 class Spaces:
     """Nodes are spaces, passages and the outside. Escalators, and what is shut from the start, are left out."""
 
-    def __init__(self, building: Building) -> None:
+    def __init__(self, graphs: RoomGraphs) -> None:
+        building = graphs.building
         self.building, self.graph = building, nx.DiGraph()
         self.graph.add_node(OUTSIDE)
         self.on: list[list[Space]] = []
         at_end: dict[str, list[Space]] = defaultdict(list)
-        for number in range(len(building.storeys)):
-            self._add_storey(number, at_end)
+        for number, graph in enumerate(graphs.by_storey):
+            self._add_storey(number, graph, at_end)
         for index, stair in enumerate(building.stairs):
             is_open = Door(stair.name, stair.top.line, opens=stair.opens, closes=stair.closes).is_open(0)
             if is_open and stair.kind != "escalator":
@@ -130,8 +131,12 @@ class Spaces:
             found.append(tuple(way for way in ways if way.storey == number and way in leads_out))
         return found
 
-    def of_storey(self, number: int) -> nx.DiGraph:
-        """Its own graph, in which every storey exit leads outside."""
+    @cached_property
+    def storey_graphs(self) -> list[nx.DiGraph]:
+        """By storey, its own graph, in which every storey exit leads outside."""
+        return [self._storey_graph(number) for number in range(len(self.on))]
+
+    def _storey_graph(self, number: int) -> nx.DiGraph:
         graph = nx.DiGraph()
         graph.add_node(OUTSIDE)
         for space in self.on[number]:
@@ -147,7 +152,7 @@ class Spaces:
     def rooms(self) -> dict[Space, Area]:
         areas = {}
         for number, spaces in enumerate(self.on):
-            graph = self.of_storey(number)
+            graph = self.storey_graphs[number]
             tree = _dependence(graph)
             for space in filter(graph.has_node, spaces):
                 behind = nx.descendants(tree, space)
@@ -165,7 +170,7 @@ class Spaces:
 
     def _parts_of(self, number: int) -> Iterator[Area]:
         spaces, title = self.on[number], storey_title(self.building.storeys[number].name)
-        graph = nx.restricted_view(self.of_storey(number), [OUTSIDE], [])
+        graph = nx.restricted_view(self.storey_graphs[number], [OUTSIDE], [])
         parts = list(nx.weakly_connected_components(graph))
         # Whoever must cross another storey to come back to this one's exits is counted with its fullest part.
         max(parts, key=lambda part: people_in(each for each in spaces if each in part)).update(set(spaces) - set(graph))
@@ -183,9 +188,8 @@ class Spaces:
         behind = {way: nx.descendants(tree, way) for way in ways}
         return {way: [space for space in everywhere if space in behind[way]] for way in ways}
 
-    def _add_storey(self, number: int, at_end: dict[str, list[Space]]) -> None:
+    def _add_storey(self, number: int, graph: nx.MultiDiGraph, at_end: dict[str, list[Space]]) -> None:
         storey = self.building.storeys[number]
-        graph = room_graph(with_stair_ends(self.building, number), radius=BODY_RADIUS)
         spaces = {node: Space(number, core) for node, core in graph.nodes(data="core") if node != OUTSIDE}
         self.on.append(list(spaces.values()))
         doors = {door.name: door for door in storey.doors + storey.exits}

@@ -12,7 +12,7 @@ from exeunt.exporting import tables
 from exeunt.exporting.trajectories import write_trajectories
 from exeunt.files import replacing
 from exeunt.floorplan.building import Storey
-from exeunt.floorplan.storey_lookup import storeys_named
+from exeunt.floorplan.lookup import storeys_named
 from exeunt.pictures import results
 from exeunt.pictures.measures import has_picture, measure_figure
 from exeunt.pictures.saving import PICTURE_SUFFIXES, save_figure

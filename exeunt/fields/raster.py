@@ -12,7 +12,8 @@ from shapely import Geometry
 from exeunt.compiling import kernel
 from exeunt.errors import SettingError
 from exeunt.fields.lines import BIN_SIZE, WALL, Lines, Records, as_shapes, leftness, offset_to, wall_table
-from exeunt.limits import MOST_CELLS
+from exeunt.floorplan.building import Building
+from exeunt.limits import MOST_CELLS, MOST_CELLS_IN_ALL
 
 Grid = NDArray[np.float32]
 
@@ -39,13 +40,22 @@ def cell_for(floors: Iterable[Geometry], radius: float, asked: float | None) -> 
     return min(asked or max(USUAL_CELL, roomy), round(radius / 1.25, 2))
 
 
-def check_size(bounds: tuple[float, float, float, float], cell: float) -> None:
-    """Refuse a plan whose grid would not fit in memory, which nearly always means a wrong unit."""
-    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
-    if (width + 10) * (height + 10) > MOST_CELLS * cell**2:
+def check_grid_size(building: Building, cell: float) -> None:
+    """Refuse a building whose grids of `cell` metres would not fit in memory. That nearly always means a wrong unit."""
+    for storey in building.storeys:
+        left, bottom, right, top = storey.walkable.bounds
+        if (right - left + 10) * (top - bottom + 10) > MOST_CELLS * cell**2:
+            raise SettingError(
+                f"the plan is {right - left:,.0f} × {top - bottom:,.0f} m, more than {MOST_CELLS:,} cells of "
+                f"{cell:g} m. Check that plan.units is right and that coordinates are in metres, or raise "
+                "run.cell_size."
+            )
+    area = sum(storey.walkable.envelope.area for storey in building.storeys)
+    area += sum(stair.length * stair.width for stair in building.stairs)
+    if area > MOST_CELLS_IN_ALL * cell**2:
         raise SettingError(
-            f"the plan is {width:,.0f} × {height:,.0f} m, more than {MOST_CELLS:,} cells of {cell:g} m. "
-            "Check that plan.units is right and that coordinates are in metres, or raise run.cell_size."
+            f"the storeys and stairs cover {area:,.0f} m², more than {MOST_CELLS_IN_ALL:,} cells of {cell:g} m. "
+            "Check their sizes and repeats, or raise run.cell_size."
         )
 
 

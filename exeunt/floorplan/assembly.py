@@ -11,8 +11,8 @@ from exeunt.floorplan.corrections.refuges import with_refuges
 from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazards
 from exeunt.floorplan.corrections.stairs import with_typed_stairs
 from exeunt.floorplan.corrections.walls_and_doors import fitted, means_an_exit, with_openings, with_walls
+from exeunt.floorplan.lookup import storey_at
 from exeunt.floorplan.storey_joining import joined, with_stairs_as_exits
-from exeunt.floorplan.storey_lookup import storey_at
 from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
 

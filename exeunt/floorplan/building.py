@@ -172,6 +172,8 @@ class Building:
     warnings: tuple[Notice, ...] = ()
     stairs: tuple[Stair, ...] = ()
     hazards: tuple[Hazard, ...] = ()
+    file_hashes: tuple[tuple[str, str], ...] = ()
+    """The name of each file that it was read from, with the SHA-256 of the very bytes that were read."""
 
 
 def storey_title(name: str) -> str:

@@ -1,8 +1,10 @@
 """Reading a building from an architect's file: first its drawing, and then what that shows."""
 
 import gc
+import hashlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 from types import MappingProxyType
@@ -15,6 +17,8 @@ from exeunt.floorplan.building import Building
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.reading import read_drawing
 from exeunt.floorplan.recognition.building_reader import recognise
+from exeunt.limits import MOST_DRAWING_BYTES
+from exeunt.scenario.paths import read_file
 
 
 @contextmanager
@@ -47,9 +51,10 @@ def read_plan(
     if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
     notes = ReadingNotes()
-    drawing = read_drawing(Path(path), notes)
+    content = read_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     try:
-        return recognise(drawing, notes, metres_per_unit, layers, region, furniture, typed_doors)
+        drawing = read_drawing(content, notes)
+        building = recognise(drawing, notes, metres_per_unit, layers, region, furniture, typed_doors)
     except ExeuntError as error:
         raise ExeuntError(f"{path}: {error}") from None
     except shapely.errors.GEOSException as error:
@@ -57,3 +62,4 @@ def read_plan(
             f"{path}: the lines could not be made into a floor ({error}). Check plan.units, or give the layers that "
             'are not walls the role "ignore".'
         ) from error
+    return replace(building, file_hashes=((path.name, hashlib.sha256(content).hexdigest()),))

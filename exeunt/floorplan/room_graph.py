@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import Final
 
@@ -48,7 +49,7 @@ def side_of(line: LineString, direction: tuple[float, float]) -> int:
     return 1 if dx * direction[1] - dy * direction[0] > 0 else -1
 
 
-def with_stair_ends(building: Building, number: int) -> Storey:
+def _with_stair_ends(building: Building, number: int) -> Storey:
     """A storey whose exits are followed by the ends of its stairs, named as `end_name` does."""
     ends = [
         Door(end_name(index, is_top), end.line)
@@ -64,26 +65,39 @@ def end_name(stair: int, is_top: bool) -> str:
     return f"\n{stair} {'top' if is_top else 'bottom'}"
 
 
-def cut_off_floors(building: Building, *, radius: float) -> list[Geometry]:
-    """By storey, the floor on which a body of this radius could stand, but from which it could reach no exit."""
-    graphs = [room_graph(with_stair_ends(building, n), radius=radius) for n in range(len(building.storeys))]
-    whole, at_end = nx.DiGraph(), defaultdict(list)
-    whole.add_node(OUTSIDE)
-    for number, graph in enumerate(graphs):
-        exits = {door.name for door in building.storeys[number].exits}
-        for start, end, name in graph.edges(keys=True):
-            if end != OUTSIDE or name in exits:
-                whole.add_edge((number, start), OUTSIDE if end == OUTSIDE else (number, end))
-            else:
-                at_end[name].append((number, start))
-    for index in range(len(building.stairs)):
-        for top, bottom in product(at_end[end_name(index, True)], at_end[end_name(index, False)]):
-            whole.add_edges_from([(top, bottom), (bottom, top)])
-    can_leave = nx.ancestors(whole, OUTSIDE)
-    return [
-        _floor_beyond(storey, graph, {node for its, node in can_leave if its == number}, radius)
-        for number, (storey, graph) in enumerate(zip(building.storeys, graphs, strict=True))
-    ]
+class RoomGraphs:
+    """A building's room graphs for an ordinary adult. They are slow to make, so all who need them share these."""
+
+    def __init__(self, building: Building) -> None:
+        self.building = building
+
+    @cached_property
+    def by_storey(self) -> list[nx.MultiDiGraph]:
+        """Each storey's `room_graph`, with the ends of its stairs among its exits."""
+        storeys = range(len(self.building.storeys))
+        return [room_graph(_with_stair_ends(self.building, number), radius=BODY_RADIUS) for number in storeys]
+
+    @cached_property
+    def cut_off(self) -> list[Geometry]:
+        """By storey, the floor on which someone could stand, but from which they could reach no exit."""
+        building, graphs = self.building, self.by_storey
+        whole, at_end = nx.DiGraph(), defaultdict(list)
+        whole.add_node(OUTSIDE)
+        for number, graph in enumerate(graphs):
+            exits = {door.name for door in building.storeys[number].exits}
+            for start, end, name in graph.edges(keys=True):
+                if end != OUTSIDE or name in exits:
+                    whole.add_edge((number, start), OUTSIDE if end == OUTSIDE else (number, end))
+                else:
+                    at_end[name].append((number, start))
+        for index in range(len(building.stairs)):
+            for top, bottom in product(at_end[end_name(index, True)], at_end[end_name(index, False)]):
+                whole.add_edges_from([(top, bottom), (bottom, top)])
+        can_leave = nx.ancestors(whole, OUTSIDE)
+        return [
+            _floor_beyond(storey, graph, {node for its, node in can_leave if its == number}, BODY_RADIUS)
+            for number, (storey, graph) in enumerate(zip(building.storeys, graphs, strict=True))
+        ]
 
 
 def _floor_beyond(storey: Storey, graph: nx.MultiDiGraph, can_leave: set[int], radius: float) -> Geometry:

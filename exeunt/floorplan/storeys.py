@@ -59,6 +59,7 @@ def read_storeys(scenario: Scenario) -> Building:
         next((plan.metres_per_unit for plan in found if plan.guesses), 1.0),
         tuple(dict.fromkeys(guess for plan in found for guess in plan.guesses)),
         tuple(dict.fromkeys(warnings)),
+        file_hashes=tuple(dict.fromkeys(each for plan in found for each in plan.file_hashes)),
     )
 
 

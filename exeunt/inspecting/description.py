@@ -9,12 +9,12 @@ from shapely import Geometry
 
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Building, Door
-from exeunt.floorplan.room_graph import BODY_RADIUS, cut_off_floors
+from exeunt.floorplan.room_graph import RoomGraphs
 
 
 def unreachable_floor(building: Building) -> dict[str, Geometry]:
     """By storey name."""
-    floors = cut_off_floors(building, radius=BODY_RADIUS)
+    floors = RoomGraphs(building).cut_off
     return {storey.name: floor for storey, floor in zip(building.storeys, floors, strict=True)}
 
 

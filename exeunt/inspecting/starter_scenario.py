@@ -26,9 +26,17 @@ def starter_scenario(building: Building, plan: Path, output: Path) -> str:
         file = Path(os.path.relpath(plan.resolve(), output.resolve().parent))
     except ValueError:  # on another Windows drive
         file = plan.resolve()
+    unreachable = unreachable_floor(building)
+    occupied = [
+        room.floor.difference(unreachable[storey.name]) if storey.exits or building.stairs else room.floor
+        for storey in building.storeys
+        for room in storey.rooms
+        if room.use not in ("outdoor", "shaft")
+    ]
     return environment.get_template("scenario.toml.jinja").render(
         file=file.as_posix(),
-        reading=describe(building, unreachable_floor(building)),
+        reading=describe(building, unreachable),
+        occupied_area=sum(floor.area for floor in occupied),
         guesses={guess.subject: guess for guess in building.guesses},
         density=DEFAULT_DENSITY,
         run=Run(),

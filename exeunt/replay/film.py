@@ -19,7 +19,7 @@ from PIL import Image
 
 from exeunt.errors import ExeuntError
 from exeunt.files import replacing
-from exeunt.floorplan.storey_lookup import storeys_named
+from exeunt.floorplan.lookup import storeys_named
 from exeunt.pictures.results import floor_panels, page_size
 from exeunt.replay.tracks import Tracks, tracks_of
 from exeunt.results.result import Result, Table

@@ -2,14 +2,13 @@
 
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from exeunt.errors import ExeuntError
 from exeunt.measures import mean_of
 from exeunt.results.result import Result
+from exeunt.running.batches.plain_runs import run_into_temporary_file
 from exeunt.running.evacuation import Evacuation
 from exeunt.studies.folder import Record
 
@@ -23,8 +22,7 @@ def run_recorded(evacuation: Evacuation, seed: int) -> tuple[Record, None]:
 
 def run_kept(evacuation: Evacuation, seed: int) -> tuple[Record, bytes]:
     """With its result file, as the worker may share no disk with the study."""
-    with TemporaryDirectory() as folder:
-        result = evacuation.run(seed=seed, threads=1, output=(path := Path(folder, "run.h5")))
+    with run_into_temporary_file(evacuation, seed) as (result, path):
         return _record_of(result), path.read_bytes()
 
 

@@ -20,6 +20,6 @@ def read(tmp_path):
 def flattened(tmp_path):
     def save_and_flatten(document):
         document.saveas(tmp_path / "plan.dxf")
-        return flatten(Tables(*open_document(tmp_path / "plan.dxf", ReadingNotes())), ReadingNotes())
+        return flatten(Tables(*open_document((tmp_path / "plan.dxf").read_bytes(), ReadingNotes())), ReadingNotes())
 
     return save_and_flatten

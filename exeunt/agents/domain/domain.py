@@ -17,7 +17,7 @@ from exeunt.agents.domain.floor_grid import FieldKey, FloorGrid
 from exeunt.fields.escape import Field
 from exeunt.fields.fast_marching import March, march
 from exeunt.fields.lines import BIN_SIZE, SEAM, Records, stack_lines
-from exeunt.fields.raster import Grid
+from exeunt.fields.raster import Grid, check_grid_size
 from exeunt.fields.sampling import distances_to_go, pack
 from exeunt.floorplan.building import Building, Door, Storey
 from exeunt.floorplan.floor_edge import off_the_floor
@@ -52,6 +52,7 @@ class Domain:
     def __init__(
         self, building: Building, cell: float, counting_lines: Sequence[tuple[int, Door]] = (), solver: March = march
     ) -> None:
+        check_grid_size(building, cell)
         self.building, self.cell = building, cell
         storeys = list(enumerate(building.storeys))
         exits = [(number, door) for number, storey in storeys for door in storey.exits]

@@ -26,7 +26,7 @@ from exeunt.fields.lines import (
     index_lines,
     local_origin,
 )
-from exeunt.fields.raster import FAR, Grid, check_size, narrow_gaps, rasterise
+from exeunt.fields.raster import FAR, Grid, narrow_gaps, rasterise
 from exeunt.fields.sampling import pack, sample_field
 from exeunt.fields.sight import hide_behind_walls
 from exeunt.floorplan.building import Door, Storey
@@ -58,7 +58,6 @@ class FloorGrid:
     """In its local frame. Its gates are the storey's exits, the last `seams` of them stairs; doors; and other lines."""
 
     def __init__(self, storey: Storey, other_lines: Sequence[Door], seams: int, cell: float, solver: March) -> None:
-        check_size(storey.walkable.bounds, cell)
         self.storey, self._solver = storey, solver
         self.origin = local_origin(storey)
         self.lines = index_lines(storey, (*storey.exits, *storey.doors, *other_lines), seams)

@@ -1,15 +1,13 @@
 """Where in a building a group of people is put."""
 
-from functools import cached_property
-
 import numpy as np
 import shapely
 from shapely import Geometry
 
-from exeunt.errors import Notice, SettingError, did_you_mean
+from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building
-from exeunt.floorplan.room_graph import BODY_RADIUS, cut_off_floors
-from exeunt.floorplan.storey_lookup import storey_at, storeys_at, storeys_named
+from exeunt.floorplan.lookup import rooms_named, storey_at, storeys_at, storeys_named
+from exeunt.floorplan.room_graph import RoomGraphs
 from exeunt.scenario.settings import Group, MeasuringArea
 
 Areas = dict[int, Geometry]
@@ -24,11 +22,8 @@ _IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
 class FloorAreas:
     def __init__(self, building: Building) -> None:
         self.building, self._storeys = building, building.storeys
+        self.room_graphs = RoomGraphs(building)
         self._cores: dict[tuple[Geometry, float], Geometry] = {}
-
-    @cached_property
-    def _cut_off(self) -> list[Geometry]:
-        return cut_off_floors(self.building, radius=BODY_RADIUS)
 
     def standing_room(self, storey: int, area: Geometry, radius: float) -> Geometry:
         """Where in this area the centre of a body of this radius can be."""
@@ -88,7 +83,9 @@ class FloorAreas:
     def _with_a_way_out(self, number: int, area: Geometry, *, is_asked: bool) -> tuple[Geometry, list[Notice]]:
         # In a drawing, sealed spaces are mostly shafts and ducts: they get people only when asked for.
         skip_all = not self._storeys[number].outline.is_empty and not is_asked
-        skipped = [part for part in shapely.get_parts(self._cut_off[number]) if skip_all or part.area < _NOOK]
+        skipped = [
+            part for part in shapely.get_parts(self.room_graphs.cut_off[number]) if skip_all or part.area < _NOOK
+        ]
         rest = area.difference(shapely.union_all(skipped)) if skipped else area
         if rest.area < (1e-6 if skip_all else 0.5 * area.area):
             return area, []
@@ -103,13 +100,6 @@ class FloorAreas:
         return rest, [Notice("floor-left-empty", message, (point.x, point.y), self._storeys[number].name)]
 
     def _rooms(self, pattern: str, numbers: list[int], where: str) -> list[tuple[int, Geometry]]:
-        rooms = [(n, room) for n in numbers for room in self._storeys[n].rooms]
-        matches = [(n, room.floor) for n, room in rooms if room.matches(pattern)]
-        if not matches:
-            names = {room.name for _, room in rooms}
-            choices = {f"{name.split()[0]}*" for name in names if name.split()} if "*" in pattern else names
-            raise SettingError(
-                f'{where}.rooms: no room matches "{pattern}".{did_you_mean(pattern, sorted(choices))} '
-                "`exeunt inspect` lists the rooms."
-            )
-        return matches
+        storeys = [n for n in numbers for _ in self._storeys[n].rooms]
+        rooms = [room for n in numbers for room in self._storeys[n].rooms]
+        return [(storeys[index], rooms[index].floor) for index in rooms_named(rooms, pattern, f"{where}.rooms")]

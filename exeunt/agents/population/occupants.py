@@ -14,10 +14,10 @@ from exeunt.agents.population.traits import ExitPreference, draw_exit_preference
 from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
-from exeunt.fields.raster import USUAL_CELL, check_size
+from exeunt.fields.raster import USUAL_CELL, check_grid_size
 from exeunt.floorplan.building import Building, area_with_furniture
-from exeunt.floorplan.storey_lookup import storeys_named
-from exeunt.limits import MOST_CELLS_IN_ALL, MOST_EXIT_SETS, MOST_PEOPLE
+from exeunt.floorplan.lookup import storeys_named
+from exeunt.limits import MOST_EXIT_SETS, MOST_PEOPLE
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
 
@@ -38,7 +38,8 @@ class Occupants:
 
 def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Calibration) -> Occupants:
     groups, seed, building = scenario.groups(), scenario.run.seed, floor_areas.building
-    _check_grids(building, scenario.run.cell_size or USUAL_CELL)
+    # Before anyone is placed, which is the first thing that takes time and memory.
+    check_grid_size(building, scenario.run.cell_size or USUAL_CELL)
     areas, counts, notices = [], [], []
     for where, group in groups.items():
         area, area_notices = floor_areas.areas_of(group, where)
@@ -74,19 +75,6 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
     for storey in np.unique(present["storey"]).tolist():
         _place(present, storey, scenario, floor_areas, areas, random)
     return Occupants(people, list(exit_preferences), spots, notices)
-
-
-def _check_grids(building: Building, cell: float) -> None:
-    """Before anyone is placed, which is the first thing that takes time and memory."""
-    for storey in building.storeys:
-        check_size(storey.walkable.bounds, cell)
-    area = sum(storey.walkable.envelope.area for storey in building.storeys)
-    area += sum(stair.length * stair.width for stair in building.stairs)
-    if area > MOST_CELLS_IN_ALL * cell**2:
-        raise SettingError(
-            f"the storeys and stairs cover {area:,.0f} m², more than {MOST_CELLS_IN_ALL:,} cells of {cell:g} m. "
-            "Check their sizes and repeats, or raise run.cell_size."
-        )
 
 
 def _move_to_where_they_fit(members: Records, floor_areas: FloorAreas, areas: Areas) -> None:

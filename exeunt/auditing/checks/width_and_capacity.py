@@ -17,6 +17,9 @@ from exeunt.auditing.findings import Check, Finding, counted, listed, place_of
 from exeunt.floorplan.room_graph import OUTSIDE
 from exeunt.scenario.building_code import TOLERANCE, AllStoreys, Widths
 
+Bottleneck = tuple[list[Space], list[WayOut]]
+"""Spaces, and the ways out that cannot carry their people."""
+
 _PEOPLE = "people"
 _PARTS = 100
 """Flows are in hundredths of a person, as the cut is only exact in whole numbers."""
@@ -27,11 +30,16 @@ def capacity_of(way: WayOut, basis: Basis) -> int:
     return _rule_for(way, basis).capacity(way.width, basis.protection)
 
 
-def check_capacities(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
+def check_widths(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
+    """Yield the checks of the doors' and stairs' widths and capacities, and then that of capacity with an exit lost."""
+    bottlenecks = [list(_bottlenecks(graph, basis)) for graph in spaces.storey_graphs]
+    yield from _check_capacities(spaces, basis, bottlenecks, doubt)
+    yield from _check_exit_loss(spaces, basis, bottlenecks, doubt)
+
+
+def _check_capacities(spaces: Spaces, basis: Basis, bottlenecks: list[list[Bottleneck]], doubt: str) -> Iterator[Check]:
     findings = [*_least_widths(spaces, basis)]
-    for number in range(len(spaces.on)):
-        for behind, ways in _bottlenecks(spaces.of_storey(number), basis):
-            findings.append(_too_narrow(spaces, behind, ways, basis))
+    findings += [_too_narrow(spaces, behind, ways, basis) for of_storey in bottlenecks for behind, ways in of_storey]
     if basis.code.stairs.all_storeys:
         findings += _overloaded_stairs(spaces, basis.code.stairs.all_storeys, basis.code.stairs.clause)
     for kind, rule in (("door", basis.code.doors), ("stair", basis.code.stairs)):
@@ -44,7 +52,7 @@ def check_capacities(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check
             yield Check(f"{kind.title()} capacity and width", clause, own, detail, doubt)
 
 
-def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
+def _check_exit_loss(spaces: Spaces, basis: Basis, bottlenecks: list[list[Bottleneck]], doubt: str) -> Iterator[Check]:
     if (rule := basis.code.exit_loss) is None:
         return
     findings, storey_exits = [], [set(area.ways) for area in spaces.storeys()]
@@ -54,7 +62,8 @@ def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]
             continue
         shortages = [(widest, list(area.spaces), others)]
         if set(area.ways) in storey_exits:
-            shortages += _shortages(spaces.of_storey(area.storey), area.ways, basis, rule.share_left)
+            graph, known = spaces.storey_graphs[area.storey], [set(ways) for _, ways in bottlenecks[area.storey]]
+            shortages += _shortages(graph, area.ways, known, basis, rule.share_left)
         found = []
         for lost, behind, ways in shortages:
             left, needed = sum(capacity_of(way, basis) for way in ways), round(rule.share_left * people_in(behind))
@@ -73,10 +82,9 @@ def check_exit_loss(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]
 
 
 def _shortages(
-    graph: nx.DiGraph, exits: Sequence[WayOut], basis: Basis, share: float
+    graph: nx.DiGraph, exits: Sequence[WayOut], known: list[set[WayOut]], basis: Basis, share: float
 ) -> Iterator[tuple[WayOut, list[Space], list[WayOut]]]:
     """With each exit lost in turn, the bottlenecks that were none before. They may lie far short of the other exits."""
-    known = [set(ways) for _, ways in _bottlenecks(graph, basis)]
     for lost in exits:
         rest = graph.subgraph({OUTSIDE, *nx.ancestors(nx.restricted_view(graph, [lost], []), OUTSIDE)})
         yield from ((lost, behind, ways) for behind, ways in _bottlenecks(rest, basis, share) if set(ways) not in known)
@@ -88,7 +96,7 @@ def _rule_for(way: WayOut, basis: Basis) -> Widths:
     return stairs if way.has_steps and (stairs.width_per_person or stairs.capacities) else basis.code.doors
 
 
-def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterator[tuple[list[Space], list[WayOut]]]:
+def _bottlenecks(graph: nx.DiGraph, basis: Basis, share: float = 1.0) -> Iterator[Bottleneck]:
     """Spaces whose people their ways out cannot carry, however they divide: minimum cuts of the room graph."""
     network = nx.DiGraph()
     network.add_nodes_from([_PEOPLE, OUTSIDE])

@@ -1,8 +1,6 @@
 """An audit's runs, as a worker does them. Each gives back only what the report needs."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from exeunt.floorplan.building import Building
 from exeunt.pages.maps import FloorMap
 from exeunt.replay.page import replay_html
 from exeunt.results.result import Result, Table
+from exeunt.running.batches.plain_runs import run_into_temporary_file
 from exeunt.running.evacuation import Evacuation
 
 _CURVE_POINTS = 200
@@ -84,8 +83,8 @@ def run_replay(title: str, evacuation: Evacuation, seed: int) -> str:
     output = evacuation.scenario.output.model_copy(update={"fps": _REPLAY_FPS})
     filmed = evacuation.altered(evacuation.building)
     filmed.scenario = evacuation.scenario.model_copy(update={"output": output})
-    with TemporaryDirectory() as folder:
-        return replay_html(filmed.run(seed=seed, threads=1, output=Path(folder, "run.h5")), title)
+    with run_into_temporary_file(filmed, seed) as (result, _):
+        return replay_html(result, title)
 
 
 def _outcome_of(result: Result) -> Outcome:

@@ -8,7 +8,7 @@ from shapely import LineString, Point
 
 from exeunt.errors import SettingError
 from exeunt.floorplan.building import Building, Storey
-from exeunt.floorplan.storey_lookup import storeys_at
+from exeunt.floorplan.lookup import storeys_at
 from exeunt.scenario.settings import Refuge
 
 _CLEARANCE = 0.45

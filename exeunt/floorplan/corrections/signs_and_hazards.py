@@ -7,7 +7,7 @@ from shapely import Geometry, Point
 from exeunt.errors import SettingError
 from exeunt.floorplan.building import Building, ExitSign, Hazard
 from exeunt.floorplan.floor_edge import onto_floor
-from exeunt.floorplan.storey_lookup import storey_at, storeys_at
+from exeunt.floorplan.lookup import storey_at, storeys_at
 from exeunt.scenario.settings import Scenario
 
 _USUAL_DANGER = 0.3

@@ -13,7 +13,7 @@ from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Stair, StairEnd, Storey
 from exeunt.floorplan.corrections.floor_editing import resized, walled
 from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, off_the_floor
-from exeunt.floorplan.storey_lookup import storeys_named
+from exeunt.floorplan.lookup import storeys_named
 from exeunt.scenario.settings import StairTable
 
 SLOPE_PER_RISE = 1.86

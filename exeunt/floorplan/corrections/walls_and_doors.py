@@ -13,7 +13,7 @@ from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.corrections.floor_editing import PARTITION, breach, onto_edge, opened, partition, resized, walled
 from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, segments_of
-from exeunt.floorplan.storey_lookup import storeys_at, storeys_named
+from exeunt.floorplan.lookup import storeys_at, storeys_named
 from exeunt.scenario.settings import Opening, Wall
 
 Kind = Literal["exits", "doors"]

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
-from exeunt.floorplan.vocabulary.lookup import look_up
+from exeunt.floorplan.vocabulary.meanings import look_up
 
 UTF8, WESTERN = "utf-8", "cp1252"
 DOUBLE_BYTE = ("gbk", "cp932", "cp949", "cp950", "johab")

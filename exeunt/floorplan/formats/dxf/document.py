@@ -4,13 +4,13 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from io import BytesIO
+from io import BytesIO, TextIOWrapper
 from itertools import islice
-from pathlib import Path
 
 import ezdxf
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
+from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from exeunt.errors import ExeuntError
@@ -18,8 +18,7 @@ from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.code_pages import UTF8, TextDecoder, codec_of
 from exeunt.floorplan.formats.dxf.entities import stored_text
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
-from exeunt.limits import MOST_DRAWING_BYTES, MOST_ENTITIES
-from exeunt.scenario.paths import read_file
+from exeunt.limits import MOST_ENTITIES
 
 EXPORT_AGAIN = "Export the floor plan from your CAD program as DXF."
 OTHER_FORMATS = {b"AC10": "a DWG file", b"%PDF": "a PDF file", b"ISO-10303": "an IFC or STEP file"}
@@ -31,20 +30,20 @@ ENTITY_START = re.compile(rb"\n *0\r?\n3?[A-Z]")
 """The group code 0 and a type's name. After a value of 0 comes a group code, which is a number."""
 
 
-def open_document(path: Path, notes: ReadingNotes) -> tuple[Document, TextDecoder]:
+def open_document(content: bytes, notes: ReadingNotes) -> tuple[Document, TextDecoder]:
     """The parsed file, repaired if need be, and the decoder for its names and labels."""
-    _check_before_parsing(path)
+    _check_before_parsing(content)
     try:
-        document = ezdxf.readfile(path)
+        document = _parse(content)
         parsed_as = UTF8 if _is_unicode(document) else document.encoding
     except Exception:  # The parser raises anything from KeyError to StopIteration on a damaged file.
         try:
-            content = DECIMAL_COMMA.sub(rb"\1.", path.read_bytes())
+            content = DECIMAL_COMMA.sub(rb"\1.", content)
             document, _ = recover.read(BytesIO(content))
             parsed_as = recover.detect_encoding(recover.bytes_loader(BytesIO(content)))
         except Exception as error:
             cause = unescaped(str(error))
-            raise ExeuntError(f"{path}: the DXF file is damaged beyond repair ({cause}). {EXPORT_AGAIN}") from error
+            raise ExeuntError(f"the DXF file is damaged beyond repair ({cause}). {EXPORT_AGAIN}") from error
         notes.warn("repaired", "The file is damaged and was repaired. Check the picture for missing parts.")
     code_page = codec_of(str(document.header.get("$DWGCODEPAGE", "")))
     texts = _names_and_labels(document)
@@ -63,6 +62,14 @@ def quiet_parser() -> Iterator[None]:
         logger.setLevel(level)
 
 
+def _parse(content: bytes) -> Document:
+    """As `ezdxf.readfile`, but from the bytes that were checked and hashed."""
+    if content.startswith(BINARY_MARK):
+        return Document.load(binary_tags_loader(content))
+    encoding = dxf_stream_info(TextIOWrapper(BytesIO(content), "utf-8", "ignore")).encoding
+    return ezdxf.read(TextIOWrapper(BytesIO(content), encoding, "surrogateescape"))
+
+
 def _is_unicode(document: Document) -> bool:
     return (document.loaded_dxfversion or document.dxfversion) >= ezdxf.const.DXF2007
 
@@ -78,21 +85,20 @@ def _names_and_labels(document: Document) -> Iterator[str]:
                 yield stored_text(entity)[0]
 
 
-def _check_before_parsing(path: Path) -> None:
-    content = read_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
+def _check_before_parsing(content: bytes) -> None:
     if not content or content.isspace():
-        raise ExeuntError(f"{path}: the file is empty. {EXPORT_AGAIN}")
+        raise ExeuntError(f"the file is empty. {EXPORT_AGAIN}")
     for signature, kind in OTHER_FORMATS.items():
         if content.startswith(signature):
-            raise ExeuntError(f"{path}: this is {kind}, not a DXF file. {EXPORT_AGAIN}")
+            raise ExeuntError(f"this is {kind}, not a DXF file. {EXPORT_AGAIN}")
     if b"SECTION" not in content[:SNIFFED_BYTES]:
-        raise ExeuntError(f"{path}: this is not a DXF file. {EXPORT_AGAIN}")
+        raise ExeuntError(f"this is not a DXF file. {EXPORT_AGAIN}")
     # Repairing a truncated file would give a building that lacks walls and looks whole.
     if b"EOF" not in content[max(content.rfind(b"ENDSEC"), 0) :][:70]:
-        raise ExeuntError(f"{path}: the DXF file is truncated: it has no end mark. Copy or export it again.")
+        raise ExeuntError("the DXF file is truncated: it has no end mark. Copy or export it again.")
     if _has_too_many_entities(content):
         raise ExeuntError(
-            f"{path}: the file holds over the limit of {MOST_ENTITIES:,} entities. Purge it in your CAD program, or "
+            f"the file holds over the limit of {MOST_ENTITIES:,} entities. Purge it in your CAD program, or "
             "export the floor plans alone."
         )
 

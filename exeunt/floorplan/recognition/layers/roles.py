@@ -12,7 +12,7 @@ from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
 from exeunt.floorplan.shapes import lines_of
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
-from exeunt.floorplan.vocabulary.lookup import Entry, look_up
+from exeunt.floorplan.vocabulary.meanings import Entry, look_up
 
 ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "sign", "ignore")
 UNNAMED = "unnamed"

@@ -12,7 +12,7 @@ from shapely import Geometry, LineString, Point, Polygon
 from exeunt.floorplan.building import Room
 from exeunt.floorplan.drawing import Label
 from exeunt.floorplan.shapes import extended, groups_of, merged
-from exeunt.floorplan.vocabulary.lookup import value_of
+from exeunt.floorplan.vocabulary.meanings import value_of
 
 LONGEST_NAME = 60
 SIZE = re.compile(r"""[\d.,]+ ?(m²|m2|sq\.? ?(m|ft)|sf|м2|м²|㎡)(?!\w)|\d+'[-\d "/]* ?[x×] ?\d+'[-\d "/]*""", re.I)

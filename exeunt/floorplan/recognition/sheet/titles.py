@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from exeunt.floorplan.vocabulary.lookup import value_of
+from exeunt.floorplan.vocabulary.meanings import value_of
 
 _LONGEST = 60
 _TOP = 1000

@@ -14,7 +14,7 @@ from exeunt.floorplan.recognition.rooms.naming import reading_order
 from exeunt.floorplan.recognition.rooms.walkable_floor import CLEARANCE, door_on, standing_room
 from exeunt.floorplan.recognition.stairs.flights import Flight, with_hidden_treads
 from exeunt.floorplan.shapes import grown, merged
-from exeunt.floorplan.vocabulary.lookup import value_of
+from exeunt.floorplan.vocabulary.meanings import value_of
 
 FEWEST_RISERS = 7
 """Fewer are steps within a storey."""

@@ -1,4 +1,4 @@
-"""Finding the storeys that a scenario's table means."""
+"""Finding the storeys and rooms that a scenario's table means."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -6,9 +6,22 @@ from fnmatch import fnmatchcase
 from shapely import Geometry
 
 from exeunt.errors import SettingError, did_you_mean
-from exeunt.floorplan.building import Storey
+from exeunt.floorplan.building import Room, Storey
 
 _NEAR = 1.0
+
+
+def rooms_named(rooms: Sequence[Room], pattern: str, where: str) -> list[int]:
+    """Return the indices of the rooms whose names match a pattern. If none does, the error names the key `where`."""
+    matches = [index for index, room in enumerate(rooms) if room.matches(pattern)]
+    if not matches:
+        names = {room.name for room in rooms}
+        choices = {f"{name.split()[0]}*" for name in names if name.split()} if "*" in pattern else names
+        raise SettingError(
+            f'{where}: no room matches "{pattern}".{did_you_mean(pattern, sorted(choices))} '
+            "`exeunt inspect` lists the rooms."
+        )
+    return matches
 
 
 def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str) -> list[int]:

@@ -12,14 +12,14 @@ FILE = Path(__file__).with_name("calibrations.toml")
 
 
 class SpeedRules(NamedTuple):
-    """docs/speed-model.md gives the equations."""
+    """The fitted parameters of the speed model. docs/speed-model.md gives the equations."""
 
     time_gap: float
     """Seconds kept to a person straight ahead."""
     rest_gap: float
     """Metres kept to them at a standstill."""
     recovery: float
-    """Seconds to regain full pace after being brought to a stop."""
+    """Seconds to regain the desired speed after being brought to a stop."""
     sway: float
     """Metres beside the body within which someone ahead still counts as in the way."""
     right_of_way: float
@@ -37,19 +37,24 @@ class SpeedRules(NamedTuple):
     wall_drag: float
     """The share by which the time gap grows for someone who brushes a wall."""
     bend_drag: float
-    """The share by which it grows at a corner."""
+    """The share by which the time gap grows at a corner."""
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """One set of fitted parameters, with the adult occupants that it assumes."""
+
     rules: SpeedRules
     speed: Quantity
+    """The distribution of adults' free speed on the level, in m/s."""
     radius: float
+    """An adult's body radius, in metres."""
     door_flow: float
     """Persons per metre and second that people expect of a door when they weigh its queue. It limits no door."""
 
 
 def calibration_from(values: Mapping[str, float]) -> Calibration:
+    """Build a calibration from one table of `calibrations.toml`."""
     return Calibration(
         SpeedRules(*(float(values[name]) for name in SpeedRules._fields)),
         Quantity(normal=(float(values["speed"]), float(values["speed_deviation"]))),
@@ -59,4 +64,5 @@ def calibration_from(values: Mapping[str, float]) -> Calibration:
 
 
 VALUES: dict[str, dict[str, float]] = tomllib.loads(FILE.read_text(encoding="utf-8"))
+"""The numbers in `calibrations.toml`, by calibration name."""
 CALIBRATIONS = {name: calibration_from(values) for name, values in VALUES.items()}

@@ -1,4 +1,4 @@
-"""The step loop."""
+"""The step loop: `Simulation` takes a decision every 0.2 s or so, and moves the bodies at every time step."""
 
 import math
 from collections.abc import Sequence
@@ -39,9 +39,9 @@ from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario
 
 DECISION_INTERVAL = 0.2
-"""Seconds between looks at the route and the people around; speeds follow every time step."""
+"""Seconds between decisions, at which people review their route and neighbours. Speeds change every time step."""
 STALL_TIME = 120.0
-"""A run in which nobody has got on for this long is stuck, and ends."""
+"""A run in which nobody has made progress for this many seconds is stuck, and ends."""
 _BODIES_PER_THREAD = 200
 
 
@@ -49,14 +49,19 @@ class Observer(Protocol):
     """Watches a run without changing it."""
 
     def observe(self, simulation: "Simulation") -> float:
-        """Take what is wanted, and return the time at which to be called next."""
+        """Record the simulation's state, and return the simulated time at which to be called next, in seconds."""
 
 
 @dataclass
 class Timing:
+    """What a run cost to compute."""
+
     stepping: float = 0.0
+    """Wall-clock seconds in the step loop, without compiling."""
     agent_steps: int = 0
+    """Time steps taken, summed over the people inside."""
     simulated: float = 0.0
+    """Seconds of simulated time."""
 
 
 class Simulation:
@@ -77,6 +82,7 @@ class Simulation:
         self.must_stop = False
         """Set from outside, to end the run before its next step."""
         self.crossings: list[Records] = [np.empty(0, CROSSING)]
+        """The gate crossings so far, as batches of `CROSSING` rows."""
         self._settings, self._most_threads = settings, threads
         self._router = Router(domain, occupants, calibration.door_flow)
         self._model = model_for(scenario, calibration, len(self.people))
@@ -90,7 +96,7 @@ class Simulation:
         spots = {group: points - domain.origins[storey_of[group]] for group, points in occupants.spots.items()}
         self.source_queue = SourceQueue(bodies[present:].copy(), self.people, spots)
         self.head_count = HeadCount(int(present), int(present), 0, 0.0, 0, 0)
-        self._make_room(bodies[:present], len(bodies))
+        self._allocate(bodies[:present], len(bodies))
         self._crossings_reviewed = self._known_trapped = 0
         self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
         self._bins = empty_bins(self._lines)
@@ -98,7 +104,7 @@ class Simulation:
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
         self._interval = self._steps_per_decision * settings.dt
         fastest = max(bodies[speed].max() for speed in ("speed", "speed_down", "speed_up"))
-        self._widest = float(bodies["radius"].max())
+        self._largest_radius = float(bodies["radius"].max())
         self._reach = self._least_reach = self._reach_at(fastest)
         times = {time for gate in domain.gates for time in (gate.opens, gate.closes, gate.blocked) if time}
         self._events = sorted({0.0, *times})
@@ -107,23 +113,27 @@ class Simulation:
 
     @property
     def now(self) -> float:
+        """The simulated time, in seconds."""
         return self._step * self._settings.dt
 
     @property
     def bodies(self) -> Records:
-        """With those who have left, and with ghosts, whose `exit_time` is minus infinity."""
+        """The current `BODY` rows, including those who have just left, and ghosts, whose `exit_time` is -inf."""
         return self._crowd.bodies
 
     @property
     def leads_to(self) -> LeadsTo:
+        """The table of which escape field leads to which gate."""
         return self._router.field_table.leads_to
 
     @property
     def is_stuck(self) -> bool:
+        """Whether everyone who has a route has gone more than `STALL_TIME` without progress."""
         return STALL_TIME < self.head_count.least_stalled < math.inf
 
     @property
     def may_yet_open(self) -> bool:
+        """Whether any gate is due to open later in the run."""
         return any(gate.opens in self._events for gate in self.domain.gates)
 
     def run(self, observers: Sequence[Observer] = ()) -> None:
@@ -142,9 +152,9 @@ class Simulation:
                     self._apply_events()
                     self._admit()
                     self._reconsider_routes()
-                    self._propose()
+                    self._propose_intent()
                     self._bin_neighbours()
-                    self._behave()
+                    self._apply_behaviours()
                     self._steer()
                 next_decision = (self._step // self._steps_per_decision + 1) * self._steps_per_decision
                 self._move(min(next_decision, last_step, self._step_at(min(due, default=math.inf))) - self._step)
@@ -155,24 +165,26 @@ class Simulation:
             self.timing.stepping, self.timing.simulated = perf_counter() - started, self.now
 
     @property
-    def _someone_is_lost(self) -> bool:
-        """Someone who has no way may only have been jostled off their cropped field, so it is worth a new plan."""
-        return self._without_a_way > self._known_trapped
+    def _needs_replanning(self) -> bool:
+        """Whether more people lack a route than at the last planning. They may only have left their cropped field."""
+        return self._without_route > self._known_trapped
 
     @property
-    def _without_a_way(self) -> int:
-        return self.head_count.inside - self.head_count.with_a_way - self.head_count.at_refuge
+    def _without_route(self) -> int:
+        """The number of people inside who have no route and are not at a refuge."""
+        return self.head_count.inside - self.head_count.with_route - self.head_count.at_refuge
 
     def _is_over(self) -> bool:
         if self.is_stuck:
             return not self._events
-        if len(self.source_queue.waiting) or self._someone_is_lost:
+        if len(self.source_queue.waiting) or self._needs_replanning:
             return False
-        return self.head_count.inside == 0 or (self.head_count.with_a_way == 0 and not self.may_yet_open)
+        return self.head_count.inside == 0 or (self.head_count.with_route == 0 and not self.may_yet_open)
 
     def _apply_events(self) -> None:
-        if self._someone_is_lost or (self._events and self._events[0] <= self.now + 1e-9):
-            self._known_trapped = self._without_a_way
+        """Open and shut the gates that are due and plan all routes again, also if someone has lost their route."""
+        if self._needs_replanning or (self._events and self._events[0] <= self.now + 1e-9):
+            self._known_trapped = self._without_route
             self._events = [time for time in self._events if time > self.now + 1e-9]
             shut = self.domain.shut_at(self.now + 1e-9)
             segments = self._lines.segments
@@ -185,8 +197,9 @@ class Simulation:
             self.bodies[:], self.source_queue.waiting[:] = np.split(everyone, [len(self.bodies)])
 
     def _admit(self) -> None:
+        """Add the people from sources who are due and have room."""
         if len(self.source_queue.waiting) and len(entering := self.source_queue.admit(self.bodies, self.now)):
-            self._hold(len(self.bodies) + len(entering))
+            self._set_body_count(len(self.bodies) + len(entering))
             self.bodies[-len(entering) :] = entering
             self.people["entry_time"][entering["id"]] = self.now
             for axis, name in enumerate("xy"):
@@ -197,22 +210,24 @@ class Simulation:
         self._router.reconsider(self.bodies, self._lines, self.crossings[self._crossings_reviewed :], self._clock())
         self._crossings_reviewed = len(self.crossings)
 
-    def _hold(self, bodies: int) -> None:
+    def _set_body_count(self, bodies: int) -> None:
+        """Make the crowd a view of the first `bodies` rows of the storage."""
         self._crowd = Crowd(*(array[:bodies] for array in self._storage))
 
-    def _make_room(self, bodies: Records, rows: int) -> None:
+    def _allocate(self, bodies: Records, rows: int) -> None:
+        """Allocate storage for `rows` bodies and ghosts, and copy `bodies` into it."""
         self._storage, self._spare = crowd_with_room_for(rows), np.zeros(rows, BODY)
         self._storage.bodies[: len(bodies)] = bodies
-        self._hold(len(bodies))
+        self._set_body_count(len(bodies))
         self._ghosts, self._ghost_count = Ghosts(np.zeros((rows, 2), np.int32), np.zeros(len(self.people), np.int32)), 0
 
     def _cross_seams(self) -> None:
         if self.domain.seams:
-            self._hold(
+            self._set_body_count(
                 cross_seams(self.bodies, self._lines, self._router.next_legs, self._router.field_table.merge_balance)
             )
 
-    def _propose(self) -> None:
+    def _propose_intent(self) -> None:
         self._use_threads()
         fields = self._router.field_table.fields
         propose_intent(self.bodies, self._lines, fields, self.leads_to, self._clock(), self._settings.run_out)
@@ -220,19 +235,20 @@ class Simulation:
             give_way(self.bodies, self._router.field_table.merge_balance)
 
     def _bin_neighbours(self) -> None:
+        """Add the ghosts and sort all bodies by bin."""
         if self.domain.seams:
             while (rows := add_ghosts(self._storage.bodies, len(self.bodies), self._lines, self._reach)) > len(
                 self._spare
             ):
-                self._make_room(self.bodies, rows + len(self._spare) // 2)
-            self._hold(rows)
+                self._allocate(self.bodies, rows + len(self._spare) // 2)
+            self._set_body_count(rows)
         count = sort_into_bins(self.bodies, self._lines, self._bins, self._spare)
         self._storage, self._spare = self._storage._replace(bodies=self._spare), self._storage.bodies
-        self._hold(count)
+        self._set_body_count(count)
         if self.domain.seams:
             self._ghost_count = link_ghosts(self.bodies, self._ghosts)
 
-    def _behave(self) -> None:
+    def _apply_behaviours(self) -> None:
         if self._behaviours:
             note_rows(self.bodies, self._row_of)
             context = self._context()
@@ -253,18 +269,24 @@ class Simulation:
             self.crossings.append(self._new_crossings[: self.head_count.crossings].copy())
 
     def _load_kernels(self) -> None:
-        """Call each kernel on nobody, so that compiling is over before the clock starts."""
+        """Call each kernel on an empty crowd, so that compiling is over before the timing starts."""
         crowd, storage, spare, head_count = self._crowd, self._storage, self._spare, self.head_count
-        self._hold(0)
+        self._set_body_count(0)
         if self._router.news.items:
             self._router.news.update(self.bodies, self._lines, 0.0)
-        for phase in (self._cross_seams, self._propose, self._bin_neighbours, self._behave, self._steer):
+        for phase in (
+            self._cross_seams,
+            self._propose_intent,
+            self._bin_neighbours,
+            self._apply_behaviours,
+            self._steer,
+        ):
             phase()
         self._move(0)
         self._crowd, self._storage, self._spare, self.head_count = crowd, storage, spare, head_count
 
     def _use_threads(self) -> int:
-        """A small crowd is faster on fewer threads."""
+        """Set and return the number of threads. A small crowd is faster on fewer."""
         return kernel_threads.use(min(max(len(self.bodies) // _BODIES_PER_THREAD, 1), self._most_threads))
 
     def _context(self) -> StepContext:
@@ -272,21 +294,23 @@ class Simulation:
         return StepContext(self._crowd, scene, self._lines, self._clock(), self._reach, self._use_threads())
 
     def _reach_at(self, speed: float) -> float:
-        return float(self._widest + (speed + YIELD_SPEED) * self._interval)
+        """Return how far from its centre a body's edge can get in one decision at `speed` m/s, in metres."""
+        return float(self._largest_radius + (speed + YIELD_SPEED) * self._interval)
 
     def _clock(self) -> Clock:
         decision = self._step // self._steps_per_decision
         return Clock(self.now, self._settings.dt, self._interval, decision, self._settings.seed)
 
     def _step_at(self, time: float) -> int:
-        """The first step that is not before this time."""
+        """Return the number of the first step that is not before `time` seconds."""
         return math.ceil(min(time, self._settings.max_time + 1) / self._settings.dt - 1e-6)
 
     def measures(self) -> dict[str, Measure]:
-        """Those of the model and of each behaviour, by name."""
+        """Return the measures of the movement model, of the news of blocked doors and of each behaviour, by name."""
         measures = {name: behaviour.measure() for name, behaviour in self._behaviours.items()}
         news = {"news": self._router.news.measure()} if len(self._router.news.blockages) else {}
         return self._model.measures() | news | measures
 
     def still_inside(self) -> Records:
+        """Return a copy of the bodies that have not left the building."""
         return self.bodies.compress(self.bodies["state"] == INSIDE)

@@ -13,29 +13,34 @@ _WINDOW = 1.5
 """Heads are counted in squares of this many metres."""
 
 
-class Hindrance(NamedTuple):
-    """Densities are in persons per m²."""
+class SlownessRules(NamedTuple):
+    """How a crowd's density, in persons per m², turns into slowness."""
 
     free_density: float
-    least_jam: float
+    """Up to this density, a crowd slows nobody."""
+    jam_density: float
+    """A crowd that nowhere reaches this density is ignored."""
     slowness_per_density: float
+    """The slowness added for each person per m² above `free_density`."""
 
 
-QUEUE = Hindrance(1.0, 2.5, 1.5)
-ONCOMING = Hindrance(0.0, 1.0, 1.0)
+QUEUE = SlownessRules(1.0, 2.5, 1.5)
+"""For passing the queue at another door."""
+ONCOMING = SlownessRules(0.0, 1.0, 1.0)
+"""For passing an oncoming stream."""
 
 
 def slowness_from(
-    x: NDArray[np.float64], y: NDArray[np.float64], hindrance: Hindrance, field: Field, cell: float
+    x: NDArray[np.float64], y: NDArray[np.float64], rules: SlownessRules, field: Field, cell: float
 ) -> Grid | None:
-    """By how much each of a field's cells takes longer among these people; None if they are nowhere jammed."""
-    if len(x) < hindrance.least_jam * _WINDOW**2:
+    """Return the factor by which people at (x, y) slow each of a field's cells, or None if they are nowhere jammed."""
+    if len(x) < rules.jam_density * _WINDOW**2:
         return None
     rows, columns = field.values.shape
     limits = [[field.y, field.y + rows * cell], [field.x, field.x + columns * cell]]
     heads = np.histogram2d(y, x, bins=(rows, columns), range=limits)[0].astype(np.float32)
     density = uniform_filter(heads, round(_WINDOW / cell) | 1) / cell**2
-    if density.max() < hindrance.least_jam:
+    if density.max() < rules.jam_density:
         return None
     smooth = uniform_filter(density, round(_WINDOW / cell / 2) | 1)
-    return np.asarray(1 + hindrance.slowness_per_density * np.maximum(smooth - hindrance.free_density, 0))
+    return np.asarray(1 + rules.slowness_per_density * np.maximum(smooth - rules.free_density, 0))

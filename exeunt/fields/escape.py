@@ -12,16 +12,17 @@ from exeunt.fields.lines import Records
 from exeunt.fields.raster import FAR, Grid, Raster, stamp_distance
 
 Window = tuple[float, float, float, float]
+"""A rectangle (x0, y0, x1, y1) in the local frame, in metres."""
 
 
 class Field(NamedTuple):
-    """Metres to go, infinite where there is no way. The grid's corner is at (x, y) in the local frame."""
+    """A grid of walking distances in metres, infinite where there is no route. Its corner is at (x, y)."""
 
     values: Grid
     x: float
     y: float
     reach: float = 0.0
-    """How far a body can be from an open cell, as in the mouth of a gap, short of one beyond a thin wall."""
+    """Metres that a body can be from an open cell, as in the mouth of a gap. Too few to reach past a thin wall."""
 
 
 def escape_field(
@@ -34,18 +35,18 @@ def escape_field(
     window: Window | None = None,
     region: Geometry | None = None,
     slowness: Grid | None = None,
-    dread: Grid | None = None,
+    hazard_slowness: Grid | None = None,
 ) -> Field:
-    """The field to the nearest of `targets` for a body of this radius, around the walls and `barriers`.
+    """Return the field to the nearest of `targets` for a body of `radius` metres, around the walls and `barriers`.
 
-    It covers `window`, keeps within `region`, and counts each of its cells `slowness` times.
-    `dread` is a further slowness, over the whole raster.
+    It covers `window`, keeps within `region`, and counts each of its cells `slowness` times. `hazard_slowness` is a
+    further factor, given over the whole raster.
     """
     cell = raster.cell
     rows, columns = _cells_of(window, cell)
     x, y = columns.start * cell, rows.start * cell
     # Wherever a body's centre can be, the nearest cell stays open. `narrow_gaps` closes what that lets through.
-    blocked = _lowered(raster.wall_distance[rows, columns].copy(), barriers, x, y, cell) < radius - cell * math.sqrt(
+    blocked = _stamped(raster.wall_distance[rows, columns].copy(), barriers, x, y, cell) < radius - cell * math.sqrt(
         0.5
     )
     if region is not None:
@@ -53,10 +54,10 @@ def escape_field(
         open_rows, open_columns = np.nonzero(~blocked)
         blocked[~blocked] = ~shapely.contains_xy(region, x + (open_columns + 0.5) * cell, y + (open_rows + 0.5) * cell)
     rim = np.float32(1.45 * cell)
-    level = _lowered(np.full(blocked.shape, FAR, np.float32), _shortened(targets, radius), x, y, cell) - rim
+    level = _stamped(np.full(blocked.shape, FAR, np.float32), _shortened(targets, radius), x, y, cell) - rim
     arrived = (level < 0) & ~blocked
-    if dread is not None:
-        slowness = dread[rows, columns] * (1 if slowness is None else slowness)
+    if hazard_slowness is not None:
+        slowness = hazard_slowness[rows, columns] * (1 if slowness is None else slowness)
     values = march(level, blocked, slowness, cell) if arrived.any() else np.full(level.shape, np.inf, np.float32)
     values[arrived] = level[arrived]
     values += rim
@@ -65,7 +66,7 @@ def escape_field(
     return Field(values, x, y, min(radius + cell, 2 * radius - 0.75 * cell))
 
 
-def _lowered(distance: Grid, segments: Records, x: float, y: float, cell: float) -> Grid:
+def _stamped(distance: Grid, segments: Records, x: float, y: float, cell: float) -> Grid:
     stamp_distance(distance, segments, x, y, cell)
     return distance
 
@@ -78,7 +79,7 @@ def _cells_of(window: Window | None, cell: float) -> tuple[slice, slice]:
 
 
 def _shortened(targets: Records, radius: float) -> Records:
-    """Pull in the ends, so that people aim through a line and not at its tip."""
+    """Return the targets with their ends pulled in by `radius`, so that people aim through a line, not at its tip."""
     short = targets.copy()
     share = np.minimum(radius * np.sqrt(short["inverse_square"]), 0.49)
     for start, extent in (("x", "dx"), ("y", "dy")):

@@ -1,4 +1,4 @@
-"""The one call into scikit-fmm. What it returns depends on its arguments alone, so it can be kept."""
+"""The one call into scikit-fmm. What it returns depends on its arguments alone, so it can be cached."""
 
 from collections.abc import Callable
 
@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 from exeunt.fields.raster import Grid
 
 March = Callable[[Grid, NDArray[np.bool_], Grid | None, float], Grid]
+"""The signature of `march`, and of any solver that stands in for it."""
 
 
 def march(level: Grid, blocked: NDArray[np.bool_], slowness: Grid | None, cell: float) -> Grid:
-    """Metres from where `level` is zero, round the blocked cells; infinite where there is no way."""
+    """Return each cell's metres from where `level` is zero, round the blocked cells; infinity if there is no route.
+
+    Each cell counts `slowness` times, and is `cell` metres wide.
+    """
     masked = np.ma.MaskedArray(np.ascontiguousarray(level, np.float64), blocked)
     try:
         if slowness is None:

@@ -17,6 +17,7 @@ from exeunt.floorplan.floor_edge import Segments, cut_opening, edge_of, exit_spa
 from exeunt.floorplan.room_graph import side_of
 
 Records = NDArray[Any]
+"""A structured array. Kernels read the columns of one `Record` of it as attributes."""
 Record = Any
 
 SEGMENT = np.dtype(
@@ -29,26 +30,34 @@ SEGMENT = np.dtype(
         ("gate", "i4"),  # index among the exits, doors and counting lines, or WALL
         ("solid", "?"),  # a wall, or shut just now
         ("is_exit", "?"),
-        ("on_edge", "?"),
+        ("on_edge", "?"),  # an exit or seam on the floor's edge, with the floor on its left
         ("only_to", "i1"),  # the side that a one-way door leads to: 1 left, -1 right, 0 either
         ("is_stub", "?"),  # a wall beyond a seam, and no part of the floor's edge
     ],
     align=True,
 )
+"""A straight piece of a wall or gate, from (x, y) to (x + dx, y + dy), in metres."""
 SEAM = np.dtype([*SEGMENT.descr[:6], ("surface", "i4"), ("stair_speed_share", "f4")], align=True)
 """One side of the line where a stair meets a storey, with its floor on the left. Rows 2n and 2n + 1 are twins."""
 _STUB = 0.5
+"""Metres that a wall continues beyond each end of a seam."""
 WALL = -1
+"""The `gate` of a segment that is a wall."""
 BIN_SIZE = 1.0
+"""The side of a bin, in metres. Bins index both lines and bodies."""
 BIN_RADIUS = BIN_SIZE * math.sqrt(0.5)
+"""Metres from a bin's centre to its corner."""
 SIGHT = 2.5
 """How far people heed one another, in metres."""
 MARGIN = 4.0
-"""Ground around the floor for those who have just left."""
+"""Metres of ground around the floor, for those who have just left."""
 
 
 class Lines(NamedTuple):
-    """Bin b holds the segments `members[first[b]:first[b + 1]]`: all within SIGHT of it, nearest first."""
+    """Wall and gate segments, indexed by bin.
+
+    Bin b holds the segments `members[first[b]:first[b + 1]]`: all within SIGHT of it, nearest first.
+    """
 
     segments: Records
     first: NDArray[np.int32]
@@ -64,12 +73,15 @@ class Lines(NamedTuple):
 
 
 def local_origin(storey: Storey) -> NDArray[np.float64]:
-    """The drawing's point that kernels call (0, 0). Drawings often lie kilometres from their own origin."""
+    """Return the drawing's point that is the local frame's (0, 0). Drawings often lie kilometres from their own."""
     return np.array([edge - MARGIN for edge in storey.walkable.bounds[:2]])
 
 
 def index_lines(storey: Storey, gates: Sequence[Door], seams: int = 0) -> Lines:
-    """Index the walls and `gates`, which are the storey's exits, of which the last are seams, and any other lines."""
+    """Return a storey's walls and `gates` as segments in its local frame, indexed by bin.
+
+    `gates` are the storey's exits, of which the last `seams` are seams, followed by any other lines.
+    """
     floor, origin = storey.walkable, local_origin(storey)
     walls = edge = edge_of(floor)
     tables = []
@@ -101,7 +113,7 @@ def index_lines(storey: Storey, gates: Sequence[Door], seams: int = 0) -> Lines:
 
 
 def stack_lines(parts: Sequence[tuple[Lines, Sequence[int]]]) -> Lines:
-    """One above another, from the bottom, each with its gates numbered anew."""
+    """Join several floors' lines into one plane, from the bottom up. Each comes with the new numbers of its gates."""
     columns = max(lines.columns for lines, _ in parts)
     tables, counts, members, rows, segments = [], [], [], 0, 0
     for lines, gates in parts:
@@ -118,13 +130,14 @@ def stack_lines(parts: Sequence[tuple[Lines, Sequence[int]]]) -> Lines:
 
 
 def as_shapes(segments: Records) -> NDArray[Any]:
-    """One shapely line for each segment."""
+    """Return a shapely line for each segment."""
     starts = np.column_stack([segments["x"], segments["y"]])
     ends = starts + np.column_stack([segments["dx"], segments["dy"]])
     return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
 
 
 def wall_table(ends: Segments) -> Records:
+    """Return `SEGMENT` rows for walls with these end points."""
     return _table(ends, WALL)
 
 
@@ -138,40 +151,42 @@ def _table(ends: Segments, gate: int, *, on_edge: bool = False, only_to: int = 0
 
 
 def _directed_like(pieces: Segments, gate: Door) -> Segments:
+    """Return the pieces, each pointing in the direction of the gate's line."""
     backwards = (pieces[:, 1] - pieces[:, 0]) @ np.diff(gate.line.coords, axis=0)[0] < 0
     return np.where(backwards[:, None, None], pieces[:, ::-1], pieces)
 
 
 @kernel
 def bin_of(lines: Lines, x: float, y: float) -> int:
+    """Return the index of the bin that holds a point, or of the nearest bin if it is off the grid."""
     column = min(max(int(x / BIN_SIZE), 0), lines.columns - 1)
     return min(max(int(y / BIN_SIZE), 0), lines.rows - 1) * lines.columns + column
 
 
 @kernel
 def share_along(segment: Record, x: float, y: float) -> float:
-    """Where a point lies along a segment: 0 at its start and 1 at its end."""
+    """Return where a point projects onto a segment's line: 0 at its start and 1 at its end."""
     share: float = ((x - segment.x) * segment.dx + (y - segment.y) * segment.dy) * segment.inverse_square
     return share
 
 
 @kernel
 def offset_to(segment: Record, x: float, y: float) -> tuple[float, float]:
-    """From a point to the nearest point of a segment."""
+    """Return the vector from a point to the nearest point of a segment, in metres."""
     share = min(max(share_along(segment, x, y), 0.0), 1.0)
     return segment.x + share * segment.dx - x, segment.y + share * segment.dy - y
 
 
 @kernel
 def leftness(segment: Record, x: float, y: float) -> float:
-    """Positive to the left of a segment and negative to its right: the distance times the segment's length."""
+    """Return a point's signed distance from a segment's line, positive on the left, times the segment's length."""
     area: float = segment.dx * (y - segment.y) - segment.dy * (x - segment.x)
     return area
 
 
 @kernel
 def crossing_share(segment: Record, x: float, y: float, dx: float, dy: float) -> float:
-    """The share of the step (dx, dy) after which it crosses a segment, or -1 if it does not."""
+    """Return the share of the step (dx, dy) after which it crosses a segment, or -1 if it does not."""
     before, after = leftness(segment, x, y), leftness(segment, x + dx, y + dy)
     if (before >= 0) == (after >= 0):
         return -1.0
@@ -181,7 +196,7 @@ def crossing_share(segment: Record, x: float, y: float, dx: float, dy: float) ->
 
 @kernel
 def normal_across(segment: Record, x: float, y: float) -> tuple[float, float]:
-    """The unit direction that leads straight across a segment from this point's side."""
+    """Return the unit direction that leads straight across a segment from this point's side."""
     on_left = segment.dx * (y - segment.y) >= segment.dy * (x - segment.x)
     scale = math.sqrt(segment.inverse_square) * (1.0 if on_left else -1.0)
     return segment.dy * scale, -segment.dx * scale

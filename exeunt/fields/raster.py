@@ -20,24 +20,31 @@ Grid = NDArray[np.float32]
 FAR = 1.0
 """Wall distances are cut off here, in metres."""
 USUAL_CELL = 0.1
-_ROOMY_CELLS = 40_000_000
-"""Fast marching over so many takes about 2.3 GB."""
+"""The default cell size, in metres."""
+_CELL_BUDGET = 40_000_000
+"""By default, a floor with more cells than this gets coarser ones. Fast marching over so many takes about 2.3 GB."""
 
 
 @dataclass(frozen=True)
 class Raster:
-    """Cell [row, column] has its centre at ((column + 0.5), (row + 0.5)) times `cell`, in the local frame."""
+    """A floor as a grid of squares, `cell` metres wide.
+
+    Cell [row, column] has its centre at (column + 0.5, row + 0.5) times `cell`, in the local frame.
+    """
 
     cell: float
     wall_distance: Grid
-    """Zero off the floor."""
+    """Metres from each cell's centre to the nearest wall, up to FAR. Zero off the floor."""
 
 
 def cell_for(floors: Iterable[Geometry], radius: float, asked: float | None) -> float:
-    """For bodies no smaller than `radius`. A cell must be well under that for a thin wall to show in the grid."""
+    """Return the cell size in metres for bodies no smaller than `radius`: `asked`, or else one to suit the floors.
+
+    Either is capped, as a cell must be well under the radius for a thin wall to show in the grid.
+    """
     largest = max(floor.envelope.area for floor in floors)
-    roomy = math.ceil(100 * math.sqrt(largest / _ROOMY_CELLS)) / 100
-    return min(asked or max(USUAL_CELL, roomy), round(radius / 1.25, 2))
+    within_budget = math.ceil(100 * math.sqrt(largest / _CELL_BUDGET)) / 100
+    return min(asked or max(USUAL_CELL, within_budget), round(radius / 1.25, 2))
 
 
 def check_grid_size(building: Building, cell: float) -> None:
@@ -60,6 +67,7 @@ def check_grid_size(building: Building, cell: float) -> None:
 
 
 def rasterise(lines: Lines, cell: float) -> Raster:
+    """Return the raster of the floor that these lines enclose, with cells of `cell` metres."""
     segments = lines.segments
     shape = math.ceil(lines.rows * BIN_SIZE / cell), math.ceil(lines.columns * BIN_SIZE / cell)
     edges_passed = np.zeros(shape, bool)
@@ -72,7 +80,7 @@ def rasterise(lines: Lines, cell: float) -> Raster:
 
 
 def narrow_gaps(segments: Records, radius: float, cell: float) -> Records:
-    """Walls across the gaps that this body cannot pass, but that are too nearly wide enough for the grid to tell."""
+    """Return walls across the gaps that are too narrow for a body of `radius`, by too little for the grid to tell."""
     walls = as_shapes(segments[segments["gate"] == WALL])
     tree = shapely.STRtree(walls)
     one, other = tree.query(walls, "dwithin", 2 * radius - 1e-6)
@@ -107,6 +115,7 @@ def stamp_distance(distance: Grid, segments: Records, x0: float, y0: float, cell
 
 @kernel
 def _toggle_edges(edges_passed: NDArray[np.bool_], segments: Records, cell: float) -> None:
+    """Flip the cell at which each segment crosses each row, for an even-odd fill of the floor."""
     for segment in segments:
         # Offset from the round numbers that drawings use, so that no row runs exactly through a corner.
         low = min(segment.y, segment.y + segment.dy) / cell - 0.500123

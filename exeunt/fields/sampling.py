@@ -12,6 +12,7 @@ from exeunt.fields.escape import Field
 from exeunt.fields.lines import Records
 
 FRAME = np.dtype([("x", "f8"), ("y", "f8"), ("start", "i8"), ("columns", "i8"), ("rows", "i8"), ("reach", "f8")])
+"""Where one field lies in the plane and in `Fields.values`, with its `Field.reach`."""
 
 
 class Fields(NamedTuple):
@@ -23,7 +24,7 @@ class Fields(NamedTuple):
 
 
 def pack(fields: Sequence[Field], cell: float) -> Fields:
-    """Fields that share their values, as those of like storeys do, hold them once."""
+    """Join fields into one array for the kernels. Values that fields share, as on like storeys, are stored once."""
     grids = {id(field.values): field.values.ravel() for field in fields}
     starts = dict(zip(grids, np.cumsum([0, *map(len, grids.values())]), strict=False))
     frames = [(f.x, f.y, starts[id(f.values)], *f.values.shape[::-1], f.reach) for f in fields]
@@ -33,7 +34,7 @@ def pack(fields: Sequence[Field], cell: float) -> Fields:
 
 @kernel
 def sample_field(fields: Fields, field: int, x: float, y: float) -> tuple[float, float, float]:
-    """The distance to go and the unit direction to take; infinity and no direction where there is no way."""
+    """Return the metres to go from a point and the unit direction to take; infinity and (0, 0) if there is no route."""
     frame = fields.frames[field]
     across, up = (x - frame.x) / fields.cell - 0.5, (y - frame.y) / fields.cell - 0.5
     if not (0 <= across < frame.columns - 1 and 0 <= up < frame.rows - 1):
@@ -67,13 +68,14 @@ def sample_field(fields: Fields, field: int, x: float, y: float) -> tuple[float,
 def distances_to_go(
     fields: Fields, field: int, x: NDArray[np.float64], y: NDArray[np.float64], found: NDArray[np.float64]
 ) -> None:
+    """Fill `found` with the metres to go from each point, on the field with the id `field`."""
     for index in range(len(found)):
         found[index] = sample_field(fields, field, x[index], y[index])[0]
 
 
 @kernel
 def follow_to_end(fields: Fields, numbers: NDArray[np.int32], points: NDArray[np.float64]) -> None:
-    """Move each point down its field to where that ends."""
+    """Move each point, in place, down the field whose id is in `numbers` to where that field ends."""
     for index in range(len(numbers)):
         x, y = points[index, 0], points[index, 1]
         distance, east, north = sample_field(fields, numbers[index], x, y)
@@ -86,6 +88,7 @@ def follow_to_end(fields: Fields, numbers: NDArray[np.int32], points: NDArray[np
 
 @kernel
 def _downhill(values: NDArray[np.float32], index: int, columns: int) -> tuple[float, float]:
+    """Return the unit direction in which the distance falls fastest at a cell."""
     east = _slope(values[index - 1], values[index], values[index + 1])
     north = _slope(values[index - columns], values[index], values[index + columns])
     steepness = math.sqrt(east * east + north * north) + 1e-12
@@ -94,7 +97,7 @@ def _downhill(values: NDArray[np.float32], index: int, columns: int) -> tuple[fl
 
 @kernel
 def _slope(before: float, here: float, after: float) -> float:
-    """The fall towards `after`. On a ridge it is that of the lower side, as the mean would lead along the ridge."""
+    """Return the fall per cell towards `after`. On a ridge it is the lower side's: the mean would lead along it."""
     if before == math.inf or after == math.inf:
         # Taken from the open side even if that is uphill, or a slanting wall's staircase of cells would repel people.
         return here - after if after < math.inf else before - here if before < math.inf else 0.0
@@ -105,7 +108,7 @@ def _slope(before: float, here: float, after: float) -> float:
 
 @kernel
 def _to_nearest_cell(fields: Fields, field: int, across: float, up: float) -> tuple[float, float, float]:
-    """Lead someone who was pressed into a closed cell back to an open one."""
+    """Return the metres to go and the direction to the nearest open cell, for someone pressed into a closed one."""
     frame = fields.frames[field]
     nearest, distance, east, north = frame.reach / fields.cell, math.inf, 0.0, 0.0
     cells = int(nearest) + 1

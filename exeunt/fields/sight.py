@@ -11,7 +11,7 @@ from exeunt.fields.lines import SIGHT, Lines, Record, bin_of, crossing_share, le
 
 @kernel
 def nearest_wall(lines: Lines, x: float, y: float, east: float, north: float) -> tuple[float, float, float]:
-    """The distance, up to SIGHT, and the offset of the nearest wall that does not lie behind this direction."""
+    """Return the metres, up to SIGHT, and the offset to the nearest wall that is not behind this direction."""
     least, least_x, least_y = SIGHT, 0.0, 0.0
     cell = bin_of(lines, x, y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -27,7 +27,7 @@ def nearest_wall(lines: Lines, x: float, y: float, east: float, north: float) ->
 
 @kernel
 def hits_wall(lines: Lines, x: float, y: float, dx: float, dy: float, distance: float) -> bool:
-    """Whether a wall or shut door lies across the step (dx, dy), which is `distance` long."""
+    """Return whether a wall or shut door lies across the step (dx, dy), which is `distance` metres long."""
     pieces = int(distance / SIGHT) + 1
     for piece in range(pieces):
         share = (piece + 0.5) / pieces
@@ -51,7 +51,7 @@ def hide_behind_walls(lines: Lines, x: float, y: float, points: NDArray[np.float
 
 @kernel
 def run_to_touch(segment: Record, x: float, y: float, east: float, north: float, radius: float) -> float:
-    """How far a disc goes in this unit direction until it touches a segment; infinity if it never does."""
+    """Return the metres that a disc goes in this unit direction until it touches a segment, or infinity."""
     dx, dy = offset_to(segment, x, y)
     if dx * east + dy * north <= 1e-9:
         return math.inf
@@ -74,7 +74,7 @@ def run_to_touch(segment: Record, x: float, y: float, east: float, north: float,
 
 @kernel
 def free_run(lines: Lines, x: float, y: float, east: float, north: float, most: float) -> float:
-    """How far it is in this unit direction to a wall or shut door, up to `most`."""
+    """Return the metres in this unit direction to a wall or shut door, up to `most`."""
     run = 0.0
     while run < most:
         cell, least = bin_of(lines, x + run * east, y + run * north), 1.0

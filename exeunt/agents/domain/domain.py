@@ -1,4 +1,4 @@
-"""A building made ready to walk in. Preparing it is slow, so runs of the same building share one.
+"""The domain: a building prepared for simulation. Preparing it is slow, so runs of the same building share one.
 
 Each storey is a surface, and so is each stair, unrolled into a straight strip as long as its slope. They lie one above
 another in a single plane, too far apart to see each other, and meet only at seams: the two ends of each strip.
@@ -30,6 +30,8 @@ _STAIR_SPEED_SHARES = {"ramp": 0.0, "stair": 1.0, "escalator": STAIR_SHARES["esc
 
 @dataclass(frozen=True)
 class Surface:
+    """One storey or unrolled stair, and its place in the plane."""
+
     floor_grid: FloorGrid
     gates: tuple[int, ...]
     """The domain's number for each of the floor grid's gates."""
@@ -38,15 +40,16 @@ class Surface:
 
     @property
     def origin(self) -> Values:
-        """The point of its own coordinates that is (0, 0) of the plane."""
+        """The point of the surface's own coordinates that is (0, 0) of the plane, in metres."""
         return self.floor_grid.origin - self.corner
 
 
 class Domain:
-    """Surfaces are the storeys and then the stairs. Gates are exits, doors, counting lines, refuges and then seams.
+    """A building's surfaces in one plane, with their gates and escape fields. `cell` is the cell size in metres.
 
-    Each stair has four seam gates: its top on the storey and on the strip, and then its bottom likewise.
-    Hazards are numbered on from the gates, so that one set can hold all that someone keeps away from.
+    Surfaces are numbered storeys first, then stairs. Gates are numbered exits, doors, counting lines, refuges and then
+    seams. Each stair has four seam gates: its top on the storey and on the strip, and then its bottom likewise. Hazards
+    are numbered on from the gates, so that one set can hold all that someone keeps away from.
     """
 
     def __init__(
@@ -73,13 +76,16 @@ class Domain:
         placed = [*exits, *doors, *counting_lines, *refuges, *seams]
         self.gates = tuple(door for _, door in placed)
         self.surface_of = np.array([surface for surface, _ in placed], int)
+        """The surface that each gate is on."""
         self.exits, self.doors = range(len(exits)), range(len(exits), len(exits) + len(doors))
         self.counted = range(self.doors.stop + len(counting_lines))
+        """The gate numbers of the exits, doors and counting lines together."""
         self.refuges = range(self.counted.stop, self.counted.stop + len(refuges))
         self.seams = range(self.refuges.stop, len(placed))
         self.hazards = range(len(placed), len(placed) + len(building.hazards))
         self.surfaces = self._lay_out(floors, solver)
         self.origins = np.array([surface.origin for surface in self.surfaces])
+        """By surface, the (x, y) to add to a point of the plane to get the surface's own coordinates."""
         lines = stack_lines([(each.floor_grid.lines, each.gates) for each in self.surfaces])
         lines.segments["is_exit"] &= lines.segments["gate"] < len(exits)
         self._seams = self._seam_table(floors)
@@ -92,32 +98,38 @@ class Domain:
 
     @cached_property
     def openness(self) -> NDArray[np.float32]:
-        """Each floor grid's, by the bins of the plane."""
+        """By bin of the plane, the metres within which no wall hides anyone."""
         grids = [surface.floor_grid.openness for surface in self.surfaces]
         return np.concatenate(
             [np.pad(grid, ((0, 0), (0, self.lines.columns - grid.shape[1]))) for grid in grids]
         ).ravel()
 
     def shut_at(self, time: float) -> frozenset[int]:
+        """Return the gates that are not open at `time` seconds."""
         return frozenset(number for number, gate in enumerate(self.gates) if not gate.is_open(time))
 
     def blocked_at(self, time: float) -> list[int]:
-        """The gates that are as good as shut, though nobody has been told."""
+        """Return the gates that are blocked at `time` seconds: impassable, though nobody has been told."""
         return [number for number, gate in enumerate(self.gates) if gate.blocked is not None and gate.blocked <= time]
 
     def stair_at(self, seam: int) -> int:
+        """Return the number of the stair that a seam gate belongs to."""
         return (seam - self.seams.start) // 4
 
     def twin(self, seam: int) -> int:
-        """The same line, on the surface across it."""
+        """Return the seam gate that is the same line on the adjoining surface."""
         return self.seams.start + ((seam - self.seams.start) ^ 1)
 
     def far_end(self, seam: int) -> int:
-        """The gate by which someone leaves the strip that they enter by this one."""
+        """Return the gate by which someone leaves the stair that they enter by the gate `seam`."""
         return self.seams.start + ((seam - self.seams.start) ^ 3)
 
     def field_key(self, surface: int, targets: Iterable[int], radius: float, shut: frozenset[int]) -> FieldKey:
-        """In the floor grid's own numbers, so that storeys which are alike share its field."""
+        """Return the key of the field to the gates `targets` on one surface, for bodies of `radius` metres.
+
+        `shut` holds the gates and hazards to avoid. The key uses the floor grid's own gate numbers, so that storeys
+        which are alike share its field.
+        """
         gates, targets = self.surfaces[surface].gates, set(targets)
         x, y = self.surfaces[surface].floor_grid.origin.tolist()
         return FieldKey(
@@ -133,23 +145,27 @@ class Domain:
         )
 
     def field(self, field_key: FieldKey) -> Field:
-        return self._placed(self.surfaces[field_key.surface].floor_grid.field(field_key._replace(surface=0)), field_key)
+        """Return the escape field for this key, placed in the plane. It is cached."""
+        return self._in_plane(
+            self.surfaces[field_key.surface].floor_grid.field(field_key._replace(surface=0)), field_key
+        )
 
     def solve(self, field_key: FieldKey, slowness: Grid) -> Field:
-        return self._placed(self.surfaces[field_key.surface].floor_grid.solve(field_key, slowness), field_key)
+        """Solve this key's field afresh, with each cell counting `slowness` times, and return it in the plane."""
+        return self._in_plane(self.surfaces[field_key.surface].floor_grid.solve(field_key, slowness), field_key)
 
     def distances(self, field_key: FieldKey, x: Values, y: Values) -> Values:
-        """Metres to go from each of these points."""
+        """Return the walking distance from each point of the plane to the key's targets, in metres, or infinity."""
         found = np.empty(len(x))
         distances_to_go(pack([self.field(field_key)], self.cell), 0, np.array(x), np.array(y), found)
         return found
 
     def line_of(self, gate: int) -> Values:
-        """Its two ends in the plane."""
+        """Return a gate's two ends in the plane, one (x, y) to a row."""
         return np.asarray(np.array(self.gates[gate].line.coords) - self.origins[self.surface_of[gate]])
 
     def past(self, gate: int, radius: float) -> Values:
-        """Points at which a body is through a gate, as rows of x and of y."""
+        """Return points where a body of this radius has just passed a gate, as a row of x and a row of y."""
         if gate not in self.seams:
             start, end = self.line_of(gate)
             return np.asarray(np.linspace(start, end, 9)[1:-1].T)
@@ -159,11 +175,12 @@ class Domain:
         points = complex(seam["x"], seam["y"]) + along * (np.linspace(margin, 1 - margin, 7) + 1j * radius / abs(along))
         return np.array([points.real, points.imag])
 
-    def _placed(self, field: Field, field_key: FieldKey) -> Field:
+    def _in_plane(self, field: Field, field_key: FieldKey) -> Field:
         x, y = self.surfaces[field_key.surface].corner
         return field._replace(x=field.x + x, y=field.y + y)
 
     def _lay_out(self, floors: Sequence[shapely.Geometry], solver: March) -> list[Surface]:
+        """Return a surface for each floor, stacked along the plane's y axis."""
         surfaces, floor_grids, rows = [], {}, 0
         for number, floor in enumerate(floors):
             own = np.flatnonzero(self.surface_of == number).tolist()
@@ -186,6 +203,7 @@ class Domain:
         return surfaces
 
     def _seam_table(self, floors: Sequence[shapely.Geometry]) -> Records:
+        """Return a `SEAM` row for each seam gate, directed so that its floor is on the left."""
         table = np.zeros(len(self.seams), SEAM)
         for row, gate in zip(table, self.seams, strict=True):
             surface = int(self.surface_of[gate])

@@ -23,6 +23,7 @@ class PersonHistory:
     _every: int = 1
 
     def add(self, time: float, ids: NDArray[np.integer], **columns: NDArray[np.float64]) -> None:
+        """Record a value of each column for the people `ids` at `time` seconds."""
         if self._count % self._every == 0:
             values = {name: column.astype(np.float32) for name, column in columns.items()}
             self._parts.append(table_of(time=np.full(len(ids), time, np.float32), id=ids.astype(np.int32), **values))
@@ -31,6 +32,7 @@ class PersonHistory:
         self._count += 1
 
     def table(self, *columns: str) -> Table:
+        """Return the rows kept, with `time`, `id` and these columns."""
         return np.concatenate(
             [np.empty(0, [("time", "f4"), ("id", "i4"), *((n, "f4") for n in columns)]), *self._parts]
         )
@@ -47,6 +49,7 @@ class MapHistory:
     _every: int = 1
 
     def add(self, time: float, grid: ArrayLike) -> None:
+        """Record a grid of one value per bin at `time` seconds."""
         frame = np.asarray(grid, np.float32).reshape(self.domain.lines.rows, self.domain.lines.columns)
         self._peak = frame if self._peak is None else np.fmax(self._peak, frame)
         if self._count % self._every == 0:
@@ -56,17 +59,18 @@ class MapHistory:
         self._count += 1
 
     def add_means(self, time: float, bodies: Records, values: ArrayLike) -> None:
-        """The mean of these bodies' values in each bin."""
+        """Record the mean of these bodies' values in each bin, or NaN where a bin is empty."""
         cells, size = self.cells_of(bodies), self.domain.lines.rows * self.domain.lines.columns
         with np.errstate(invalid="ignore"):
             self.add(time, np.bincount(cells, values, size) / np.bincount(cells, minlength=size))
 
     def cells_of(self, bodies: Records) -> NDArray[np.intp]:
+        """Return the index of the bin that each body is in."""
         rows, columns = ((bodies[axis] / BIN_SIZE).astype(np.intp) for axis in "yx")
         return np.asarray(rows * self.domain.lines.columns + columns)
 
     def maps(self) -> tuple[MapSeries, ...]:
-        """One for each storey."""
+        """Return a series of maps for each storey, or none if nothing was recorded."""
         if self._peak is None:
             return ()
         maps, frames = [], np.array(list(self._frames.values()))

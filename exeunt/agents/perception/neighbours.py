@@ -1,4 +1,4 @@
-"""Who and what a body has around it. Nobody is seen through a wall."""
+"""Finding the neighbours of a body. Nobody is seen through a wall."""
 
 import math
 from typing import NamedTuple
@@ -14,12 +14,12 @@ from exeunt.compiling import kernel, single, unsigned
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records
 from exeunt.fields.sight import hits_wall
 
-# Enough for the smallest bodies packed solid all around.
 MOST_SEEN = 1024
+"""The most neighbours listed for one body: enough for the smallest bodies packed solid all around."""
 
 
 class Seen(NamedTuple):
-    """One thread's notes on the people around one body."""
+    """One thread's list of the people around one body: their rows, and their offsets and distances in metres."""
 
     who: NDArray[np.int32]
     dx: NDArray[np.float32]
@@ -31,7 +31,7 @@ class Seen(NamedTuple):
 def look_around(
     me: int, bodies: Records, bins: Bins, lines: Lines, leads_to: LeadsTo, reach: float, sight: float, seen: Seen
 ) -> int:
-    """Note everyone within `reach`, and everyone ahead within `sight`. Return their number."""
+    """List in `seen` all whom body `me` sees within `reach` metres, or ahead within `sight`. Return their number."""
     body = bodies[me]
     x, y, kept = body.x, body.y, 0
     for index in range(_gather(body, bodies, bins, lines, reach, max(sight, reach), seen.who)):
@@ -57,7 +57,7 @@ def look_around(
 def _gather(
     body: Record, bodies: Records, bins: Bins, lines: Lines, reach: float, sight: float, who: NDArray[np.int32]
 ) -> int:
-    """List those who are near enough, walls or no walls, and return their number."""
+    """List in `who` the rows of those who are near enough, ignoring walls, and return their number."""
     x, y, desired_dx, desired_dy = body.x, body.y, 0.0 + body.desired_dx, 0.0 + body.desired_dy
     west, east = _extent(desired_dx, desired_dy, reach, sight)
     south, north = _extent(desired_dy, desired_dx, reach, sight)
@@ -78,14 +78,14 @@ def _gather(
 
 @kernel
 def _extent(along: float, across: float, reach: float, sight: float) -> tuple[float, float]:
-    """How far down and up an axis someone looks, whose direction has these parts along and across it."""
+    """Return the metres to search down and up an axis, for a direction with these components along and across it."""
     behind = max(reach, sight * abs(across))
     return (behind, sight) if along > 0 else (sight, behind)
 
 
 @kernel
 def _share_a_floor(body: Record, other: Record, leads_to: LeadsTo) -> bool:
-    """Someone beyond an exit is outside, and has to do only with the stream that leaves by it."""
+    """Return whether two bodies can interact. Someone beyond an exit does so only with the stream that leaves by it."""
     if body.state == INSIDE and other.state == INSIDE:
         return True
     if other.state == GONE or body.desired_dx * other.desired_dx + body.desired_dy * other.desired_dy < -0.5:

@@ -1,4 +1,4 @@
-"""What a person sees: those in their field of view, less those whom walls and taller people hide, and how far is free.
+"""What a person sees: the people in view whom no wall or taller person hides, and the free distance ahead.
 
 Behaviours and the vision-based models all look through this module, so that nobody sees through a wall.
 """
@@ -21,32 +21,40 @@ from exeunt.fields.sight import hits_wall, run_to_touch
 Floats = NDArray[np.float32]
 
 SPACE_ROWS = 8
-"""Of a thread's working space, which has a column for each body and one more. `notes_in` takes the first four."""
+"""Rows in a thread's working space, which has a column for each body and one more. `notes_in` takes the first four."""
 _EYES_BELOW_CROWN = single(0.1)
-_STRIDE = 2.0
+"""Metres from the top of the head down to the eyes."""
+_SEARCH_STEP = 2.0
+"""Metres of a ray that are searched for walls from one bin."""
 _PER_METRE, _FURTHEST = single(1e5), np.int32(2**30)
+"""The integer units per metre in which `free_of_people` compares distances, and the value for no collision."""
 
 
 class ViewCone(NamedTuple):
+    """A field of view, out to `range` metres."""
+
     range: float
     least_cosine: float
-    """Of the angle between the line of sight and anything in view."""
+    """The cosine of the largest angle between the line of sight and anything in view."""
 
 
 def view_cone_of(metres: float, degrees: float = 360.0) -> ViewCone:
-    """`degrees` is the whole field of view."""
+    """Return the view cone of range `metres` whose whole angle is `degrees`."""
     return ViewCone(float(metres), math.cos(math.radians(degrees / 2)) - 1e-6)
 
 
 @kernel
 def notes_in(space: Floats) -> Seen:
-    """Only for other kernels: as it counts no references, any other caller would free the space twice."""
+    """Return a `Seen` that uses the first four rows of the working space.
+
+    Call it only from kernels: as it counts no references, any other caller would free the space twice.
+    """
     return Seen(space[0].view(np.int32), space[1], space[2], space[3])
 
 
 @kernel
 def gaze(body: Record) -> tuple[float, float]:
-    """The line of sight: where the body last chose to head, or else its goal."""
+    """Return the body's line of sight as a unit vector: its heading, or else its desired direction."""
     if body.heading_x == 0 and body.heading_y == 0:
         return body.desired_dx, body.desired_dy
     return body.heading_x, body.heading_y
@@ -54,13 +62,13 @@ def gaze(body: Record) -> tuple[float, float]:
 
 @kernel
 def is_in_field(view_cone: ViewCone, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
-    """Whether the offset (dx, dy) is in view of someone who looks in this unit direction, if nothing is between."""
+    """Return whether the offset (dx, dy) is in the view cone about the unit direction (east, north), ignoring walls."""
     return bool((distance <= view_cone.range) & (dx * east + dy * north >= view_cone.least_cosine * distance))
 
 
 @kernel
 def is_in_sight(body: Record, other: Record, scene: Scene, lines: Lines, distance: float) -> bool:
-    """Whether the two are on one floor with no wall between them. Across the end of a stair, it is the ghost."""
+    """Return whether two bodies are on one surface with no wall between. Across a seam, only the ghost is seen."""
     if other.surface != body.surface:
         return False
     if other.state != INSIDE:
@@ -72,6 +80,7 @@ def is_in_sight(body: Record, other: Record, scene: Scene, lines: Lines, distanc
 
 @kernel
 def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, view_cone: ViewCone) -> bool:
+    """Return whether `other` is in the body's view cone with no wall between."""
     east, north = gaze(body)
     dx, dy = other.x - body.x, other.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
@@ -80,7 +89,7 @@ def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, view_co
 
 @kernel
 def sees_place(body: Record, place: Record, lines: Lines, view_cone: ViewCone) -> bool:
-    """`place` is any row with a `surface`, an `x` and a `y`."""
+    """Return whether `place`, any row with a `surface`, `x` and `y`, is in the view cone with no wall between."""
     east, north = gaze(body)
     dx, dy = place.x - body.x, place.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
@@ -93,7 +102,7 @@ def sees_place(body: Record, place: Record, lines: Lines, view_cone: ViewCone) -
 def people_in_field(
     me: int, scene: Scene, lines: Lines, view_cone: ViewCone, east: float, north: float, seen: Seen
 ) -> int:
-    """Note everyone whom body `me` would see in this direction if there were no walls. Return their number."""
+    """List in `seen` everyone in body `me`'s view cone about this direction, ignoring walls. Return their number."""
     x, y, count = scene.bodies[me].x, scene.bodies[me].y, 0
     for row in range(
         max(int((y - view_cone.range) / BIN_SIZE), 0), min(int((y + view_cone.range) / BIN_SIZE) + 1, lines.rows)
@@ -109,7 +118,7 @@ def people_in_field(
 
 @kernel
 def rows_within(scene: Scene, lines: Lines, x: float, y: float, reach: float, row: int) -> tuple[int, int]:
-    """The run of bodies in this row of bins that may be within `reach` of a point."""
+    """Return the start and stop rows of the bodies in one row of bins that may be within `reach` metres of a point."""
     rise = max(abs((row + 0.5) * BIN_SIZE - y) - 0.5 * BIN_SIZE, 0.0)
     run = math.sqrt(max(reach * reach - rise * rise, 0.0))
     first = row * lines.columns + max(int((x - run) / BIN_SIZE), 0)
@@ -123,14 +132,17 @@ def people_in_view(
     """As `people_in_field`, less those behind a wall."""
     kept = 0
     for index in range(people_in_field(me, scene, lines, view_cone, east, north, seen)):
-        _move_note(seen, index, kept)
+        _copy_entry(seen, index, kept)
         kept += is_in_sight(scene.bodies[me], scene.bodies[seen.who[index]], scene, lines, seen.distance[index])
     return kept
 
 
 @kernel
 def without_the_hidden(me: int, scene: Scene, heights: Floats, seen: Seen, count: int, space: Floats) -> int:
-    """Drop those whose heads a nearer person hides, and return how many are left. `heights` are by id."""
+    """Drop from `seen` those whose heads a nearer person hides, and return how many are left.
+
+    `heights` are in metres, by id.
+    """
     slopes, widths, is_shown = space[4], space[5], space[6]
     eye = heights[scene.bodies[me].id] - _EYES_BELOW_CROWN
     for index in range(count):
@@ -145,14 +157,14 @@ def without_the_hidden(me: int, scene: Scene, heights: Floats, seen: Seen, count
         is_shown[index] = hiding == 0
     kept = 0
     for index in range(count):
-        _move_note(seen, index, kept)
+        _copy_entry(seen, index, kept)
         kept += is_shown[index] > 0
     return kept
 
 
 @kernel
 def covers(dx: float, dy: float, radius: float, east: float, north: float) -> bool:
-    """Whether a body at this offset lies across this unit direction."""
+    """Return whether a disc at the offset (dx, dy) lies across the ray in this unit direction."""
     return bool((dx * east + dy * north > 0) & (abs(dx * north - dy * east) < radius))
 
 
@@ -160,12 +172,12 @@ def covers(dx: float, dy: float, radius: float, east: float, north: float) -> bo
 def free_of_walls(
     body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: float, radius: float, most: float
 ) -> float:
-    """How far a disc at the body's place can go in this unit direction, up to `most`."""
+    """Return the metres that a disc at the body's place can go in this unit direction before a wall, up to `most`."""
     if body.state != INSIDE or body.line_distance - body.travelled > most + radius:
         return most
     run, looked = most, 0.0
     while looked < run:
-        half = min(_STRIDE, run - looked) / 2
+        half = min(_SEARCH_STEP, run - looked) / 2
         cell = bin_of(lines, body.x + (looked + half) * east, body.y + (looked + half) * north)
         for member in range(lines.first[cell], lines.first[cell + 1]):
             if lines.nearest[member] > half + radius:
@@ -173,13 +185,13 @@ def free_of_walls(
             segment = lines.segments[lines.members[member]]
             if blocks(segment, body, leads_to):
                 run = min(run, run_to_touch(segment, body.x, body.y, east, north, radius))
-        looked += _STRIDE
+        looked += _SEARCH_STEP
     return run
 
 
 @kernel
 def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Floats) -> None:
-    """Fill the rest of the working space with what `free_of_people` needs."""
+    """Write the velocities and sizes of those seen into the last four rows of `space`, for `free_of_people`."""
     for index in range(count):
         other = scene.bodies[seen.who[index]]
         space[4, index], space[5, index] = other.vx / body.desired_speed, other.vy / body.desired_speed
@@ -188,10 +200,11 @@ def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Float
 
 @kernel
 def free_of_people(seen: Seen, count: int, space: Floats, east: float, north: float, most: float) -> float:
-    """How far a body gets at its pace in this unit direction, up to `most`, if those seen keep their velocities.
+    """Return the metres that a body can go in this unit direction before it meets someone, up to `most`.
 
-    Someone whom it already touches blocks the directions that they cover. The least run is found among whole numbers,
-    which the compiler can do for eight people at once.
+    It walks at its desired speed, and those seen keep their velocities. Someone whom it already touches blocks the
+    directions that they cover. The least distance is found among integers, which the compiler can do for eight people
+    at once.
     """
     their_x, their_y, apart, radii = space[4], space[5], space[6], space[7]
     own_x, own_y, furthest, least = single(east), single(north), single(most), np.int32(most * _PER_METRE + 1)
@@ -209,6 +222,6 @@ def free_of_people(seen: Seen, count: int, space: Floats, east: float, north: fl
 
 
 @kernel
-def _move_note(seen: Seen, start: int, end: int) -> None:
+def _copy_entry(seen: Seen, start: int, end: int) -> None:
     seen.who[end], seen.dx[end], seen.dy[end] = seen.who[start], seen.dx[start], seen.dy[start]
     seen.distance[end] = seen.distance[start]

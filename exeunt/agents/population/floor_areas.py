@@ -11,22 +11,25 @@ from exeunt.floorplan.room_graph import RoomGraphs
 from exeunt.scenario.settings import Group, MeasuringArea
 
 Areas = dict[int, Geometry]
-"""By the storey's number."""
+"""An area of floor for each storey, by the storey's number."""
 
-_NOOK = 4.0
+_LEAST_ROOM_AREA = 4.0
 """Cut-off floor of fewer square metres than this is a gap behind furniture, not a place to put people."""
 _CLEARANCE = 0.005
+"""Metres left between a newly placed body and a wall."""
 _IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
 
 
 class FloorAreas:
+    """Turns the storeys, rooms and areas that a scenario names into polygons of a building's floor."""
+
     def __init__(self, building: Building) -> None:
         self.building, self._storeys = building, building.storeys
         self.room_graphs = RoomGraphs(building)
         self._cores: dict[tuple[Geometry, float], Geometry] = {}
 
     def standing_room(self, storey: int, area: Geometry, radius: float) -> Geometry:
-        """Where in this area the centre of a body of this radius can be."""
+        """Return the part of `area` where the centre of a body of `radius` metres can be."""
         key = self._storeys[storey].walkable, radius
         if key not in self._cores:
             self._cores[key] = key[0].buffer(-radius - _CLEARANCE)
@@ -35,9 +38,12 @@ class FloorAreas:
         )
 
     def areas_of(self, group: Group, where: str) -> tuple[Areas, list[Notice]]:
-        """The floor that this group spreads over, and warnings if some of what it asked for is left empty."""
+        """Return the floor that a group spreads over, and notices of any that is left empty.
+
+        `where` is the group's place in the scenario, for error messages.
+        """
         if group.positions is not None:
-            return self._under(group, where), []
+            return self._floor_under_positions(group, where), []
         numbers = storeys_named(self._storeys, group.storey or ["*"], f"{where}.storey")
         if group.rooms:
             rooms = [room for pattern in group.rooms for room in self._rooms(pattern, numbers, where)]
@@ -51,16 +57,18 @@ class FloorAreas:
         return areas, notices
 
     def measured(self, table: MeasuringArea, where: str) -> tuple[int, Geometry]:
+        """Return a measuring area's storey number and the part of it that is on the floor."""
         area = shapely.from_wkt(table.area)
         number = storey_at(self._storeys, table.storey, area, where)
         return number, self._on_floor({number: area}, f"{where}.area")[number]
 
     def _indoors(self, number: int) -> Geometry:
+        """Return a storey's floor without outdoor rooms and shafts, unless they make up nearly all of it."""
         storey = self._storeys[number]
         unused = shapely.union_all([room.floor for room in storey.rooms if room.use in ("outdoor", "shaft")])
         return storey.walkable.difference(unused) if 0 < unused.area < 0.9 * storey.walkable.area else storey.walkable
 
-    def _under(self, group: Group, where: str) -> Areas:
+    def _floor_under_positions(self, group: Group, where: str) -> Areas:
         points = np.reshape(group.positions or [], (-1, 2))
         numbers = storeys_at(self._storeys, group.storey, shapely.multipoints(points), where) if len(points) else [0]
         if len(numbers) > 1:
@@ -81,15 +89,18 @@ class FloorAreas:
         return {number: part for number, part in parts.items() if part.area}
 
     def _with_a_way_out(self, number: int, area: Geometry, *, is_asked: bool) -> tuple[Geometry, list[Notice]]:
+        """Return `area` without the cut-off floor that should stay empty, and a notice if that is large."""
         # In a drawing, sealed spaces are mostly shafts and ducts: they get people only when asked for.
         skip_all = not self._storeys[number].outline.is_empty and not is_asked
         skipped = [
-            part for part in shapely.get_parts(self.room_graphs.cut_off[number]) if skip_all or part.area < _NOOK
+            part
+            for part in shapely.get_parts(self.room_graphs.cut_off[number])
+            if skip_all or part.area < _LEAST_ROOM_AREA
         ]
         rest = area.difference(shapely.union_all(skipped)) if skipped else area
         if rest.area < (1e-6 if skip_all else 0.5 * area.area):
             return area, []
-        large = [part for part in skipped if part.area >= _NOOK]
+        large = [part for part in skipped if part.area >= _LEAST_ROOM_AREA]
         if not large:
             return rest, []
         point = max(large, key=lambda part: part.area).representative_point()

@@ -9,8 +9,8 @@ from shapely import Geometry
 
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.population.floor_areas import Areas, FloorAreas
-from exeunt.agents.population.placement import Lot, Points, TooCrowdedError, random_points, scatter
-from exeunt.agents.population.traits import ExitPreference, draw_exit_preferences, draw_traits, quotas_of, stream_for
+from exeunt.agents.population.placement import PlacementGroup, Points, TooCrowdedError, random_points, scatter
+from exeunt.agents.population.traits import ExitPreference, draw_exit_preferences, draw_traits, generator_for, quotas_of
 from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
@@ -29,21 +29,23 @@ class Occupants:
     """Everyone in one run, in their storey's coordinates."""
 
     people: Records
+    """The table of occupants, as `PERSON` rows."""
     exit_preferences: list[ExitPreference]
-    """By people's `exit_preference`."""
+    """The distinct exit preferences, which each person's `exit_preference` indexes."""
     spots: dict[int, Points]
     """By group, the places at which a source's people can come in."""
     notices: list[Notice]
 
 
 def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Calibration) -> Occupants:
+    """Draw the number, traits and starting positions of a scenario's occupants, from its seed."""
     groups, seed, building = scenario.groups(), scenario.run.seed, floor_areas.building
     # Before anyone is placed, which is the first thing that takes time and memory.
     check_grid_size(building, scenario.run.cell_size or USUAL_CELL)
     areas, counts, notices = [], [], []
     for where, group in groups.items():
         area, area_notices = floor_areas.areas_of(group, where)
-        count, count_notices = _head_count(group, area, where)
+        count, count_notices = _group_size(group, area, where)
         areas.append(area)
         counts.append(count)
         notices += [notice for notice in area_notices + count_notices if notice not in notices]
@@ -62,11 +64,11 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
         if len(areas[number]) > 1:
             _move_to_where_they_fit(members, floor_areas, areas[number])
         _number_exit_preferences(
-            members, group, building, exit_preferences, stream_for("familiar", seed, number), where
+            members, group, building, exit_preferences, generator_for("familiar", seed, number), where
         )
         if isinstance(group, Source) and len(members):
             spots[number] = _entry_spots(
-                members, group, floor_areas, areas[number], stream_for("entry", seed, number), where
+                members, group, floor_areas, areas[number], generator_for("entry", seed, number), where
             )
     present = people[: sum(counts[: len(scenario.people)])]
     for pattern, time in scenario.alarms.items():
@@ -78,7 +80,7 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
 
 
 def _move_to_where_they_fit(members: Records, floor_areas: FloorAreas, areas: Areas) -> None:
-    """Whoever is too wide for any place on the storey that chance gave them goes to the group's largest."""
+    """Move anyone who is too wide for every place on their storey to the storey with the group's largest area."""
     radii, largest = width_classes(members["radius"]), max(areas, key=lambda storey: areas[storey].area)
     for storey, radius in np.unique(np.column_stack([members["storey"], radii]), axis=0).tolist():
         if floor_areas.standing_room(int(storey), areas[int(storey)], radius).is_empty:
@@ -93,6 +95,7 @@ def _number_exit_preferences(
     random: np.random.Generator,
     where: str,
 ) -> None:
+    """Draw each member's exit preference and store its index, adding new ones to `exit_preferences`."""
     stairs = sorted({stair.name for stair in building.stairs})
     if group.stair and group.stair not in stairs:
         raise SettingError(
@@ -110,7 +113,8 @@ def _number_exit_preferences(
         raise SettingError(f"{where}.familiar: gives over {MOST_EXIT_SETS} sets of exits. Give fewer exits a chance.")
 
 
-def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:
+def _group_size(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:
+    """Return the number of people in a group, with a notice if it had to be assumed."""
     size = sum(area.area for area in areas.values())
     if group.count is not None:
         return group.count, []
@@ -135,6 +139,7 @@ def _head_count(group: People | Source, areas: Areas, where: str) -> tuple[int, 
 def _entry_spots(
     members: Records, source: Source, floor_areas: FloorAreas, areas: Areas, random: np.random.Generator, where: str
 ) -> Points:
+    """Return the points at which a source's people can come in, and put each member on one for now."""
     if len(areas) > 1:
         raise SettingError(f'{where}: lies on {len(areas)} storeys. Say which one, as in storey = "0".')
     [(storey, area)] = areas.items()
@@ -157,25 +162,29 @@ def _place(
     areas: Sequence[Areas],
     random: np.random.Generator,
 ) -> None:
+    """Fill in the starting x and y of everyone on one storey."""
     is_here = everyone["storey"] == storey
     people, classes = everyone[is_here], width_classes(everyone["radius"])[is_here]
     points, radii = np.zeros((len(people), 2)), people["radius"]
-    lots = []
+    placement_groups = []
     for number, group in enumerate(scenario.people):
         members = np.flatnonzero(people["group"] == number)
         if group.positions and len(members):
             points[members] = group.positions
             continue
         for radius in np.unique(classes[members]):
-            lot = Lot(
+            placement_group = PlacementGroup(
                 members[classes[members] == radius], floor_areas.standing_room(storey, areas[number][storey], radius)
             )
             # Discs cannot cover more than 91% of a plane.
-            if math.pi * (radii[lot.people] ** 2).sum() > 0.91 * lot.region.buffer(radius * 1.1).area:
+            if (
+                math.pi * (radii[placement_group.people] ** 2).sum()
+                > 0.91 * placement_group.region.buffer(radius * 1.1).area
+            ):
                 raise _too_crowded(people, number, areas[number][storey])
-            lots.append(lot)
+            placement_groups.append(placement_group)
     try:
-        scatter(points, radii, lots, random)
+        scatter(points, radii, placement_groups, random)
     except TooCrowdedError as error:
         number = people["group"][error.person]
         raise _too_crowded(people, number, areas[number][storey]) from None

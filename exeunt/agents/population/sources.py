@@ -7,17 +7,21 @@ from exeunt.agents.population.placement import Points
 from exeunt.fields.lines import Records
 
 _TRIES = 40
-_ELBOW_ROOM = 0.1
+"""The most entry spots tried for one person at one decision."""
+_ENTRY_GAP = 0.1
+"""Metres that must be free between someone who comes in and every other body."""
 
 
 class SourceQueue:
+    """The people from sources who have not yet come in."""
+
     def __init__(self, waiting: Records, people: Records, spots: dict[int, Points]) -> None:
-        """`waiting` are the bodies still outside, and `spots` are by group, in the local frame."""
+        """`waiting` are the bodies still outside, and `spots` are by group, in the domain's plane."""
         self.waiting, self._people, self._spots = waiting, people, spots
         self._due = people["entry_time"][waiting["id"]]
 
     def admit(self, bodies: Records, now: float) -> Records:
-        """Those who come in now, among these bodies."""
+        """Take from the queue, and return, those who are due by `now` seconds and find a spot clear of `bodies`."""
         due = np.flatnonzero(self._due <= now + 1e-9)
         groups = self._people["group"][self.waiting["id"][due]]
         admitted: list[int] = []
@@ -45,4 +49,4 @@ class SourceQueue:
 
 def _has_room(points: Points, radius: float, bodies: Records) -> NDArray[np.bool_]:
     distances = np.hypot(points[:, :1] - bodies["x"], points[:, 1:] - bodies["y"])
-    return np.asarray((distances >= radius + bodies["radius"] + _ELBOW_ROOM).all(axis=1))
+    return np.asarray((distances >= radius + bodies["radius"] + _ENTRY_GAP).all(axis=1))

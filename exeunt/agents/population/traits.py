@@ -17,47 +17,50 @@ _TRAITS = ("speed", "radius", "premovement", "population", "familiar", "entry")
 
 
 class ExitPreference(NamedTuple):
+    """The exits and stairs that someone tries first."""
+
     exits: frozenset[int]
-    """An empty set stands for any."""
+    """Gate numbers. An empty set stands for any exit."""
     stair: str | None = None
+    """The name of the stair to take, or None for any."""
     uses_stairs: bool = True
 
 
-def stream_for(trait: str, seed: int, group: int) -> np.random.Generator:
-    """Each trait of each group has its own random numbers, so that changing one leaves the others as they were."""
+def generator_for(trait: str, seed: int, group: int) -> np.random.Generator:
+    """Return the random generator for one trait of one group, so that changing one leaves the others as they were."""
     return np.random.default_rng([seed, group + 1, _TRAITS.index(trait)])
 
 
 def draw_traits(members: Records, group: People | Source, calibration: Calibration, seed: int, number: int) -> None:
-    """Fill in these rows of the table of occupants."""
-    luck = {trait: stream_for(trait, seed, number).random(len(members)) for trait in _TRAITS[:4]}
+    """Draw the population, speeds, radius and start of the group `number` into `members`, its `PERSON` rows."""
+    draws = {trait: generator_for(trait, seed, number).random(len(members)) for trait in _TRAITS[:4]}
     shares = shares_of(group.population or {"adults": 1.0})
-    names = np.repeat(list(shares), quotas_of(list(shares.values()), len(members)))[luck["population"].argsort()]
+    names = np.repeat(list(shares), quotas_of(list(shares.values()), len(members)))[draws["population"].argsort()]
     members["population"] = names
     for name in shares:
         these, population = names == name, POPULATIONS[name]
         speed = group.speed or population.speed or calibration.speed
         radius = group.radius or population.radius or Quantity(value=round(population.build * calibration.radius, 3))
-        members["speed"][these] = speed.quantiles(luck["speed"][these])
-        members["radius"][these] = radius.quantiles(luck["radius"][these])
-        for way in ("speed_down", "speed_up"):
-            # The same luck, as whoever is fast on the level is fast on stairs.
-            given = getattr(group, way) or (None if group.speed else getattr(population, way))
-            usual = STAIR_SHARES[way] * members["speed"][these]
-            members[way][these] = given.quantiles(luck["speed"][these]) if given else usual
+        members["speed"][these] = speed.quantiles(draws["speed"][these])
+        members["radius"][these] = radius.quantiles(draws["radius"][these])
+        for column in ("speed_down", "speed_up"):
+            # The same draw, as whoever is fast on the level is fast on stairs.
+            given = getattr(group, column) or (None if group.speed else getattr(population, column))
+            usual = STAIR_SHARES[column] * members["speed"][these]
+            members[column][these] = given.quantiles(draws["speed"][these]) if given else usual
         members["uses_stairs"][these] = population.uses_stairs if group.uses_stairs is None else group.uses_stairs
     members["quickest"] = group.route == "quickest"
     if isinstance(group, Source):
         members["from_source"] = True
         members["entry_time"] = group.start + np.arange(len(members)) / group.rate
     elif group.premovement:
-        members["premovement"] = group.premovement.quantiles(luck["premovement"])
+        members["premovement"] = group.premovement.quantiles(draws["premovement"])
 
 
 def draw_exit_preferences(
     count: int, group: Group, exits: Sequence[str], random: np.random.Generator, where: str
 ) -> tuple[list[frozenset[int]], NDArray[np.intp]]:
-    """The sets of exits that members make for, and which set each has. An empty set stands for any exit."""
+    """Return the distinct sets of exits that members make for, and each member's index. An empty set means any."""
     key, chances = ("exit", {group.exit: 1.0}) if group.exit else ("familiar", group.familiar or {})
     for name in chances:
         if name not in exits:
@@ -73,7 +76,7 @@ def draw_exit_preferences(
 
 
 def quotas_of(shares: ArrayLike, total: int) -> NDArray[np.intp]:
-    """Whole numbers in these shares, by largest remainder, so that every run has the same mixture."""
+    """Split `total` into whole numbers in these shares, by largest remainder, so that every run has the same mix."""
     exact = np.array(shares) * total
     quotas: NDArray[np.intp] = np.floor(exact + 1e-9).astype(np.intp)
     quotas[np.argsort(quotas - exact, kind="stable")[: total - quotas.sum()]] += 1

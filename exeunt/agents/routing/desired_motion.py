@@ -1,4 +1,4 @@
-"""Routing's proposal to each body: a direction from its escape field, and a desired speed."""
+"""The intent that routing proposes for each body: a desired direction from its escape field, and a desired speed."""
 
 import math
 
@@ -12,21 +12,28 @@ from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, normal_ac
 from exeunt.fields.sampling import Fields, sample_field
 
 _LONGEST_RUN_OUT = 5.0
+"""Seconds after leaving at which a body is removed, however far it has got."""
 _PROGRESS = 0.1
-_CALM = 0.1
-_FIRST_TURN = 3.0
+"""Metres that someone must gain for it to count as progress."""
+_LEAST_WARINESS = 0.1
+"""Below this wariness, someone is no longer up against another stream."""
+_FIRST_TURN_TIME = 3.0
+"""Seconds for which a stream is held up before it first takes priority."""
 LAST_IN_RANK = 1e5
 """What is added to the rank of someone who waits."""
-_DECISIONS_PER_LOOK = 5
+_DECISIONS_PER_BEND_CHECK = 5
 _REFUGE, _FULL_REFUGE = 0.3, 3.0
-"""Metres from a refuge at which someone has reached it: if they are still getting on, and if others hold them up."""
+"""Metres from a refuge at which someone has reached it: while still making progress, and when held up."""
 
 
 @parallel_kernel
 def propose_intent(
     bodies: Records, lines: Lines, fields: Fields, leads_to: LeadsTo, clock: Clock, run_out: float
 ) -> None:
-    """Bodies go on `run_out` metres beyond an exit. Removing them on the line would inflate its flow."""
+    """Set each body's desired direction and speed, distance left, bend and rank for this decision.
+
+    Bodies go on `run_out` metres beyond an exit. Removing them on the line would inflate its flow.
+    """
     for index in prange(len(bodies)):
         _propose(bodies[index], lines, fields, leads_to, clock, run_out)
 
@@ -57,7 +64,7 @@ def _propose(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo, cloc
         if body.stair_speed_share > 0:  # Every strip descends to the east.
             body.speed = body.stair_speed_share * (body.speed_down if body.desired_dx > 0 else body.speed_up)
         body.desired_speed = body.speed if walks else 0.0
-        if walks and (clock.decision + body.id) % _DECISIONS_PER_LOOK == 0:
+        if walks and (clock.decision + body.id) % _DECISIONS_PER_BEND_CHECK == 0:
             body.bend = bend_ahead(body, lines, fields, leads_to)
         if body.least_distance == math.inf:  # their field has changed, which is neither progress nor a setback
             body.least_distance = body.distance_left
@@ -71,17 +78,18 @@ def _propose(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo, cloc
 
 @kernel
 def _rank(body: Record, clock: Clock) -> None:
-    """Walkers go first, and among them whoever is nearer their exit, unless a stream has held the other up for long.
+    """Set the body's rank, which decides who goes first, and take up the claim made on it.
 
-    Turns between two streams double in length, so that one of them gets through in the end, however long the passage.
+    Walkers go first, and among them whoever is nearer their exit, unless a stream has held the other up for long. Turns
+    between two streams double in length, so that one of them gets through in the end, however long the corridor.
     """
     body.last_wariness = body.wariness if body.wariness > 1e-3 else 0.0
     body.claim, body.claim_hops, body.next_claim = body.next_claim, body.next_claim_hops, math.inf
-    if body.wariness < _CALM:
+    if body.wariness < _LEAST_WARINESS:
         body.opposed_time = 0.0
     elif body.faces_counterflow and body.stalled_time > PATIENCE:
         body.opposed_time += clock.interval
-    turns = math.floor(math.log2(1 + body.opposed_time / _FIRST_TURN)) if body.opposed_time > 0 else 0
+    turns = math.floor(math.log2(1 + body.opposed_time / _FIRST_TURN_TIME)) if body.opposed_time > 0 else 0
     body.rank = (
         body.distance_left - turns * LAST_IN_RANK
         if body.desired_speed > 0
@@ -91,8 +99,8 @@ def _rank(body: Record, clock: Clock) -> None:
 
 
 @kernel
-def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
-    """The direction across a line that is within reach, turned inwards where the body would touch one of its ends."""
+def _direction_through(body: Record, segment: Record) -> tuple[float, float]:
+    """Return the unit direction across a nearby line, turned inwards where the body would touch one of its ends."""
     share, margin = share_along(segment, body.x, body.y), min(body.clearance * math.sqrt(segment.inverse_square), 0.5)
     inwards = (min(max(share, margin), 1 - margin) - share) / body.clearance
     east, north = normal_across(segment, body.x, body.y)
@@ -102,6 +110,7 @@ def _between_posts(body: Record, segment: Record) -> tuple[float, float]:
 
 @kernel
 def _follow_field(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo) -> None:
+    """Set the body's desired direction and distance left from its field, and its distance to the nearest line."""
     x, y = body.x, body.y
     line_distance, overlap, exit_distance = SIGHT, 0.0, 0.0 + body.clearance
     exit_x = exit_y = off_x = off_y = 0.0
@@ -125,7 +134,7 @@ def _follow_field(body: Record, lines: Lines, fields: Fields, leads_to: LeadsTo)
             and 0 < share_along(segment, body.x, body.y) < 1
         ):
             exit_distance = distance
-            exit_x, exit_y = _between_posts(body, segment)
+            exit_x, exit_y = _direction_through(body, segment)
     body.line_distance = line_distance
     body.distance_left, body.desired_dx, body.desired_dy = sample_field(fields, body.field_id, x, y)
     if off_x != 0 or off_y != 0:

@@ -1,4 +1,4 @@
-"""The room graph as a network of passages: doors and seams, each taken one way, with a field that leads to it."""
+"""The room graph as a network of ways out: doors and seams, each taken in one direction, with a field to it."""
 
 import math
 from collections import defaultdict
@@ -14,22 +14,26 @@ from exeunt.agents.domain.floor_grid import FieldKey
 from exeunt.fields.lines import Records
 from exeunt.floorplan.room_graph import OUTSIDE
 
-# A field reaches a little beyond its space, so that it still guides someone who stands in a doorway.
 _OVERLAP = 0.4
+"""Metres that a field reaches beyond its space, so that it still guides someone who stands in a doorway."""
 _LONGEST_DETOUR = 60.0
+"""Metres allowed for detours when a door's field is cropped."""
 
 
 @dataclass(frozen=True)
 class WayOut:
+    """A door or seam taken in one direction, with the field that leads to it."""
+
     gate: int
     start: int
     """The space that it leads out of."""
     end: int
+    """The space that it leads into, or OUTSIDE."""
     field_key: FieldKey
 
 
 class DoorNetwork:
-    """The passages that can be part of a way out, for bodies of one radius with some gates shut.
+    """The ways out that can be part of an escape route, for bodies of one radius with some gates shut.
 
     The spaces are two lanes on each stair, down and up, so that nobody turns round on one; and then the rooms.
     """
@@ -38,15 +42,17 @@ class DoorNetwork:
         self._domain, self._radius = domain, radius
         self._lanes = 2 * len(domain.building.stairs)
         self._cores: list[shapely.Geometry] = []
-        """Of the rooms, each in its floor grid's frame."""
+        """The rooms' cores, each in its floor grid's frame."""
         graph, placed = self._graph(shut)
         self._tree = shapely.STRtree(placed)
-        gateways = nx.immediate_dominators(graph.reverse(copy=False), OUTSIDE)
+        dominators = nx.immediate_dominators(graph.reverse(copy=False), OUTSIDE)
         self.ways_out: list[WayOut] = []
         self.leaving: dict[int, list[int]] = {}
-        """By space, the numbers of its passages."""
+        """By space, the indices in `ways_out` of those that leave it."""
         for space in sorted(set(graph) - {OUTSIDE}):
-            ends = {gate: end for _, end, gate in graph.out_edges(space, keys=True) if _leads_on(gateways, space, end)}
+            ends = {
+                gate: end for _, end, gate in graph.out_edges(space, keys=True) if _leads_on(dominators, space, end)
+            }
             if ends:
                 self.leaving[space] = list(range(len(self.ways_out), len(self.ways_out) + len(ends)))
                 field_keys = self._field_keys(space, list(ends), shut)
@@ -55,7 +61,7 @@ class DoorNetwork:
                     for (gate, end), field_key in zip(ends.items(), field_keys, strict=True)
                 ]
         self.links = nx.DiGraph()
-        """From each passage back to those that lead to it, with the `length` between them; OUTSIDE is the root."""
+        """Edges from each way out back to those that lead to it, with their `length` in metres. OUTSIDE is the root."""
         self.links.add_node(OUTSIDE)
         arriving = defaultdict(list)
         for number, way_out in enumerate(self.ways_out):
@@ -66,21 +72,22 @@ class DoorNetwork:
             for number in arriving[next_way_out.start]:
                 way_out = self.ways_out[number]
                 back = domain.twin(way_out.gate) if way_out.gate in domain.seams else way_out.gate
-                if next_way_out.gate != back and (length := self._walk(way_out, following)) < math.inf:
+                if next_way_out.gate != back and (length := self._link_length(way_out, following)) < math.inf:
                     self.links.add_edge(following, number, length=length)
 
     def spaces_of(self, bodies: Records) -> NDArray[np.intp]:
+        """Return the space that each body is in: the nearest room, or its lane of a stair."""
         stairs = bodies["surface"].astype(np.intp) - len(self._domain.building.storeys)
         rooms = self._tree.nearest(shapely.points(bodies["x"], bodies["y"])) if self._cores else 0
         return np.where(stairs < 0, self._lanes + rooms, 2 * stairs + (bodies["desired_dx"] < 0))
 
     def along(self, way_out: WayOut) -> NDArray[np.float64]:
-        """Points along a passage's line, as rows of x and of y."""
+        """Return points along a way out's line, as a row of x and a row of y."""
         start, end = self._domain.line_of(way_out.gate)
         return np.asarray(np.linspace(start, end, 9)[1:-1].T)
 
     def _graph(self, shut: frozenset[int]) -> tuple[nx.MultiDiGraph, list[shapely.Geometry]]:
-        """Each edge's key is its gate. With the rooms' cores in the plane."""
+        """Return the graph of spaces, whose edge keys are gates, and the rooms' cores in the plane."""
         domain, graph, placed, at_seam = self._domain, nx.MultiDiGraph(), [], defaultdict(list)
         graph.add_node(OUTSIDE)
         for surface in domain.surfaces[: len(domain.building.storeys)]:
@@ -99,8 +106,11 @@ class DoorNetwork:
             graph.add_edges_from((lane, room, way_off) for room in at_seam[domain.twin(way_off)])
         return graph, placed
 
-    def _walk(self, way_out: WayOut, following: int) -> float:
-        """From the far end of the door, so that whoever is through it has less far to go than whoever is not."""
+    def _link_length(self, way_out: WayOut, following: int) -> float:
+        """Return the walking distance from one way out to the following one, in metres.
+
+        It is from the far end of the door, so that whoever is through it has less far to go than whoever is not.
+        """
         distances = self._domain.distances(
             self.ways_out[following].field_key, *self._domain.past(way_out.gate, self._radius)
         )
@@ -108,6 +118,7 @@ class DoorNetwork:
         return float(max(distances[np.isfinite(distances)], default=math.inf)) + step
 
     def _field_keys(self, space: int, gates: list[int], shut: frozenset[int]) -> list[FieldKey]:
+        """Return the key of a field to each of a space's gates, cropped to the space if it is a room."""
         surface = int(self._domain.surface_of[gates[0]])
         field_keys = [self._domain.field_key(surface, [gate], self._radius, shut) for gate in gates]
         if space < self._lanes:
@@ -124,10 +135,10 @@ class DoorNetwork:
         ]
 
 
-def _leads_on(gateways: dict[int, int], start: int, end: int) -> bool:
-    """Whether `end` has a way out that does not come back through `start`."""
+def _leads_on(dominators: dict[int, int], start: int, end: int) -> bool:
+    """Return whether the outside can be reached from the space `end` without coming back through `start`."""
     while end != OUTSIDE:
-        if end == start or end not in gateways:
+        if end == start or end not in dominators:
             return False
-        end = gateways[end]
+        end = dominators[end]
     return True

@@ -23,26 +23,33 @@ Values = NDArray[np.float64]
 _NONE = -1
 _DECISIONS_PER_REVIEW = 10
 _REVIEWS_PER_REFRESH = 3
-_DECISIONS_OF_LOYALTY = 75
+_DECISIONS_BETWEEN_CHANGES = 75
 """After changing doors, someone keeps to the new one for this many decisions."""
 _LEAST_GAIN, _LEAST_SHARE_GAINED = 3.0, 0.1
+"""Another door is taken only if it saves both this many seconds and this share of the time."""
 _TYPICAL_SPEED = 1.2
+"""The walking speed assumed when comparing routes beyond a door, in m/s."""
 _STAIR_FLOW = 1.01 / 1.3
-"""What people expect of a stair, as a share of a door of its width: the SFPE's two figures."""
+"""The flow that people expect of a stair, as a share of that of a door of its width: the SFPE's two figures."""
 
 
 @dataclass
-class _Outlook:
-    """By passage, what lies beyond it on the best route."""
+class _OnwardRoutes:
+    """The best route onward from each way out."""
 
     metres: Values
+    """The walking distance from the way out to the outside."""
     queues_clear: Values
     """Seconds until someone could be outside who waits for the worst of the queues there to clear."""
     exits: Indices
+    """The exit at which the route ends."""
 
 
 class QuickestRoutes:
-    """Holds while the same gates are shut. Bodies of each width choose among the doors that they fit."""
+    """Door choice for all who take the quickest route. Valid while the same gates are shut.
+
+    Bodies of each width choose among the doors that they fit.
+    """
 
     def __init__(
         self,
@@ -56,7 +63,7 @@ class QuickestRoutes:
         """Whoever has `known` news leaves the quickest route, as its network does not show what they know."""
         radii, self._known = width_classes(people["radius"]), known
         self._choosers = [
-            _Chooser(
+            _DoorChooser(
                 domain,
                 field_table,
                 DoorNetwork(domain, radius, shut),
@@ -68,13 +75,16 @@ class QuickestRoutes:
         self._leaders = people["leader"]
 
     def update(self, bodies: Records, crossings: Iterable[Records], decision: int) -> None:
+        """Let people choose doors: on entering a space, which `crossings` show, and at regular reviews."""
         crossed = np.concatenate([np.empty(0, np.int32), *(batch["id"] for batch in crossings)])
         for chooser in self._choosers:
             chooser.chooses &= self._known == 0
             chooser.update(bodies, crossed, decision, self._leaders)
 
 
-class _Chooser:
+class _DoorChooser:
+    """Door choice for one width class. `chooses` marks, by id, the people who take part."""
+
     def __init__(
         self,
         domain: Domain,
@@ -92,9 +102,11 @@ class _Chooser:
         self._capacity = door_flow * np.array(widths)
         self._along = [network.along(way_out) for way_out in network.ways_out]
         self._is_slowed: set[int] = set()
-        self._outlook: _Outlook | None = None
+        self._onward: _OnwardRoutes | None = None
         # By person.
-        self._surface, self._space, self._way_out, self._own_field_id, self._free_at = np.full((5, len(chooses)), _NONE)
+        self._surface, self._space, self._way_out, self._own_field_id, self._may_change_at = np.full(
+            (5, len(chooses)), _NONE
+        )
         self._own_distance_beyond = np.zeros(len(chooses))
 
     def update(self, bodies: Records, crossed: Records, decision: int, leaders: Records) -> None:
@@ -112,7 +124,7 @@ class _Chooser:
         spaces = self._network.spaces_of(bodies[moved])
         moved, spaces = (values[spaces != self._space[ids[moved]]] for values in (moved, spaces))
         self._space[ids[moved]], self._way_out[ids[moved]] = spaces, _NONE
-        review = decision % _DECISIONS_PER_REVIEW == 0 or self._outlook is None
+        review = decision % _DECISIONS_PER_REVIEW == 0 or self._onward is None
         spaces = np.where(inside, self._space[ids], _NONE)
         members = {
             space: np.flatnonzero(spaces == space)
@@ -124,14 +136,14 @@ class _Chooser:
                 self._guess_doors(bodies, space, these[~self.chooses[ids[these]]])
                 if decision % (_DECISIONS_PER_REVIEW * _REVIEWS_PER_REFRESH) == 0:
                     self._refresh_fields(bodies, space, these)
-            self._outlook = self._look_beyond(self._way_out[ids[inside & (bodies["desired_speed"] > 0)]])
+            self._onward = self._onward_routes(self._way_out[ids[inside & (bodies["desired_speed"] > 0)]])
         for space, these in members.items():
             if self.chooses[ids[these]].any():
                 self._choose(bodies, space, these, decision, review)
         # A subgroup takes the door of its leader.
         follows = self.chooses & (self._space == self._space[leaders]) & (self._way_out[leaders] != _NONE)
         self._way_out[follows] = self._way_out[leaders[follows]]
-        self._guide(bodies, np.flatnonzero(inside & self.chooses[ids]))
+        self._assign_fields(bodies, np.flatnonzero(inside & self.chooses[ids]))
 
     def _distances(self, field_id: int, x: Values, y: Values) -> Values:
         found = np.empty(len(x))
@@ -139,14 +151,14 @@ class _Chooser:
         return found
 
     def _to_doors(self, bodies: Records, space: int, these: Indices) -> Values:
-        """Metres to each of a space's passages (rows) for each body (columns)."""
+        """Return the metres to each of a space's ways out (rows) for each body (columns)."""
         x, y = bodies["x"][these], bodies["y"][these]
         return np.array(
             [self._distances(field_id, x, y) for field_id in self._field_id_of[self._network.leaving[space]]]
         )
 
     def _guess_doors(self, bodies: Records, space: int, others: Indices) -> None:
-        """Those who follow other routes fill the queues too: take the door on their own shortest path."""
+        """Give those on other routes the door on their own shortest path, as they fill the queues too."""
         options = np.array(self._network.leaving[space])
         if len(options) == 1:
             self._way_out[bodies["id"][others]] = options[0]
@@ -164,10 +176,8 @@ class _Chooser:
         if len(options) < 2 or not self.chooses[bodies["id"][these]].any():
             return
         for number in options:
-            others, field_key = (
-                these[self._way_out[bodies["id"][these]] != number],
-                self._network.ways_out[number].field_key,
-            )
+            others = these[self._way_out[bodies["id"][these]] != number]
+            field_key = self._network.ways_out[number].field_key
             plain = self._domain.field(field_key)
             chosen = self._way_out[bodies["id"][these]]
             others = others[chosen[chosen != number] != _NONE]
@@ -179,7 +189,8 @@ class _Chooser:
                 bodies["least_distance"][these[chosen == number]] = np.inf
                 (self._is_slowed.discard if slowness is None else self._is_slowed.add)(number)
 
-    def _look_beyond(self, queuing_for: Indices) -> _Outlook:
+    def _onward_routes(self, queuing_for: Indices) -> _OnwardRoutes:
+        """Return the best route onward from each way out, given the way out that each walker queues for."""
         ways_out, links = self._network.ways_out, self._network.links
         waits = np.bincount(queuing_for[queuing_for != _NONE], minlength=len(ways_out)) / self._capacity
         # Whoever goes against a door's stream has to let that through as well.
@@ -189,31 +200,37 @@ class _Chooser:
         def seconds(following: int, _way_out: int, link: dict[str, float]) -> float:
             return 0.0 if following == OUTSIDE else max(link["length"] / _TYPICAL_SPEED, float(both_ways[following]))
 
-        outlook = _Outlook(np.full(len(ways_out), math.inf), np.zeros(len(ways_out)), np.zeros(len(ways_out), np.intp))
+        onward = _OnwardRoutes(
+            np.full(len(ways_out), math.inf), np.zeros(len(ways_out)), np.zeros(len(ways_out), np.intp)
+        )
         paths = nx.single_source_dijkstra_path(links, OUTSIDE, weight=seconds)
         for path in sorted(paths.values(), key=len)[1:]:
             following, number = path[-2:]
-            outlook.exits[number], outlook.metres[number] = ways_out[path[1]].gate, 0.0
+            onward.exits[number], onward.metres[number] = ways_out[path[1]].gate, 0.0
             if following != OUTSIDE:
-                outlook.metres[number] = outlook.metres[following] + links.edges[following, number]["length"]
-                clears = both_ways[following] + outlook.metres[following] / _TYPICAL_SPEED
-                outlook.queues_clear[number] = max(clears, outlook.queues_clear[following])
-        against = np.where(both_ways > waits, both_ways - waits + outlook.metres / _TYPICAL_SPEED, 0)
-        outlook.queues_clear = np.maximum(outlook.queues_clear, against)
-        return outlook
+                onward.metres[number] = onward.metres[following] + links.edges[following, number]["length"]
+                clears = both_ways[following] + onward.metres[following] / _TYPICAL_SPEED
+                onward.queues_clear[number] = max(clears, onward.queues_clear[following])
+        against = np.where(both_ways > waits, both_ways - waits + onward.metres / _TYPICAL_SPEED, 0)
+        onward.queues_clear = np.maximum(onward.queues_clear, against)
+        return onward
 
     def _choose(self, bodies: Records, space: int, these: Indices, decision: int, review: bool) -> None:
-        """One by one from the front, each seeing the choices before, so that a crowd never changes doors as a herd."""
-        assert self._outlook is not None
+        """Choose a door for each of these people in one space.
+
+        They choose one by one from the front, each seeing the choices before, so that a crowd never changes doors as a
+        herd.
+        """
+        assert self._onward is not None
         ids, options = bodies["id"][these], np.array(self._network.leaving[space])
         distances, speeds = self._to_doors(bodies, space, these), bodies["speed"][these]
         choice = np.where(self._way_out[ids] == _NONE, _NONE, self._way_out[ids] - options[0])
-        may_change = review & (self._free_at[ids] <= decision) & (len(options) > 1)
+        may_change = review & (self._may_change_at[ids] <= decision) & (len(options) > 1)
         undecided = np.flatnonzero(self.chooses[ids] & ((choice == _NONE) | may_change))
         in_queue = (bodies["desired_speed"][these] > 0) | (choice == _NONE)
         queues = [np.sort(row[(choice == option) & in_queue]) for option, row in enumerate(distances)]
         metres, queues_clear, capacity = (
-            v[options] for v in (self._outlook.metres, self._outlook.queues_clear, self._capacity)
+            v[options] for v in (self._onward.metres, self._onward.queues_clear, self._capacity)
         )
         for person in undecided[np.argsort(distances[:, undecided].min(axis=0), kind="stable")]:
             walks, current = distances[:, person], choice[person]
@@ -232,25 +249,26 @@ class _Chooser:
             if best == current:
                 continue
             if current != _NONE:
-                self._free_at[ids[person]] = decision + _DECISIONS_OF_LOYALTY
+                self._may_change_at[ids[person]] = decision + _DECISIONS_BETWEEN_CHANGES
                 if in_queue[person]:
                     queues[current] = np.delete(queues[current], ahead[current])
             choice[person], self._way_out[ids[person]] = best, options[best]
             if in_queue[person]:
                 queues[best] = np.insert(queues[best], ahead[best], walks[best])
 
-    def _guide(self, bodies: Records, choosers: Indices) -> None:
-        assert self._outlook is not None
+    def _assign_fields(self, bodies: Records, choosers: Indices) -> None:
+        """Set each chooser on the field to their door, or back on their own route if they have no door."""
+        assert self._onward is not None
         ways_out = self._way_out[bodies["id"][choosers]]
-        lost, guided, ways_out = choosers[ways_out == _NONE], choosers[ways_out != _NONE], ways_out[ways_out != _NONE]
-        bodies["field_id"][lost] = self._own_field_id[bodies["id"][lost]]
-        bodies["distance_beyond"][lost] = self._own_distance_beyond[bodies["id"][lost]]
+        unguided = choosers[ways_out == _NONE]
+        guided = choosers[ways_out != _NONE]
+        ways_out = ways_out[ways_out != _NONE]
+        bodies["field_id"][unguided] = self._own_field_id[bodies["id"][unguided]]
+        bodies["distance_beyond"][unguided] = self._own_distance_beyond[bodies["id"][unguided]]
         changed = (bodies["field_id"][guided] != self._field_id_of[ways_out]) | (
-            bodies["distance_beyond"][guided] != self._outlook.metres[ways_out].astype(np.float32)
+            bodies["distance_beyond"][guided] != self._onward.metres[ways_out].astype(np.float32)
         )
         bodies["least_distance"][guided[changed]] = np.inf
-        bodies["field_id"][guided], bodies["stream"][guided] = (
-            self._field_id_of[ways_out],
-            self._outlook.exits[ways_out],
-        )
-        bodies["distance_beyond"][guided] = self._outlook.metres[ways_out]
+        bodies["field_id"][guided] = self._field_id_of[ways_out]
+        bodies["stream"][guided] = self._onward.exits[ways_out]
+        bodies["distance_beyond"][guided] = self._onward.metres[ways_out]

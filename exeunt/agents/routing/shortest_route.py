@@ -1,4 +1,4 @@
-"""The shortest way through the whole building to some targets: a field on each surface, and the seams between."""
+"""The shortest route through the whole building to some targets: a field on each surface, and the seams between."""
 
 import heapq
 import math
@@ -21,19 +21,20 @@ class Leg(NamedTuple):
     distance_beyond: float
     """Metres to go from where it ends."""
     seam: int | None
+    """The seam gate at which it ends, or None if it ends at a target."""
 
 
 class ShortestRoute:
-    """To the nearest of `targets`, for bodies of one radius, with some gates shut and some stairs not taken."""
+    """The legs to the nearest of `targets`, for bodies of one radius, with some gates shut and only `stairs` taken."""
 
     def __init__(
         self, domain: Domain, targets: frozenset[int], radius: float, shut: frozenset[int], stairs: frozenset[int]
     ) -> None:
         self._domain = domain
         self.legs: dict[int, list[Leg]] = defaultdict(list)
-        """By surface, those that lead on."""
+        """By surface, the legs that lead towards a target."""
         self.after: dict[int, Leg] = {}
-        """By seam gate, the best for someone who has just crossed it."""
+        """By seam gate, the best leg for someone who has just crossed it."""
         storeys = len(domain.building.storeys)
         arrivals = defaultdict(list)
         for gate in domain.seams:
@@ -59,7 +60,7 @@ class ShortestRoute:
                 offer(Leg(domain.field_key(int(domain.surface_of[gate]), [gate], radius, shut), metres, gate))
 
     def best_legs(self, surface: int, points: Points, guides: Points) -> NDArray[np.intp]:
-        """For each point, the number in `legs[surface]` that is best for its guide, or -1 if none can be reached."""
+        """Return, for each point, the index in `legs[surface]` that is best for its guide, or -1 if there is none."""
         totals = [np.full(len(points[0]), 1e30)]
         for leg in self.legs[surface]:
             own, guided = (self._domain.distances(leg.field_key, *each) for each in (points, guides))
@@ -67,7 +68,7 @@ class ShortestRoute:
         return np.asarray(np.argmin(totals, axis=0) - 1)
 
     def outlets(self) -> dict[int, Leg]:
-        """By gate: the exits, and the stairs that someone who stood before them would do best to take."""
+        """Return, by gate, the leg to each target, and to each stair that is the best choice for someone beside it."""
         domain = self._domain
         found: dict[int, Leg] = {}
         for surface in range(len(domain.building.storeys)):
@@ -81,7 +82,7 @@ class ShortestRoute:
         return found
 
     def last_leg(self, seam: int) -> tuple[int, Leg]:
-        """The last seam that someone crosses after this one, and the leg that follows it."""
+        """Return the last seam on the route from this one on, and the leg that follows it."""
         while (following := self.after[seam].seam) is not None:
             seam = following
         return seam, self.after[seam]

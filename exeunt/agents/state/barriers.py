@@ -7,12 +7,16 @@ from exeunt.compiling import kernel
 from exeunt.fields.lines import WALL, Record, leftness
 
 LeadsTo = NDArray[np.bool_]
-"""By way and gate: whether that way leads to that gate."""
+"""`leads_to[field_id, gate]` is true if that escape field ends at that gate."""
 
 
 @kernel
 def blocks(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
-    """Whether this segment is a wall to this body. An exit on the edge is one to those bound for another."""
+    """Return whether this segment is a wall to this body.
+
+    Besides walls and shut doors, that is a gate on the floor's edge which the body's field does not lead to, and a
+    one-way door from the wrong side.
+    """
     if segment.solid:
         return True
     if segment.on_edge:
@@ -22,10 +26,11 @@ def blocks(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
 
 @kernel
 def is_seam(segment: Record) -> bool:
+    """Return whether this segment is part of a seam, where a stair meets a storey."""
     return bool(segment.on_edge and not segment.is_exit)
 
 
 @kernel
 def aims_at(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
-    """Whether the body's field ends on this segment."""
+    """Return whether the body's escape field ends on this segment, and the body may cross it."""
     return bool(segment.gate != WALL and leads_to[body.field_id, segment.gate] and not blocks(segment, body, leads_to))

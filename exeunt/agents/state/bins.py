@@ -1,4 +1,4 @@
-"""Sorting bodies by grid cell, so that finding neighbours does not depend on the size of the crowd."""
+"""Sorting bodies into square bins, so that the time to find neighbours does not depend on the size of the crowd."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +12,13 @@ Bins = NDArray[np.int32]
 
 
 def empty_bins(lines: Lines) -> Bins:
+    """Return zeroed `Bins` for the grid of `lines`, for `sort_into_bins` to fill."""
     return np.zeros(lines.columns * lines.rows + 2, np.int32)
 
 
 @kernel
 def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) -> int:
-    """Copy those not yet gone into `ordered`, by a stable counting sort, and return their number."""
+    """Copy the bodies that are not GONE into `ordered` by a stable counting sort, fill `bins`, and return the count."""
     for index in range(len(bins)):
         bins[index] = 0
     for body in bodies:
@@ -37,6 +38,7 @@ def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) 
 
 @kernel
 def note_rows(bodies: Records, row_of: NDArray[np.int32]) -> None:
+    """Fill `row_of` with each person's row in `bodies`, by id, or NOWHERE if they are not inside."""
     for person in range(len(row_of)):
         row_of[person] = NOWHERE
     for row in range(len(bodies)):

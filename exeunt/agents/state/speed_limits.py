@@ -7,6 +7,6 @@ CONTACT_TIME = 0.2
 
 
 YIELD_SPEED = single(0.3)
-"""The fastest that anyone steps out of another's way."""
+"""The fastest that anyone steps out of another's way, in m/s."""
 PATIENCE = 2.0
 """After this many seconds without progress, a walker squeezes past whoever has further to go."""

@@ -1,4 +1,4 @@
-"""What kernels know of the building and the clock, and who may pass which line."""
+"""The records that kernels, behaviours and movement models are given at each decision."""
 
 from typing import NamedTuple
 
@@ -12,8 +12,12 @@ from exeunt.fields.lines import Lines, Records
 
 
 class Clock(NamedTuple):
+    """The time of a run, and its random seed."""
+
     now: float
+    """Simulated seconds since the start."""
     dt: float
+    """Seconds per time step."""
     interval: float
     """Seconds between decisions."""
     decision: int
@@ -22,13 +26,13 @@ class Clock(NamedTuple):
 
 
 class Scene(NamedTuple):
-    """Who is where, at one decision."""
+    """The bodies and the look-up tables that perception needs, at one decision."""
 
     bodies: Records
     bins: Bins
     leads_to: LeadsTo
     row_of: NDArray[np.int32]
-    """By id, the row of each who is inside, or else NOWHERE."""
+    """Each person's row in `bodies`, by id, or NOWHERE if they are not inside."""
     openness: NDArray[np.float32]
     """By bin, metres within which no wall hides anyone."""
 
@@ -41,5 +45,5 @@ class StepContext(NamedTuple):
     lines: Lines
     clock: Clock
     reach: float
-    """How far from its centre any body's edge can get before the next decision."""
+    """How far from its centre any body's edge can get before the next decision, in metres."""
     threads: int

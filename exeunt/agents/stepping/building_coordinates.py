@@ -1,4 +1,4 @@
-"""From the plane in which bodies move back to the building."""
+"""Converting positions in the domain's plane to the building's x, y and z, for trajectories."""
 
 import math
 from typing import NamedTuple
@@ -17,7 +17,9 @@ from exeunt.floorplan.floor_edge import off_the_floor
 _SURFACE = np.dtype(
     [*((name, "f8") for name in ("x", "y", "z", "fall", "length", "width")), ("storey", "i4"), ("stair", "i4")]
 )
+"""A surface's origin, elevation and, for a stair, its drop and size, in metres. `stair` is -1 for a storey."""
 _STEPS = 40
+"""The number of straight pieces that a stair's path is divided into."""
 
 
 class SurfaceMap(NamedTuple):
@@ -26,10 +28,11 @@ class SurfaceMap(NamedTuple):
     lines: Lines
     surfaces: Records
     sides: NDArray[np.complex128]
-    """By stair, evenly spaced from its top down: its right and its left edge."""
+    """`sides[stair, point]` is the stair's right and left edge as x + iy, at even spacing from the top down."""
 
 
 def surface_map_of(domain: Domain) -> SurfaceMap:
+    """Return the tables that `trace_frame` needs to place this domain's surfaces in the building."""
     building, levels = domain.building, [storey.elevation for storey in domain.building.storeys]
     rows = [(level, 0.0, 0.0, 0.0, number, -1) for number, level in enumerate(levels)]
     for number, stair in enumerate(building.stairs):
@@ -58,6 +61,7 @@ def trace_frame(bodies: Records, surface_map: SurfaceMap, frame: int, time: floa
 
 @kernel
 def _locate(body: Record, x: float, y: float, surface_map: SurfaceMap, row: Record) -> None:
+    """Write the building coordinates, storey and stair of the plane's point (x, y) into `row`."""
     number, x, y = carried_point(body, surface_map.lines, x, y)
     surface = surface_map.surfaces[number]
     row.x, row.y, row.z = x + surface.x, y + surface.y, surface.z
@@ -73,7 +77,7 @@ def _locate(body: Record, x: float, y: float, surface_map: SurfaceMap, row: Reco
 
 
 def _sides(building: Building, stair: Stair) -> NDArray[np.complex128]:
-    """Evenly spaced from the top down: the right and the left edge, as complex numbers."""
+    """Return a stair's right and left edge as x + iy, at even spacing from the top down."""
     top, bottom = building.storeys[stair.top.storey], building.storeys[stair.bottom.storey]
     shares = np.linspace(0, 1, _STEPS + 1)
     middle = shapely.get_coordinates(shapely.line_interpolate_point(stair.path, shares, normalized=True)) @ [1, 1j]

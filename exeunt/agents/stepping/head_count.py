@@ -1,4 +1,4 @@
-"""Taking stock after a run of steps: who crossed which gate, who got out, and whether the rest are getting anywhere."""
+"""Counting after a run of steps: who crossed which gate, who got out, and whether the rest are making progress."""
 
 import math
 from typing import NamedTuple
@@ -9,21 +9,24 @@ from exeunt.fields.lines import Records
 
 
 class HeadCount(NamedTuple):
+    """The totals after a run of steps."""
+
     inside: int
-    with_a_way: int
-    """Those who are sheltered in a refuge are not among them."""
+    with_route: int
+    """How many of those inside have a route. Those at a refuge are not among them."""
     at_refuge: int
     least_stalled: float
-    """Seconds for which nobody with a way out has made progress or been waiting to start."""
+    """Seconds for which nobody with a route has made progress or been waiting to start."""
     crossings: int
+    """The number of gate crossings since the last count."""
     steps_missed: int
     """Steps that those who just got out were no longer inside for."""
 
 
 @kernel
 def count_heads(crowd: Crowd, occupants: Records, crossings: Records, now: float, dt: float) -> HeadCount:
-    """Move each body's new crossings into `crossings`, and its exit into the table of occupants."""
-    inside = with_a_way = at_refuge = crossed = steps_missed = 0
+    """Return the totals, and move each body's new crossings into `crossings` and its exit into `occupants`."""
+    inside = with_route = at_refuge = crossed = steps_missed = 0
     least_stalled = math.inf
     for index in range(len(crowd.bodies)):
         body = crowd.bodies[index]
@@ -32,7 +35,7 @@ def count_heads(crowd: Crowd, occupants: Records, crossings: Records, now: float
             if body.at_refuge:
                 at_refuge += 1
             elif body.distance_left < math.inf:
-                with_a_way += 1
+                with_route += 1
                 least_stalled = min(least_stalled, body.stalled_time)
         elif body.crossings:
             occupants[body.id].exit, occupants[body.id].exit_time = body.exit, body.exit_time
@@ -41,4 +44,4 @@ def count_heads(crowd: Crowd, occupants: Records, crossings: Records, now: float
             crossings[crossed] = crowd.crossings[index, slot]
             crossed += 1
         body.crossings = 0
-    return HeadCount(inside, with_a_way, at_refuge, least_stalled, crossed, steps_missed)
+    return HeadCount(inside, with_route, at_refuge, least_stalled, crossed, steps_missed)

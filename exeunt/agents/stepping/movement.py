@@ -11,7 +11,10 @@ from exeunt.fields.lines import WALL, Lines, Record, bin_of, crossing_share, lef
 
 @kernel
 def advance(me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, clock: Clock, now: float, give: float) -> None:
-    """`give` is the share of its clearance by which a body can be pressed into a wall."""
+    """Move body `me` by its velocity for the time step that starts at `now`, stopping at walls and noting gates.
+
+    `give` is the share of its clearance by which a body can be pressed into a wall.
+    """
     body = crowd.bodies[me]
     step = math.sqrt(body.vx * body.vx + body.vy * body.vy) * clock.dt
     if step == 0:
@@ -26,7 +29,7 @@ def advance(me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, clock: Clock
 
 @kernel
 def near_lines(body: Record, reach: float) -> bool:
-    """Whether any wall or gate may be within `reach` of the body's edge. Most bodies skip all work on walls."""
+    """Return whether a wall or gate may be within `reach` metres of the body's edge. If not, walls can be skipped."""
     return bool(body.line_distance - body.travelled < body.clearance + reach)
 
 
@@ -52,6 +55,7 @@ def _confine(body: Record, lines: Lines, leads_to: LeadsTo, dt: float, step: flo
 
 @kernel
 def _cross_gates(me: int, crowd: Crowd, lines: Lines, leads_to: LeadsTo, dt: float, now: float, step: float) -> None:
+    """Record the gates that this step crosses, and mark the body as leaving if one is its exit."""
     body = crowd.bodies[me]
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):

@@ -11,24 +11,25 @@ from exeunt.compiling import kernel
 from exeunt.fields.lines import Record, Records
 
 MergeBalance = NDArray[np.int32]
-"""By way: how many more have joined from the storey than come along the stair, within `_MEMORY` either side."""
+"""By field id: how many more have joined from the storey than come along the stair, capped at ±`_MOST_LEAD`."""
 
-_MEMORY = 4
-_GIVING_WAY = 8.0
+_MOST_LEAD = 4
+_RANK_PENALTY = 8.0
 """Metres that are added to the rank of someone whose stream gives way. It is more than the walk across a landing."""
 
 
 @kernel
-def take_turn(body: Record, merge_balance: MergeBalance) -> None:
-    """Count someone who steps onto a stair."""
+def count_stair_entry(body: Record, merge_balance: MergeBalance) -> None:
+    """Add someone who steps onto a stair to its merge balance."""
     merge_balance[body.field_id] = min(
-        max(merge_balance[body.field_id] + (-1 if body.came_by_stair else 1), -_MEMORY), _MEMORY
+        max(merge_balance[body.field_id] + (-1 if body.came_by_stair else 1), -_MOST_LEAD), _MOST_LEAD
     )
 
 
 @kernel
 def give_way(bodies: Records, merge_balance: MergeBalance) -> None:
+    """Put back in rank everyone whose stream has had more turns at the stair ahead."""
     for body in bodies:
         lead = -merge_balance[body.field_id] if body.came_by_stair else merge_balance[body.field_id]
         if lead > 0:
-            body.rank += _GIVING_WAY
+            body.rank += _RANK_PENALTY

@@ -10,21 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, NOWHERE, Crowd
-from exeunt.agents.stepping.stair_merging import MergeBalance, take_turn
+from exeunt.agents.stepping.stair_merging import MergeBalance, count_stair_entry
 from exeunt.compiling import kernel
 from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, crossing_share, leftness, offset_to
 from exeunt.fields.sight import hits_wall
 
 NEXT_LEG = np.dtype([("field_id", "i4"), ("distance_beyond", "f4"), ("stream", "i4")], align=True)
-"""By plan and seam: what someone who crosses it follows next."""
+"""What someone follows after crossing a seam. Tables of these are indexed by route id and seam."""
 
 
-_DEPTH = 1.5
+_GHOST_DEPTH = 1.5
 """Metres from a seam within which someone is seen from across it."""
 _FEW_SEAMS = 6
+"""On a surface with more seams than this, a body's bin is checked before its distance to each seam."""
 
 
 class Ghosts(NamedTuple):
+    """The links from ghosts to the bodies that they copy."""
+
     rows: np.ndarray
     """The row of each ghost, and of the body that it shows."""
     row_of: np.ndarray
@@ -43,11 +46,13 @@ def cross_seams(bodies: Records, lines: Lines, next_legs: Records, merge_balance
             seam = body.seam - lines.seams[0].gate
             if leftness(lines.seams[seam], body.x, body.y) < 0:
                 if seam % 2 == 0:
-                    take_turn(body, merge_balance)
+                    count_stair_entry(body, merge_balance)
                 body.came_by_stair = True
                 _carry(body, lines, seam)
-                sign = next_legs[body.route_id, seam]
-                body.field_id, body.distance_beyond, body.stream = sign.field_id, sign.distance_beyond, sign.stream
+                next_leg = next_legs[body.route_id, seam]
+                body.field_id = next_leg.field_id
+                body.distance_beyond = next_leg.distance_beyond
+                body.stream = next_leg.stream
                 body.least_distance, body.stalled_time, body.bend = math.inf, 0.0, 0.0
             body.seam = NOWHERE
         if count != index:
@@ -58,7 +63,7 @@ def cross_seams(bodies: Records, lines: Lines, next_legs: Records, merge_balance
 
 @kernel
 def carried_point(body: Record, lines: Lines, x: float, y: float) -> tuple[int, float, float]:
-    """The surface that a point of this body's path is on, and the point there. It may have just crossed a seam."""
+    """Return the surface and the x and y of a point on the body's path, which may be beyond a seam just crossed."""
     if body.seam != NOWHERE:
         seam = body.seam - lines.seams[0].gate
         if leftness(lines.seams[seam], x, y) < 0:
@@ -69,8 +74,11 @@ def carried_point(body: Record, lines: Lines, x: float, y: float) -> tuple[int, 
 
 @kernel
 def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
-    """Append ghosts to the first `count` rows, and return the new number of rows. `reach` is as for steering."""
-    rows, depth = count, min(max(_DEPTH, 2 * reach), SIGHT)
+    """Append ghosts to the first `count` rows, and return the rows needed, which may be more than `bodies` has.
+
+    `reach` is `StepContext.reach`, in metres.
+    """
+    rows, depth = count, min(max(_GHOST_DEPTH, 2 * reach), SIGHT)
     for index in range(count):
         body = bodies[index]
         first, last = lines.first_seam[body.surface], lines.first_seam[body.surface + 1]
@@ -97,7 +105,7 @@ def add_ghosts(bodies: Records, count: int, lines: Lines, reach: float) -> int:
 
 @kernel
 def _may_be_by_a_seam(body: Record, lines: Lines) -> bool:
-    """The bin's own lines tell, which spares a stadium's crowd from measuring its distance to every stair."""
+    """Return whether the body's bin lists a seam. It spares a stadium's crowd from measuring to every stair."""
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         if lines.segments[lines.members[member]].gate >= lines.seams[0].gate:
@@ -122,6 +130,7 @@ def link_ghosts(bodies: Records, ghosts: Ghosts) -> int:
 
 @kernel
 def follow_bodies(crowd: Crowd, rows: np.ndarray, lines: Lines) -> None:
+    """Move each ghost to its body's position, as seen across the seam. `rows` are `Ghosts.rows`."""
     for index in range(len(rows)):
         ghost, body = crowd.bodies[rows[index, 0]], crowd.bodies[rows[index, 1]]
         ghost.x, ghost.y = _across(lines, ghost.seam, body.x, body.y)
@@ -129,7 +138,7 @@ def follow_bodies(crowd: Crowd, rows: np.ndarray, lines: Lines) -> None:
 
 @kernel
 def sees_ghost(body: Record, ghost: Record, lines: Lines, distance: float) -> bool:
-    """A ghost may lie over other floor, so it is seen only through its seam."""
+    """Return whether the body sees a ghost. A ghost may lie over other floor, so it is seen only through its seam."""
     dx, dy, seam = ghost.x - body.x, ghost.y - body.y, lines.seams[ghost.seam ^ 1]
     share = 0.999 * crossing_share(seam, body.x, body.y, dx, dy)
     is_through = share >= 0 and body.state == INSIDE and leftness(seam, body.x, body.y) >= 0
@@ -138,30 +147,32 @@ def sees_ghost(body: Record, ghost: Record, lines: Lines, distance: float) -> bo
 
 @kernel
 def _carry(body: Record, lines: Lines, seam: int) -> None:
-    cos, sin = _turn(lines, seam)
+    """Move a body into the frame of the surface across a seam, rotating its velocity and directions."""
+    cos, sin = _rotation(lines, seam)
     body.x, body.y = _across(lines, seam, body.x, body.y)
-    body.vx, body.vy = _turned(body.vx, body.vy, cos, sin)
-    body.desired_dx, body.desired_dy = _turned(body.desired_dx, body.desired_dy, cos, sin)
-    body.heading_x, body.heading_y = _turned(body.heading_x, body.heading_y, cos, sin)
+    body.vx, body.vy = _rotated(body.vx, body.vy, cos, sin)
+    body.desired_dx, body.desired_dy = _rotated(body.desired_dx, body.desired_dy, cos, sin)
+    body.heading_x, body.heading_y = _rotated(body.heading_x, body.heading_y, cos, sin)
     body.surface, body.stair_speed_share = lines.seams[seam ^ 1].surface, lines.seams[seam ^ 1].stair_speed_share
 
 
 @kernel
 def _across(lines: Lines, seam: int, x: float, y: float) -> tuple[float, float]:
-    """Both sides have their floor on the left, so one's start is the other's end."""
+    """Return the point in the frame across a seam. Both sides have floor on the left, so their ends are swapped."""
     here, there = lines.seams[seam], lines.seams[seam ^ 1]
-    cos, sin = _turn(lines, seam)
-    dx, dy = _turned(x - here.x - here.dx / 2, y - here.y - here.dy / 2, cos, sin)
+    cos, sin = _rotation(lines, seam)
+    dx, dy = _rotated(x - here.x - here.dx / 2, y - here.y - here.dy / 2, cos, sin)
     return there.x + there.dx / 2 + dx, there.y + there.dy / 2 + dy
 
 
 @kernel
-def _turn(lines: Lines, seam: int) -> tuple[float, float]:
+def _rotation(lines: Lines, seam: int) -> tuple[float, float]:
+    """Return the cosine and sine of the rotation from this side of a seam to the other."""
     here, there = lines.seams[seam], lines.seams[seam ^ 1]
     scale = -math.sqrt(here.inverse_square * there.inverse_square)
     return (there.dx * here.dx + there.dy * here.dy) * scale, (there.dy * here.dx - there.dx * here.dy) * scale
 
 
 @kernel
-def _turned(x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
+def _rotated(x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
     return x * cos - y * sin, x * sin + y * cos

@@ -19,10 +19,11 @@ from exeunt.validation import PAPERS
 
 File = str | os.PathLike[str]
 Source = File | Scenario | Mapping[str, Any]
+"""Anything that `load` accepts."""
 
 
 def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """A checked scenario, from a TOML file, a DXF drawing, a stored result, a sample or plain tables.
+    """Return a checked scenario, from a TOML file, a DXF drawing, a stored result, a sample or plain tables.
 
     `overrides` sets keys by their dotted names, as in `{"people.0.count": 200}`.
     """
@@ -40,12 +41,15 @@ def load(source: Source, *, overrides: Mapping[str, Any] | None = None) -> Scena
 def inspect(
     source: Source, *, picture: File | None = None, overrides: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """What was understood of the building and what was guessed, as `exeunt inspect --json` prints it."""
+    """Return what was understood of the building and what was guessed, as `exeunt inspect --json` prints it.
+
+    `picture` is a .png, .svg or .pdf file to draw it into.
+    """
     from exeunt.floorplan.assembly import assemble
     from exeunt.inspecting.description import describe, unreachable_floor
 
     scenario = load(source, overrides=overrides)
-    with _naming(source):
+    with _errors_naming(source):
         building = assemble(scenario)
     unreachable = unreachable_floor(building)
     if picture is None:
@@ -58,7 +62,7 @@ def inspect(
 
 
 def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False) -> Path:
-    """Write a commented scenario for a drawing, which spells out every guess."""
+    """Write a commented scenario that spells out every guess about a drawing, and return its path."""
     from exeunt.floorplan.assembly import assemble
     from exeunt.inspecting.starter_scenario import starter_scenario
 
@@ -66,7 +70,7 @@ def init(plan: File, *, output: File = "scenario.toml", overwrite: bool = False)
     drawing = scenario.plan.file if scenario.plan else None
     if drawing is None:
         raise ExeuntError(f"{plan}: has no drawing to make guesses about. Give a DXF file.")
-    _spare_inputs(target, drawing)
+    _refuse_to_overwrite(target, drawing)
     if target.exists() and not overwrite:
         raise ExeuntError(
             f"{target}: exists, and may hold your corrections. Give another name, or --force to replace it."
@@ -92,15 +96,17 @@ def run(
     if threads is not None and threads < 1:
         raise ExeuntError(f"threads must be at least 1, not {threads}.")
     target = None if output is None else Path(output)
-    _spare_inputs(target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else path_of(source))
+    _refuse_to_overwrite(
+        target, *scenario.drawings(), None if isinstance(source, Scenario | Mapping) else path_of(source)
+    )
     from exeunt.running.evacuation import Evacuation
 
-    with _naming(source):
+    with _errors_naming(source):
         return Evacuation(scenario).run(output=target, threads=threads, progress=progress)
 
 
 def open_result(path: File) -> Result:
-    """The result that `run` stored in this file."""
+    """Return the result that `run` stored in this HDF5 file."""
     from exeunt.results.result_file import read_result
 
     return read_result(Path(path))
@@ -128,11 +134,11 @@ def export(result: Result | Source, *, output: File, what: str | None = None, st
                 f"{target}: a drawing or scenario exports only as a .dxf file. For the rest, run it first."
             )
         scenario = load(result)
-        _spare_inputs(target, *scenario.drawings())
-        with _naming(result):
+        _refuse_to_overwrite(target, *scenario.drawings())
+        with _errors_naming(result):
             return export_building(assemble(scenario).storeys, target, storey)
     result = result if isinstance(result, Result) else open_result(result)
-    _spare_inputs(target, result.path, *load(tomllib.loads(result.scenario)).drawings())
+    _refuse_to_overwrite(target, result.path, *load(tomllib.loads(result.scenario)).drawings())
     if target.suffix.casefold() in FILMS and not target.is_dir():
         if what is not None:
             raise ExeuntError(f"{target}: a film shows the run itself, not {what}. Leave out --what.")
@@ -147,7 +153,7 @@ def view(result: Result | File, *, output: File | None = None) -> Path:
     result = result if isinstance(result, Result) else open_result(result)
     page = replay_html(result, result.path.name if result.path else "")
     target = Path(output) if output else Path(result.path or "").with_suffix(".html")
-    return save_text(_a_page(target), page)
+    return save_text(_html_path(target), page)
 
 
 def audit(
@@ -172,10 +178,10 @@ def audit(
             f"runs must be at least 1 and at most {MOST_AUDIT_RUNS:,}, not {runs:,}. For more, use a study."
         )
     title = _title_of(source, scenario)
-    with ExitStack() as stack, _naming(source):
+    with ExitStack() as stack, _errors_naming(source):
         from exeunt.running.batches.cluster import open_runner
 
-        page = None if output is None else _a_page(Path(output))
+        page = None if output is None else _html_path(Path(output))
         # Opened first, so that a path that cannot be written fails before the long wait.
         report = page and stack.enter_context(replacing(page))
         runner = stack.enter_context(open_runner(workers, scheduler))
@@ -211,11 +217,11 @@ def study(
     design = read_design(path_of(source), overrides or {})
     from exeunt.running.batches.cluster import open_runner
     from exeunt.studies.execution import StudyExecution
-    from exeunt.studies.folder import look_into
+    from exeunt.studies.folder import read_folder
     from exeunt.studies.study import run_study
 
     if dry_run:
-        with look_into(None if output is None else Path(output)) as folder:
+        with read_folder(None if output is None else Path(output)) as folder:
             return StudyExecution(design).dry_run(folder)
     if output is None:
         raise ExeuntError("a study needs a folder for its runs. Give one with -o, or as output.")
@@ -279,7 +285,7 @@ def reproduce(
 
 
 def compare(one: Result | File, other: Result | File) -> dict[str, float | None]:
-    """How far two sets of trajectories of the same people differ. docs/results.md defines the four measures.
+    """Return four measures of how far two sets of trajectories of the same people differ (see docs/results.md).
 
     Each is a stored result, or a .txt file in PedPy's format, such as that of an experiment.
     """
@@ -302,19 +308,22 @@ def _title_of(source: Source, scenario: Scenario) -> str:
     return names[0] if names else "a scenario"
 
 
-def _a_page(path: Path) -> Path:
+def _html_path(path: Path) -> Path:
+    """Return the path, or raise if it does not name an HTML file."""
     if path.suffix.casefold() not in (".html", ".htm"):
         raise ExeuntError(f"{path}: a page's name must end in .html.")
     return path
 
 
-def _spare_inputs(output: Path | None, *inputs: Path | None) -> None:
+def _refuse_to_overwrite(output: Path | None, *inputs: Path | None) -> None:
+    """Raise if writing `output` would overwrite one of the inputs."""
     if output and output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
         raise ExeuntError(f"{output}: this is an input, which writing would destroy. Give the output another name.")
 
 
 @contextmanager
-def _naming(source: Source) -> Iterator[None]:
+def _errors_naming(source: Source) -> Iterator[None]:
+    """Put the name of the scenario's file in front of the message of a `SettingError`."""
     try:
         yield
     except SettingError as error:

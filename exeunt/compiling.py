@@ -26,13 +26,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fields use infinity for "unreachable", so the flags that assume finite numbers stay off.
 _FAST_MATH = {"contract", "arcp", "nsz"}
-_ROOM_FOR_KERNELS = 100_000_000
+_LEAST_FREE_BYTES = 100_000_000
+"""The bytes that must be free on the disk for compiled kernels to be cached."""
 _PACKAGE = Path(inspect.getfile(sys.modules["exeunt"])).parent
 _DECORATING = Lock()
 COMPILING = "Compiling the code that this run needs, which takes up to a minute."
 
 prange = cast(Callable[[int], range], numba.prange)
 single = cast(Callable[[float], float], np.float32)
+"""Converts to single precision inside a kernel."""
 unsigned = cast(Callable[[Any], int], np.uint64)
 """An index of this type spares an inner loop the check for negative ones."""
 
@@ -64,7 +66,10 @@ def parallel_kernel(function: Function) -> Function:
 
 @cache
 def cache_folder() -> Path:
-    """Named after all that kernels are made from, as numba's own check misses a callee or constant in another file."""
+    """Return the folder for compiled kernels, named by a hash of all that they are made from.
+
+    The check that numba makes itself misses a callee or constant in another file.
+    """
     digest = hashlib.sha256(numba.__version__.encode())
     for source in _sources():
         digest.update(source.relative_to(_PACKAGE).as_posix().encode() + hashlib.sha256(source.read_bytes()).digest())
@@ -106,26 +111,27 @@ def _can_cache() -> bool:
         cache_folder().mkdir(parents=True, exist_ok=True)
     except OSError:
         return False
-    return os.access(cache_folder(), os.W_OK) and shutil.disk_usage(cache_folder()).free > _ROOM_FOR_KERNELS
+    return os.access(cache_folder(), os.W_OK) and shutil.disk_usage(cache_folder()).free > _LEAST_FREE_BYTES
 
 
-class _Herald(event.Listener):
-    """Says once that compiling has begun. numba tells it only of what the cache lacks."""
+class _CompileListener(event.Listener):
+    """Announces once that compiling has begun. numba calls it only for what the cache lacks."""
 
-    has_spoken = False
+    has_announced = False
 
-    def on_start(self, happening: Any) -> None:
-        if not self.has_spoken and happening.data["dispatcher"].py_func.__module__.startswith("exeunt."):
-            self.has_spoken = True
+    def on_start(self, compile_event: Any) -> None:
+        if not self.has_announced and compile_event.data["dispatcher"].py_func.__module__.startswith("exeunt."):
+            self.has_announced = True
             announce_compiling()
 
-    def on_end(self, happening: Any) -> None:
+    def on_end(self, compile_event: Any) -> None:
         pass
 
 
 def announce_compiling() -> None:
+    """Log that kernels are being compiled, and whether they can be cached for later runs."""
     unkept = f"It cannot be kept in {cache_folder().parent}. Set EXEUNT_CACHE_DIR to a writable folder with room."
     logging.getLogger("exeunt").warning("%s %s", COMPILING, "Later runs will not need to." if _can_cache() else unkept)
 
 
-event.register("numba:compile", _Herald())
+event.register("numba:compile", _CompileListener())

@@ -10,6 +10,8 @@ from scipy import stats
 
 @dataclass(frozen=True)
 class Estimate:
+    """An estimate and its 95% confidence interval. `mean` holds the estimate, even if that is a percentile."""
+
     mean: float
     low: float
     high: float
@@ -19,17 +21,20 @@ class Estimate:
 
     @property
     def half_width(self) -> float:
+        """Half the width of the interval: the figure after a ± sign."""
         return (self.high - self.low) / 2
 
     def negated(self) -> "Estimate":
+        """Return the estimate of the same quantity with the opposite sign."""
         return Estimate(-self.mean, -self.high, -self.low)
 
     def summary(self) -> dict[str, float | None]:
-        """For JSON, which has no NaN."""
+        """Return `mean`, `low` and `high` for JSON, with None in place of NaN or infinity."""
         return {key: float(value) if np.isfinite(value) else None for key, value in vars(self).items()}
 
 
 def mean(samples: ArrayLike) -> Estimate:
+    """Return the mean with its Student's t interval, which is NaN for fewer than two values."""
     values = _known(samples)
     if len(values) < 2:
         return _without_interval(values)
@@ -37,7 +42,7 @@ def mean(samples: ArrayLike) -> Estimate:
 
 
 def difference(samples: ArrayLike, others: ArrayLike) -> Estimate:
-    """Of the means, by Welch's method."""
+    """Return the mean of `samples` minus that of `others`, with Welch's interval."""
     first, second = _known(samples), _known(others)
     if min(len(first), len(second)) < 2:
         return Estimate(mean(first).mean - mean(second).mean, math.nan, math.nan)
@@ -47,7 +52,10 @@ def difference(samples: ArrayLike, others: ArrayLike) -> Estimate:
 
 
 def percentile(times: ArrayLike, share: float) -> Estimate:
-    """That of the sample. A few dozen runs cannot bound a tail, so the interval takes the times to be log-normal."""
+    """Return the sample's quantile at `share`, from 0 to 1, with an interval.
+
+    A few dozen runs cannot bound a tail, so the interval takes the times to be log-normal.
+    """
     values = _known(times)
     if len(values) < 2:
         return _without_interval(values)

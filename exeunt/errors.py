@@ -1,4 +1,4 @@
-"""What Exeunt tells its user when something is wrong or doubtful."""
+"""Exeunt's exceptions, and the notices that warn without stopping the work."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Interrupted(KeyboardInterrupt):
 
 @dataclass(frozen=True)
 class Notice:
-    """A doubt that does not stop the work, with its place on the plan in metres if it has one."""
+    """A warning that does not stop the work, with its place on the plan in metres if it has one."""
 
     code: str
     message: str
@@ -28,7 +28,7 @@ class Notice:
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the closest choice, with a leading space; empty if none is close."""
+    """Return a sentence that offers the closest choice, with a leading space; empty if none is close."""
     by_folded = {choice.casefold(): choice for choice in choices}
     close = get_close_matches(word.casefold(), by_folded, n=1)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

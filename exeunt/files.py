@@ -14,6 +14,7 @@ from pathlib import Path
 from exeunt.errors import ExeuntError, Notice
 
 SAVED_ELSEWHERE = "saved-elsewhere"
+"""The code of the notice that a file was saved under another name."""
 _ABANDONED = 24 * 3600
 """Seconds after which a draft that nobody has written to is taken for that of a killed process."""
 _PAUSES = (0.05, 0.2)
@@ -30,7 +31,7 @@ class Draft:
     """The file that was meant, if it could not be replaced. `target` is then the name taken in its place."""
 
     def notices(self) -> list[Notice]:
-        """The warning that it was saved under another name, if it was."""
+        """Return the notice that the file was saved under another name, or nothing if it was not."""
         if self.locked is None:
             return []
         message = (
@@ -74,7 +75,7 @@ def save_text(target: Path, text: str, *, may_rename: bool = True) -> Path:
 
 
 def free_name(path: Path) -> Path:
-    """The first of `run.h5`, `run-2.h5`, `run-3.h5` and so on that no file has."""
+    """Return the first of `run.h5`, `run-2.h5`, `run-3.h5` and so on that no file has."""
     names = (path.with_stem(f"{path.stem}-{number}") if number > 1 else path for number in count(1))
     return next(name for name in names if not os.path.lexists(name))
 
@@ -95,6 +96,7 @@ def _publish(draft: Draft, may_rename: bool) -> None:
 
 
 def _sweep_drafts_of(target: Path) -> None:
+    """Delete the drafts of this file that killed processes left behind."""
     with suppress(OSError):
         for draft in target.parent.glob(f".{glob.escape(target.stem)}-{'[0-9a-f]' * 8}.partial*"):
             if time.time() - draft.stat().st_mtime > _ABANDONED:

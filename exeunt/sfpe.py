@@ -7,13 +7,15 @@ BOUNDARY_LAYERS = 0.3
 
 
 def door_flow(width: float) -> float:
-    """Persons a second."""
+    """Return the greatest flow through a door `width` metres wide, in persons a second."""
     return 1.3 * (width - BOUNDARY_LAYERS)
 
 
 def stair_flow(width: float) -> float:
+    """Return the greatest flow on a stair `width` metres wide, in persons a second."""
     return 1.01 * (width - BOUNDARY_LAYERS)
 
 
 def stair_speed(density: float) -> float:
+    """Return the speed along a stair's slope, in m/s, at `density` persons per m²."""
     return min(1.08 * (1 - 0.266 * density), STAIR_SPEED)

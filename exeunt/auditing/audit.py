@@ -1,4 +1,4 @@
-"""An audit from start to end."""
+"""The steps of an audit, in `audit_of`, and the `Audit` that holds its results."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -13,9 +13,9 @@ from exeunt.agents.population.occupants import draw_occupants
 from exeunt.auditing.basis import Basis, basis_for, with_code_load
 from exeunt.auditing.checks import assumptions, number_and_spacing_of_exits, width_and_capacity
 from exeunt.auditing.checks.distance_maps import StoreyDistances, measure_distances
-from exeunt.auditing.checks.occupant_load import check_load, crowds_of, fill_spaces, simulated_in
+from exeunt.auditing.checks.occupant_load import assign_loads, check_load, placed_groups, simulated_in
 from exeunt.auditing.checks.travel_distance_and_dead_ends import check_distances, distance_request
-from exeunt.auditing.egress_graph import Spaces
+from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, worst_first
 from exeunt.auditing.trials import run_findings, what_if
 from exeunt.auditing.trials.batch import Batch, Progress, typical_of
@@ -25,7 +25,7 @@ from exeunt.auditing.trials.trial import Trial
 from exeunt.auditing.trials.what_if import Change
 from exeunt.confidence_intervals import Estimate, mean, percentile
 from exeunt.floorplan.building import Building
-from exeunt.running.batches.jobs import Buildings, pack_scenario
+from exeunt.running.batches.jobs import BuildingCache, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.building_code import CODES
@@ -35,20 +35,26 @@ from exeunt.scenario.settings import Scenario
 
 @dataclass(frozen=True)
 class Audit:
+    """Everything that an audit found, from which the report and the JSON document are made."""
+
     given: Scenario
+    """The scenario as the user gave it."""
     scenario: Scenario
-    """As it was run."""
+    """The scenario as it was run, which may have the code's occupant load filled in."""
     hashes: dict[str, str]
-    """Of the drawings and any code of the user's own, by name, as they were when they were read."""
+    """The hash of each drawing and of the user's own code file, by name, taken when it was read."""
     building: Building
     basis: Basis
     assumed: int
-    """How many people are a guess."""
+    """The number of people who are assumed, as neither the scenario nor the code gives a number for them."""
     is_budgeted: bool
+    """Whether the budget, and not the user, chose the number of runs."""
     has_premovement: bool
     simulated_by_room: list[int]
+    """The number of simulated people in each of `basis.rooms`."""
     trials: list[Trial]
     time: Estimate
+    """The mean evacuation time, in seconds. `p95` is its 95th percentile."""
     p95: Estimate
     maps: CrowdMaps
     storey_distances: list[StoreyDistances | None]
@@ -56,8 +62,10 @@ class Audit:
     losses: list[Change]
     widenings: list[Change]
     cramped: list[str]
+    """The doors and exits that were worth widening, but have no wall to take the width from."""
     findings: list[Finding]
     replay: str | None
+    """The HTML page that replays the typical run, if one was asked for."""
 
     @property
     def is_by_code(self) -> bool:
@@ -66,10 +74,11 @@ class Audit:
 
     @property
     def typical(self) -> Trial:
+        """The trial with the median evacuation time."""
         return typical_of(self.trials)
 
     def summary(self) -> dict[str, Any]:
-        """The document that `exeunt audit --json` prints."""
+        """Return the document that `exeunt audit --json` prints."""
         time, p95, trials = self.time.summary(), self.p95.summary(), self.trials
         has_time = time["mean"] is not None
         spent = np.mean([trial.last_person for trial in trials], axis=0) if has_time else [np.nan] * 3
@@ -109,6 +118,7 @@ class Audit:
         }
 
     def not_checked(self) -> list[str]:
+        """Return the matters that the audit does not check, a phrase for each."""
         stairs = ["That stairs are protected: distances end at the first step"] * bool(self.building.stairs)
         return [*stairs, *self.basis.code.not_checked, "Fire resistance, smoke, and the way on from each exit"]
 
@@ -121,20 +131,24 @@ def audit_of(
     replay_title: str | None,
     finished: list[FinishedRun],
 ) -> Audit:
-    """Without a `replay_title`, no replay is made. Each run is added to `finished` as it ends."""
-    building = Buildings().of(given)
+    """Run the trials and the what-if changes, check the building against the code, and return the audit.
+
+    Without `runs`, the budget decides their number. Without a `replay_title`, no replay is made. Each run is added to
+    `finished` as it ends.
+    """
+    building = BuildingCache().of(given)
     floor_areas, hashes = Evacuation(given, building).floor_areas, dict(building.file_hashes)
     basis = basis_for(given, floor_areas.room_graphs)
     if basis.settings.code not in CODES:
         hashes[Path(basis.settings.code).name] = hash_of(Path(basis.settings.code))
     scenario, assumed = with_code_load(given, building, basis)
     people = draw_occupants(scenario, floor_areas, CALIBRATIONS[scenario.run.calibration]).people
-    crowds, spaces = list(crowds_of(scenario, floor_areas, people, assumed)), Spaces(floor_areas.room_graphs)
-    fill_spaces(spaces, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
+    crowds, egress = list(placed_groups(scenario, floor_areas, people, assumed)), EgressGraph(floor_areas.room_graphs)
+    assign_loads(egress, basis, [crowd for crowd in crowds if crowd.is_assumed or scenario is given])
     by_room = [simulated_in(room, crowds) for room in basis.rooms]
     batch = Batch(runner, pack_scenario(scenario, building), scenario.run.seed, progress, finished)
     trials, maps, storey_distances = batch.as_built(
-        runs, partial(measure_distances, distance_request(spaces, basis, by_room))
+        runs, partial(measure_distances, distance_request(egress, basis, by_room))
     )
     losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
     replay = batch.changed([*losses, *widenings], trials, replay_title)
@@ -142,12 +156,12 @@ def audit_of(
     widenings.sort(key=lambda change: np.nan_to_num(change.time(), nan=np.inf))
 
     guessed = sum(crowd.people for crowd in crowds if crowd.is_assumed)
-    gaps = list(assumptions.gap_findings(spaces, basis))
-    doubt, on_load = assumptions.doubt_from(gaps), assumptions.doubt_on_load(scenario, spaces, basis, guessed)
+    gaps = list(assumptions.precondition_findings(egress, basis))
+    doubt, on_load = assumptions.doubt_from(gaps), assumptions.doubt_on_load(scenario, egress, basis, guessed)
     checks = [
         check_load(basis, by_room, len(people), building, is_by_code=scenario is not given),
-        *check_distances(storey_distances, spaces, basis, doubt),
-        *_checks_on_load(spaces, basis, f"{doubt} {on_load}".strip()),
+        *check_distances(storey_distances, egress, basis, doubt),
+        *_checks_on_load(egress, basis, f"{doubt} {on_load}".strip()),
     ]
     times = [trial.outcome.time for trial in trials]
     times = [] if np.isnan(times).any() else times
@@ -159,8 +173,8 @@ def audit_of(
         *gaps,
         *assumptions.assumption_findings(len(people), guessed, has_premovement),
         *(finding for check in checks for finding in check.findings),
-        *run_findings.jam_findings(maps, spaces, float(np.mean([t.summary["timing"]["simulated"] for t in trials]))),
-        *number_and_spacing_of_exits.sole_way_findings(spaces, basis),
+        *run_findings.jam_findings(maps, egress, float(np.mean([t.summary["timing"]["simulated"] for t in trials]))),
+        *number_and_spacing_of_exits.sole_way_findings(egress, basis),
         *run_findings.loss_findings(losses, trials, building, basis.settings.aset),
         *run_findings.remedy_findings(widenings, trials, building),
     ]
@@ -188,10 +202,11 @@ def audit_of(
     )
 
 
-def _checks_on_load(spaces: Spaces, basis: Basis, doubt: str) -> Iterator[Check]:
-    yield number_and_spacing_of_exits.check_exit_count(spaces, basis, doubt)
-    yield from number_and_spacing_of_exits.check_separation(spaces, basis, doubt)
-    yield from width_and_capacity.check_widths(spaces, basis, doubt)
+def _checks_on_load(egress: EgressGraph, basis: Basis, doubt: str) -> Iterator[Check]:
+    """Yield the checks that depend on the occupant load."""
+    yield number_and_spacing_of_exits.check_exit_count(egress, basis, doubt)
+    yield from number_and_spacing_of_exits.check_separation(egress, basis, doubt)
+    yield from width_and_capacity.check_widths(egress, basis, doubt)
 
 
 def _number(value: float) -> float | None:

@@ -16,39 +16,48 @@ from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
 
 UNOCCUPIED = ("circulation", "sanitary", "shaft", "outdoor")
-"""Whoever is in these is counted in another room."""
+"""Uses with no occupant load of their own: whoever is there is counted in another room."""
 
 
 @dataclass(frozen=True)
 class RoomLoad:
+    """A room, with the occupant load that the code gives it."""
+
     storey: int
     name: str
     use: str | None
     floor: Geometry
-    """The part that has a way out."""
+    """The part of the room's floor that has a way out."""
     area: float
+    """The room's area in m², furniture included."""
     people: int | None
-    """None where the use is not known, or the code has no figure for it."""
+    """The code's occupant load; None where the use is not known, or the code has no figure for it."""
 
 
 @dataclass(frozen=True)
 class Basis:
+    """The basis of an audit: the building code, the occupancy class and each room's occupant load."""
+
     code: Code
     settings: Audit
     occupancy_name: str
     occupancy_reason: str
+    """How the occupancy was chosen, in words for the report."""
     rooms: tuple[RoomLoad, ...]
 
     @property
     def occupancy(self) -> Occupancy:
+        """The code's limits for this building's occupancy class."""
         return self.code.occupancies[self.occupancy_name]
 
     @property
     def protection(self) -> Protection:
+        """The sprinklers and voice alarm that the code gives credit for in this occupancy."""
         return Protection(self.settings.sprinklered, self.settings.voice_alarm and self.occupancy.voice_alarm_counts)
 
 
 def basis_for(scenario: Scenario, graphs: RoomGraphs) -> Basis:
+    """Return the basis for a scenario's audit. A room is left out if half or more of its floor has no way out."""
     settings, building = scenario.audit or Audit(), graphs.building
     code, cut_off = read_code(settings.code), graphs.cut_off
     _check_uses(settings, code, building)
@@ -63,11 +72,15 @@ def basis_for(scenario: Scenario, graphs: RoomGraphs) -> Basis:
 
 
 def gives_no_number(group: People) -> bool:
+    """Return whether a group leaves its size open: it has no count, density, use or positions."""
     return all(value is None for value in (group.count, group.density, group.use, group.positions))
 
 
 def with_code_load(scenario: Scenario, building: Building, basis: Basis) -> tuple[Scenario, set[int]]:
-    """A scenario that says nothing of who is where gets the code's load. Also, the groups whose number is assumed."""
+    """Return the scenario to run, and the indices of its groups whose size is assumed.
+
+    A scenario that says nothing of who is where gets the code's occupant load. Any other is returned as it is.
+    """
     unnumbered = {number for number, group in enumerate(scenario.people) if gives_no_number(group)}
     if len(scenario.groups()) > 1 or not unnumbered or not any(room.people for room in basis.rooms):
         return scenario, unnumbered
@@ -87,18 +100,20 @@ def with_code_load(scenario: Scenario, building: Building, basis: Basis) -> tupl
 
 
 def _guessed_load(room: RoomLoad) -> float:
-    """By another code's figure, if one has any."""
+    """Return a load for a room that the code has no figure for: by another code's, or else the default density."""
     figures = AREA_PER_PERSON.get(room.use or "")
     return room.area / min(figures.values()) if figures else DEFAULT_DENSITY * float(room.floor.area)
 
 
 def _load(area: float, use: str | None, code: Code) -> int | None:
+    """Return the code's occupant load for `area` m² of this use, or None if it has no figure."""
     if use in code.load.area_per_person:
         return math.ceil(area / code.load.area_per_person[use] - 1e-9)
     return 0 if use in UNOCCUPIED else None
 
 
 def use_of(room: Room, settings: Audit) -> str | None:
+    """Return a room's use: that given in `audit.uses`, or else the plan's. None if it is not known."""
     return next((use for pattern, use in settings.uses.items() if room.matches(pattern)), room.use)
 
 
@@ -114,6 +129,7 @@ def _check_uses(settings: Audit, code: Code, building: Building) -> None:
 
 
 def _occupancy(settings: Audit, code: Code, rooms: list[RoomLoad]) -> tuple[str, str]:
+    """Return the name of the occupancy class, and how it was chosen."""
     names = {name.casefold(): key for key, each in code.occupancies.items() for name in (key, *each.also)}
     if settings.occupancy:
         if settings.occupancy.casefold() not in names:

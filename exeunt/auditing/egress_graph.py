@@ -1,4 +1,4 @@
-"""The room graph of the whole building, with its people: who has which ways out, and who depends on a single one."""
+"""The egress graph of a building, with its occupant loads: who has which ways out, and who depends on one alone."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -17,16 +17,19 @@ from exeunt.floorplan.room_graph import BODY_RADIUS, OUTSIDE, RoomGraphs, end_na
 
 @dataclass(eq=False)
 class Space:
-    """Floor that no door divides."""
+    """A stretch of floor that no door divides, with the people in it."""
 
     storey: int
     core: Geometry
+    """The part of the floor where a body's centre can be."""
     by_code: float = 0.0
+    """The code's occupant load. `given` and `assumed` are the scenario's people, of stated and of guessed number."""
     given: float = 0.0
     assumed: float = 0.0
 
     @property
     def load(self) -> float:
+        """The number of people that the checks use: the code's load or the scenario's, whichever is larger."""
         return max(self.by_code, self.given + self.assumed)
 
 
@@ -41,12 +44,13 @@ class WayOut:
     width: float = field(compare=False)
     side: int = 0
     stair: int = -1
-    """Its number in the building. `side` is then 0 from its top and 1 from its bottom."""
+    """The stair's index in the building, or -1. For a stair, `side` is 0 from its top and 1 from its bottom."""
     has_steps: bool = False
-    """A ramp has none, and an exit that is the top of a stair has."""
+    """False for a ramp, and true for an exit that is the top of a stair."""
 
     @property
     def title(self) -> str:
+        """The kind and the name, as in "door D3"."""
         return f"{self.kind} {self.name}"
 
 
@@ -57,25 +61,32 @@ class Area:
     name: str
     storey: int
     spaces: tuple[Space, ...]
-    """The room itself is the first."""
+    """The area's spaces. For a room, its own space is the first."""
     ways: tuple[WayOut, ...]
     is_storey: bool = False
 
     @property
     def people(self) -> int:
+        """The occupant load of all its spaces."""
         return people_in(self.spaces)
 
 
 def people_in(spaces: Iterable[Space]) -> int:
+    """Return the total load of these spaces, in whole people."""
     return round(sum(space.load for space in spaces))
 
 
 def is_mostly_assumed(spaces: Iterable[Space]) -> bool:
+    """Return whether over half of the load of these spaces is assumed."""
     return sum(space.load - 2 * max(space.by_code, space.given) for space in spaces) > 0
 
 
-class Spaces:
-    """Nodes are spaces, passages and the outside. Escalators, and what is shut from the start, are left out."""
+class EgressGraph:
+    """A building's spaces, ways out and the outside, as a directed graph.
+
+    Escalators, and what is shut from the start, are left out. `on[storey]` lists a storey's spaces that have a way out,
+    and `shut_in` those of the building that have none.
+    """
 
     def __init__(self, graphs: RoomGraphs) -> None:
         building = graphs.building
@@ -99,31 +110,35 @@ class Spaces:
         self._trees = [shapely.STRtree([space.core for space in spaces]) for spaces in self.on]
 
     def shares(self, storey: int, area: Geometry) -> list[tuple[Space, float]]:
-        """How people who are spread over this area divide among the spaces."""
+        """Return each space that an area overlaps, with its share of the people who are spread over that area."""
         spaces = [self.on[storey][index] for index in sorted(self._trees[storey].query(area, "intersects"))]
         sizes = np.array([space.core.intersection(area).area for space in spaces])
         return list(zip(spaces, (sizes / sizes.sum()).tolist(), strict=True)) if sizes.sum() else []
 
     def at(self, storey: int, point: tuple[float, float]) -> Space | None:
+        """Return the space at this point, or the nearest within a body's width, or None."""
         found = self._trees[storey].query_nearest(shapely.Point(point), 2 * BODY_RADIUS)
         return self.on[storey][found[0]] if len(found) else None
 
     def room_of(self, space: Space) -> Room | None:
+        """Return the room that overlaps a space most, or None."""
         rooms = self.building.storeys[space.storey].rooms
         overlaps = shapely.area(shapely.intersection([room.floor for room in rooms], space.core))
         return rooms[overlaps.argmax()] if overlaps.any() else None
 
     def name_of(self, space: Space) -> str:
+        """Return the name of the room that a space lies in."""
         return room.name if (room := self.room_of(space)) else "Unnamed room"
 
     def room_at(self, storey: int, point: tuple[float, float]) -> str:
+        """Return the name of the nearest room within a metre of this point."""
         rooms = self.building.storeys[storey].rooms
         away = shapely.distance([room.floor for room in rooms], shapely.Point(point))
         return rooms[away.argmin()].name if len(rooms) and away.min() < 1 else "Unnamed room"
 
     @cached_property
     def storey_exits(self) -> list[tuple[WayOut, ...]]:
-        """By storey, its exits and the stairs that lead outside without coming back to it."""
+        """For each storey, its exits and the stairs that lead outside without coming back to it."""
         found = []
         for number, spaces in enumerate(self.on):
             leads_out = nx.ancestors(nx.restricted_view(self.graph, spaces, []), OUTSIDE)
@@ -133,7 +148,7 @@ class Spaces:
 
     @cached_property
     def storey_graphs(self) -> list[nx.DiGraph]:
-        """By storey, its own graph, in which every storey exit leads outside."""
+        """For each storey, a graph of it alone, in which every storey exit leads outside."""
         return [self._storey_graph(number) for number in range(len(self.on))]
 
     def _storey_graph(self, number: int) -> nx.DiGraph:
@@ -150,10 +165,11 @@ class Spaces:
 
     @cached_property
     def rooms(self) -> dict[Space, Area]:
+        """For each space that reaches a storey exit, the area made of it and all that can only be left through it."""
         areas = {}
         for number, spaces in enumerate(self.on):
             graph = self.storey_graphs[number]
-            tree = _dependence(graph)
+            tree = _dominator_tree(graph)
             for space in filter(graph.has_node, spaces):
                 behind = nx.descendants(tree, space)
                 members = (space, *(each for each in spaces if each in behind))
@@ -162,7 +178,7 @@ class Spaces:
         return areas
 
     def storeys(self) -> list[Area]:
-        """An area for each storey that has a storey exit, or for each of its unconnected parts.
+        """Return an area for each storey that has a storey exit, or for each of its unconnected parts.
 
         An exit of one part is no way out for the people of another.
         """
@@ -182,8 +198,8 @@ class Spaces:
             yield Area(name, number, own, tuple(way for way in self.storey_exits[number] if way in part), True)
 
     def sole_ways(self) -> dict[WayOut, list[Space]]:
-        """Each passage without which some spaces have no way out of the building, with those spaces."""
-        tree, everywhere = _dependence(self.graph), [space for spaces in self.on for space in spaces]
+        """Return each way out without which some spaces cannot leave the building, with those spaces."""
+        tree, everywhere = _dominator_tree(self.graph), [space for spaces in self.on for space in spaces]
         ways = dict.fromkeys(way for space in everywhere for way in self.graph[space] if tree.out_degree(way))
         behind = {way: nx.descendants(tree, way) for way in ways}
         return {way: [space for space in everywhere if space in behind[way]] for way in ways}
@@ -207,8 +223,8 @@ class Spaces:
         self.graph.add_edges_from([*((start, way_out) for start in starts), *((way_out, end) for end in ends)])
 
 
-def _dependence(graph: nx.DiGraph) -> nx.DiGraph:
-    """A tree in which all that can only get out through a node lie below it."""
+def _dominator_tree(graph: nx.DiGraph) -> nx.DiGraph:
+    """Return the dominator tree: below each node lie all that can only get out through it."""
     tree = nx.DiGraph()
     tree.add_nodes_from(graph)
     dominators = nx.immediate_dominators(graph.reverse(copy=False), OUTSIDE)

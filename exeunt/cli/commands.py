@@ -17,10 +17,13 @@ from exeunt.crashes import crash_message
 from exeunt.errors import Interrupted
 from exeunt.validation import PAPERS
 
-NOT_ALL_WELL = 3
+FAILURE_STATUS = 3
+"""The exit status when a command ran to its end, but someone did not get out or a check, run or claim failed."""
 
 
 class _Commands(click.Group):
+    """The command group, which turns errors into short messages and treats SIGTERM as Ctrl-C."""
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
@@ -131,7 +134,7 @@ def run(
         printing.written([result.path])
     printing.warnings(summary["warnings"])
     if result.trapped or result.inside:
-        sys.exit(NOT_ALL_WELL)
+        sys.exit(FAILURE_STATUS)
 
 
 @main.command()
@@ -194,7 +197,7 @@ def audit(
         printing.audit(document)
         printing.written(document["files"])
     if any(finding["severity"] == "fail" or finding["code"] == "at-refuge" for finding in document["findings"]):
-        sys.exit(NOT_ALL_WELL)
+        sys.exit(FAILURE_STATUS)
 
 
 @main.command()
@@ -220,11 +223,11 @@ def study(source: str, dry_run: bool, as_json: bool, **options: Any) -> None:
     if as_json:
         _echo_json(document)
     else:
-        (printing.rehearsal if dry_run else printing.study)(document)
+        (printing.dry_run if dry_run else printing.study)(document)
     printing.faults(document["faults"])
     printing.warnings(document.get("warnings", ()))
     if document["faults"] if dry_run else document["ok"] < document["runs"]:
-        sys.exit(1 if dry_run else NOT_ALL_WELL)
+        sys.exit(1 if dry_run else FAILURE_STATUS)
 
 
 @main.command()
@@ -242,7 +245,7 @@ def verify(only: tuple[str, ...], output: str | None, as_json: bool, **options: 
         printing.verification(document["tests"])
         printing.written(document.get("files", ()))
     if any(test["passed"] is False for test in document["tests"]):
-        sys.exit(NOT_ALL_WELL)
+        sys.exit(FAILURE_STATUS)
 
 
 @main.command()
@@ -261,7 +264,7 @@ def reproduce(paper: str, output: str | None, as_json: bool, **options: Any) -> 
         printing.reproduction(document["claims"])
         printing.written(document["files"])
     if not all(claim["holds"] for claim in document["claims"]):
-        sys.exit(NOT_ALL_WELL)
+        sys.exit(FAILURE_STATUS)
 
 
 def _report_files(paths: list[Any], as_json: bool) -> None:

@@ -20,6 +20,7 @@ _RESULTS = {True: "passed", False: "FAILED"}
 
 
 def reading(document: dict[str, Any]) -> None:
+    """Print the document of `exeunt inspect`: each storey's rooms, doors, exits and stairs, and the guesses."""
     click.echo(f"Scale: {document['metres_per_unit']:g} m per drawing unit")
     for storey in document["storeys"]:
         x0, y0, x1, y1 = storey["bounds"]
@@ -50,6 +51,7 @@ def reading(document: dict[str, Any]) -> None:
 
 
 def evacuation(summary: dict[str, Any]) -> None:
+    """Print a run's summary: who got out and when, the use of exits and stairs, and what was measured."""
     out = f"{summary['evacuated']:,} of {summary['people']:,} people got out"
     time = summary["evacuation_time"]
     click.echo(f"{out}." if time is None else f"{out} in {time:,.1f} s.")
@@ -82,6 +84,7 @@ def evacuation(summary: dict[str, Any]) -> None:
 
 
 def audit(document: dict[str, Any]) -> None:
+    """Print an audit's evacuation time, its checks and the first few findings of each kind."""
     time = document["evacuation_time"]
     if time["mean"] is None:
         click.echo(f"Not everyone gets out, so there is no evacuation time ({time['runs']} runs).")
@@ -103,6 +106,7 @@ def audit(document: dict[str, Any]) -> None:
 
 
 def study(document: dict[str, Any]) -> None:
+    """Print a study's evacuation times by variant, the ranking of its inputs, and its files."""
     click.echo(
         f"{document['runs']:,} runs, of which {document['done_now']:,} were done now and {document['failed']:,} failed."
     )
@@ -122,7 +126,8 @@ def study(document: dict[str, Any]) -> None:
     written(document["files"])
 
 
-def rehearsal(document: dict[str, Any]) -> None:
+def dry_run(document: dict[str, Any]) -> None:
+    """Print the numbers of variants and runs that `exeunt study --dry-run` found."""
     most = f", and up to {document['most_runs']:,} in the end" * (document["most_runs"] > document["runs"])
     click.echo(
         f"{document['variants']:,} variants and {document['runs']:,} runs{most}. {document['missing']:,} are to do."
@@ -131,11 +136,13 @@ def rehearsal(document: dict[str, Any]) -> None:
 
 
 def faults(by_variant: Sequence[dict[str, str]]) -> None:
+    """Print to standard error why each variant failed or left someone behind."""
     for fault in by_variant[:_MOST_VARIANTS]:
         click.echo(f"{click.style(fault['variant'], fg='red')}: {fault['reason']}", err=True)
 
 
 def verification(tests: Sequence[dict[str, Any]]) -> None:
+    """Print a row for each verification test, and how many passed."""
     rows = [
         [test["name"], f"{test['criterion']}\n{test['detail']}\n", _values(test["value"]), _RESULTS[test["passed"]]]
         for test in tests
@@ -149,6 +156,7 @@ def verification(tests: Sequence[dict[str, Any]]) -> None:
 
 
 def reproduction(claims: Sequence[dict[str, Any]]) -> None:
+    """Print each claim of a paper, with our figures and whether it holds."""
     for claim in claims:
         verdict = click.style("holds", fg="green") if claim["holds"] else click.style("FAILS", fg="red")
         click.echo(f"{verdict}  {claim['claim']}\n       Paper: {claim['paper']}")
@@ -159,14 +167,17 @@ def reproduction(claims: Sequence[dict[str, Any]]) -> None:
 
 
 def running(name: str) -> None:
+    """Print to standard error the name of the scenario that is starting."""
     click.echo(f"Running {name}", err=True)
 
 
 def step(name: str, done: int, total: int) -> None:
+    """Print a line such as "[3/20] IMO 4" to standard error."""
     click.echo(f"[{done + 1}/{total}] {name}", err=True)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterable[int] = ()) -> None:
+    """Print a table, unless it has no rows. `numbers` are the indices of the columns to align right."""
     if not rows:
         return
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False)
@@ -178,6 +189,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Iterabl
 
 
 def warnings(notices: Iterable[dict[str, Any]]) -> None:
+    """Print each notice to standard error, with its place."""
     for notice in notices:
         if notice["code"] == SAVED_ELSEWHERE:  # It was logged as it happened.
             continue
@@ -186,6 +198,7 @@ def warnings(notices: Iterable[dict[str, Any]]) -> None:
 
 
 def written(paths: Iterable[object]) -> None:
+    """Print the path of each file that was written."""
     for path in paths:
         click.echo(f"Wrote {path}")
 

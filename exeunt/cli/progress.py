@@ -14,13 +14,17 @@ _SECONDS_BETWEEN_LINES = 5.0
 
 @contextmanager
 def of_a_run() -> Iterator[Callable[[float, int, int], None]]:
+    """Yield a callback that shows one run's progress, given the simulated seconds, the people out and their total."""
     with _bar() as show:
         yield lambda seconds, out, people: show(f"{seconds:,.0f} s: {out:,} of {people:,} out", out, people)
 
 
 @contextmanager
 def of_a_batch() -> Iterator[Callable[[str, int, int], None]]:
-    """With the time left, judged from the end of the first run, which also waits for the workers to start."""
+    """Yield a callback that shows a batch's progress, given the stage, the runs done and their total.
+
+    The time left is judged from the end of the first run, as that one also waits for the workers to start.
+    """
     firsts: dict[str, tuple[int, float]] = {}
     seen: set[str] = set()
     with _bar() as show:

@@ -14,6 +14,7 @@ _COLOURS = {"WALL": 7, "DOOR": 5, "EXIT": 3, "ROOM": 8, "TITLE": 2, "STAIR": 30,
 
 
 def write_clean(storeys: Sequence[Storey], path: Path) -> None:
+    """Write the storeys' walls, doors, exits, rooms and stairs to a DXF file, in metres."""
     document = ezdxf.new("R2010", units=ezdxf.units.M)
     plan: Any = document.modelspace()
     for number, storey in enumerate(storeys):

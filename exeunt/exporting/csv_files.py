@@ -12,7 +12,10 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], decimals: int | None = 4) -> None:
-    """As UTF-8. Excel reads accents right only after a byte order mark, so a table that is not all ASCII gets one."""
+    """Write a table as UTF-8, with floats rounded to `decimals` and NaN left empty.
+
+    Excel reads accents right only after a byte order mark, so a table that is not all ASCII gets one.
+    """
     with TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as table:
         csv.writer(table).writerows([_cell(value, decimals) for value in row] for row in chain([header], rows))
         table.seek(0)

@@ -39,6 +39,7 @@ _TRAJECTORIES = "trajectories"
 
 
 def export_result(result: Result, output: Path, what: str | None, storey: str | None) -> list[Path]:
+    """Write one picture or table of a result, or the usual ones into a folder, and return their paths."""
     if output.suffix.casefold() == ".dxf":
         return export_building(result.storeys, output, storey)
     own_pictures, own_tables = _kinds_of_measures(result)
@@ -69,6 +70,7 @@ def export_result(result: Result, output: Path, what: str | None, storey: str | 
 
 
 def _kinds_of_measures(result: Result) -> tuple[dict[str, Draw], dict[str, Write]]:
+    """Return the pictures and the tables that this result's measures offer, by name."""
     measures = result.measures.items()
     return {name: partial(measure_figure, name=name) for name, measure in measures if has_picture(measure)}, {
         f"{name}-{title}": partial(tables.write_measure, name=name, title=title)
@@ -78,6 +80,7 @@ def _kinds_of_measures(result: Result) -> tuple[dict[str, Draw], dict[str, Write
 
 
 def export_building(storeys: Sequence[Storey], output: Path, storey: str | None) -> list[Path]:
+    """Write the storeys, or only the one named, as a clean DXF drawing, and return its path in a list."""
     from exeunt.exporting.clean_dxf import write_clean
 
     with replacing(output) as draft:
@@ -86,6 +89,7 @@ def export_building(storeys: Sequence[Storey], output: Path, storey: str | None)
 
 
 def _kind_for(output: Path, what: str | None, draws: list[str], writes: list[str]) -> str:
+    """Return the kind of picture or table to write: `what`, or else the one that the file's name suggests."""
     by_suffix = dict.fromkeys(PICTURE_SUFFIXES, draws) | {".csv": [*writes, _TRAJECTORIES]}
     by_suffix |= {suffix: [_TRAJECTORIES] for suffix in (".txt", ".h5")}
     kinds = by_suffix.get(output.suffix.casefold())

@@ -11,7 +11,10 @@ from exeunt.results.result_file import create_trajectory, frame_rate, pedpy_geom
 
 
 def write_trajectories(result: Result, path: Path, storeys: list[int]) -> None:
-    """As CSV, with those on stairs; or one storey's floor for PedPy, as its text or HDF5."""
+    """Write the trajectories on these storeys, in the format that the path's suffix gives.
+
+    A .csv file includes people on stairs. A .txt or .h5 file is for PedPy, and holds one storey's floor only.
+    """
     if path.suffix.casefold() == ".csv":
         with path.open("w", encoding="utf-8") as file:
             print("id,frame,x,y,z,storey,stair", file=file)

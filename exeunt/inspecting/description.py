@@ -1,4 +1,4 @@
-"""What was understood of a building, as a document and as a scenario to correct."""
+"""The description of a building that `exeunt inspect` prints: what was understood, guessed and warned of."""
 
 from dataclasses import asdict
 from typing import Any
@@ -13,13 +13,13 @@ from exeunt.floorplan.room_graph import RoomGraphs
 
 
 def unreachable_floor(building: Building) -> dict[str, Geometry]:
-    """By storey name."""
+    """Return the floor that has no way out, by storey name."""
     floors = RoomGraphs(building).cut_off
     return {storey.name: floor for storey, floor in zip(building.storeys, floors, strict=True)}
 
 
 def describe(building: Building, unreachable: dict[str, Geometry]) -> dict[str, Any]:
-    """The document that `exeunt inspect --json` prints."""
+    """Return the document that `exeunt inspect --json` prints."""
     warnings = list(building.warnings)
     for storey in building.storeys:
         for room in storey.rooms:
@@ -55,7 +55,7 @@ def _describe_storey(building: Building, number: int, unreachable: Geometry) -> 
 
 
 def _describe_stairs(building: Building, number: int) -> list[dict[str, Any]]:
-    """Each end of a stair on this storey, and each stairwell that was joined to no other storey."""
+    """Describe each end of a stair on this storey, and each stairwell that was joined to no other storey."""
     ends = [
         _describe_door(Door(stair.name, here.line))
         | {

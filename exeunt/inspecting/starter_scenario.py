@@ -12,7 +12,7 @@ from exeunt.scenario.settings import DEFAULT_DENSITY, Output, Run
 
 
 def starter_scenario(building: Building, plan: Path, output: Path) -> str:
-    """TOML for `output` that runs as the bare drawing does, with every guess spelt out."""
+    """Return the TOML to save at `output`: a scenario that runs as the bare drawing does, with each guess spelt out."""
     environment = Environment(
         loader=PackageLoader("exeunt.inspecting"),
         undefined=StrictUndefined,

@@ -21,38 +21,42 @@ _SMOOTH_PIXELS = 900
 
 @dataclass(frozen=True)
 class FloorMap:
-    """Cell [row, column] starts at `origin` plus (column, row) times `cell`. It is NaN where there is no value."""
+    """A quantity on a grid over a storey, NaN where there is no value.
+
+    Cell [row, column] starts at `origin` plus (column, row) times `cell`, in metres.
+    """
 
     origin: tuple[float, float]
     cell: float
     values: NDArray[Any]
 
     def spread(self, reach: float) -> "FloorMap":
-        """Empty cells take the nearest value within so many metres, so that colour goes up to the walls."""
+        """Return a map whose empty cells take the nearest value within `reach` metres, so colour meets the walls."""
         away, nearest = ndimage.distance_transform_edt(np.isnan(self.values), self.cell, return_indices=True)
         return replace(self, values=np.where(away <= reach, self.values[tuple(nearest)], np.nan))
 
     def smoothed(self) -> "FloorMap":
-        """In smaller cells, so that bands have curved edges."""
+        """Return the map interpolated onto smaller cells, so that bands have curved edges."""
         times = int(np.clip(_SMOOTH_PIXELS // max(self.values.shape), 1, 6))
         values = ndimage.zoom(self.values, times, order=1, mode="nearest", grid_mode=True)
         return replace(self, cell=self.cell / times, values=values)
 
     @property
     def highest(self) -> float:
+        """The largest value, or 0 if there is none above that."""
         return float(np.max(self.values, initial=0, where=~np.isnan(self.values)))
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Each starts at its edge, and the last has no end. What is under the first is left clear."""
+    """A colour scale in bands. Each starts at its edge, the last has no end, and values under the first stay clear."""
 
     edges: Sequence[float]
     colours: Sequence[str]
     labels: Sequence[str]
 
     def picture(self, floor_map: FloorMap) -> str:
-        """As a data address, with north at the top."""
+        """Return the map in these colours as a PNG data URL, with north at the top."""
         numbers = np.digitize(np.nan_to_num(floor_map.values[::-1], nan=-np.inf), self.edges)
         image, png = Image.fromarray(numbers.astype(np.uint8)), io.BytesIO()
         image.putpalette((255 * to_rgba_array(["white", *self.colours])[:, :3]).round().astype(np.uint8).tobytes())
@@ -61,12 +65,13 @@ class Bands:
 
 
 def bands_at(edges: Sequence[float], palette: str, *, is_open: bool = True) -> Bands:
-    """With `is_open` there is a band beyond the last edge."""
+    """Return bands between these edges, from a matplotlib palette. `is_open` adds one beyond the last edge."""
     labels = [f"{low:,.4g}–{high:,.4g}" for low, high in pairwise(edges)] + [f"over {edges[-1]:,.4g}"] * is_open
     colours = [to_hex(colour) for colour in colormaps[palette](np.linspace(0.08, 0.85, len(labels)))]
     return Bands([max(edge, 1e-6) for edge in edges[: len(labels)]], colours, labels)
 
 
 def bands_up_to(highest: float, palette: str, least: float = 0) -> Bands:
+    """Return bands with round edges that reach from `least` to `highest`, or to 10 if that is more."""
     edges = MaxNLocator(7, steps=[1, 2, 3, 5, 6, 10], integer=True).tick_values(0, max(highest, 10))
     return bands_at([least, *edges[1:]], palette, is_open=False)

@@ -15,28 +15,33 @@ _BAR_LENGTHS = (1, 2, 5, 10, 20, 50, 100, 200)
 
 
 class Label(NamedTuple):
+    """A text at a point on a plan, in the frame's coordinates."""
+
     text: str
     x: float
     y: float
     east: float = 0.0
     south: float = 0.0
-    """The side of that point on which to write it."""
+    """With `east`, the direction from the point in which to write the text."""
     room: float = 0.0
-    """Metres across, that it may take up."""
+    """The width that the text may take up, in metres."""
 
 
 @dataclass(frozen=True)
 class Frame:
+    """The rectangle that a plan shows, in metres. Its own coordinates run right and down from its top left corner."""
+
     left: float
     top: float
     width: float
     height: float
 
     def point(self, x: float, y: float) -> tuple[float, float]:
+        """Return a point of the building in the frame's coordinates, to the centimetre."""
         return round(x - self.left, 2), round(self.top - y, 2)
 
     def path(self, shape: Geometry) -> str:
-        """Of lines, or of polygons with their holes."""
+        """Return the SVG path data of lines, or of polygons with their holes."""
         parts = shapely.get_parts(shapely.get_parts(shapely.simplify(shape, 0.01)))
         lines = [*shapely.get_rings(parts), *(part for part in parts if isinstance(part, LineString))]
         return "".join(
@@ -46,12 +51,14 @@ class Frame:
         )
 
     def box_of(self, floor_map: FloorMap) -> dict[str, float]:
+        """Return the `x`, `y`, `width` and `height` at which a map's image lies in the frame."""
         height, width = np.multiply(floor_map.values.shape, floor_map.cell).tolist()
         x, y = self.point(floor_map.origin[0], floor_map.origin[1] + height)
         return {"x": x, "y": y, "width": round(width, 2), "height": round(height, 2)}
 
 
 def frame_of(storey: Storey) -> Frame:
+    """Return the frame around a storey's floor and stairwells, with a margin."""
     shapes = [storey.walkable, *(well.footprint for well in storey.stairwells)]
     left, bottom, right, top = shapely.total_bounds(shapes).tolist()
     margin = max(1.5, 0.05 * max(right - left, top - bottom))
@@ -59,7 +66,7 @@ def frame_of(storey: Storey) -> Frame:
 
 
 def plan_of(storeys: tuple[Storey, ...], stairs: tuple[Stair, ...], number: int) -> dict[str, Any]:
-    """Plain values, for a template or a script."""
+    """Return the SVG paths, labels and size of storey `number` as plain values, for a template or a script."""
     storey, frame = storeys[number], frame_of(storeys[number])
     ends = [Door(s.name, end.line) for s in stairs for end in (s.bottom, s.top) if end.storey == number]
     flights = [stair.path.buffer(stair.width / 2, cap_style="flat") for stair in stairs if stair.top.storey == number]

@@ -14,6 +14,7 @@ from exeunt.floorplan.building import storey_title
 
 
 def render(package: str, template: str, **values: Any) -> str:
+    """Return a Jinja template filled with `values`. It is looked for in `package`, and then among the shared ones."""
     environment = Environment(
         loader=ChoiceLoader([PackageLoader(package), PackageLoader("exeunt.pages")]),
         autoescape=True,
@@ -26,13 +27,14 @@ def render(package: str, template: str, **values: Any) -> str:
 
 
 def number(value: float | None, decimals: int = 0) -> str:
+    """Return a number with thousands separators and a true minus sign, or a dash if it is missing."""
     if value is None or not math.isfinite(value):
         return "–"
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def duration(seconds: float) -> str:
-    """As in "3 min 20 s"."""
+    """Return a time as in "3 min 20 s", or a dash if it is not finite."""
     if not math.isfinite(seconds):
         return "–"
     minutes, rest = divmod(round(seconds), 60)
@@ -40,10 +42,12 @@ def duration(seconds: float) -> str:
 
 
 def png_address(png: bytes) -> str:
+    """Return a PNG image as a data URL."""
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 def figure_address(figure: Figure, dpi: int = 170) -> str:
+    """Return a matplotlib figure as a PNG data URL."""
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.

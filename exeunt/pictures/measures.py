@@ -13,10 +13,12 @@ _LABELS = {"work": "Mean work, J", "heart_rate": "Mean heart rate, 1/min", "spee
 
 
 def has_picture(measure: Measure) -> bool:
+    """Return whether a measure has maps or a curve to draw."""
     return bool(measure.maps) or "curve" in measure.tables
 
 
 def measure_figure(result: Result, storeys: list[int], name: str) -> Figure:
+    """Return a figure of the measure `name`: its peak map on these storeys, above its curves."""
     measure = result.measures[name]
     charts = _charts(measure.tables["curve"]) if "curve" in measure.tables else {}
     width, height = page_size(result, storeys) if measure.maps else (8.0, 0.0)
@@ -37,7 +39,7 @@ def measure_figure(result: Result, storeys: list[int], name: str) -> Figure:
 
 
 def _charts(curve: Table) -> dict[str, list[str]]:
-    """A column such as "entropy in Hall" shares the chart of "entropy"."""
+    """Return the curve's columns grouped by chart. "entropy in Hall", for one, shares the chart of "entropy"."""
     charts: dict[str, list[str]] = {}
     for column in (curve.dtype.names or ())[1:]:
         charts.setdefault(column.partition(" in ")[0], []).append(column)

@@ -1,4 +1,4 @@
-"""Pictures of a building: a quiet backdrop for results, and the full reading for a user to check."""
+"""Pictures of a building: a plain floor plan to draw results on, and a detailed one for checking an import."""
 
 import math
 import textwrap
@@ -48,7 +48,7 @@ def draw_floor(axes: Axes, storeys: Sequence[Storey], stairs: Sequence[Stair], n
 
 
 def panels(floors: Sequence[Geometry], width: float) -> tuple[int, int, float]:
-    """The rows and columns in which to show these floors on a page of this width, and its height."""
+    """Return the rows and columns for these floors on a page `width` inches wide, and the page's height in inches."""
     shape = max(map(_height_over_width, floors))
     columns = max(1, min(round(math.sqrt(len(floors) * shape / 1.1)), 4))
     rows = math.ceil(len(floors) / columns)
@@ -56,7 +56,7 @@ def panels(floors: Sequence[Geometry], width: float) -> tuple[int, int, float]:
 
 
 def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figure:
-    """What was understood of each storey, over the drawing's own lines. Storeys that are alike are shown once."""
+    """Return a figure of what was understood of each storey, over the drawing's lines. Like storeys are shown once."""
     alike = defaultdict(list)
     for number, storey in enumerate(building.storeys):
         ends = [end.line for stair in building.stairs for end in (stair.top, stair.bottom) if end.storey == number]
@@ -95,6 +95,7 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
 
 
 def title(axes: Axes, text: str, size: float = 12) -> None:
+    """Set a title as plain text, in fonts that cover East Asian names where such are installed."""
     axes.set_title(text, parse_math=False, fontfamily=_font_families(), fontsize=size)
 
 
@@ -135,6 +136,7 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
 
 
 def walls_of(storey: Storey) -> Geometry:
+    """Return a storey's walls and obstacles as an area. Without an outline, a band around the floor stands in."""
     mass = storey.outline
     if mass.is_empty:
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -185,7 +187,7 @@ def _write(
 
 @cache
 def _font_families() -> list[str]:
-    """The default font, and whichever installed ones can stand in for Chinese, Japanese and Korean labels."""
+    """Return the default font, and the installed ones that can show Chinese, Japanese and Korean labels."""
     installed = set(font_manager.get_font_names())
     return ["DejaVu Sans", *(name for name in EAST_ASIAN_FONTS if name in installed)]
 
@@ -196,7 +198,7 @@ def _can_show(text: str) -> bool:
 
 
 def outward(door: Door, walkable: Geometry) -> tuple[float, float]:
-    """The unit normal of an exit that points away from the floor."""
+    """Return the unit normal of an exit that points away from the floor."""
     along = np.subtract(door.line.coords[-1], door.line.coords[0]) / (door.width or 1.0)
     x, y = along[1], -along[0]
     middle = door.line.centroid

@@ -21,28 +21,32 @@ from exeunt.results.result_file import frame_rate, trajectory_blocks
 _MOST_PATHS = 1500
 _MOST_EXITS_NAMED = 10
 _DENSITY_SCALE = 5.0
+"""Persons per m² at the top of the colour scale."""
 
 
 def curve_figure(result: Result, _storeys: list[int]) -> Figure:
+    """Return a figure of the number of people out over time, in all and by exit."""
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     _draw_curve(figure.add_subplot(), result)
     return figure
 
 
 def density_figure(result: Result, storeys: list[int]) -> Figure:
+    """Return a figure of the peak density on these storeys."""
     figure = Figure(figsize=page_size(result, storeys), layout="constrained")
     _draw_density(figure, result, storeys)
     return figure
 
 
 def paths_figure(result: Result, storeys: list[int]) -> Figure:
+    """Return a figure of people's paths on these storeys, coloured by the exit taken."""
     figure = Figure(figsize=page_size(result, storeys), layout="constrained")
     _draw_paths(figure, result, storeys)
     return figure
 
 
 def overview_figure(result: Result, storeys: list[int]) -> Figure:
-    """All three, or the first two of a result without trajectories."""
+    """Return one figure of the density, the paths and the evacuation curve. Paths need stored trajectories."""
     maps = [_draw_density, _draw_paths] if frame_rate(result) else [_draw_density]
     width, height = page_size(result, storeys)
     heights = [height] * len(maps) + [3.5]
@@ -61,12 +65,13 @@ def _grid(result: Result, storeys: list[int]) -> tuple[int, int, float, float]:
 
 
 def page_size(result: Result, storeys: list[int]) -> tuple[float, float]:
+    """Return the width and height, in inches, of a figure with plans of these storeys."""
     _, _, height, width = _grid(result, storeys)
     return width + 1.5, height + 0.4 + 0.15 * len(storeys) ** 0.5
 
 
 def floor_panels(figure: FigureBase, result: Result, storeys: list[int], heading: str) -> dict[int, Axes]:
-    """A plan for each storey, the top one first."""
+    """Draw a plan of each storey, the top one first, and return their axes by storey index."""
     rows, columns, _, _ = _grid(result, storeys)
     plans = {number: figure.add_subplot(rows, columns, place) for place, number in enumerate(reversed(storeys), 1)}
     for number, axes in plans.items():

@@ -12,7 +12,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def save_figure(figure: Figure, path: Path) -> Path:
-    """Return the path that it got."""
+    """Save a figure, and return its path, which differs from `path` if that file was locked."""
     if path.suffix.casefold() not in PICTURE_SUFFIXES:
         raise ExeuntError(f"{path}: a picture's name must end in {', '.join(PICTURE_SUFFIXES)}.")
     with replacing(path) as draft, warnings.catch_warnings():

@@ -25,24 +25,24 @@ from exeunt.replay.tracks import Tracks, tracks_of
 from exeunt.results.result import Result, Table
 
 FILMS = {".mp4": (20, 40.0, 1600), ".gif": (10, 20.0, 900)}
-"""By ending: frames a second, the most seconds that it lasts, and the pixels of its longer side."""
+"""For each suffix: the frames a second, the longest duration in seconds, and the pixels of the longer side."""
 
 _SPEEDS = LinearSegmentedColormap.from_list("speed", ["#b3261e", "#e8820c", "#2a9d8f", "#1f4fa8"])
 _LEAST_PIXELS = 2.5
 
 
 def write_film(result: Result, path: Path, storey: str | None) -> Path:
-    """Return the path that it got."""
+    """Write a film of a run, sped up to fit, and return its path, which differs from `path` if that was locked."""
     fps, longest, pixels = FILMS[path.suffix.casefold()]
     storeys, is_gif = storeys_named(result.storeys, [storey or "*"], "--storey"), path.suffix.casefold() == ".gif"
     if not (is_gif or shutil.which("ffmpeg")):
         raise ExeuntError(
             f"{path}: an MP4 needs the program ffmpeg, which is not on the PATH. Install it, or write a .gif."
         )
-    pace = math.ceil(result.timing["simulated"] / longest) or 1
+    speedup = math.ceil(result.timing["simulated"] / longest) or 1
     with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        frames = _frames(result, tracks_of(result), storeys, fps, pace, pixels)
+        frames = _frames(result, tracks_of(result), storeys, fps, speedup, pixels)
         first = next(frames)
         if is_gif:
             first.save(draft.path, save_all=True, append_images=frames, duration=1000 // fps, loop=0)
@@ -52,7 +52,7 @@ def write_film(result: Result, path: Path, storey: str | None) -> Path:
 
 
 def _frames(
-    result: Result, tracks: Tracks, storeys: list[int], fps: int, pace: int, pixels: int
+    result: Result, tracks: Tracks, storeys: list[int], fps: int, speedup: int, pixels: int
 ) -> Iterator[Image.Image]:
     size = page_size(result, storeys)
     figure = Figure(figsize=size, dpi=pixels / max(size), layout="constrained")
@@ -71,11 +71,13 @@ def _frames(
     heading = figure.suptitle("0 s", fontsize=1.2 * max(size), animated=True)
     canvas.draw()
     backdrop = canvas.copy_from_bbox(figure.bbox)
-    remark = f", at {pace} times real speed" * (pace > 1) + f"; one in {tracks.one_in} is shown" * (tracks.one_in > 1)
+    remark = f", at {speedup} times real speed" * (speedup > 1) + f"; one in {tracks.one_in} is shown" * (
+        tracks.one_in > 1
+    )
     remark += "" if result.complete else " (incomplete)"
     order = np.argsort(tracks.rows["frame"], kind="stable")
     starts = np.searchsorted(tracks.rows["frame"][order], np.arange(tracks.rows["frame"].max() + 3))
-    for time in np.append(np.arange(0, result.timing["simulated"], pace / fps), result.timing["simulated"]):
+    for time in np.append(np.arange(0, result.timing["simulated"], speedup / fps), result.timing["simulated"]):
         frame = min(int(time / tracks.interval + 1e-9), len(starts) - 2)
         rows = _between(tracks, order[starts[frame] : starts[frame + 1]], time / tracks.interval - frame)
         rows = rows[~(result.people["exit_time"][rows["id"]] <= time)]
@@ -94,7 +96,7 @@ def _frames(
 
 
 def _between(tracks: Tracks, indices: Table, share: float) -> Table:
-    """These rows, moved so far towards each person's next."""
+    """Return the rows at `indices`, each moved `share` of the way to that person's next position."""
     rows, following = tracks.rows[indices], tracks.rows.take(indices + 1, mode="clip")
     goes_on = (following["id"] == rows["id"]) & (following["storey"] == rows["storey"])
     for axis in "xy":
@@ -103,6 +105,7 @@ def _between(tracks: Tracks, indices: Table, share: float) -> Table:
 
 
 def _encode(frames: Iterator[Image.Image], size: tuple[int, int], fps: int, draft: Path, path: Path) -> None:
+    """Pipe the frames through ffmpeg into `draft`. `path` is the name to give in an error."""
     source = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "{}x{}".format(*size), "-r", str(fps), "-i", "-"]
     # Players want an even size, and this format of colour.
     target = [

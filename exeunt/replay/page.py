@@ -17,12 +17,15 @@ from exeunt.results.result import Result, Table
 Arrays = dict[str, NDArray[Any]]
 
 _SPEED_STEP = 0.05
+"""Speeds are stored in whole steps of this many m/s."""
 _FINEST = 0.02
+"""The smallest step in which positions are stored, in metres."""
 _SPARE = 20.0
 """Metres beyond a plan's frame that positions can still hold, as a typed stair may lead out of it."""
 
 
 def replay_html(result: Result, title: str) -> str:
+    """Return the HTML page that replays a result, which must have stored trajectories."""
     tracks, frames = tracks_of(result), [frame_of(storey) for storey in result.storeys]
     unit = max(_FINEST, (max(max(frame.width, frame.height) for frame in frames) + 2 * _SPARE) / 65_000)
     people, scenario = result.people[:: tracks.one_in], tomllib.loads(result.scenario)
@@ -52,6 +55,7 @@ def replay_html(result: Result, title: str) -> str:
 
 
 def _of_people(result: Result, tracks: Tracks, frames: list[Frame], unit: float) -> Arrays:
+    """Return the script's arrays about people, such as each one's group, exit and times."""
     shown = slice(None, None, tracks.one_in)
     people, rows = result.people[shown], tracks.rows
     counts = np.bincount(rows["id"] // tracks.one_in, minlength=len(people))
@@ -87,6 +91,7 @@ def _of_people(result: Result, tracks: Tracks, frames: list[Frame], unit: float)
 
 
 def _of_positions(result: Result, tracks: Tracks, frames: list[Frame], unit: float) -> Arrays:
+    """Return the script's arrays that have an entry for each row of the tracks."""
     rows = tracks.rows
     # As steps from the row before, which compress far better.
     x, y = (np.diff(values, prepend=np.uint16(0)) for values in _in_units(rows, frames, unit))
@@ -98,7 +103,7 @@ def _of_positions(result: Result, tracks: Tracks, frames: list[Frame], unit: flo
 
 
 def _panic_at(history: Table, tracks: Tracks) -> NDArray[np.float32]:
-    """The last that was noted of each row's person."""
+    """Return, for each row of the tracks, its person's last recorded level of panic."""
     span = float(history["time"].max()) + tracks.rows["frame"].max() * tracks.interval + 1
     history = history[np.lexsort((history["time"], history["id"]))]
     wanted = tracks.rows["id"] * span + tracks.rows["frame"] * tracks.interval
@@ -107,6 +112,7 @@ def _panic_at(history: Table, tracks: Tracks) -> NDArray[np.float32]:
 
 
 def _in_units(rows: Table, frames: list[Frame], unit: float) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
+    """Return x and y as 16-bit counts of `unit` metres, from `_SPARE` beyond the frame's top left corner."""
     left, top = np.array([(frame.left, frame.top) for frame in frames])[rows["storey"]].T
     x, y = (np.clip(np.round((each + _SPARE) / unit), 0, 65_535) for each in (rows["x"] - left, top - rows["y"]))
     return x.astype("<u2"), y.astype("<u2")

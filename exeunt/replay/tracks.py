@@ -15,15 +15,18 @@ _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.2, 2.0
 
 @dataclass(frozen=True)
 class Tracks:
+    """The positions that are kept for a replay or a film."""
+
     rows: Table
-    """In order of person and then frame, which counts those that were kept."""
+    """Trajectory rows in order of person and then frame. `frame` counts only the frames that were kept."""
     interval: float
+    """The seconds between two kept frames."""
     one_in: int
-    """Only those are kept whose id divides by this."""
+    """Only people whose id is a multiple of this are kept."""
 
 
 def tracks_of(result: Result, most: int = MOST_POSITIONS) -> Tracks:
-    """Frames go first, and then people."""
+    """Return the trajectories thinned to about `most` positions, by dropping frames first and then people."""
     fps, people = frame_rate(result), result.people
     ends = np.nan_to_num(people["exit_time"], nan=result.timing["simulated"])
     seconds = float(np.nansum(ends - people["entry_time"]))

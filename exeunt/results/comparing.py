@@ -18,13 +18,14 @@ _SLOWEST, _FASTEST = 0.1, 12.0
 
 
 def tracks_of(rows: Table, fps: float) -> Table:
-    """From rows with `id`, `frame`, `x` and `y`, in order of person and time."""
+    """Return a `TRACKS` table in order of person and time, from rows with `id`, `frame`, `x` and `y`."""
     tracks = np.empty(len(rows), TRACKS)
     tracks["id"], tracks["time"], tracks["x"], tracks["y"] = rows["id"], rows["frame"] / fps, rows["x"], rows["y"]
     return np.sort(tracks, order=["id", "time"])
 
 
 def tracks_in(result: Result) -> Table:
+    """Return a result's stored trajectories as a `TRACKS` table. An interrupted run is refused."""
     if not result.complete:
         raise ExeuntError(f"{result.path}: this run was interrupted, so its paths are cut short. Run it again.")
     return tracks_of(np.concatenate(list(trajectory_blocks(result))), frame_rate(result))
@@ -56,7 +57,7 @@ def read_text_tracks(path: Path) -> Table:
 
 
 def _in_metres(tracks: Table, header: list[str]) -> Table:
-    """Unless the header plainly gives the coordinates' unit, people must move at a speed that fits the guess."""
+    """Convert the tracks to metres. If the header does not state the unit, people's speeds must fit the guess."""
     stated = stated_unit(header)
     mentioned = None if stated else mentioned_unit(header)
     unit = stated or mentioned or "m"
@@ -78,7 +79,11 @@ def _brisk_speed(tracks: Table) -> float | None:
 
 
 def differences(one: Table, other: Table) -> dict[str, float | None]:
-    """People are matched by id, and a track ends when its person is out."""
+    """Return four measures of how two sets of tracks differ.
+
+    They are the mean squared error of the sorted exit times in s², the mean Hausdorff and spatial distances in metres,
+    and the entropy metric. People are matched by id, and a track ends when its person is out.
+    """
     first, second = _by_person(one), _by_person(other)
     if first.keys() != second.keys() or not first:
         raise ExeuntError(
@@ -106,12 +111,12 @@ def _hausdorff(one: Table, other: Table) -> float:
 
 
 def _errors(one: Table, other: Table) -> Table:
-    """At each time of the first track that the second spans."""
+    """Return the offset in x and y between two tracks, in metres, at each time of the first that the second spans."""
     one = one[(other["time"][0] - 1e-9 <= one["time"]) & (one["time"] <= other["time"][-1] + 1e-9)]
     return np.column_stack([one[axis] - np.interp(one["time"], other["time"], other[axis]) for axis in "xy"])
 
 
 def _entropy_metric(errors: Table, people: int) -> float | None:
-    """Xu et al. 2020, Eqs. 32 and 33. It has no value for errors that all lie on one line."""
+    """Return the entropy metric (Xu et al. 2020, Eqs. 32 and 33), or None if the errors all lie on one line."""
     spread = np.linalg.det(errors.T @ errors / max(len(errors), 1))
     return 0.5 * people * math.log((2 * math.pi * math.e) ** 2 * spread) if spread > 1e-24 else None

@@ -7,8 +7,11 @@ from typing import Any
 import h5py
 
 
-class _Sink(io.FileIO):
-    """HDF5 crashes the process if a write fails. So once one has, the rest are held in memory until it has closed."""
+class _FailSafeFile(io.FileIO):
+    """A file that hides failed writes from HDF5, which would crash the process.
+
+    After a failure, writes are held in memory until HDF5 has closed the file.
+    """
 
     def __init__(self, path: Path) -> None:
         super().__init__(path, "w+")
@@ -45,17 +48,18 @@ class _Sink(io.FileIO):
 
 
 class NewHdf5File(h5py.File):  # type: ignore[misc]
-    """For a `with` block, which raises at its end if a write has failed. A long job calls `check` as it goes."""
+    """An HDF5 file to write in a `with` block, which raises at its end if a write has failed."""
 
     def __init__(self, path: Path) -> None:
-        self._sink = _Sink(path)
-        super().__init__(self._sink, "w")
+        self._raw_file = _FailSafeFile(path)
+        super().__init__(self._raw_file, "w")
 
     def check(self) -> None:
-        if self._sink.failure:
-            raise OSError(*self._sink.failure.args)
+        """Raise OSError if a write has failed. A long job calls this as it goes."""
+        if self._raw_file.failure:
+            raise OSError(*self._raw_file.failure.args)
 
     def __exit__(self, *_: object) -> None:
-        with self._sink:
+        with self._raw_file:
             self.close()
         self.check()

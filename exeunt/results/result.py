@@ -1,4 +1,4 @@
-"""What a run found."""
+"""The `Result` of one run: its tables, and the figures that follow from them."""
 
 import math
 from dataclasses import asdict, dataclass, field
@@ -16,7 +16,9 @@ from exeunt.measures import Measure
 Table = NDArray[Any]
 
 OUT, TRAPPED, REFUGE, INSIDE = "out", "trapped", "refuge", "inside"
+"""The values of a person's `status`."""
 INTERRUPTED = "interrupted"
+"""The code of the notice that marks a result as incomplete."""
 PEOPLE = np.dtype(
     [
         ("id", "i4"),
@@ -45,14 +47,17 @@ AREA_SAMPLES = np.dtype([("time", "f8"), ("people", "i4"), ("density", "f8"), ("
 
 @dataclass(frozen=True)
 class AreaSeries:
-    """What was measured in an area, twice a second."""
+    """The head count, density in persons per m² and speed in m/s in a measuring area, twice a second."""
 
     area: Geometry
     samples: Table
     storey: int = 0
 
     def means(self, start: float = 0.0, end: float = math.inf) -> tuple[float | None, float | None]:
-        """The mean density over this time, and the mean speed of everyone who was there; None if there is none."""
+        """Return the mean density from `start` to `end` seconds, and the mean speed of everyone who was there.
+
+        Each is None if there is no sample of it.
+        """
         samples = self.samples[(start <= self.samples["time"]) & (self.samples["time"] <= end)]
         moving = samples[~np.isnan(samples["speed"])]
         return (
@@ -73,7 +78,7 @@ class DensityMap:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """One evacuation. Metres and seconds; docs/results.md describes the tables."""
+    """The result of one evacuation, in metres and seconds. docs/results.md describes the tables."""
 
     people: Table
     """A row for each person: `id`, `status`, `exit`, `exit_time` and more."""
@@ -83,23 +88,24 @@ class Result:
     """The exits, doors and counting lines, which `exit` and `door` in the tables number from 0."""
     storeys: tuple[Storey, ...]
     density: tuple[DensityMap, ...]
-    """A map for each storey."""
+    """The mean and peak density of each storey."""
     stairs: tuple[Stair, ...]
-    """Each from one storey to another. `stair` in the tables numbers them from 0."""
+    """The stairs, each from one storey to another. `stair` in the tables numbers them from 0."""
     stair_walks: Table
     """A row for each person and stair that they took: `id`, `stair`, `up`, `start` and `end`."""
     stair_samples: Table
     """A row for each second and stair: `time`, `stair`, the `people` on it and the `queue` for it."""
     areas: dict[str, AreaSeries]
-    """By the name of each measuring area."""
+    """The samples of each measuring area, by its name."""
     warnings: tuple[Notice, ...]
     timing: dict[str, float]
+    """The seconds `simulated`, the seconds of `stepping` by the clock, and the number of `agent_steps`."""
     scenario: str
     """TOML that runs this evacuation again."""
     path: Path | None = None
     """The HDF5 file, which also holds the trajectories."""
     measures: dict[str, Measure] = field(default_factory=dict)
-    """By name: those of each behaviour, of the model, and of `output.measures`."""
+    """The measures of each behaviour, of the model and of `output.measures`, by name."""
 
     @property
     def complete(self) -> bool:
@@ -108,6 +114,7 @@ class Result:
 
     @property
     def evacuated(self) -> int:
+        """How many people got out."""
         return self._with_status(OUT)
 
     @property
@@ -117,6 +124,7 @@ class Result:
 
     @property
     def at_refuge(self) -> int:
+        """How many cannot use stairs, and wait at a refuge."""
         return self._with_status(REFUGE)
 
     @property
@@ -131,17 +139,17 @@ class Result:
         return float(np.nanmax(self.people["exit_time"])) if is_known else None
 
     def crossing_times(self, name: str) -> NDArray[np.float64]:
-        """When each person passed the door, exit or line of this name, in order."""
+        """Return the sorted times, in seconds, at which people passed the door, exit or line of this name."""
         number = [door.name for door in self.doors].index(name)
         return np.sort(self.crossings["time"][self.crossings["door"] == number])
 
     def door_kinds(self) -> list[str]:
-        """For each of `doors`: exit, door or line."""
+        """Return "exit", "door" or "line" for each of `doors`."""
         kinds = ["exit"] * sum(len(s.exits) for s in self.storeys) + ["door"] * sum(len(s.doors) for s in self.storeys)
         return kinds + ["line"] * (len(self.doors) - len(kinds))
 
     def summary(self) -> dict[str, Any]:
-        """The document that `exeunt run --json` prints."""
+        """Return the document that `exeunt run --json` prints."""
         kinds = list(zip(self.doors, self.door_kinds(), strict=True))
         exits, lines = ([door for door, its in kinds if its == kind] for kind in ("exit", "line"))
         return {
@@ -169,14 +177,18 @@ class Result:
         }
 
     def use_of(self, door: Door) -> dict[str, Any]:
-        """How many passed a door or exit, when the first and last did, and its flow in persons a second."""
+        """Return how many passed a door or exit, when the first and last did, and its flow in persons a second."""
         times = self.crossing_times(door.name)
         first, last = (float(times[0]), float(times[-1])) if len(times) else (None, None)
         use = {"people": len(times), "first": first, "last": last, "flow": steady_flow(times)}
         return {"name": door.name, "width": round(door.width, 3), **use}
 
     def use_of_stairs(self, numbers: list[int]) -> dict[str, Any]:
-        """How many took these stairs and when, the flow off the busiest, and the most on them and queuing at once."""
+        """Return the use of the stairs with these indices, taken together.
+
+        That is how many took them and when, the flow off the busiest in persons a second, and the most people on them
+        and queuing at once.
+        """
         walks = self.stair_walks[np.isin(self.stair_walks["stair"], numbers)]
         ends = walks[~np.isnan(walks["end"])]
         busiest = np.bincount(ends["stair"], minlength=1).argmax()
@@ -192,7 +204,7 @@ class Result:
         }
 
     def leaving_times(self) -> NDArray[np.float64]:
-        """When each person first left the storey that they began on, by a stair or an exit; NaN if they never did."""
+        """Return when each person first left their starting storey, by stair or exit, in seconds; NaN if never."""
         times = self.people["exit_time"].copy()
         np.fmin.at(times, self.stair_walks["id"], self.stair_walks["start"])
         return np.asarray(times)
@@ -220,12 +232,15 @@ class Result:
 
 
 def steady_window(times: NDArray[np.float64]) -> tuple[float, float]:
-    """The 10th and the 90th percentile of these sorted times."""
+    """Return the 10th and the 90th percentile of these sorted times, between which flow counts as steady."""
     return float(times[int(0.1 * len(times))]), float(times[int(0.9 * len(times))])
 
 
 def steady_flow(times: NDArray[np.float64]) -> float | None:
-    """Persons a second between the 10th and the 90th percentile of these sorted times; None for fewer than ten."""
+    """Return the flow, in persons a second, between the 10th and the 90th percentile of these sorted times.
+
+    It is None for fewer than ten times, or if the two percentiles are equal.
+    """
     first, last = int(0.1 * len(times)), int(0.9 * len(times))
     if len(times) < 10 or times[last] == times[first]:
         return None

@@ -53,18 +53,19 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 def versions() -> dict[str, str]:
-    """Of what a result depends on."""
+    """Return the versions of Exeunt and of the libraries that a result depends on, by name."""
     return {library: version(library) for library in _LIBRARIES}
 
 
 def create_trajectory(file: h5py.File, fps: float) -> h5py.Dataset:
+    """Create and return the file's empty trajectory table, which grows as rows are written."""
     dataset = file.create_dataset("trajectory", (0,), TRAJECTORY, maxshape=(None,), chunks=(8192,))
     dataset.attrs["fps"] = fps
     return dataset
 
 
 def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -> None:
-    """Write all but the trajectories, which were streamed."""
+    """Write all of a result but the trajectories, which were streamed. `door_storeys` has each door's storey."""
     file.attrs.update(
         format_version=FORMAT_VERSION,
         complete=result.complete,
@@ -101,6 +102,7 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
 
 
 def read_result(path: Path) -> Result:
+    """Return the result in an HDF5 file. The trajectories stay on disk, for `trajectory_blocks`."""
     with _opened(path) as file:
         if not file.attrs.get("complete", True):
             logging.getLogger("exeunt").warning("%s is incomplete: its run was interrupted.", path)
@@ -159,7 +161,7 @@ def read_result(path: Path) -> Result:
 
 
 def frame_rate(result: Result) -> float:
-    """Frames a second of the stored trajectories; 0 if there are none."""
+    """Return the frames a second of the stored trajectories; 0 if there are none."""
     if result.path is None:
         return 0.0
     with _opened(result.path) as file:
@@ -167,7 +169,7 @@ def frame_rate(result: Result) -> float:
 
 
 def trajectory_blocks(result: Result) -> Iterator[Table]:
-    """The trajectory table in order of frame, a block at a time, as a long run's does not fit in memory."""
+    """Yield the trajectory table in order of frame, a block at a time, as a long run's does not fit in memory."""
     if result.path is None or not frame_rate(result):
         raise ExeuntError("this result has no trajectories. Run again with an output file and output.fps above 0.")
     with _opened(result.path) as file:
@@ -228,11 +230,12 @@ def _stairwell(row: Table) -> Stairwell:
 
 
 def pedpy_geometry(storey: Storey) -> str:
+    """Return a storey's floor as the WKT of a single polygon, as PedPy reads it."""
     return str(shapely.to_wkt(_one_polygon(storey.walkable), rounding_precision=-1))
 
 
 def _one_polygon(floor: Geometry) -> Geometry:
-    """PedPy wants a single polygon, so separate parts of the floor are joined by hairlines."""
+    """Return the floor with its separate parts joined by hairlines, as PedPy wants a single polygon."""
     parts = shapely.get_parts(floor)
     if len(parts) == 1:
         return parts[0]

@@ -9,6 +9,7 @@ from exeunt.measures import MapSeries, Measure
 
 
 def write_measures(root: h5py.Group, measures: Mapping[str, Measure]) -> None:
+    """Write each measure's figures, tables and maps into a group of its name under `root`."""
     for name, measure in measures.items():
         group = root.create_group(name)
         group.attrs.update(figures=json.dumps(measure.figures), map_label=measure.map_label)
@@ -23,6 +24,7 @@ def write_measures(root: h5py.Group, measures: Mapping[str, Measure]) -> None:
 
 
 def read_measures(root: Mapping[str, h5py.Group]) -> dict[str, Measure]:
+    """Return the measures that `write_measures` stored, by name."""
     return {
         name: Measure(
             json.loads(group.attrs["figures"]),

@@ -15,7 +15,7 @@ _FRAME_RATES = (
     rf"\b{_RATE_UNIT}[\s:=]*{_NUMBER}",
     rf"{_NUMBER}\s*{_RATE_UNIT}",
 )
-"""The surest first."""
+"""Patterns that find the frame rate, the most reliable first."""
 
 _METRIC = r"(?:centi|milli|deci|kilo|zenti)?met(?:er|re)[sn]?|[cmdk]?m"
 # Not the start of a word, a speed, an area or a file's name.

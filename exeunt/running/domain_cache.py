@@ -1,4 +1,4 @@
-"""What runs in one building have in common, kept so that it is made only once."""
+"""A cache of the floor areas and domains that runs in one building share."""
 
 from collections import OrderedDict
 from functools import lru_cache
@@ -9,19 +9,21 @@ from exeunt.floorplan.building import Building, Door
 from exeunt.running.field_cache import cached_march
 
 CountingLines = tuple[tuple[int, Door], ...]
+"""The counting lines, each with the index of its storey."""
 
 _MOST_DOMAINS = 32
 _MOST_CELLS = 20_000_000
 
 
 class DomainCache:
-    """Equal buildings share their floors, grids and fields. Those not used for longest make room for new ones."""
+    """Lets equal buildings share their floor areas, grids and escape fields. The least recently used go first."""
 
     def __init__(self) -> None:
         self.floor_areas = lru_cache(_MOST_DOMAINS)(FloorAreas)
         self._domains: OrderedDict[tuple[Building, float, CountingLines], Domain] = OrderedDict()
 
     def domain(self, building: Building, cell: float, lines: CountingLines) -> Domain:
+        """Return the building's domain with grid cells of `cell` metres, and make it if it is not cached."""
         key = building, cell, lines
         known = self._domains.pop(key, None)
         domain = self._domains[key] = known or Domain(*key, cached_march)

@@ -55,13 +55,16 @@ class Evacuation:
         }
 
     def altered(self, building: Building) -> "Evacuation":
-        """The same people from the same places, in a building that has at least the same floor and exits."""
+        """Return a copy that runs the same people from the same places in another building.
+
+        That building must have at least the same floor and exits.
+        """
         other = copy(self)
         other.building = building
         return other
 
     def domain(self, radius: float) -> Domain:
-        """For bodies no smaller than this."""
+        """Return the domain, with a grid fine enough for bodies of `radius` metres or more."""
         cell = cell_for((storey.walkable for storey in self.building.storeys), radius, self.scenario.run.cell_size)
         return self._domain_cache.domain(self.building, cell, self._lines)
 
@@ -75,7 +78,11 @@ class Evacuation:
         calibration: Calibration | None = None,
         extra_observers: Sequence[Observer] = (),
     ) -> Result:
-        """`calibration` replaces the scenario's named one, for fitting. `extra_observers` take notes of their own."""
+        """Run once and return the result.
+
+        With `output`, it is stored in that HDF5 file, with its trajectories. `calibration` replaces the scenario's
+        named one, for fitting. `extra_observers` are called along with the usual recorders.
+        """
         scenario = self.scenario
         if seed is not None:
             scenario = scenario.model_copy(update={"run": scenario.run.model_copy(update={"seed": seed})})

@@ -21,21 +21,23 @@ from exeunt.fields.raster import Grid
 from exeunt.files import replacing
 
 MOST_BYTES = 2_000_000_000
+"""The most disk space that cached fields may take."""
 _LEAST_CELLS = 100_000
 """A smaller field is solved in a few hundredths of a second, and is not worth a file."""
 
 
 def cached_march(level: Grid, blocked: NDArray[np.bool_], slowness: Grid | None, cell: float) -> Grid:
+    """Return the result of `fast_marching.march`, from the disk if a large field has been solved before."""
     if level.size < _LEAST_CELLS:
         return fast_marching.march(level, blocked, slowness, cell)
     digest = hashlib.sha256(_solver() + repr((level.shape, cell)).encode())
     for grid in (level, blocked) if slowness is None else (level, blocked, slowness):
         digest.update(np.ascontiguousarray(grid).data)
     path = cache_root() / "fields" / f"{digest.hexdigest()}.npz"
-    values = _recall(path)
+    values = _load(path)
     if values is None:
         values = fast_marching.march(level, blocked, slowness, cell)
-        _keep(values, path)
+        _save(values, path)
     return values
 
 
@@ -44,7 +46,8 @@ def _solver() -> bytes:
     return version("scikit-fmm").encode() + Path(fast_marching.__file__).read_bytes()
 
 
-def _recall(path: Path) -> Grid | None:
+def _load(path: Path) -> Grid | None:
+    """Return a cached field and mark it as just used, or None if it is missing or damaged."""
     try:
         with path.open("rb") as file, np.load(file) as archive:
             values: Grid = archive["values"]
@@ -55,8 +58,8 @@ def _recall(path: Path) -> Grid | None:
     return values
 
 
-def _keep(values: Grid, path: Path) -> None:
-    """Those not used for longest make room. A cache that cannot be written costs only time."""
+def _save(values: Grid, path: Path) -> None:
+    """Save a field, and delete the least recently used to make room. A cache that cannot be written costs only time."""
     with suppress(OSError, ExeuntError):
         with replacing(path, may_rename=False) as draft:
             np.savez(draft.path, values=values)

@@ -11,7 +11,7 @@ from exeunt.agents.simulation import Simulation
 
 @contextmanager
 def stopping_between_steps(simulation: Simulation) -> Iterator[None]:
-    """Signals that would raise KeyboardInterrupt ask the run to stop instead. A program's own handlers stay."""
+    """Make signals that would raise KeyboardInterrupt ask the run to stop instead. A program's own handlers stay."""
 
     def ask_to_stop(*_: object) -> None:
         if not simulation.has_begun:
@@ -26,5 +26,5 @@ def stopping_between_steps(simulation: Simulation) -> Iterator[None]:
 
 
 def place_for_incomplete(output: Path) -> Path:
-    """Part of a run never takes the place of an earlier file."""
+    """Return the path for an interrupted run's result: `output`, or one with "-incomplete" if that file exists."""
     return output.with_stem(f"{output.stem}-incomplete") if output.exists() else output

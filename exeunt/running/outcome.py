@@ -10,6 +10,7 @@ from exeunt.results.result_file import TRAJECTORY
 
 
 def people_table(simulation: Simulation) -> Table:
+    """Return the `PEOPLE` table: a row for each person, with their status, exit and exit time."""
     occupants, left = simulation.people, simulation.still_inside()
     people = np.zeros(len(occupants), PEOPLE)
     for column in ("id", "group", "population", "exit", "exit_time", "entry_time", "premovement", "speed", "radius"):
@@ -25,7 +26,7 @@ def people_table(simulation: Simulation) -> Table:
 
 
 def crossing_table(simulation: Simulation) -> Table:
-    """Each person's first crossing of each door, however often they were jostled back, and the exit they left by."""
+    """Return each person's first crossing of each door, however often they were jostled back, and their exit."""
     occupants, events = simulation.people, np.concatenate(simulation.crossings)
     events = events[events["gate"] < len(simulation.domain.counted)]
     at_exit = events["gate"] < len(simulation.domain.exits)
@@ -39,7 +40,7 @@ def crossing_table(simulation: Simulation) -> Table:
 
 
 def stair_walk_table(simulation: Simulation) -> Table:
-    """A row for each time that someone stepped onto a stair, in order of person and time."""
+    """Return a row for each time that someone stepped onto a stair, in order of person and time."""
     seams, events = simulation.domain.seams, np.concatenate(simulation.crossings)
     events = events[events["gate"] >= seams.start]
     events = events[np.lexsort((events["time"], events["id"]))]
@@ -57,6 +58,7 @@ def stair_walk_table(simulation: Simulation) -> Table:
 
 
 def outcome_notices(simulation: Simulation) -> list[Notice]:
+    """Return the notices of how a run ended: interrupted, or with people left inside or diverted."""
     left = simulation.still_inside()
     trapped = _trapped(simulation, left)
     late, at_refuge = left[~np.isin(left["id"], trapped["id"]) & ~left["at_refuge"]], left[left["at_refuge"]]
@@ -102,12 +104,12 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
 
 
 def _trapped(simulation: Simulation, left: Table) -> Table:
-    """While a door is yet to open, nobody can be said to have no way out."""
+    """Return the bodies in `left` that have no way out. While a door is yet to open, there are none."""
     return left.compress(np.isinf(left["distance_left"]) & (not simulation.may_yet_open))
 
 
 def _place(simulation: Simulation, body: Table) -> tuple[tuple[float, float], str]:
-    """With the storey's name."""
+    """Return a body's position on the plan, in metres, and the name of its storey."""
     [place] = rows = np.empty(1, TRAJECTORY)
     trace_frame(body, surface_map_of(simulation.domain), 0, simulation.now, 0.0, rows)
     storey = simulation.domain.building.storeys[place["storey"]]

@@ -22,12 +22,13 @@ from exeunt.scenario.toml_text import doubt_about, lists_with_tight_commas, read
 from exeunt.scenario.values import Count, Name, Number, Positive, Seed, Table
 
 BASE = "base"
+"""The default name of the variant that changes nothing."""
 _FEWEST_FOR_AN_INTERVAL = 5
 _SIGNIFICANT_DIGITS = 6
 
 
 def _dotted(table: Any) -> Any:
-    """TOML takes run.dt without quotes for a table within a table. It means the same as with them."""
+    """Flatten nested tables to dotted keys. TOML reads run.dt without quotes as a table within a table."""
 
     def flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
         steps = key.split(".")
@@ -47,11 +48,15 @@ def _in_one_spelling(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 Changes = Annotated[dict[str, Any], BeforeValidator(_dotted)]
+"""New values for a scenario's keys, by their dotted names."""
 Seeds = Annotated[Count, Field(ge=1)]
 End = Annotated[int, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)] | Number
+"""One end of a sampled range."""
 
 
 class Sample(Table):
+    """The `[sample]` table: a Latin hypercube or Sobol sample over ranges of scenario keys."""
+
     method: Literal["lhs", "sobol"] = "lhs"
     points: Annotated[Count, Field(ge=2, le=MOST_VARIANTS)]
     seed: Seed = 1
@@ -70,7 +75,7 @@ class Sample(Table):
         return self
 
     def draw(self) -> list[dict[str, Any]]:
-        """A range between whole numbers gives whole numbers."""
+        """Return the values at each point of the sample, by key. A range between whole numbers gives whole numbers."""
         engine = qmc.Sobol if self.method == "sobol" else qmc.LatinHypercube
 
         def value(low: float, high: float, share: float) -> float:
@@ -85,11 +90,15 @@ class Sample(Table):
 
 
 class Until(Table):
+    """The `[until]` table: seeds are added until the mean's 95% interval is within `half_width` seconds."""
+
     half_width: Positive
     most_seeds: Seeds = 200
 
 
 class Study(Table):
+    """The checked contents of a study file."""
+
     scenario: Name
     seeds: Seeds = 10
     trajectories: bool = False
@@ -121,22 +130,29 @@ class Study(Table):
         return self
 
     def named(self) -> dict[str, dict[str, Any]]:
-        """The scenario as it stands comes first, under the name of a variant that changes nothing if there is one."""
+        """Return each named variant's changes, starting with the unchanged scenario.
+
+        That takes the name of a variant that changes nothing, if there is one.
+        """
         first = next((name for name, changes in self.variants.items() if not changes), BASE)
         return {first: {}} | self.variants
 
 
 @dataclass(frozen=True, slots=True)
 class Variant:
+    """One scenario of a study: a named set of changes, at one point of the grid and the sample."""
+
     name: str
     values: dict[str, Any]
-    """Of the grid and the sample."""
+    """The value of each key that `vary` or `sample` varies."""
     baseline: int | None
-    """The number of the variant that it is compared with."""
+    """The index of the variant that it is compared with, if any."""
 
 
 @dataclass(frozen=True)
 class Design:
+    """A study with its base scenario's tables, the user's overrides and all its variants."""
+
     study: Study
     path: Path
     tables: dict[str, Any]
@@ -145,20 +161,24 @@ class Design:
 
     @property
     def keys(self) -> list[str]:
+        """The scenario keys that the grid and the sample vary."""
         return list(self.variants[0].values)
 
     def scenario_of(self, variant: Variant) -> Scenario:
+        """Return a variant's checked scenario. `set`, overrides, named changes and values apply in that order."""
         changes: dict[str, Any] = {}
         for later in (self.study.set, self.overrides, self.study.named()[variant.name], variant.values):
             changes = {key: value for key, value in changes.items() if key not in later} | dict(later)
         return check_scenario(self.tables, changes, folder=self.path.parent, label="")
 
     def label_of(self, variant: Variant) -> str:
+        """Return a variant's name and values, as tables and messages show them."""
         values = [f"{key} = {value}" for key, value in variant.values.items()]
         return ", ".join([variant.name] * (bool(self.study.variants) or not values) + values)
 
 
 def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
+    """Read and check a study file, and return its design."""
     check_file(path, MOST_TOML_BYTES, "Give a study's TOML file, such as sample:school-study.")
     tables = tables_in(path, Study)
     if "scenario" not in tables and tables.keys() & {"plan", "storeys"}:
@@ -177,7 +197,7 @@ def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
 
 
 def _check_commas(study: Study, path: Path) -> None:
-    """Widths of [1,2] may be two values or one. Counts of [200,400] can only be two."""
+    """Raise if a list may hold a decimal comma. Widths of [1,2] may be two values or one; counts can only be two."""
     for numbers in lists_with_tight_commas(read_text(path)):
         values = tomllib.loads(f"values = {numbers}")["values"]
         for key in study.vary:

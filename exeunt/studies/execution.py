@@ -14,14 +14,14 @@ from exeunt.agents.population.occupants import draw_occupants
 from exeunt.confidence_intervals import mean
 from exeunt.crashes import crash_message
 from exeunt.errors import ExeuntError
-from exeunt.running.batches.jobs import Buildings, Job, pack_scenario
+from exeunt.running.batches.jobs import BuildingCache, Job, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.domain_cache import DomainCache
 from exeunt.running.evacuation import Evacuation
 from exeunt.studies.design import Design, Variant
 from exeunt.studies.folder import Record, StudyFolder
 from exeunt.studies.identity import Identities, building_key
-from exeunt.studies.runs import FAILED, record_of_failure, run_kept, run_recorded
+from exeunt.studies.runs import FAILED, record_of_failure, run_recorded, run_with_result_file
 
 
 @dataclass(slots=True)
@@ -31,29 +31,33 @@ class Case:
     variant: Variant
     seeds: range
     identity: str = ""
+    """The hash under which its runs are stored; empty if its scenario is not valid."""
     building: int = 0
+    """A key that cases in the same building share."""
     fault: str = ""
     """Why its scenario is not valid, if it is not."""
 
 
 class StudyExecution:
+    """A study under way: a case for each variant, and the number of runs that this call has done."""
+
     def __init__(self, design: Design) -> None:
         self.design, self.done_now = design, 0
-        self._identities, self._buildings = Identities(), Buildings()
+        self._identities, self._buildings = Identities(), BuildingCache()
         self._logged: set[type[Exception]] = set()
         self.cases = list(map(self._case_of, design.variants))
         if all(case.fault for case in self.cases):
             raise ExeuntError(f"{design.path}: {design.label_of(design.variants[0])}: {self.cases[0].fault}")
 
     def records(self, case: Case, folder: StudyFolder) -> Iterator[tuple[int, Record]]:
-        """By seed, those that there are."""
+        """Yield the seed and record of each stored run of a case. An invalid case gives a failure for every seed."""
         for seed in case.seeds:
             record = {"status": FAILED, "reason": case.fault} if case.fault else folder.record(case.identity, seed)
             if record:
                 yield seed, record
 
     def dry_run(self, folder: StudyFolder) -> dict[str, Any]:
-        """The document of `--dry-run`. Each variant's building is made and its people are placed, once."""
+        """Return the document of `--dry-run`. Each variant's building is made and its people are placed, once."""
         domain_cache, faults = DomainCache(), []
         for case in sorted(self.cases, key=lambda case: case.building):
             try:
@@ -77,7 +81,10 @@ class StudyExecution:
         open_runner: Callable[[], AbstractContextManager[Runner]],
         on_each: Callable[[int, int], None],
     ) -> None:
-        """Workers are started only if something is missing. `on_each` gets the runs done, and all that are due."""
+        """Do and store the runs that the folder lacks.
+
+        Workers are started only if there are any. `on_each` is called with the number of runs done and the number due.
+        """
         folder.keep_drawings(self._identities.hashes)
         with ExitStack() as stack:
             runner, cases = None, self.cases
@@ -93,7 +100,7 @@ class StudyExecution:
                 cases = [case for case in cases if self._add_seeds(case, folder)]
 
     def _failure(self, error: Exception) -> Record:
-        """The record of a run that raised this. The first unforeseen error of each type is also logged."""
+        """Return the record of a run that raised `error`. The first unforeseen error of each type is also logged."""
         if not isinstance(error, ExeuntError) and type(error) not in self._logged:
             self._logged.add(type(error))
             logging.getLogger("exeunt").warning("A run failed, and the study goes on. %s", crash_message(error))
@@ -111,7 +118,10 @@ class StudyExecution:
             return Case(variant, range(1, 1 + seeds), fault=str(error))
 
     def _missing(self, folder: StudyFolder, cases: list[Case] | None = None) -> Iterator[tuple[Case, list[int]]]:
-        """A building at a time, so that workers are done with one before the next. Failures are tried again."""
+        """Yield each case with the seeds that it lacks, failed runs included.
+
+        Cases come a building at a time, so that workers are done with one before the next.
+        """
 
         def is_done(case: Case, seed: int) -> bool:
             record = folder.record(case.identity, seed)
@@ -127,7 +137,7 @@ class StudyExecution:
     def _jobs(
         self, folder: StudyFolder, cases: list[Case]
     ) -> Iterator[tuple[tuple[str, int], Job[tuple[Record, Any]]]]:
-        work = run_kept if self.design.study.trajectories else run_recorded
+        work = run_with_result_file if self.design.study.trajectories else run_recorded
         for case, seeds in self._missing(folder, cases):
             scenario = folder.keep_scenario(
                 case.identity, self.design.scenario_of(case.variant), self._identities.hashes
@@ -143,7 +153,10 @@ class StudyExecution:
                 yield (case.identity, seed), Job(work, packed_scenario, seed)
 
     def _add_seeds(self, case: Case, folder: StudyFolder) -> bool:
-        """From its results alone, so that the number of seeds never depends on the order in which runs ended."""
+        """Give a case more seeds if its interval is still too wide, and return whether it got any.
+
+        Only its results decide, so that the number of seeds never depends on the order in which runs ended.
+        """
         until, count = self.design.study.until, len(case.seeds)
         if until is None or count >= until.most_seeds:
             return False

@@ -18,6 +18,7 @@ from exeunt.scenario.settings import Plan, Scenario
 from exeunt.studies.identity import run_name
 
 Record = dict[str, Any]
+"""The status and figures of one run, as the ledger stores them."""
 
 FORMAT_VERSION = 1
 LEDGER, RUNS_TABLE = "runs.sqlite", "runs.csv"
@@ -26,17 +27,19 @@ _SCHEMA = "CREATE TABLE IF NOT EXISTS runs (scenario TEXT, seed TEXT, record TEX
 
 
 class StudyFolder:
-    """The ledger keeps every run that was ever done here, whether or not today's study file asks for it."""
+    """A study's open folder. Its ledger keeps every run ever done here, whether or not the study still asks for it."""
 
     def __init__(self, path: Path, ledger: sqlite3.Connection) -> None:
         self.path, self._ledger = path, ledger
 
     def record(self, identity: str, seed: int) -> Record | None:
+        """Return the stored record of a run, or None if it has not been done."""
         query = "SELECT record FROM runs WHERE scenario = ? AND seed = ?"
         found = self._ledger.execute(query, (identity, str(seed))).fetchone()
         return json.loads(found[0]) if found else None
 
     def store(self, identity: str, seed: int, record: Record, result: bytes | None = None) -> None:
+        """Store a run's record in the ledger, after the bytes of its result file if there are any."""
         if result is not None:
             with replacing(self.result_path(identity, seed)) as draft:
                 draft.path.write_bytes(result)
@@ -44,10 +47,14 @@ class StudyFolder:
             self._ledger.execute("REPLACE INTO runs VALUES (?, ?, ?)", (identity, str(seed), json.dumps(record)))
 
     def result_path(self, identity: str, seed: int) -> Path:
+        """Return the path of a run's HDF5 result, which exists only if trajectories were kept."""
         return self.path / "results" / f"{run_name(identity, seed)}.h5"
 
     def keep_drawings(self, hashes: Mapping[Path, str]) -> None:
-        """Runs read these copies, so that editing a drawing changes neither a study under way nor an old row."""
+        """Copy the drawings into the folder.
+
+        Runs read these copies, so that editing a drawing changes neither a study under way nor an old row.
+        """
         for drawing, digest in hashes.items():
             if not (target := self.path / _copy_name(drawing, digest)).exists():
                 with replacing(target, may_rename=False) as draft:
@@ -56,7 +63,7 @@ class StudyFolder:
                         raise ExeuntError(f"{drawing}: changed while it was being read. Repeat this command.")
 
     def keep_scenario(self, identity: str, scenario: Scenario, hashes: Mapping[Path, str]) -> Scenario:
-        """Return it with the copies of its drawings."""
+        """Save a scenario in the folder, and return it with its plans pointing to the copies of the drawings."""
 
         def with_copies(start: Path) -> Scenario:
             def moved(plan: Plan | None) -> Plan | None:
@@ -77,16 +84,17 @@ def _copy_name(drawing: Path, digest: str) -> Path:
 
 
 def scenario_name(identity: str) -> str:
+    """Return the path of a saved scenario, relative to the study's folder."""
     return f"scenarios/s{identity}.toml"
 
 
 @contextmanager
 def open_folder(path: Path) -> Iterator[StudyFolder]:
-    """For writing, by one study at a time. The lock ends with the process, however that ends."""
+    """Yield the folder for writing, locked against other studies. The lock ends with the process, however that ends."""
     theirs = [name for name in (RUNS_TABLE, *SUMMARIES) if (path / name).exists()]
     if theirs and not (path / LEDGER).exists():
         raise ExeuntError(f"{path}: is no study's folder, and its {theirs[0]} would be lost. Give another folder.")
-    with _explained(path), ExitStack() as stack:
+    with _ledger_errors(path), ExitStack() as stack:
         try:
             path.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(path / ".lock", blocking=False))
@@ -108,11 +116,11 @@ def open_folder(path: Path) -> Iterator[StudyFolder]:
 
 
 @contextmanager
-def look_into(path: Path | None) -> Iterator[StudyFolder]:
-    """For reading. A folder that is not there yet is an empty one."""
+def read_folder(path: Path | None) -> Iterator[StudyFolder]:
+    """Yield the folder for reading. One that does not exist yet reads as empty."""
     has_ledger = path is not None and (path / LEDGER).exists()
     with (
-        _explained(path or Path()),
+        _ledger_errors(path or Path()),
         closing(sqlite3.connect(path / LEDGER if path and has_ledger else ":memory:")) as ledger,
     ):
         _check_version(ledger, path or Path())
@@ -126,7 +134,8 @@ def _check_version(ledger: sqlite3.Connection, path: Path) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _ledger_errors(path: Path) -> Iterator[None]:
+    """Turn the ledger's SQLite errors into messages that say what to do."""
     try:
         yield
     except sqlite3.OperationalError as error:

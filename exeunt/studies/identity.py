@@ -8,18 +8,20 @@ from typing import Any
 from exeunt.scenario.paths import hash_of
 from exeunt.scenario.settings import Scenario
 
-_BESIDE_THE_POINT: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}
+_NOT_IN_IDENTITY: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}
+"""The settings that are left out of a scenario's identity."""
 _PEOPLE = {"people", "sources", "run", "output", "audit"}
 
 
 class Identities:
-    """Each drawing is hashed once. Keys that have their default do not count, so a new key changes no identity."""
+    """Gives each scenario a hash to store its runs under. Each drawing is hashed once."""
 
     def __init__(self) -> None:
         self.hashes: dict[Path, str] = {}
 
     def of(self, scenario: Scenario) -> str:
-        tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude=_BESIDE_THE_POINT)
+        """Return a scenario's identity. Keys at their default do not count, so a new key changes no identity."""
+        tables = scenario.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_IN_IDENTITY)
         for plan in (tables.get("plan", {}), *tables.get("storeys", ())):
             if "file" in plan:
                 path = Path(plan["file"])
@@ -30,10 +32,10 @@ class Identities:
 
 
 def building_key(scenario: Scenario) -> int:
-    """The same for scenarios that differ only in their people."""
+    """Return a hash that is the same for scenarios that differ only in their people and run settings."""
     return hash(scenario.model_dump_json(exclude=_PEOPLE))
 
 
 def run_name(identity: str, seed: int) -> str:
-    """With a letter first, or a spreadsheet might take it for a number."""
+    """Return a run's name. It starts with a letter, or a spreadsheet might take it for a number."""
     return f"s{identity}-{seed}"

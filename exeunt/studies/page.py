@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from exeunt.pages.rendering import figure_address, render
 from exeunt.results.result_file import versions
 from exeunt.studies.design import Design
-from exeunt.studies.summary import Figures, Summary, as_text, levels_of
+from exeunt.studies.summary import Summary, VariantResults, as_text, levels_of
 
 MOST_ROWS = 100
 _MOST_PLOTS, _MOST_LINES, _MOST_BOXES = 6, 6, 30
@@ -19,6 +19,7 @@ _BLUE = "#1f5bb0"
 
 
 def study_html(design: Design, summary: Summary, document: dict[str, Any]) -> str:
+    """Return the HTML of a study's page. `document` is what `exeunt study --json` prints."""
     timed = [each for each in summary.variants if each.is_comparable]
     return render(
         "exeunt.studies",
@@ -36,8 +37,8 @@ def study_html(design: Design, summary: Summary, document: dict[str, Any]) -> st
     )
 
 
-def _effects_figure(design: Design, summary: Summary, timed: list[Figures]) -> Figure:
-    """A plot for each input, with a line for each level of the weightiest other one."""
+def _effects_figure(design: Design, summary: Summary, timed: list[VariantResults]) -> Figure:
+    """Return a plot of mean time against each input, with a line for each level of the most influential other one."""
     sampled = design.study.sample.ranges if design.study.sample else {}
     inputs = [each.input for each in summary.influences]
     shown, columns = inputs[:_MOST_PLOTS], min(len(inputs), 2)
@@ -53,7 +54,7 @@ def _effects_figure(design: Design, summary: Summary, timed: list[Figures]) -> F
     return figure
 
 
-def _draw_effect(axes: Axes, timed: list[Figures], key: str, other: str | None, *, is_sampled: bool) -> None:
+def _draw_effect(axes: Axes, timed: list[VariantResults], key: str, other: str | None, *, is_sampled: bool) -> None:
     levels, means = levels_of(timed, key), np.array([each.mean.mean for each in timed])
     names = list(dict.fromkeys(map(as_text, levels)))
     is_numeric = all(type(level) in (int, float) for level in levels)
@@ -79,7 +80,7 @@ def _draw_effect(axes: Axes, timed: list[Figures], key: str, other: str | None, 
     _tidy(axes)
 
 
-def _spread_figure(timed: list[Figures]) -> Figure:
+def _spread_figure(timed: list[VariantResults]) -> Figure:
     figure = Figure(figsize=(8.6, 0.9 + 0.26 * len(timed)), layout="constrained")
     axes = figure.add_subplot()
     for row, each in enumerate(timed):

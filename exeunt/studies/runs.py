@@ -13,20 +13,24 @@ from exeunt.running.evacuation import Evacuation
 from exeunt.studies.folder import Record
 
 OK, TRAPPED, UNFINISHED, FAILED = "ok", "trapped", "unfinished", "failed"
+"""The values of a record's `status`."""
 FIGURES = ("people", "evacuated", "evacuation_time", "trapped", "at_refuge", "inside", "mean_exit_time", "peak_density")
+"""The numbers that the record of every completed run holds, in the order of their columns."""
 
 
 def run_recorded(evacuation: Evacuation, seed: int) -> tuple[Record, None]:
+    """Run one seed, and return its record, with None in place of a result file."""
     return _record_of(evacuation.run(seed=seed, threads=1)), None
 
 
-def run_kept(evacuation: Evacuation, seed: int) -> tuple[Record, bytes]:
-    """With its result file, as the worker may share no disk with the study."""
+def run_with_result_file(evacuation: Evacuation, seed: int) -> tuple[Record, bytes]:
+    """Run one seed, and return its record and its result file's bytes. The worker may share no disk with the study."""
     with run_into_temporary_file(evacuation, seed) as (result, path):
         return _record_of(result), path.read_bytes()
 
 
 def record_of_failure(error: Exception) -> Record:
+    """Return the record of a run that raised this error."""
     reason = str(error) if isinstance(error, ExeuntError) else f"{type(error).__name__}: {error}"
     return {"status": FAILED, "reason": reason}
 

@@ -16,7 +16,7 @@ from exeunt.studies.summary import summarise
 from exeunt.studies.tables import document_of, write_runs, write_summaries
 
 _LEAST_PAUSE, _PAUSE_PER_WRITE = 1.0, 50
-"""While a study goes on, its table is rewritten now and then: so seldom that this takes a fiftieth of the time."""
+"""Between two rewrites of runs.csv lie at least a second, and fifty times as long as the last one took."""
 
 
 def run_study(
@@ -25,6 +25,7 @@ def run_study(
     open_runner: Callable[[], AbstractContextManager[Runner]],
     progress: Callable[[str, int, int], None],
 ) -> dict[str, Any]:
+    """Do the missing runs, write the tables and the page, and return what `exeunt study --json` prints."""
     with open_folder(output) as folder, _noting_what_is_kept(output):
         next_write = 0.0
 

@@ -15,14 +15,17 @@ from exeunt.studies.folder import StudyFolder
 from exeunt.studies.runs import FAILED, UNFINISHED
 
 VARIANT = "variant"
+"""The name of the input whose levels are the named variants."""
 
 
 @dataclass(frozen=True)
-class Figures:
+class VariantResults:
+    """The evacuation times and statuses of one variant's runs."""
+
     case: Case
     label: str
     times: NDArray[np.float64]
-    """By seed; NaN for a run without a time."""
+    """The evacuation time of each seed, in seconds; NaN for a run without one."""
     statuses: Counter[str]
     cut_off: int
     """The most in any run who had no way out. Those at a refuge count only beyond as many as the base has there."""
@@ -30,14 +33,19 @@ class Figures:
 
     @property
     def is_comparable(self) -> bool:
-        """Leaving out the slowest runs, or people who are cut off, would make a worse building look better."""
+        """Whether the variant has times, no unfinished run and nobody cut off.
+
+        Leaving out the slowest runs, or people who are cut off, would make a worse building look better.
+        """
         return not (self.statuses[UNFINISHED] or self.cut_off) and bool(np.isfinite(self.times).any())
 
     @property
     def mean(self) -> Estimate:
+        """The mean evacuation time, in seconds; NaN unless the variant is comparable."""
         return mean(self.times if self.is_comparable else [])
 
     def summary(self) -> dict[str, Any]:
+        """Return the variant's row of summary.csv: its counts of runs, and statistics of its times in seconds."""
         times = self.times[np.isfinite(self.times) & self.is_comparable]
         middle, p95 = self.mean.summary(), percentile(times, 0.95).summary()
         least, p5, p50, most = np.quantile(times, [0, 0.05, 0.5, 1]).tolist() if len(times) else [None] * 4
@@ -56,33 +64,40 @@ class Figures:
 
 @dataclass(frozen=True)
 class Difference:
-    variant: Figures
-    baseline: Figures
+    """A variant's evacuation time minus its baseline's, over runs paired by seed."""
+
+    variant: VariantResults
+    baseline: VariantResults
     pairs: int
     seconds: Estimate
 
 
 @dataclass(frozen=True)
 class Influence:
+    """How much one input matters to the mean evacuation time."""
+
     input: str
     share: float
-    """Of the variance between the variants' means, which this input explains on its own."""
+    """The share of the variance between the variants' means that this input explains on its own."""
     swing: float
     """Seconds between its best and its worst level."""
 
 
 @dataclass
 class Summary:
-    variants: list[Figures] = field(default_factory=list)
+    """All that a study's tables and page say of its runs."""
+
+    variants: list[VariantResults] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
     influences: list[Influence] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
-    """By variant, why its first run failed or left someone behind."""
+    """For each variant's label, why its first such run failed or left someone behind."""
     warnings: dict[str, str] = field(default_factory=dict)
-    """By code, the first of each kind."""
+    """The first message of each kind of warning, by its code."""
 
 
 def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
+    """Return the summary of a study's stored runs."""
     summary, design, versions = Summary(), execution.design, set[str]()
     for case in execution.cases:
         times, statuses, cut_off = np.full(len(case.seeds), np.nan), Counter[str](), 0
@@ -101,7 +116,7 @@ def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
             baseline = summary.variants[case.variant.baseline]
             if baseline.case.variant.name != case.variant.name:
                 cut_off += max(at_refuge - baseline.at_refuge, 0)
-        summary.variants.append(Figures(case, label, times, statuses, cut_off, at_refuge))
+        summary.variants.append(VariantResults(case, label, times, statuses, cut_off, at_refuge))
     for own in summary.variants:
         if own.case.variant.baseline is not None:
             summary.differences.append(_difference(own, summary.variants[own.case.variant.baseline]))
@@ -119,21 +134,24 @@ def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
     return summary
 
 
-def levels_of(variants: list[Figures], key: str) -> list[Any]:
+def levels_of(variants: list[VariantResults], key: str) -> list[Any]:
+    """Return the value of the input `key` in each variant."""
     return [each.case.variant.name if key == VARIANT else each.case.variant.values[key] for each in variants]
 
 
 def as_text(value: Any) -> str:
+    """Return a string as it is, and any other value as JSON."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _difference(own: Figures, baseline: Figures) -> Difference:
+def _difference(own: VariantResults, baseline: VariantResults) -> Difference:
     shared = min(len(own.times), len(baseline.times)) * (own.is_comparable and baseline.is_comparable)
     seconds = own.times[:shared] - baseline.times[:shared]
     return Difference(own, baseline, int(np.isfinite(seconds).sum()), mean(seconds))
 
 
-def _without_empty_levels(variants: list[Figures], keys: list[str]) -> list[Figures]:
+def _without_empty_levels(variants: list[VariantResults], keys: list[str]) -> list[VariantResults]:
+    """Return the variants without those at a level of an input where no variant is comparable."""
     for key in keys:
         timed = set(map(as_text, levels_of([each for each in variants if each.is_comparable], key)))
         variants = [
@@ -142,7 +160,8 @@ def _without_empty_levels(variants: list[Figures], keys: list[str]) -> list[Figu
     return variants
 
 
-def _influences(variants: list[Figures], execution: StudyExecution) -> list[Influence]:
+def _influences(variants: list[VariantResults], execution: StudyExecution) -> list[Influence]:
+    """Return each input's main effect on the variants' mean times, the largest first."""
     study = execution.design.study
     means, influences = np.array([each.mean.mean for each in variants]), []
     for key in [VARIANT, *execution.design.keys] if len(means) > 1 and means.var() else ():

@@ -16,7 +16,10 @@ from exeunt.studies.summary import Difference, Summary, as_text
 
 
 def write_runs(execution: StudyExecution, folder: StudyFolder, *, may_rename: bool = True) -> Path:
-    """Those that have ended, in the study's order. It holds no clock time, so it is the same however they were run."""
+    """Write runs.csv, with a row for each ended run in the study's order, and return its path.
+
+    It holds no clock time, so it is the same however the runs were done.
+    """
     records = (record for case in execution.cases for _, record in execution.records(case, folder))
     more = list(dict.fromkeys(name for record in records for name in record.get("more", ())))
 
@@ -34,6 +37,7 @@ def write_runs(execution: StudyExecution, folder: StudyFolder, *, may_rename: bo
 
 
 def write_summaries(execution: StudyExecution, summary: Summary, folder: Path) -> list[Path]:
+    """Write summary.csv, differences.csv and inputs.csv, and return their paths."""
     keys, columns = execution.design.keys, list(summary.variants[0].summary())
     variants = ([v.case.variant.name, *_values_of(v.case.variant), *v.summary().values()] for v in summary.variants)
     differences = (_difference_row(each).values() for each in summary.differences)
@@ -46,6 +50,7 @@ def write_summaries(execution: StudyExecution, summary: Summary, folder: Path) -
 
 
 def document_of(execution: StudyExecution, summary: Summary) -> dict[str, Any]:
+    """Return the document that `exeunt study --json` prints, apart from its list of files."""
     return {
         "runs": sum(each.statuses.total() for each in summary.variants),
         "done_now": execution.done_now,

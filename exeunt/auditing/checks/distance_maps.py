@@ -1,4 +1,4 @@
-"""How far each place is from a storey exit, and how much of that walk has no other way out to choose."""
+"""Maps of travel distance to the nearest storey exit, and of the part of it that is in a single direction."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -26,40 +26,50 @@ JUNCTION = 1.5
 _REAL_FORK = 6.0
 """Two routes that pass an obstacle on different sides and then join differ by fewer metres than this."""
 _AT_THE_EXIT = 1.0
+"""Metres from an exit within which a fork always counts as real."""
 _MOST_PIXELS = 900
 
 
 @dataclass(frozen=True)
 class Walk:
+    """A route across a storey, and its distance in metres."""
+
     metres: float
     path: LineString
 
 
 @dataclass(frozen=True)
 class Distances:
+    """One kind of distance over a storey: its map in metres, and the longest routes."""
+
     map: FloorMap
     walks: tuple[Walk, ...]
-    """The longest first, and then the longest from each other stretch of floor that is over the limit."""
+    """The longest route first, and then the longest from each other stretch of floor that is over the limit."""
 
 
 @dataclass(frozen=True)
 class StoreyDistances:
+    """The travel distances and the single-direction travel distances of one storey."""
+
     travel: Distances
     single_direction: Distances
 
 
 @dataclass(frozen=True)
 class DistanceRequest:
+    """What a worker needs to measure distances: each storey's exits, and the code's limits in metres."""
+
     storey_exits: Sequence[Sequence[WayOut]]
     unused: Sequence[Geometry]
-    """By storey, floor such as shafts and balconies, from which nothing is measured."""
+    """For each storey, the floor from which nothing is measured, such as shafts and balconies."""
     angle: float
+    """The degrees by which two routes must diverge to count as different directions."""
     travel_limit: float
     single_limit: float
 
 
 def measure_distances(request: DistanceRequest, evacuation: Evacuation, _seed: int) -> list[StoreyDistances | None]:
-    """By storey; None for one without a storey exit."""
+    """Return the distances of each storey, or None for a storey without a storey exit. This runs as a job."""
     domain = evacuation.domain(BODY_RADIUS)
     shut, done = (
         domain.shut_at(0) | frozenset(domain.blocked_at(0)),
@@ -76,6 +86,7 @@ def measure_distances(request: DistanceRequest, evacuation: Evacuation, _seed: i
 
 
 def _gate_of(way: WayOut, domain: Domain) -> int:
+    """Return the index of the domain's gate for an exit, or for the way onto a stair."""
     if way.kind == "stair":
         return domain.seams.start + 4 * way.stair + 2 * way.side
     return next(gate for gate in domain.exits if domain.gates[gate].name == way.name)
@@ -84,11 +95,11 @@ def _gate_of(way: WayOut, domain: Domain) -> int:
 def _measure_storey(
     floor_grid: FloorGrid, field_key: FieldKey, unused: Geometry, request: DistanceRequest
 ) -> StoreyDistances | None:
-    nearest, cell = _whole(floor_grid.field(field_key), floor_grid), floor_grid.raster.cell
+    nearest, cell = _uncropped(floor_grid.field(field_key), floor_grid), floor_grid.raster.cell
     has_choice = np.zeros(nearest.values.shape, bool)
     for target in field_key.targets if len(field_key.targets) > 1 else ():
-        other = _whole(floor_grid.solve(field_key._replace(targets=frozenset([target]))), floor_grid)
-        has_choice |= _parting(nearest.values, other.values, request.angle)
+        other = _uncropped(floor_grid.solve(field_key._replace(targets=frozenset([target]))), floor_grid)
+        has_choice |= _diverging(nearest.values, other.values, request.angle)
     single = np.minimum(nearest.values, _distance_to(has_choice, np.isfinite(nearest.values), cell))
     is_measured = np.isfinite(nearest.values)
     if not unused.is_empty:
@@ -106,16 +117,16 @@ def _measure_storey(
     return StoreyDistances(distances(nearest.values, request.travel_limit), distances(single, request.single_limit))
 
 
-def _whole(field: Field, floor_grid: FloorGrid) -> Field:
-    """The field over the layout's whole grid. It comes cropped to the parts of the floor that its exits are on."""
+def _uncropped(field: Field, floor_grid: FloorGrid) -> Field:
+    """Return the field over the whole floor grid. It comes cropped to the parts of the floor that its exits are on."""
     values = np.full(floor_grid.raster.wall_distance.shape, np.inf, np.float32)
     row, column = (round(corner / floor_grid.raster.cell) for corner in (field.y, field.x))
     values[row : row + field.values.shape[0], column : column + field.values.shape[1]] = field.values
     return field._replace(values=values, x=0.0, y=0.0)
 
 
-def _parting(nearest: Grid, other: Grid, angle: float) -> NDArray[np.bool_]:
-    """Where the way to another exit sets off at least this many degrees from the way to the nearest."""
+def _diverging(nearest: Grid, other: Grid, angle: float) -> NDArray[np.bool_]:
+    """Return the cells where the route to another exit diverges by `angle` degrees or more from that to the nearest."""
     with np.errstate(invalid="ignore"):
         (north, east), (other_north, other_east) = np.gradient(nearest), np.gradient(other)
         along, across = east * other_east + north * other_north, east * other_north - north * other_east
@@ -130,6 +141,7 @@ def _parting(nearest: Grid, other: Grid, angle: float) -> NDArray[np.bool_]:
 
 
 def _distance_to(has_choice: NDArray[np.bool_], is_open: NDArray[np.bool_], cell: float) -> Grid:
+    """Return each cell's walking distance, in metres, to the nearest cell with a choice of direction."""
     if not has_choice.any():
         return np.full(has_choice.shape, np.inf, np.float32)
     level = np.ma.MaskedArray(np.where(has_choice, -1.0, 1.0), ~is_open)
@@ -139,6 +151,7 @@ def _distance_to(has_choice: NDArray[np.bool_], is_open: NDArray[np.bool_], cell
 
 
 def _worst_cells(values: Grid, limit: float) -> Iterator[tuple[int, int]]:
+    """Yield the farthest cell of each stretch over the limit, worst first; if there is none, the farthest of all."""
     labels, count = ndimage.label(values > limit)
     rows, columns = np.nonzero(labels)
     if not count:
@@ -150,7 +163,7 @@ def _worst_cells(values: Grid, limit: float) -> Iterator[tuple[int, int]]:
 
 
 def _walk(floor_grid: FloorGrid, field: Field, start: tuple[int, int], metres: float) -> Walk:
-    """So many metres down the field."""
+    """Return the route that follows the escape field for `metres` from the cell `start`."""
     cell = floor_grid.raster.cell
     fields, points = pack([field], cell), [((start[1] + 0.5) * cell, (start[0] + 0.5) * cell)]
     for _ in range(max(round(metres / cell), 1)):
@@ -161,6 +174,7 @@ def _walk(floor_grid: FloorGrid, field: Field, start: tuple[int, int], metres: f
 
 
 def _map_of(values: Grid, floor_grid: FloorGrid) -> FloorMap:
+    """Return the values as a map that is coarse enough for a page, and reaches the walls."""
     step = math.ceil(max(values.shape) / _MOST_PIXELS)
     x, y = floor_grid.origin.tolist()
     coarse = values[step // 2 :: step, step // 2 :: step]

@@ -8,17 +8,17 @@ from shapely import Geometry, Point
 
 from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.auditing.basis import Basis, RoomLoad
-from exeunt.auditing.egress_graph import Spaces
+from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, counted, place_of
 from exeunt.fields.lines import Records
 from exeunt.floorplan.building import Building
 from exeunt.scenario.settings import Scenario
 
 _MARGIN, _FEW = 1.1, 10
-"""Two numbers of people differ if one is so many times the other, and so many more."""
+"""One load exceeds another if it is over `_MARGIN` times as large, and larger by at least `_FEW` people."""
 
 
-class Crowd(NamedTuple):
+class PlacedGroup(NamedTuple):
     """Some of a scenario's people, spread evenly over an area."""
 
     storey: int
@@ -27,36 +27,48 @@ class Crowd(NamedTuple):
     is_assumed: bool
 
 
-def crowds_of(scenario: Scenario, floor_areas: FloorAreas, people: Records, assumed: set[int]) -> Iterator[Crowd]:
-    """By area and not by where a seed puts them, so that no check depends on chance. Sources are left out."""
+def placed_groups(
+    scenario: Scenario, floor_areas: FloorAreas, people: Records, assumed: set[int]
+) -> Iterator[PlacedGroup]:
+    """Yield the scenario's people by the areas that they are spread over.
+
+    Sources are left out. Areas are used, and not the positions that a seed gives, so that no check depends on chance.
+    """
     for number, group in enumerate(scenario.people):
         members = people[people["group"] == number]
         if group.positions:
             yield from (
-                Crowd(int(members["storey"][0]), Point(spot).buffer(0.25, 2), 1, False) for spot in group.positions
+                PlacedGroup(int(members["storey"][0]), Point(spot).buffer(0.25, 2), 1, False)
+                for spot in group.positions
             )
             continue
         for storey, area in floor_areas.areas_of(group, f"people[{number}]")[0].items():
-            yield Crowd(storey, area, int(np.count_nonzero(members["storey"] == storey)), number in assumed)
+            yield PlacedGroup(storey, area, int(np.count_nonzero(members["storey"] == storey)), number in assumed)
 
 
-def fill_spaces(spaces: Spaces, basis: Basis, crowds: list[Crowd]) -> None:
+def assign_loads(egress: EgressGraph, basis: Basis, crowds: list[PlacedGroup]) -> None:
+    """Add to each space its share of the code's load and of the scenario's people."""
     for room in basis.rooms:
-        for space, share in spaces.shares(room.storey, room.floor):
+        for space, share in egress.shares(room.storey, room.floor):
             space.by_code += share * (room.people or 0)
     for crowd in crowds:
-        for space, share in spaces.shares(crowd.storey, crowd.area):
+        for space, share in egress.shares(crowd.storey, crowd.area):
             space.assumed += share * crowd.people * crowd.is_assumed
             space.given += share * crowd.people * (not crowd.is_assumed)
 
 
-def simulated_in(room: RoomLoad, crowds: list[Crowd]) -> int:
+def simulated_in(room: RoomLoad, crowds: list[PlacedGroup]) -> int:
+    """Return how many of the scenario's people are in this room, in proportion to area."""
     here = [crowd for crowd in crowds if crowd.storey == room.storey and crowd.area.intersects(room.floor)]
     return round(sum(crowd.people * crowd.area.intersection(room.floor).area / crowd.area.area for crowd in here))
 
 
 def check_load(basis: Basis, simulated: list[int], total: int, building: Building, *, is_by_code: bool) -> Check:
-    """`simulated` is by room. `is_by_code` says that the runs were given the code's load."""
+    """Compare the simulated people with the code's occupant load.
+
+    `simulated` has their number for each of `basis.rooms`, and `total` for the building. `is_by_code` says that the
+    runs were given the code's load.
+    """
     clause, storeys = basis.code.load.clause, [storey.name for storey in building.storeys]
     known = [(room, people) for room, people in zip(basis.rooms, simulated, strict=True) if room.people]
     by_code = sum(room.people or 0 for room, _ in known)

@@ -7,7 +7,7 @@ import shapely
 
 from exeunt.auditing.basis import Basis
 from exeunt.auditing.checks.distance_maps import JUNCTION, DistanceRequest, Distances, StoreyDistances, Walk
-from exeunt.auditing.egress_graph import Spaces
+from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, listed
 from exeunt.floorplan.building import storey_title
 from exeunt.scenario.building_code import Limit
@@ -16,28 +16,29 @@ _TRAVEL = "From {room}, the nearest storey exit is {metres:.1f} m away. The code
 _SINGLE = "From {room}, there is only one way to go for {metres:.1f} m. The code allows {limit:.1f} m."
 
 
-def distance_request(spaces: Spaces, basis: Basis, simulated: Sequence[int]) -> DistanceRequest:
-    """`simulated` are the people by room."""
+def distance_request(egress: EgressGraph, basis: Basis, simulated: Sequence[int]) -> DistanceRequest:
+    """Return the request for `measure_distances`. `simulated` is the number of people in each of `basis.rooms`."""
     rooms = zip(basis.rooms, simulated, strict=True)
     empty = [room for room, people in rooms if room.use in ("shaft", "outdoor") and not people]
-    unused = [shapely.union_all([room.floor for room in empty if room.storey == n]) for n in range(len(spaces.on))]
-    return DistanceRequest(spaces.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
+    unused = [shapely.union_all([room.floor for room in empty if room.storey == n]) for n in range(len(egress.on))]
+    return DistanceRequest(egress.storey_exits, unused, basis.code.single_direction.angle, *limits_of(basis))
 
 
 def limits_of(basis: Basis) -> tuple[float, float]:
-    """Of travel and of single-direction travel; infinite where the code gives none."""
+    """Return the limits on travel and on single-direction travel, in metres; infinite where the code gives none."""
     return _metres(basis.occupancy.travel, basis), _metres(basis.occupancy.single_direction, basis)
 
 
 def check_distances(
-    storey_distances: Sequence[StoreyDistances | None], spaces: Spaces, basis: Basis, doubt: str
+    storey_distances: Sequence[StoreyDistances | None], egress: EgressGraph, basis: Basis, doubt: str
 ) -> Iterator[Check]:
+    """Yield the check of travel distance, and then that of single-direction travel."""
     code, occupancy = basis.code, basis.occupancy
     travel, single = limits_of(basis)
 
     def single_limit(storey: int, walk: Walk) -> float:
         few = occupancy.few_people
-        return max(single, few.single_direction) if few and _people_along(walk, storey, spaces) <= few.most else single
+        return max(single, few.single_direction) if few and _people_along(walk, storey, egress) <= few.most else single
 
     for key, title, clause, wording, limit, limit_for in (
         ("travel", "Travel distance", code.travel.clause, _TRAVEL, travel, lambda _storey, _walk: travel),
@@ -48,24 +49,24 @@ def check_distances(
             for number, measured_storey in enumerate(storey_distances)
             if measured_storey
         }
-        findings = list(_too_far(title.lower().replace(" ", "-"), measured, spaces, limit_for, wording, clause))
+        findings = list(_too_far(title.lower().replace(" ", "-"), measured, egress, limit_for, wording, clause))
         longest = max((distances.walks[0].metres for distances in measured.values()), default=None)
         detail = "" if longest is None else f"The longest is {longest:.1f} m. "
         detail += f"The limit is {limit:.1f} m." if limit < np.inf else ""
-        yield Check(title, clause, findings, detail.strip(), _doubt(limit, storey_distances, spaces, basis) or doubt)
+        yield Check(title, clause, findings, detail.strip(), _doubt(limit, storey_distances, egress, basis) or doubt)
 
 
 def _metres(limit: Limit | None, basis: Basis) -> float:
     return limit.under(basis.protection) if limit else np.inf
 
 
-def _doubt(limit: float, storey_distances: Sequence[StoreyDistances | None], spaces: Spaces, basis: Basis) -> str:
+def _doubt(limit: float, storey_distances: Sequence[StoreyDistances | None], egress: EgressGraph, basis: Basis) -> str:
     if limit == np.inf:
         return f"The code's file gives no limit for {basis.occupancy.title}."
     missed = [
         storey_title(storey.name)
-        for number, storey in enumerate(spaces.building.storeys)
-        if not storey_distances[number] or not all(space in spaces.rooms for space in spaces.on[number])
+        for number, storey in enumerate(egress.building.storeys)
+        if not storey_distances[number] or not all(space in egress.rooms for space in egress.on[number])
     ]
     return f"Some floor of {listed(missed)} reaches no storey exit, and was not measured." * bool(missed)
 
@@ -73,26 +74,27 @@ def _doubt(limit: float, storey_distances: Sequence[StoreyDistances | None], spa
 def _too_far(
     code: str,
     measured: dict[int, Distances],
-    spaces: Spaces,
+    egress: EgressGraph,
     limit_for: Callable[[int, Walk], float],
     wording: str,
     clause: str,
 ) -> Iterator[Finding]:
+    """Yield a failure for each space from which a route is over its limit."""
     for number, distances in measured.items():
         named = set()
         for walk in distances.walks:
             x, y = walk.path.coords[0]
-            space, limit = spaces.at(number, (x, y)), limit_for(number, walk)
+            space, limit = egress.at(number, (x, y)), limit_for(number, walk)
             if round(walk.metres, 1) > round(limit, 1) and space not in named:
                 named.add(space)
-                room, storey = spaces.room_at(number, (x, y)), spaces.building.storeys[number].name
+                room, storey = egress.room_at(number, (x, y)), egress.building.storeys[number].name
                 message = wording.format(room=room, metres=walk.metres, limit=limit)
                 figures = round(walk.metres, 1), round(limit, 1), "m", clause
                 yield Finding(code, "fail", message, (round(x, 2), round(y, 2)), storey, room, *figures)
 
 
-def _people_along(walk: Walk, storey: int, spaces: Spaces) -> int:
-    """The most who depend on any room that the walk crosses, short of the junction at which it ends."""
+def _people_along(walk: Walk, storey: int, egress: EgressGraph) -> int:
+    """Return the most people who depend on any room that the route crosses, short of the junction at its end."""
     steps = np.arange(0, max(walk.path.length - 2 * JUNCTION, 0.1), 0.5)
-    crossed = {spaces.at(storey, point.coords[0]) for point in shapely.line_interpolate_point(walk.path, steps)}
-    return max((spaces.rooms[space].people for space in crossed if space and space in spaces.rooms), default=0)
+    crossed = {egress.at(storey, point.coords[0]) for point in shapely.line_interpolate_point(walk.path, steps)}
+    return max((egress.rooms[space].people for space in crossed if space and space in egress.rooms), default=0)

@@ -32,6 +32,7 @@ _PLACES = ("area", "positions", "walkable")
 
 
 def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
+    """Return the report's HTML. `replay_link` is the address of the replay, relative to the report."""
     building = audit.building
     marks, overview = plan_sheets.mark_findings(audit)
     crowd, distances = plan_sheets.crowd_sheets(audit), plan_sheets.distance_sheets(audit)
@@ -74,7 +75,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
 
 
 def _headlines(findings: Sequence[Finding]) -> list[tuple[Finding, int]]:
-    """The worst of each kind, with how many more there are of it. The best remedy is always among them."""
+    """Return the worst finding of each kind, with the number of others. The best remedy is always among them."""
     sole = {finding.subject for finding in findings if finding.code == "only-way-out"}
     findings = [finding for finding in findings if not (finding.code == "exit-loss" and finding.subject in sole)]
     kinds = [list(same) for _, same in groupby(findings, lambda finding: (finding.severity, finding.code))]
@@ -86,7 +87,7 @@ def _headlines(findings: Sequence[Finding]) -> list[tuple[Finding, int]]:
 def _finding_rows(
     findings: Sequence[Finding], marks: Sequence[plan_sheets.Mark | None]
 ) -> list[tuple[Finding, plan_sheets.Mark | None, list[str]]]:
-    """The same finding on storeys that are alike takes one row, with the names of the others."""
+    """Return the rows of findings. One that recurs on like storeys takes one row, with the other storeys' names."""
     rows: dict[Any, tuple[Finding, plan_sheets.Mark | None, list[str]]] = {}
     for finding, mark in zip(findings, marks, strict=True):
         key = finding.code, finding.severity, finding.place or finding.message, finding.value, finding.limit
@@ -98,7 +99,7 @@ def _finding_rows(
 
 
 def _mean(rows: Sequence[dict[str, Any]], key: str) -> float | None:
-    """Over the runs that have a value, if most do."""
+    """Return the mean of `key` over the runs that have a value, or None unless most do."""
     known = [row[key] for row in rows if row[key] is not None]
     return float(np.mean(known)) if 2 * len(known) > len(rows) else None
 
@@ -115,7 +116,7 @@ def _storey_rows(audit: Audit) -> list[dict[str, Any]]:
 
 
 def _door_rows(audit: Audit) -> list[dict[str, Any]]:
-    """The exits, and then the doors with the longest queues."""
+    """Return a row for each exit, and then for each door, with the longest queues first."""
     rows = []
     for number, runs in enumerate(zip(*(trial.doors for trial in audit.trials), strict=True)):
         row = runs[0] | {key: _mean(runs, key) for key in ("people", "first", "last", "flow")}
@@ -154,7 +155,7 @@ def _load_rows(audit: Audit) -> list[dict[str, Any]]:
 
 
 def _guess_rows(guesses: Sequence[Guess]) -> list[tuple[str, str, str]]:
-    """Those that are alike share a row."""
+    """Return rows of subjects, choice and evidence. Guesses that are alike share a row."""
     subjects = defaultdict(list)
     for guess in guesses:
         kind, _, width = guess.choice.partition(", ") if guess.choice.endswith(" wide") else (guess.choice, "", "")
@@ -191,7 +192,7 @@ def _group_rows(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 def _corrections(scenario: Scenario) -> list[tuple[str, str]]:
-    """Whatever else the scenario gives."""
+    """Return the scenario's tables in words, apart from its people, sources and run, output and audit settings."""
     given = scenario.model_dump(
         mode="json", exclude_defaults=True, exclude={"people", "sources", "run", "output", "audit"}
     )

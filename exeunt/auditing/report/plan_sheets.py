@@ -15,6 +15,7 @@ from exeunt.pages.maps import Bands, FloorMap, bands_at, bands_up_to
 from exeunt.pages.plans import frame_of
 
 MOST_STOREYS = 6
+"""The most storeys that one sheet shows."""
 _LEVELS = Bands(
     (1e-6, *FRUIN_WALKWAY),
     ("#d5e5f4", "#9fd3c7", "#a6d96a", "#fee08b", "#f98e52", "#c21f27"),
@@ -27,6 +28,8 @@ _MARKS_ACROSS = 32
 
 
 class Mark(NamedTuple):
+    """A numbered marker of findings on a plan, in metres from the plan's top left corner."""
+
     number: int
     storey: int
     x: float
@@ -36,17 +39,21 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Panel:
+    """One storey's plan on a sheet, with any coloured map, longest route and marks."""
+
     storey: int
     picture: str | None = None
     box: dict[str, float] = field(default_factory=dict)
     walk: dict[str, Any] | None = None
     marks: Sequence[Mark] = ()
     alike: int = 0
-    """How many other storeys it stands for."""
+    """The number of other storeys that it stands for."""
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PlanSheet:
+    """One figure of the report: plans of several storeys, with a title, a caption and a colour key."""
+
     title: str
     caption: str
     panels: Sequence[Panel]
@@ -54,7 +61,7 @@ class Sheet:
 
 
 def mark_findings(audit: Audit) -> tuple[list[Mark | None], list[Panel]]:
-    """A mark for each finding that has a place, and the storeys with the worst of them."""
+    """Return each finding's mark, or None if it is on no plan shown, and the panels of the worst storeys."""
     numbers = {storey.name: number for number, storey in enumerate(audit.building.storeys)}
     frames = [frame_of(storey) for storey in audit.building.storeys]
     marks: list[Mark] = []
@@ -74,17 +81,18 @@ def mark_findings(audit: Audit) -> tuple[list[Mark | None], list[Panel]]:
     return [mark if mark and mark.storey in shown else None for mark in by_finding], panels
 
 
-def crowd_sheets(audit: Audit) -> list[Sheet]:
+def crowd_sheets(audit: Audit) -> list[PlanSheet]:
+    """Return the sheets of peak density, level of service, time spent congested and time to clear."""
     maps, storeys = audit.maps, audit.building.storeys
     ranked = sorted(range(len(storeys)), key=lambda n: (not storeys[n].exits, -np.nansum(maps.congested[n].values), n))
     shown = sorted(ranked[:MOST_STOREYS])
 
-    def sheet(title: str, caption: str, by_storey: list[FloorMap], bands: Bands) -> Sheet:
+    def sheet(title: str, caption: str, by_storey: list[FloorMap], bands: Bands) -> PlanSheet:
         panels = []
         for number in shown:
             filled = by_storey[number].spread(2.0).smoothed()
             panels.append(Panel(number, bands.picture(filled), frame_of(storeys[number]).box_of(filled)))
-        return Sheet(title, caption, panels, bands)
+        return PlanSheet(title, caption, panels, bands)
 
     def up_to(by_storey: list[FloorMap], palette: str) -> Bands:
         return bands_up_to(max(by_storey[number].highest for number in shown), palette, least=1)
@@ -108,7 +116,8 @@ def crowd_sheets(audit: Audit) -> list[Sheet]:
     ]
 
 
-def distance_sheets(audit: Audit) -> list[Sheet]:
+def distance_sheets(audit: Audit) -> list[PlanSheet]:
+    """Return the sheets of travel distance and of single-direction travel."""
     travel, single = limits_of(audit.basis)
     angle = audit.basis.code.single_direction.angle
     storey_distances = {
@@ -132,7 +141,7 @@ def distance_sheets(audit: Audit) -> list[Sheet]:
     ]
 
 
-def _distance_sheet(title: str, caption: str, by_storey: dict[int, Distances], limit: float, audit: Audit) -> Sheet:
+def _distance_sheet(title: str, caption: str, by_storey: dict[int, Distances], limit: float, audit: Audit) -> PlanSheet:
     if limit < math.inf:
         edges = np.round(np.linspace(0, limit, len(_WITHIN) + 1), 1).tolist()
         bands = Bands((-1, *edges[1:]), (*_WITHIN, _OVER), bands_at(edges, "Greens").labels)
@@ -151,4 +160,4 @@ def _distance_sheet(title: str, caption: str, by_storey: dict[int, Distances], l
             "metres": longest.metres,
         }
         panels.append(Panel(first, bands.picture(distances.map), frame.box_of(distances.map), walk, alike=len(others)))
-    return Sheet(title, caption, panels, bands)
+    return PlanSheet(title, caption, panels, bands)

@@ -16,16 +16,18 @@ from exeunt.running.batches.jobs import Job
 from exeunt.running.batches.runner import Runner
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is going on, the runs of it that are done, and their number."""
+"""A callback that takes the name of the stage, the number of its runs that are done, and their total."""
 
 BUDGET = 5_000_000
 """Simulated person-seconds for the runs of the building as it is, and as many again for all its changes."""
 RUNS, RUNS_PER_CHANGE = (6, 50), (2, 10)
-"""The fewest and the most that the budget gives."""
+"""The fewest and the most runs that the budget may give: of the building as it is, and of each change."""
 
 
 @dataclass(frozen=True)
 class Batch:
+    """Hands an audit's runs to the runner, reports progress, and adds each run to `finished` as it ends."""
+
     runner: Runner
     packed_scenario: bytes
     first_seed: int
@@ -35,7 +37,10 @@ class Batch:
     def as_built(
         self, runs: int | None, measuring: Callable[..., list[StoreyDistances | None]]
     ) -> tuple[list[Trial], CrowdMaps, list[StoreyDistances | None]]:
-        """The first few runs show what one costs, and so how many the budget allows."""
+        """Run the unchanged building, and return the trials, the crowd maps and the distances from `measuring`.
+
+        Without `runs`, the first few show what one costs, and so how many the budget allows.
+        """
         trials: list[Trial] = []
         sums: Any = 0
         total = runs or RUNS[0]
@@ -54,12 +59,15 @@ class Batch:
                 trials, sums = [*trials, trial], sums + np.round(1000 * np.array(crowding))
                 self.progress("The building as it is", len(trials), total)
             trials.sort(key=lambda trial: trial.seed)
-            jobs, total = [], runs or _affordable(trials[: RUNS[0]], 1, RUNS)
+            jobs, total = [], runs or _runs_in_budget(trials[: RUNS[0]], 1, RUNS)
         return trials, crowd_maps(Crowding(*sums / 1000), len(trials), grids), storey_distances
 
     def changed(self, changes: Sequence[Change], trials: Sequence[Trial], replay_title: str | None) -> str | None:
-        """Each change is run on the first few seeds. Return the replay of the typical run."""
-        seeds = [trial.seed for trial in trials[: _affordable(trials, len(changes), RUNS_PER_CHANGE)]]
+        """Run each change on the first few seeds, and fill in its `outcomes`.
+
+        Return the replay of the typical run, or None without a `replay_title`.
+        """
+        seeds = [trial.seed for trial in trials[: _runs_in_budget(trials, len(changes), RUNS_PER_CHANGE)]]
         jobs: list[tuple[tuple[Change | None, int], Job[Any]]] = [
             ((change, seed), Job(partial(run_altered, change.building), self.packed_scenario, seed))
             for change in changes
@@ -80,11 +88,15 @@ class Batch:
         return replay
 
 
-def _affordable(trials: Sequence[Trial], cases: int, bounds: tuple[int, int]) -> int:
-    """By the work that a run takes and not by the clock, so that every machine gives the same report."""
+def _runs_in_budget(trials: Sequence[Trial], cases: int, bounds: tuple[int, int]) -> int:
+    """Return the number of runs for each of `cases` that the budget allows, within `bounds`.
+
+    Cost is in person-seconds and not by the clock, so that every machine gives the same report.
+    """
     cost = np.mean([trial.person_seconds for trial in trials]) * max(cases, 1)
     return int(np.clip(BUDGET / max(cost, 1), *bounds))
 
 
 def typical_of(trials: Sequence[Trial]) -> Trial:
+    """Return the trial with the median evacuation time. One without a time counts as the slowest."""
     return sorted(trials, key=lambda trial: np.nan_to_num(trial.outcome.time, nan=np.inf))[len(trials) // 2]

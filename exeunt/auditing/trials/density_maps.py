@@ -18,26 +18,31 @@ FRUIN_WALKWAY = (0.31, 0.43, 0.72, 1.08, 2.15)
 FRUIN_STAIR = (0.54, 0.72, 1.08, 1.54, 2.69)
 """Persons per m² at which the levels of service A to E end (Fruin, Pedestrian Planning and Design)."""
 CONGESTED = FRUIN_WALKWAY[-1]
+"""Persons per m² above which floor counts as congested: level of service F."""
 WINDOW = 5
 """Density is the mean over so many seconds."""
 
 _CELL = 0.5
 _SMOOTHING_STEPS, _SHARED = 6, 0.2
+"""Smoothing takes this many steps, in each of which a cell gives this share to each neighbour."""
 _LEAST_PATCH = 12
-"""A few cells that furniture cuts off from the rest would make one person a crush."""
-_TRACE = 0.01
+"""The fewest cells in a patch of floor. A few that furniture cuts off would make one person a crush."""
+_LEAST_DENSITY = 0.01
+"""Persons per m² below which density counts as zero."""
 
 
 class Crowding(NamedTuple):
-    """Each is by cell of all the storeys in turn, and can be summed over runs."""
+    """One run's density figures, which can be summed over runs. Each array covers all storeys' cells in turn."""
 
     peak: Values
+    """The highest density, in persons per m²."""
     congested: Values
-    """Seconds."""
+    """The seconds spent above `CONGESTED`."""
     density: Values
     squares: Values
     """The sums of density and of its square, whose ratio is the density that the average person there met."""
     cleared: Values
+    """The time at which the last person passed, in seconds."""
     was_used: Values
 
 
@@ -47,19 +52,24 @@ class _Mesh:
 
     is_open: NDArray[np.bool_]
     owner: NDArray[np.int32]
-    """By cell of the fine raster, the number of the nearest open one."""
+    """For each cell of the fine raster, the index of the nearest open cell of the mesh."""
     spread: sparse.csr_array
+    """The matrix of one smoothing step."""
     floor: Values
+    """The floor area of each open cell, in m²."""
 
 
 _MESHES: WeakKeyDictionary[FloorGrid, _Mesh] = WeakKeyDictionary()
 
 
 class CrowdingRecorder:
+    """Records the smoothed density over every storey during one trial."""
+
     def __init__(self) -> None:
         self._samples = 0
 
     def observe(self, simulation: Simulation) -> float:
+        """Count the people in each cell, and return the time of the next sample, a second later."""
         if not self._samples:
             self._prepare(simulation.domain)
         bodies = simulation.bodies
@@ -78,6 +88,7 @@ class CrowdingRecorder:
         return float(self._samples)
 
     def totals(self) -> Crowding:
+        """Return the figures of the finished run."""
         if self._samples % WINDOW:
             self._close_window(self._samples % WINDOW)
         cleared, neighbours = self._totals.cleared, self._spread.astype(bool)
@@ -86,7 +97,7 @@ class CrowdingRecorder:
         return self._totals._replace(cleared=cleared, was_used=(cleared > 0).astype(float))
 
     def grids(self) -> list[FloorMap]:
-        """By storey, the number of each cell's entry in the totals, or NaN."""
+        """Return a map for each storey that holds each cell's index in the totals, or NaN."""
         grids = []
         for mesh, start, surface in zip(self._meshes, self._starts, self._domain.surfaces, strict=False):
             numbers = np.full(mesh.is_open.shape, np.nan)
@@ -112,7 +123,7 @@ class CrowdingRecorder:
 
     def _close_window(self, seconds: int) -> None:
         density, totals = self._smoothed(self._counts) / (seconds * self._floor), self._totals
-        density[density < _TRACE] = 0
+        density[density < _LEAST_DENSITY] = 0
         np.maximum(totals.peak, density, out=totals.peak)
         totals.congested[density > CONGESTED] += seconds
         totals.density[:] += seconds * density
@@ -122,15 +133,18 @@ class CrowdingRecorder:
 
 @dataclass(frozen=True)
 class CrowdMaps:
-    """Means over all runs, each by storey."""
+    """Maps of the means over all runs, one for each storey. Densities are in persons per m², times in seconds."""
 
     peak: list[FloorMap]
     met: list[FloorMap]
+    """The density that the average person there experienced."""
     congested: list[FloorMap]
     cleared: list[FloorMap]
 
 
 def crowd_maps(sums: Crowding, runs: int, grids: list[FloorMap]) -> CrowdMaps:
+    """Return the mean maps from the sums over `runs` runs. `grids` come from `CrowdingRecorder.grids`."""
+
     def by_storey(totals: Values, counts: Values | float) -> list[FloorMap]:
         with np.errstate(invalid="ignore"):
             means = np.append(np.where(totals > 0, totals / counts, 0), np.nan)

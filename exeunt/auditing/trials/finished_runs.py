@@ -12,6 +12,8 @@ from exeunt.files import free_name, replacing
 
 
 class FinishedRun(NamedTuple):
+    """A row of the table that is saved if the audit fails."""
+
     change: str
     """The exit that was shut or the door that was widened; empty for the building as it is."""
     seed: int

@@ -10,43 +10,52 @@ from exeunt.results.result import Result
 
 _SHOWN = 5
 _NARROWEST = 0.4
-"""The method leaves a narrower gap no width at all."""
+"""The least width used, in metres. The method would leave a narrower gap next to no effective width."""
 
 
 @dataclass(frozen=True)
 class Element:
-    """A door or stair, saturated from its first user to its last."""
+    """A door or stair, saturated from its first user to its last. Width is in metres, flow in persons a second."""
 
     name: str
     width: float
     people: int
     flow: float
     first_out: float
-    """When the first of its users would be outside, if nobody hindered them."""
+    """The time at which the first of its users would be outside if nobody hindered them, in seconds."""
 
     @property
     def passage(self) -> float:
+        """The time of passage: the seconds that its users take to pass through it."""
         return self.people / self.flow
 
     @property
     def time(self) -> float:
+        """The time at which the last of its users is outside, in seconds."""
         return self.first_out + self.passage
 
 
 @dataclass(frozen=True)
 class HandCalculation:
+    """The evacuation time by the hydraulic method, and the doors and stairs that govern it."""
+
     unhindered: float
-    """When the last person would be outside, if nobody hindered them."""
+    """The time at which the last person would be outside if nobody hindered them, in seconds."""
     elements: tuple[Element, ...]
-    """The slowest few."""
+    """The slowest few doors and stairs, slowest first."""
 
     @property
     def time(self) -> float:
+        """The evacuation time, in seconds: that of the slowest element, or the unhindered time if that is longer."""
         return max([self.unhindered, *(element.time for element in self.elements)])
 
 
 def calculate_by_hand(result: Result, set_off: Values, route_length: Values) -> HandCalculation:
-    """`route_length` is the metres that each person had to go at the start."""
+    """Return the hand calculation for a run.
+
+    For each person, `set_off` is when they began to move, in seconds, and `route_length` the metres that they had to go
+    at the start.
+    """
     walks, is_out = result.stair_walks, ~np.isnan(result.people["exit_time"])
     lengths = np.array([stair.length * (stair.kind != "ramp") for stair in result.stairs])
     on_stairs = np.bincount(walks["id"], lengths[walks["stair"]], len(is_out))

@@ -9,20 +9,26 @@ from exeunt.agents.state.crowd import INSIDE
 from exeunt.results.result import Result, Table
 
 QUEUES = np.dtype([("most", "f8"), ("seconds", "f8"), ("late_seconds", "f8")])
-"""By door, and then by the stairs' names: the most who queued at once, the seconds that all did, and those of
-the people who got out last."""
+"""A row for each door, and then for each stair's name.
+
+It holds the most people who queued at once, the person-seconds of queuing, and the part of those spent by the people
+who got out last.
+"""
 
 _HELD_UP = 0.5
+"""Someone who moves at under this share of their free speed is queuing."""
 _LATE = 0.9
+"""The quantile of the exit times from which people count as the last out."""
 
 
 class QueueRecorder:
-    """Looks once a second. Someone queues who moves at under half their free speed."""
+    """Records once a second who is queuing, which is moving at under half their free speed."""
 
     def __init__(self) -> None:
         self._held_up: list[NDArray[np.int32]] = []
 
     def observe(self, simulation: Simulation) -> float:
+        """Note who is held up and the time that each loses, and return the time of the next sample."""
         if simulation.now == 0:
             self.lost, self.set_off, self.route_length = np.zeros((3, len(simulation.people)))
             return DECISION_INTERVAL
@@ -42,13 +48,13 @@ class QueueRecorder:
         return _time_of(len(self._held_up))
 
     def shares(self, people: Table) -> Values:
-        """A row for each person: the seconds before they set off, of walking, and lost to others."""
+        """Return a row for each person: the seconds before they set off, of walking, and lost to others."""
         waiting = np.minimum(np.maximum(self.set_off, people["entry_time"]), people["exit_time"])
         lost = np.minimum(self.lost, people["exit_time"] - waiting)
         return np.column_stack([waiting, people["exit_time"] - waiting - lost, lost])
 
     def queues(self, result: Result) -> Table:
-        """A second in a queue counts for the door or stair that the person came to next."""
+        """Return the `QUEUES` table. A second in a queue counts for the door or stair that the person came to next."""
         is_door = np.array(result.door_kinds()) != "line"
         crossings, walks = result.crossings[is_door[result.crossings["door"]]], result.stair_walks
         span = result.timing["simulated"] + 2

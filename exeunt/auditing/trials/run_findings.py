@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from exeunt.auditing.egress_graph import Spaces, WayOut
+from exeunt.auditing.egress_graph import EgressGraph, WayOut
 from exeunt.auditing.findings import Finding, Severity, place_of
 from exeunt.auditing.trials.density_maps import CONGESTED, CrowdMaps
 from exeunt.auditing.trials.trial import Trial
@@ -15,21 +15,23 @@ from exeunt.auditing.trials.what_if import Change
 from exeunt.confidence_intervals import Estimate
 from exeunt.floorplan.building import Building
 
-_LEFT_BEHIND: dict[str, Severity] = {
+_VERDICT_NOTICES: dict[str, Severity] = {
     **dict.fromkeys(("trapped", "stall", "time-limit", "never-entered"), "fail"),
     **dict.fromkeys(("at-refuge", "floor-left-empty", "research-model", "research-behaviour"), "warning"),
     **dict.fromkeys(("stairs-as-exits", "storey-cut-off", "no-doors"), "warning"),
 }
+"""The codes of the notices that bear on the verdict, with the severity of each as a finding."""
 _JAM_SHARE, _JAM_SECONDS = 0.1, (15.0, 60.0)
 """A jam counts if it lasts this share of the evacuation, as the IMO has it, within these bounds."""
 _NEAR_A_JAM = 5.0
+"""Metres within which a jam is named after a door or stair."""
 _MUCH_LONGER, _WORTH_SAYING = 0.5, 0.03
-"""Shares of the evacuation time."""
+"""The shares of the evacuation time that a lost exit must add, and a wider door save, to be reported."""
 
 
 def notice_findings(trials: Sequence[Trial]) -> Iterator[Finding]:
-    """The first of each kind of warning that bears on the verdict. The report lists the others as assumptions."""
-    for code, severity in _LEFT_BEHIND.items():
+    """Yield the first of each kind of notice that bears on the verdict. The report lists the others as assumptions."""
+    for code, severity in _VERDICT_NOTICES.items():
         found = [(trial, notice) for trial in trials for notice in trial.warnings if notice.code == code]
         if found:
             (trial, notice), runs = found[0], len({trial.seed for trial, _ in found})
@@ -38,6 +40,10 @@ def notice_findings(trials: Sequence[Trial]) -> Iterator[Finding]:
 
 
 def aset_findings(p95: Estimate, aset: float | None) -> Iterator[Finding]:
+    """Yield a failure if the 95th percentile exceeds the available safe egress time, `aset` seconds.
+
+    Yield a warning if only its confidence interval does, or it has none.
+    """
     if aset is None or np.isnan(p95.mean):
         return
     finding = partial(Finding, "safe-time", value=round(p95.mean, 1), limit=aset, unit="s")
@@ -51,11 +57,12 @@ def aset_findings(p95: Estimate, aset: float | None) -> Iterator[Finding]:
         yield finding("warning", message)
 
 
-def jam_findings(maps: CrowdMaps, spaces: Spaces, duration: float) -> Iterator[Finding]:
+def jam_findings(maps: CrowdMaps, egress: EgressGraph, duration: float) -> Iterator[Finding]:
+    """Yield a warning for the longest jam at each door, stair or room. `duration` is the mean run, in seconds."""
     least = float(np.clip(_JAM_SHARE * duration, *_JAM_SECONDS))
     for number, (congested, peak) in enumerate(zip(maps.congested, maps.peak, strict=True)):
         labels, count = ndimage.label(congested.values >= least, np.ones((3, 3)))
-        ways = [way for way in spaces.graph if isinstance(way, WayOut) and way.storey == number]
+        ways = [way for way in egress.graph if isinstance(way, WayOut) and way.storey == number]
         worst: dict[str, Finding] = {}
         for label in range(1, count + 1):
             rows, columns = np.nonzero(labels == label)
@@ -64,13 +71,13 @@ def jam_findings(maps: CrowdMaps, spaces: Spaces, duration: float) -> Iterator[F
             x, y = points[seconds.argmax()].round(2).tolist()
             away = shapely.distance([way.line for way in ways], shapely.Point(x, y))
             way = ways[away.argmin()] if len(ways) and away.min() < _NEAR_A_JAM else None
-            subject = way.name if way else spaces.room_at(number, (x, y))
+            subject = way.name if way else egress.room_at(number, (x, y))
             message = (
                 f"The crowd jams {f'at {way.title}' if way else f'in {subject}'} for {seconds.max():,.0f} s, at over "
                 f"{CONGESTED} and up to {peak.values[rows, columns].max():.1f} people per m²."
             )
             where, figures = (
-                ((x, y), spaces.building.storeys[number].name, subject),
+                ((x, y), egress.building.storeys[number].name, subject),
                 (round(seconds.max()), round(least)),
             )
             if subject not in worst or figures[0] > (worst[subject].value or 0):
@@ -81,6 +88,7 @@ def jam_findings(maps: CrowdMaps, spaces: Spaces, duration: float) -> Iterator[F
 def loss_findings(
     losses: Sequence[Change], trials: Sequence[Trial], building: Building, aset: float | None
 ) -> Iterator[Finding]:
+    """Yield a warning for each lost exit or stair that leaves people inside, adds much time or exceeds `aset`."""
     for change in losses:
         where = place_of(change.line), building.storeys[change.storey].name, change.subject
         start, time = f"Without {change.title[0].lower()}{change.title[1:]}", change.time()
@@ -97,6 +105,7 @@ def loss_findings(
 
 
 def remedy_findings(widenings: Sequence[Change], trials: Sequence[Trial], building: Building) -> Iterator[Finding]:
+    """Yield a note for each widening that saves a worthwhile time, with 95% confidence."""
     for change in widenings:
         if (delay := change.delay(trials)).high < 0 and -delay.mean > _WORTH_SAYING * change.time():
             message = f"{change.title}: that saves {-delay.mean:,.0f} s ({-delay.high:,.0f} to {-delay.low:,.0f})."

@@ -1,4 +1,4 @@
-"""An audit's runs, as a worker does them. Each gives back only what the report needs."""
+"""The jobs that a worker does for an audit. Each returns only what the report needs."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,31 +23,38 @@ _REPLAY_FPS = 4.0
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a run ended: its time, and the numbers of people trapped and still on their way."""
+
     time: float
-    """Until the last who had a way out got out; NaN if some of them did not, or nobody did."""
+    """The evacuation time, in seconds; NaN if someone with a way out did not get out, or nobody did."""
     trapped: int
     inside: int
 
 
 @dataclass(frozen=True)
 class Trial:
+    """What an audit keeps of one run of the unchanged building."""
+
     seed: int
     outcome: Outcome
     summary: dict[str, Any]
     warnings: tuple[Notice, ...]
     last_person: Values
+    """The seconds that the last person out spent before setting off, walking and queuing."""
     mean_person: Values
-    """Seconds before setting off, of walking, and of queuing."""
+    """The same three times, as means over all who got out."""
     exit_times: Values
-    """Of evenly spaced people, in order."""
+    """Evenly spaced quantiles of the exit times, in seconds, for the evacuation curve."""
     doors: list[dict[str, Any]]
     queues: Table
     stair_densities: dict[str, float]
     by_hand: HandCalculation
     person_seconds: float
+    """The simulated seconds summed over all people: the cost of the run."""
 
 
 def run_trial(evacuation: Evacuation, seed: int) -> tuple[Trial, Crowding, list[FloorMap]]:
+    """Run one seed, and return the trial, its density figures and the grids that place them."""
     queuing, crowding = QueueRecorder(), CrowdingRecorder()
     result = evacuation.run(seed=seed, threads=1, extra_observers=[queuing, crowding])
     is_out = ~np.isnan(result.people["exit_time"])
@@ -76,10 +83,12 @@ def run_trial(evacuation: Evacuation, seed: int) -> tuple[Trial, Crowding, list[
 
 
 def run_altered(building: Building, evacuation: Evacuation, seed: int) -> Outcome:
+    """Run one seed with the same people in a changed building, and return how it ended."""
     return _outcome_of(evacuation.altered(building).run(seed=seed, threads=1))
 
 
 def run_replay(title: str, evacuation: Evacuation, seed: int) -> str:
+    """Run one seed with trajectories, and return the HTML of its replay."""
     output = evacuation.scenario.output.model_copy(update={"fps": _REPLAY_FPS})
     filmed = evacuation.altered(evacuation.building)
     filmed.scenario = evacuation.scenario.model_copy(update={"output": output})
@@ -92,7 +101,7 @@ def _outcome_of(result: Result) -> Outcome:
 
 
 def _stair_densities(result: Result) -> dict[str, float]:
-    """By name, the most persons per m² of plan on any one of its storeys' lengths."""
+    """Return each stair's peak density by name, in persons per m² of plan, on its fullest stretch between storeys."""
     densities: dict[str, float] = {}
     for number, stair in enumerate(result.stairs):
         most = result.stair_samples["people"][result.stair_samples["stair"] == number].max(initial=0)

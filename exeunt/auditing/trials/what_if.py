@@ -16,7 +16,7 @@ from exeunt.floorplan.corrections.walls_and_doors import Kind, with_openings
 from exeunt.scenario.settings import Opening
 
 _WIDENINGS = (0.6, 0.3)
-"""Metres: room for one more person abreast, or else what fits."""
+"""The metres to add to a door: room for one more person abreast or, if that does not fit, half as much."""
 _MOST_DOORS = 4
 _WORTH_TRYING = 0.02
 """A door is tried if the last people out queue at it for this share of the evacuation time."""
@@ -24,31 +24,33 @@ _WORTH_TRYING = 0.02
 
 @dataclass
 class Change:
+    """A changed building to compare with the original, with the place of the change."""
+
     title: str
     building: Building
     storey: int
     line: LineString
     subject: str
     outcomes: dict[int, Outcome] = field(default_factory=dict)
-    """By seed."""
+    """The outcomes of its runs, by seed."""
 
     def time(self) -> float:
-        """The mean; NaN if any run did not finish."""
+        """Return the mean evacuation time, in seconds; NaN if any run did not finish."""
         return float(np.mean([self.outcomes[seed].time for seed in sorted(self.outcomes)]))
 
     def delay(self, trials: Sequence[Trial]) -> Estimate:
-        """Seconds more than without the change, seed by seed."""
+        """Return the seconds that the change adds to the evacuation time, from runs paired by seed."""
         delays = [self.outcomes[each.seed].time - each.outcome.time for each in trials if each.seed in self.outcomes]
         return mean([] if np.isnan(delays).any() else delays)
 
     def trapped(self, trials: Sequence[Trial]) -> int:
-        """How many more have no way out."""
+        """Return how many more people have no way out than without the change, on average."""
         more = [self.outcomes[t.seed].trapped - t.outcome.trapped for t in trials if t.seed in self.outcomes]
         return round(float(np.mean(more)))
 
 
 def losses(building: Building, trials: Sequence[Trial]) -> Iterator[Change]:
-    """Each exit and stair that anyone used, shut from the start. Everyone knows that it is."""
+    """Yield a change for each exit and stair that anyone used, in which it is shut from the start and all know it."""
     used = {use["name"] for trial in trials for use in trial.summary["exits"] if use["people"]}
     for number, storey in enumerate(building.storeys):
         for door in (door for door in storey.exits if door.name in used):
@@ -62,7 +64,10 @@ def losses(building: Building, trials: Sequence[Trial]) -> Iterator[Change]:
 
 
 def widenings(building: Building, trials: Sequence[Trial]) -> tuple[list[Change], list[str]]:
-    """The doors at which the last people out queue longest, one by one and together; and those that have no room."""
+    """Return the changes that widen doors, and the names of the doors that have no room to be widened.
+
+    The doors are those at which the last people out queue longest. They are widened one by one, and all together.
+    """
     late = np.mean([trial.queues["late_seconds"] for trial in trials], axis=0)[: len(trials[0].doors)]
     least = _WORTH_TRYING * trials[0].summary["timing"]["simulated"] * max(trials[0].summary["people"] / 10, 1)
     changes: list[Change] = []
@@ -94,7 +99,7 @@ def _find(building: Building, name: str, key: Kind) -> tuple[int, Door]:
 
 
 def _widened(building: Building, name: str, key: Kind, width: float) -> Building | None:
-    """None if there is no wall to take the width from."""
+    """Return the building with a door widened to `width` metres, or None if there is no wall to take that from."""
     number, door = _find(building, name, key)
     kept = {each: getattr(door, each) for each in ("opens", "closes", "one_way", "blocked", "awareness")}
     with suppress(SettingError):

@@ -27,22 +27,27 @@ from exeunt.running.batches.runner import Runner, Tag
 from exeunt.running.batches.security import PrivateScheduler
 
 _JOBS_PER_WORKER = 3
-"""So many are handed over at a time: enough that no worker waits, and few enough that memory stays flat."""
-_LOOK_EVERY = 2.0
-_WAIT_FOR_A_WORKER = 600.0
+"""Jobs handed over at a time for each worker: enough that none waits, and few enough that memory stays flat."""
+_POLL_INTERVAL = 2.0
+"""Seconds between checks that the workers are alive."""
+_NO_WORKER_TIMEOUT = 600.0
+"""Seconds that a scheduler may have no worker before the batch is given up."""
 _EXECUTOR = JobExecutor()
 
 
 class ClusterError(ExeuntError):
-    """The cluster has failed, and not a run."""
+    """A failure of the cluster itself, as opposed to one of a run."""
 
 
 class ClusterRunner(Runner):
+    """A runner that shares its jobs among Dask workers. `own` are the local workers, if we started them."""
+
     def __init__(self, client: Any, own: LocalWorkers | None) -> None:
         self._client, self._own = client, own
         self._workers, self._last_seen = own.count if own else 0, monotonic()
 
     def completed(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome | Exception]]:
+        """Yield each job's tag with its outcome or error, as it ends. A job whose worker died is tried again."""
         suspects = []
         for tag, job, outcome in self._stream(iter(jobs)):
             if isinstance(outcome, KilledWorker):
@@ -64,7 +69,7 @@ class ClusterRunner(Runner):
         while True:
             if monotonic() >= next_look:
                 self._count_workers()
-                next_look = monotonic() + _LOOK_EVERY
+                next_look = monotonic() + _POLL_INTERVAL
             for tag, job in islice(jobs, max(_JOBS_PER_WORKER * max(self._workers, 1) - len(pending), 0)):
                 future = asyncio.run_coroutine_threadsafe(self._fetch(job), self._client.loop.asyncio_loop)
                 pending[future] = tag, job
@@ -72,13 +77,16 @@ class ClusterRunner(Runner):
             if not pending:
                 return
             try:
-                future = ended.get(timeout=_LOOK_EVERY)
+                future = ended.get(timeout=_POLL_INTERVAL)
             except Empty:
                 continue
             yield *pending.pop(future), _outcome_of(future)
 
     async def _fetch(self, job: Job[Outcome]) -> Any:
-        """On the client's own loop. An outcome that died with its worker is made again, and we must not wait for it."""
+        """Submit a job and await its outcome, on the client's own event loop.
+
+        An outcome that died with its worker is made again, and the caller must not wait for that.
+        """
         task = self._client.submit(_perform, source_hash(), job, key=f"exeunt-{uuid.uuid4().hex}")
         return await self._client.gather(task, asynchronous=True)
 
@@ -92,16 +100,19 @@ class ClusterRunner(Runner):
             raise _lost() from error
         if self._workers:
             self._last_seen = monotonic()
-        elif monotonic() - self._last_seen > _WAIT_FOR_A_WORKER:
+        elif monotonic() - self._last_seen > _NO_WORKER_TIMEOUT:
             raise ClusterError(
-                f"the scheduler has had no worker for {_WAIT_FOR_A_WORKER / 60:.0f} minutes. "
+                f"the scheduler has had no worker for {_NO_WORKER_TIMEOUT / 60:.0f} minutes. "
                 "Start some with `dask worker ADDRESS --nthreads 1 --nworkers=-1`."
             )
 
 
 @contextmanager
 def open_runner(workers: int | None, scheduler: str | None = None, *, isolated: bool = False) -> Iterator[Runner]:
-    """By default, a worker for each core. A single one is this process itself, unless runs must be `isolated`."""
+    """Yield a runner on the Dask `scheduler`, or else on `workers` local processes, by default one for each core.
+
+    A single worker is this process itself, unless runs must be `isolated`.
+    """
     if workers is not None and scheduler is not None:
         raise ExeuntError("workers and scheduler exclude each other: a cluster has its own workers. Give one.")
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
@@ -126,7 +137,7 @@ def open_runner(workers: int | None, scheduler: str | None = None, *, isolated: 
 
 @cache
 def source_hash() -> str:
-    """Of all our code and figures, so that two installations with one version number can be told apart."""
+    """Return a hash of the package's code and TOML data, which tells apart two installations of one version."""
     package, digest = Path(__file__).parents[2], hashlib.sha256()
     for path in sorted([*package.rglob("*.py"), *package.rglob("*.toml")], key=Path.as_posix):
         if "samples" not in path.relative_to(package).parts:
@@ -142,7 +153,7 @@ def _local_scheduler(security: Security, folder: str) -> Any:
 
 
 def _connect(address: str, security: Security | None) -> Any:
-    """Without `security`, Dask's own configuration gives the certificates, if there are any."""
+    """Return a client of the scheduler. Without `security`, Dask's own configuration gives any certificates."""
     try:
         return Client(address, security=security or _configured_security(address), timeout=30, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
@@ -169,6 +180,7 @@ def _configured_security(address: str) -> Security:
 
 
 def _perform(sender: str, job: Job[Outcome]) -> Outcome | Exception:
+    """Do a job on a worker, and return its outcome or error. `sender` is the driver's `source_hash`."""
     if sender != source_hash():
         return ClusterError("a worker has another version of Exeunt. Install the same one on every machine.")
     try:

@@ -1,4 +1,4 @@
-"""One run as it travels to a worker. It carries its building, so a worker needs no file and reads no drawing."""
+"""Jobs, and the executor that does them. A job carries its building, so a worker needs no file or drawing."""
 
 import pickle
 from collections.abc import Callable
@@ -19,23 +19,27 @@ from exeunt.scenario.settings import Scenario
 Outcome = TypeVar("Outcome")
 
 _MOST_READINGS = 16
+"""The most imported plans that `BuildingCache` keeps."""
 
 
 @dataclass(frozen=True)
 class Job(Generic[Outcome]):
+    """One run for a worker: the function to call, the scenario from `pack_scenario`, and the seed."""
+
     work: Callable[[Evacuation, int], Outcome]
-    """A module's own function, or a partial of one. It is given the evacuation and the seed."""
+    """A module-level function, or a partial of one, so that it pickles. It takes the evacuation and the seed."""
     packed_scenario: bytes
     seed: int
 
 
-class Buildings:
+class BuildingCache:
     """Assembles scenarios' buildings, reading each drawing once however they correct it."""
 
     def __init__(self) -> None:
         self._readings: dict[str, Building] = {}
 
     def of(self, scenario: Scenario) -> Building:
+        """Return the scenario's building, without the drawing's own lines, which no run needs."""
         key = reading_key(scenario)
         known = self._readings.pop(key, None)
         reading = self._readings[key] = known or read_storeys(scenario)
@@ -46,21 +50,22 @@ class Buildings:
 
 
 def pack_scenario(scenario: Scenario, building: Building) -> bytes:
-    """Packed once for all its seeds."""
+    """Return a scenario and its building pickled for a job. The jobs of all its seeds can share these bytes."""
     return pickle.dumps((scenario, building))
 
 
 class JobExecutor:
-    """Does jobs, and keeps what later ones can use again."""
+    """Does jobs one at a time, and keeps the unpacked scenarios and domains for later ones."""
 
     def __init__(self) -> None:
         self._domain_cache = DomainCache()
         self._unpacked = lru_cache(4)(self._unpack)
         # A cluster's worker may have several threads, which would share what is kept here.
-        self._turn = Lock()
+        self._lock = Lock()
 
     def perform(self, job: Job[Outcome]) -> Outcome:
-        with self._turn:
+        """Do a job, and return what its function returns."""
+        with self._lock:
             return job.work(self._unpacked(job.packed_scenario), job.seed)
 
     def _unpack(self, packed_scenario: bytes) -> Evacuation:

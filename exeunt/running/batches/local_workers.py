@@ -18,24 +18,28 @@ from exeunt.running.batches.security import as_environment
 LOOPBACK = "127.0.0.1"
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _FAILED_TO_START = 1
+"""The exit status of a worker that ended with a Python error."""
 _MOST_FALSE_STARTS = 3
-_WAIT_FOR_THE_END = 10.0
+_SHUTDOWN_TIMEOUT = 10.0
+"""Seconds to wait for a killed worker's output to close."""
 
 # Ctrl-C is for the driver, which then ends its workers. So they get a console or a session of their own.
 if sys.platform == "win32":
-    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    _DETACHED: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
 else:
-    _APART: dict[str, Any] = {"start_new_session": True}
+    _DETACHED: dict[str, Any] = {"start_new_session": True}
 
 
 class LocalWorkers:
+    """A context manager that keeps `count` worker processes running for a scheduler, each with one thread."""
+
     def __init__(self, scheduler: str, security: Security, folder: str, count: int) -> None:
         self.count = count
         self._command = [sys.executable, "-P", "-m", "exeunt.running.batches.worker", scheduler, folder]
         python = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONIOENCODING": "utf-8"}
         self._environment = os.environ | _ONE_THREAD | python | as_environment(security)
         self._workers: list[_WorkerProcess] = []
-        self._false_starts, self._has_told = 0, False
+        self._false_starts, self._has_announced = 0, False
 
     def __enter__(self) -> Self:
         self._workers = [_WorkerProcess(self._command, self._environment) for _ in range(self.count)]
@@ -46,9 +50,9 @@ class LocalWorkers:
             worker.end()
 
     def check(self) -> None:
-        """Replace those that have died, and pass on the news that they are compiling."""
-        if not self._has_told and any(worker.has_compiled for worker in self._workers):
-            self._has_told = True
+        """Replace the workers that have died, and tell the user once if any is compiling."""
+        if not self._has_announced and any(worker.has_compiled for worker in self._workers):
+            self._has_announced = True
             announce_compiling()
         for number, worker in enumerate(self._workers):
             if (status := worker.process.poll()) is not None:
@@ -62,12 +66,17 @@ class LocalWorkers:
 
 
 class _WorkerProcess:
-    """Its output comes through a pipe. Windows could not remove a log file while a worker held it."""
+    """One worker, whose output is read through a pipe. Windows could not remove a log file that a worker held."""
 
     def __init__(self, command: list[str], environment: dict[str, str]) -> None:
         self.has_compiled, self.last_line = False, ""
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment, **_APART
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=environment,
+            **_DETACHED,
         )
         self._reader = Thread(target=self._read_output, daemon=True)
         self._reader.start()
@@ -82,7 +91,7 @@ class _WorkerProcess:
         self.process.kill()
         self.process.stdin.close()
         self.process.wait()
-        self._reader.join(_WAIT_FOR_THE_END)
+        self._reader.join(_SHUTDOWN_TIMEOUT)
 
     def _read_output(self) -> None:
         assert self.process.stdout

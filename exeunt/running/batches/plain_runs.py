@@ -13,6 +13,7 @@ from exeunt.running.evacuation import Evacuation
 
 
 def run_plain(evacuation: Evacuation, seed: int) -> Result:
+    """Run one seed on one thread, and return the result, without trajectories."""
     return evacuation.run(seed=seed, threads=1)
 
 

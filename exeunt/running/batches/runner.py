@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from exeunt.running.batches.jobs import Buildings, Job, JobExecutor, Outcome, pack_scenario
+from exeunt.running.batches.jobs import BuildingCache, Job, JobExecutor, Outcome, pack_scenario
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.settings import Scenario
 
 Tag = TypeVar("Tag")
+"""Whatever the caller pairs with a job, to know its outcome by."""
 
 
 class Runner:
@@ -17,7 +18,7 @@ class Runner:
         self._executor = JobExecutor()
 
     def completed(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome | Exception]]:
-        """Each job's tag and outcome, as it ends. One that fails gives its error, and stops no other."""
+        """Yield each job's tag and outcome, as it ends. A job that fails gives its error, and stops no other."""
         for tag, job in jobs:
             try:
                 outcome: Outcome | Exception = self._executor.perform(job)
@@ -26,7 +27,7 @@ class Runner:
             yield tag, outcome
 
     def each(self, jobs: Iterable[tuple[Tag, Job[Outcome]]]) -> Iterator[tuple[Tag, Outcome]]:
-        """As `completed`, but the first error is raised."""
+        """Yield each job's tag and outcome as `completed` does, but raise the first error."""
         for tag, outcome in self.completed(jobs):
             if isinstance(outcome, Exception):
                 raise outcome
@@ -35,6 +36,7 @@ class Runner:
     def over_seeds(
         self, work: Callable[[Evacuation, int], Outcome], scenario: Scenario, seeds: Sequence[int]
     ) -> list[Outcome]:
-        packed_scenario = pack_scenario(scenario, Buildings().of(scenario))
+        """Do `work` on a scenario for each seed, and return the outcomes in the order of `seeds`."""
+        packed_scenario = pack_scenario(scenario, BuildingCache().of(scenario))
         outcomes = dict(self.each((seed, Job(work, packed_scenario, seed)) for seed in seeds))
         return [outcomes[seed] for seed in seeds]

@@ -19,10 +19,14 @@ class _WithoutStatusPages:
 
 
 class PrivateScheduler(_WithoutStatusPages, Scheduler):
+    """A Dask scheduler that serves no HTTP pages."""
+
     pass
 
 
 class PrivateWorker(_WithoutStatusPages, Worker):
+    """A Dask worker that serves no HTTP pages."""
+
     pass
 
 

@@ -13,15 +13,17 @@ import dask.config
 from exeunt.running.batches.local_workers import LOOPBACK
 from exeunt.running.batches.security import PrivateWorker, take_from_environment
 
-_LOOK_EVERY = 0.2
+_POLL_INTERVAL = 0.2
+"""Seconds between checks that the driver is alive."""
 # Windows cannot remove a folder while a lock file in it is open.
 _SETTINGS = {"distributed.worker.profile.enabled": False, "distributed.worker.use-file-locking": False}
 
 
 def _driver_has_ended() -> bool:
-    """The driver holds the other end of standard input and writes nothing, so the pipe closes however it ends.
+    """Return whether the process that started this worker has ended.
 
-    This only looks. On Windows, a thread that waits on standard input blocks the loading of SciPy's libraries.
+    It holds the other end of standard input and writes nothing, so the pipe closes however it ends. This polls and
+    never waits: on Windows, a thread that waits on standard input blocks the loading of SciPy's libraries.
     """
     if sys.platform == "win32":
         import _winapi
@@ -38,7 +40,7 @@ def _driver_has_ended() -> bool:
 
 def _end_with_driver(folder: str) -> None:
     while not _driver_has_ended():
-        time.sleep(_LOOK_EVERY)
+        time.sleep(_POLL_INTERVAL)
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
 
@@ -63,6 +65,6 @@ if __name__ == "__main__":
         asyncio.run(_serve(*sys.argv[1:]))
     finally:
         # The scheduler dies with the driver, which can end this worker before the thread looks again.
-        time.sleep(_LOOK_EVERY)
+        time.sleep(_POLL_INTERVAL)
         if _driver_has_ended():
             _end_with_driver(sys.argv[2])

@@ -1,1 +1,1 @@
-"""Observers that take notes of a run while it goes on."""
+"""Recorders: observers that sample a run while it goes on."""

@@ -1,4 +1,4 @@
-"""Density and speed over time in a scenario's measuring areas, and the crowds on and before its stairs."""
+"""Recording density and speed over time in a scenario's measuring areas."""
 
 from collections.abc import Mapping
 
@@ -17,8 +17,10 @@ INTERVAL = 0.5
 
 
 class AreaRecorder:
+    """Records the head count, density and mean speed in each measuring area, twice a second."""
+
     def __init__(self, areas: Mapping[str, tuple[int, Geometry]], people: int) -> None:
-        """Each area comes with its storey."""
+        """Take each area's storey index and shape by its name, and the number of people in the run."""
         self._areas = areas
         self._rows: dict[str, list[tuple[float, int, float, float]]] = {name: [] for name in areas}
         self._before, self._then, self._samples = np.full((people, 2), np.nan), 0.0, 0
@@ -26,6 +28,7 @@ class AreaRecorder:
         shapely.prepare([area for _, area in areas.values()])
 
     def observe(self, simulation: Simulation) -> float:
+        """Sample each area, and return the time of the next sample."""
         bodies, now = simulation.bodies, simulation.now
         inside = bodies["state"] == INSIDE
         ids, surfaces = bodies["id"][inside], bodies["surface"][inside]
@@ -44,6 +47,7 @@ class AreaRecorder:
         return self._samples * INTERVAL
 
     def series(self) -> dict[str, AreaSeries]:
+        """Return each area's samples, by its name."""
         return {
             name: AreaSeries(area, np.array(self._rows[name], AREA_SAMPLES), storey)
             for name, (storey, area) in self._areas.items()
@@ -55,5 +59,6 @@ Areas = Mapping[str, tuple[int, Geometry]]
 
 
 def is_within(bodies: Records, domain: Domain, storey: int, area: Geometry) -> Records:
+    """Return a mask of the bodies whose centres are in this area of this storey."""
     x, y = domain.origins[storey]
     return np.asarray((bodies["surface"] == storey) & shapely.contains_xy(area, bodies["x"] + x, bodies["y"] + y))

@@ -11,13 +11,15 @@ from exeunt.agents.simulation import Simulation
 from exeunt.measures import Measure, curve_of, mean_of, ratio, table_of
 
 CELL, _WINDOW, _INTERVAL = 0.2, 2.5, 0.1
+"""The cell size in metres, and the seconds that one map covers and that lie between two samples."""
 _REGION = np.hypot(*np.mgrid[-3:4, -3:4]) <= 3.5
+"""The cells around each cell over which its level is taken: a disc seven cells across."""
 _LEAST_SPEED = 0.01
-"""A region that is slower than this stands still, and has no level."""
+"""The speed, in m/s, below which a region stands still and has no level."""
 
 
 class CongestionRecorder:
-    """Each window of 2.5 s gives one map."""
+    """Records the congestion level, in 1/m, with one map for each window of 2.5 s."""
 
     def __init__(self, domain: Domain, _areas: Mapping[str, object]) -> None:
         self._map_history, self._samples = MapHistory(domain), 0
@@ -25,6 +27,7 @@ class CongestionRecorder:
         self._rows: list[tuple[float, float, float]] = []
 
     def observe(self, simulation: Simulation) -> float:
+        """Note everyone's position and velocity, and return the time of the next sample."""
         bodies = simulation.still_inside()
         self._pending.append(np.array([bodies[name] for name in ("x", "y", "vx", "vy")]))
         self._samples += 1
@@ -48,13 +51,18 @@ class CongestionRecorder:
         self._rows.append((time, mean_of(levels) or 0.0, float(levels[known].max(initial=0))))
 
     def measure(self) -> Measure:
+        """Return the mean and highest level over time, with the maps."""
         curve = curve_of(self._rows, "mean", "highest")
         figures = {"peak": float(curve["mean"].max()) if len(curve) else None, "mean": mean_of(curve["mean"])}
         return Measure(figures, {"curve": curve}, self._map_history.maps(), "Congestion level, 1/m")
 
 
 def congestion_levels(vx: Values, vy: Values) -> Values:
-    """The range of the curl in the region around each cell, over the mean speed there. NaN marks an empty cell."""
+    """Return each cell's congestion level, in 1/m, from grids of mean velocity in m/s.
+
+    The level is the range of the curl in the region around the cell, over the mean speed there. NaN marks an empty
+    cell.
+    """
     curl = np.full(vx.shape, np.nan)
     curl[1:-1, 1:-1] = (vy[1:-1, 2:] - vy[1:-1, :-2] - vx[2:, 1:-1] + vx[:-2, 1:-1]) / (2 * CELL)
     highest, lowest = (maximum_filter(np.nan_to_num(side * curl, nan=-np.inf), footprint=_REGION) for side in (1, -1))

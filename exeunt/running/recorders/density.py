@@ -26,6 +26,7 @@ class DensityRecorder:
         self._samples = 0
 
     def observe(self, simulation: Simulation) -> float:
+        """Count the people in each bin, and return the time of the next sample."""
         bodies = simulation.bodies
         inside = bodies["exit_time"] == math.inf
         rows, columns = ((bodies[axis][inside] / BIN_SIZE).astype(np.intp) for axis in "yx")
@@ -36,7 +37,7 @@ class DensityRecorder:
         return float(self._samples)
 
     def maps(self) -> tuple[DensityMap, ...]:
-        """One for each storey."""
+        """Return the mean and peak density of each storey, in persons per m²."""
         self._close_window()
         maps = []
         for surface in self._storeys:
@@ -55,6 +56,7 @@ class DensityRecorder:
 
 
 def _floor_by_cell(floor_grid: FloorGrid) -> NDArray[np.float32]:
+    """Return the floor area in each bin, in m², and at least `_LEAST_AREA`."""
     area = (floor_grid.raster.wall_distance > 0) * np.float32(floor_grid.raster.cell**2)
     for axis, bins in enumerate((floor_grid.lines.rows, floor_grid.lines.columns)):
         area = np.add.reduceat(

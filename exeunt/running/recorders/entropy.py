@@ -14,13 +14,14 @@ from exeunt.running.recorders.areas import Areas, is_within
 
 
 class EntropyRecorder:
-    """Each second: of the whole crowd, of each measuring area, and of those within a cell and the eight around it."""
+    """Records the entropy each second: of the whole crowd, of each measuring area, and of each block of 3 × 3 bins."""
 
     def __init__(self, domain: Domain, areas: Areas) -> None:
         self._domain, self._areas, self._map_history = domain, areas, MapHistory(domain)
         self._rows: list[list[float]] = []
 
     def observe(self, simulation: Simulation) -> float:
+        """Sample the entropies, and return the time of the next sample."""
         bodies, lines = simulation.still_inside(), self._domain.lines
         classes = np.empty(len(bodies), np.int64)
         classify(bodies, classes)
@@ -33,11 +34,12 @@ class EntropyRecorder:
         return float(len(self._rows))
 
     def measure(self) -> Measure:
+        """Return the entropy over time, with its peak, its mean and the maps."""
         curve = curve_of(self._rows, "entropy", *(f"entropy in {name}" for name in self._areas))
         figures = {"peak": float(curve["entropy"].max()), "mean": mean_of(curve["entropy"])}
         return Measure(figures, {"curve": curve}, self._map_history.maps(), "Entropy of the velocities")
 
 
 def _entropy(counts: Records) -> Values:
-    """As `entropy.entropy_of`, for many crowds at once. The first axis is the class."""
+    """Return what `entropy.entropy_of` does, for many crowds at once. The first axis is the velocity class."""
     return np.asarray(BOLTZMANN * (gammaln(counts.sum(axis=0) + 1) - gammaln(counts + 1).sum(axis=0)))

@@ -9,10 +9,13 @@ Progress = Callable[[float, int, int], None]
 
 
 class ProgressReporter:
+    """An observer that calls a `Progress` callback every simulated second."""
+
     def __init__(self, report: Progress) -> None:
         self._report = report
 
     def observe(self, simulation: Simulation) -> float:
+        """Report how many are out, and return the time of the next report."""
         people = len(simulation.people)
         self._report(
             simulation.now, people - simulation.head_count.inside - len(simulation.source_queue.waiting), people

@@ -13,6 +13,8 @@ from exeunt.running.recorders.voronoi import VoronoiRecorder
 
 
 class MeasureRecorder(Observer, Protocol):
+    """An observer that gives a `Measure` when the run has ended."""
+
     def measure(self) -> Measure: ...
 
 
@@ -21,3 +23,4 @@ MEASURE_RECORDERS: dict[str, Callable[[Domain, Areas], MeasureRecorder]] = {
     "voronoi": VoronoiRecorder,
     "congestion": CongestionRecorder,
 }
+"""The recorder for each name that `output.measures` accepts."""

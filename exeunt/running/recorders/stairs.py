@@ -11,12 +11,13 @@ _HELD_UP = 0.5
 
 
 class StairRecorder:
-    """Each second, how many are on each stair, and how many are held up on a storey on their way to it."""
+    """Records each second how many are on each stair, and how many are held up on a storey on their way to it."""
 
     def __init__(self) -> None:
         self._rows: list[Table] = []
 
     def observe(self, simulation: Simulation) -> float:
+        """Add a row for each stair, and return the time of the next sample."""
         domain, bodies = simulation.domain, simulation.bodies
         stairs, inside = len(domain.building.stairs), bodies["state"] == INSIDE
         is_held_up = inside & (bodies["desired_speed"] > 0) & (bodies["slowdown"] > _HELD_UP)
@@ -33,4 +34,5 @@ class StairRecorder:
         return float(len(self._rows))
 
     def samples(self) -> Table:
+        """Return the `STAIR_SAMPLES` table, in order of time and stair."""
         return np.concatenate([np.empty(0, STAIR_SAMPLES), *self._rows])

@@ -1,4 +1,4 @@
-"""Observers that take notes while a run goes on."""
+"""Recording everyone's trajectory into the result file."""
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class TrajectoryRecorder:
         trace_frame(simulation.bodies[:0], self._surface_map, 0, 0.0, 0.0, self._pending)
 
     def observe(self, simulation: Simulation) -> float:
+        """Record each frame that is due, and return the time of the next."""
         while (time := self._frame / self._fps) <= simulation.now + 1e-6:
             late, rows = simulation.now - time, self._pending[self._rows :]
             self._rows += trace_frame(simulation.bodies, self._surface_map, self._frame, time, late, rows)
@@ -31,6 +32,7 @@ class TrajectoryRecorder:
         return time
 
     def flush(self) -> None:
+        """Write the buffered rows to the file."""
         if self._rows:
             self._dataset.resize(len(self._dataset) + self._rows, axis=0)
             self._dataset[-self._rows :] = self._pending[: self._rows]

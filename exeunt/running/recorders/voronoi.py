@@ -16,13 +16,14 @@ _CELL_REACH = 2.0
 
 
 class VoronoiRecorder:
-    """Each second, one over the floor that is nearer to each person than to anyone else. Stairs are left out."""
+    """Records each second the Voronoi density: one over the floor area nearest each person. Stairs are left out."""
 
     def __init__(self, domain: Domain, areas: Areas) -> None:
         self._domain, self._areas, self._map_history = domain, areas, MapHistory(domain)
         self._rows: list[list[float]] = []
 
     def observe(self, simulation: Simulation) -> float:
+        """Sample everyone's density, and return the time of the next sample."""
         bodies, storeys = simulation.still_inside(), self._domain.building.storeys
         bodies = bodies[bodies["surface"] < len(storeys)]
         densities = np.empty(len(bodies))
@@ -37,13 +38,14 @@ class VoronoiRecorder:
         return float(len(self._rows))
 
     def measure(self) -> Measure:
+        """Return the highest and mean density over time, in persons per m², with the maps."""
         curve = curve_of(self._rows, "highest", "mean", *(f"mean in {name}" for name in self._areas))
         figures = {"peak": float(curve["highest"].max()), "mean": mean_of(curve["mean"])}
         return Measure(figures, {"curve": curve}, self._map_history.maps(), "Voronoi density, persons per m²")
 
 
 def voronoi_cells(points: Values, floor: Geometry) -> Records:
-    """Each person's piece of the floor. A piece that a wall cuts off from them is not theirs."""
+    """Return each person's Voronoi cell as a polygon, without any piece that a wall cuts off from them."""
     people = shapely.points(points + 1e-9 * np.arange(len(points))[:, None])
     cells = shapely.buffer(people, _CELL_REACH, quad_segs=4)
     if len(points) > 1:
@@ -57,4 +59,5 @@ def voronoi_cells(points: Values, floor: Geometry) -> Records:
 
 
 def voronoi_densities(points: Values, floor: Geometry) -> Values:
+    """Return the Voronoi density of the person at each point, in persons per m²."""
     return np.asarray(1 / shapely.area(voronoi_cells(points, floor)))

@@ -163,6 +163,6 @@ with open_runner(1, isolated=True) as runner:
 def test_workers_that_cannot_start_are_reported_with_their_last_words(tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("import os; os.write(2, b'no such library'); os._exit(1)")
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("exeunt.running.batches.cluster._LOOK_EVERY", 0.05)
+    monkeypatch.setattr("exeunt.running.batches.cluster._POLL_INTERVAL", 0.05)
     with pytest.raises(exeunt.ExeuntError, match=r"the workers keep failing \(no such library\)"):
         exeunt.audit(room(), runs=2, workers=2)

@@ -1,4 +1,4 @@
 """Checks against the standards and against measured crowds."""
 
 PAPERS = ("subgroups", "wayfinding", "seeking", "contagion", "panic")
-"""Those that can be reproduced. Each is a module of `reproduction`."""
+"""The papers whose experiments can be reproduced. Each is a module of `reproduction`."""

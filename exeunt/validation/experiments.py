@@ -21,18 +21,24 @@ from exeunt.scenario.loading import check_scenario
 
 _LINE = "measurement"
 _TIME_LIMIT = 300
+"""Seconds after which a replay is ended."""
 
 
 @dataclass(frozen=True)
 class Measures:
+    """What was measured in an experiment, or in its replay."""
+
     flow: float
     """Persons a second across the measurement line."""
     areas: dict[str, tuple[float, float]]
-    """Density and speed in each measurement area, while that flow lasted."""
+    """By measurement area, the density in persons per m² and the speed in m/s while that flow lasted."""
     left_inside: int = 0
+    """How many did not get out, summed over the replays."""
 
 
 class Experiment:
+    """One laboratory run, read from its folder: its set-up, what was `measured`, and a scenario to replay it."""
+
     def __init__(self, folder: Path) -> None:
         self.description: dict[str, Any] = json.loads((folder / "run.json").read_text(encoding="utf-8"))
         self.name: str = self.description["name"]
@@ -44,11 +50,15 @@ class Experiment:
 
     @property
     def is_long_bottleneck(self) -> bool:
+        """Whether it is a bottleneck that is longer than it is wide."""
         setup = self.description["setup"]
         return self.kind == "bottleneck" and setup.get("bottleneck_length_m", 0) > setup.get("bottleneck_width_m", 0)
 
     def scenario(self) -> dict[str, Any]:
-        """Each group starts in its waiting area and leaves by the far edge of its goal. Nothing else is set."""
+        """Return the scenario's tables. Each group starts in its waiting area and leaves by its goal area's far edge.
+
+        Nothing else about the people is set.
+        """
         floor = shapely.from_wkt(self.description["walkable_area_wkt"])
         exits: dict[str, list[list[float]]] = {}
         people = []
@@ -69,7 +79,7 @@ class Experiment:
         }
 
     def replay(self, seeds: Iterable[int], calibration: Calibration | None = None) -> Measures:
-        """The means over these seeds, and how many in all did not get out."""
+        """Run it once for each seed. Return the mean measures, and how many in all did not get out."""
         flows, areas, left_inside = [], [], 0
         for seed in seeds:
             result = self._evacuation.run(seed=seed, threads=1, calibration=calibration)
@@ -83,6 +93,7 @@ class Experiment:
 
 
 def load_experiments(folder: Path) -> list[Experiment]:
+    """Return the experiments in the subfolders of `folder`, in order of path. Raise `ExeuntError` if there is none."""
     experiments = [Experiment(path.parent) for path in sorted(folder.glob("*/run.json"))]
     if not experiments:
         raise ExeuntError(f"{folder}: holds no experiments. Each is a folder with a run.json.")
@@ -90,7 +101,7 @@ def load_experiments(folder: Path) -> list[Experiment]:
 
 
 def corridor_speed(experiments: Iterable[Experiment], density: float) -> float:
-    """The measured speed at a density: straight lines through the one-way corridor runs."""
+    """Return the measured speed in m/s at `density` persons per m², interpolated between the one-way corridor runs."""
     runs = [run.measured.areas["corridor"] for run in experiments if run.kind == "corridor_one_way"]
     densities, speeds = np.array(sorted(runs)).T
     if density > densities[-1]:
@@ -100,6 +111,7 @@ def corridor_speed(experiments: Iterable[Experiment], density: float) -> float:
 
 
 def _far_edge(goal: shapely.Polygon, floor: shapely.Polygon) -> list[list[float]]:
+    """Return the two ends of the goal area's longest side that lies on the floor's edge."""
     sides = segments_of(goal.exterior)
     on_the_edge = sides[shapely.covers(floor.boundary.buffer(1e-3), shapely.linestrings(sides))]
     edge: list[list[float]] = on_the_edge[lengths(on_the_edge).argmax()].tolist()

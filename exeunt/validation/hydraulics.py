@@ -15,37 +15,40 @@ from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.loading import check_scenario
 
 _WALL = 0.2
+"""The thickness of the wall at a door, in metres."""
 _SETTLED, _MEASURED = 8.0, 20.0
+"""The start and end of the measurement in a corridor, in seconds."""
 
 
 def weidmann_speed(density: float) -> float:
-    """Metres a second at this many persons per m² (Weidmann 1993)."""
+    """Return the walking speed in m/s at `density` persons per m² (Weidmann 1993)."""
     return max(1.34 * (1 - math.exp(-1.913 * (1 / density - 1 / 5.4))), 0.0)
 
 
 def door_flow(width: float, seeds: Iterable[int], calibration: Calibration) -> float:
-    """The steady flow through a door in a 0.2 m wall, with a crowd waiting."""
+    """Return the steady persons a second through a door `width` metres wide in a 0.2 m wall, with a crowd waiting."""
     results = (_room(width).run(seed=seed, threads=1, calibration=calibration) for seed in seeds)
     return float(np.mean([steady_flow(result.crossing_times("door")) or 0.0 for result in results]))
 
 
 def stair_flow(width: float, seeds: Iterable[int], calibration: Calibration, *, is_up: bool = False) -> float:
-    """The steady flow along 8 m of stair, with a crowd waiting."""
+    """Return the steady persons a second along 8 m of a stair `width` metres wide, with a crowd waiting."""
     evacuation = _prepare(**two_storeys(box(-10, -5, 0, 5), {"count": 150}, width, 8, is_up=is_up))
     results = (evacuation.run(seed=seed, threads=1, calibration=calibration) for seed in seeds)
     return float(np.mean([result.use_of_stairs([0])["flow"] or 0.0 for result in results]))
 
 
 def merge(width: float, seed: int, calibration: Calibration, *, door_at_side: bool = False) -> tuple[float, float]:
-    """At a landing between two flights, while both streams queue: the share who join from the storey, and the flow."""
+    """Return the share who join from the storey, and the persons a second, at a landing between two flights.
+
+    Both are measured while both streams queue. `width` is that of the flights, in metres.
+    """
     across, depth = 2 * width + 0.2, max(width, 1.5) + 0.8
     if door_at_side:
         door, room = box(-0.2, depth - width - 0.3, 0, depth - 0.1), box(-12, -4, -0.2, 8)
     else:
-        door, room = (
-            box(width / 2, depth, across - width / 2, depth + 0.2),
-            box(-5, depth + 0.2, across + 5, depth + 12),
-        )
+        door = box(width / 2, depth, across - width / 2, depth + 0.2)
+        room = box(-5, depth + 0.2, across + 5, depth + 12)
     floor = box(0, 0, across, depth) | door | room
     top, bottom = ({"storey": name, "line": [[x, 0], [x + width, 0]]} for name, x in (("1", 0), ("0", width + 0.2)))
     result = _prepare(
@@ -65,7 +68,10 @@ def merge(width: float, seed: int, calibration: Calibration, *, door_at_side: bo
 
 
 def two_storeys(floor: Geometry, people: dict[str, Any], width: float, length: float, *, is_up: bool) -> dict[str, Any]:
-    """A scenario: from a floor that ends at x = 0, by a stair that rises 3 m, to 2 m of passage and the exit."""
+    """Return a scenario's tables: from a floor that ends at x = 0, by a stair that rises 3 m, to 2 m of passage.
+
+    The exit is at the passage's end. `width` and `length` are the stair's, in metres.
+    """
     start, goal = "01" if is_up else "10"
     floors = {start: floor, goal: box(length, -width / 2, length + 2, width / 2)}
     ends = {
@@ -80,7 +86,7 @@ def two_storeys(floor: Geometry, people: dict[str, Any], width: float, length: f
 
 
 def corridor_state(density: float, seeds: Iterable[int], calibration: Calibration) -> tuple[float, float]:
-    """The density and speed in the middle of a 4 m wide corridor that was filled to this density."""
+    """Return persons per m² and m/s in the middle of a 4 m wide corridor that was filled to `density` per m²."""
     results = (_corridor(density).run(seed=seed, threads=1, calibration=calibration) for seed in seeds)
     means = np.mean([np.array(result.areas["middle"].means(_SETTLED), float) for result in results], axis=0)
     return float(means[0]), float(means[1])
@@ -99,7 +105,7 @@ def _room(width: float) -> Evacuation:
 
 @cache
 def _corridor(density: float) -> Evacuation:
-    """Long enough that neither end of the crowd reaches the measured part in time."""
+    """Return a filled corridor, long enough that neither end of the crowd reaches the measured part in time."""
     start = _MEASURED * (weidmann_speed(density) + 0.4)
     length = start + 26
     return _prepare(

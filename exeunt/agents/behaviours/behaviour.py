@@ -1,4 +1,4 @@
-"""What the step loop asks of a behaviour, and the few ways in which one changes a body's intent."""
+"""The base class of behaviours, what one is made from, and the kernels with which one changes a body's intent."""
 
 import math
 from abc import ABC, abstractmethod
@@ -20,45 +20,52 @@ from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario
 from exeunt.scenario.values import FASTEST
 
-_ROOM_AHEAD, _AT_THE_END = 0.5, 1.0
-_GETTING_NOWHERE = 3.0
+_CLEAR_AHEAD, _NEAR_FIELD_END = 0.5, 1.0
+"""Metres that must be free of walls in a new direction, and metres from a door within which nobody turns aside."""
+_STALLED = 3.0
+"""Seconds without progress after which nobody turns aside."""
 
 
 @dataclass(frozen=True)
 class Setup:
-    """What a behaviour is made from, before anyone has a body or a route. It may still change the table of occupants."""
+    """What a behaviour is made from, before anyone has a body or a route. It may still change `people`."""
 
     scenario: Scenario
     domain: Domain
     router: Router
     people: Records
+    """The table of occupants, by id."""
     chosen: NDArray[np.bool_]
     """By id, who has this behaviour."""
     random: np.random.Generator
-    """Its own, so that switching another on leaves its draws as they were."""
+    """The behaviour's own generator, so that switching another on leaves its draws as they were."""
     made: Mapping[str, "Behaviour"]
     """The behaviours that were made before it."""
 
 
 class Behaviour(ABC):
-    """One is made for each run, and keeps what it knows of people in its own arrays, by id."""
+    """A rule that adjusts people's intent. One is made for each run, and keeps its state in its own arrays, by id."""
 
     @abstractmethod
     def adjust(self, context: StepContext) -> None:
-        """Change `goal` and `desired_speed`. So that threads change nothing, read of others only what this phase leaves be."""
+        """Change the bodies' desired direction and desired speed, once for each decision.
+
+        So that threads change no result, read of other people only what this phase does not write.
+        """
 
     def measure(self) -> Measure:
+        """Return the figures, tables and maps to store with the run's result. By default there are none."""
         return Measure()
 
 
 @kernel
 def turn_to(body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: float) -> bool:
-    """Make this direction the body's goal, unless it is none or leads into a wall. Return whether it was taken."""
+    """Set the desired direction to (east, north), unless that is zero or leads into a wall. Return whether it did."""
     length = math.sqrt(east * east + north * north)
     if length < 1e-6:
         return False
     east, north = east / length, north / length
-    if free_of_walls(body, lines, leads_to, east, north, 0.8 * body.clearance, _ROOM_AHEAD) < _ROOM_AHEAD:
+    if free_of_walls(body, lines, leads_to, east, north, 0.8 * body.clearance, _CLEAR_AHEAD) < _CLEAR_AHEAD:
         return False
     body.desired_dx, body.desired_dy = east, north
     return True
@@ -66,34 +73,36 @@ def turn_to(body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: f
 
 @kernel
 def turn_aside(body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: float, least_cosine: float) -> None:
-    """As `turn_to`, by no more than an angle. Someone who gets no further so, or is at a door, keeps to their way."""
+    """As `turn_to`, but turn by no more than the angle whose cosine is `least_cosine`.
+
+    Someone who makes no progress, or is at a door, keeps their desired direction.
+    """
     length = math.sqrt(east * east + north * north)
-    if length < 1e-6 or body.stalled_time > _GETTING_NOWHERE or body.distance_left - body.distance_beyond < _AT_THE_END:
+    if length < 1e-6 or body.stalled_time > _STALLED or body.distance_left - body.distance_beyond < _NEAR_FIELD_END:
         return
     if east * body.desired_dx + north * body.desired_dy < least_cosine * length:
         sine = math.copysign(math.sqrt(1 - least_cosine**2), body.desired_dx * north - body.desired_dy * east)
-        east, north = (
-            least_cosine * body.desired_dx - sine * body.desired_dy,
-            least_cosine * body.desired_dy + sine * body.desired_dx,
-        )
+        east = least_cosine * body.desired_dx - sine * body.desired_dy
+        north = least_cosine * body.desired_dy + sine * body.desired_dx
     turn_to(body, lines, leads_to, east, north)
 
 
 @kernel
 def leave_route(body: Record) -> None:
-    """Say that the body's goal is its own, and no longer the way to its exit."""
+    """Mark the body as off route: its desired direction no longer follows its escape field."""
     body.off_route, body.bend = True, 0.0
 
 
 @kernel
 def hurry(body: Record, factor: float) -> None:
-    """Go at least so many times the free speed. Nobody runs on a stair."""
+    """Raise a walker's desired speed to `factor` times their free speed, up to `FASTEST`. Nobody runs on a stair."""
     if body.desired_speed > 0 and body.stair_speed_share == 0:
         body.desired_speed = max(body.desired_speed, min(factor * body.speed, FASTEST))
 
 
 @kernel
 def stand(body: Record) -> None:
+    """Stop a walker for this decision, and rank them behind those who walk."""
     if body.desired_speed > 0:
         body.desired_speed = 0.0
         body.rank += LAST_IN_RANK
@@ -101,5 +110,5 @@ def stand(body: Record) -> None:
 
 @kernel
 def end_premovement(body: Record, now: float) -> None:
-    """End the body's pre-movement time."""
+    """Let the body set off at `now`, in seconds, if it was due to start later."""
     body.start_time = min(body.start_time, now)

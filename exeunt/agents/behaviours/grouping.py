@@ -1,4 +1,4 @@
-"""Dealing people into parties of given sizes, from those who stand near one another."""
+"""Forming parties of given sizes from people who stand near one another, for subgroups and seeking."""
 
 from collections.abc import Iterator, Sequence
 
@@ -13,27 +13,31 @@ from exeunt.fields.sight import hide_behind_walls
 Ids = NDArray[np.intp]
 
 _CANDIDATES = 30
+"""How many of a founder's nearest neighbours are tried at first."""
 
 
-def alike(people: Records, ids: Ids) -> Iterator[Ids]:
-    """Split these people into those who could go together: of one table and storey, and alike on stairs."""
+def compatible_sets(people: Records, ids: Ids) -> Iterator[Ids]:
+    """Split `ids` into sets who could go together: of one `[[people]]` table and storey, and equal in `uses_stairs`."""
     _, kinds = np.unique(people[ids][["group", "storey", "uses_stairs"]], return_inverse=True)
     return (ids[kinds == kind] for kind in range(kinds.max(initial=-1) + 1))
 
 
 def share_route(people: Records, ids: Ids, leader: int) -> None:
-    """Those who cannot use the stairs that the leader does, or the other way round, keep their own wishes."""
+    """Give these people a leader, and the leader's exit preference and kind of route.
+
+    Those who differ from the leader in whether they can use stairs keep their own.
+    """
     people["leader"][ids] = leader
     can_follow = ids[people["uses_stairs"][ids] == people["uses_stairs"][leader]]
     for column in ("exit_preference", "quickest"):
         people[column][can_follow] = people[column][leader]
 
 
-def gather(domain: Domain, people: Records, ids: Ids, sizes: Sequence[int], founders: Ids) -> list[Ids]:
-    """Parties of these sizes in turn, each of a founder and the nearest who are free and in their sight.
+def form_parties(domain: Domain, people: Records, ids: Ids, sizes: Sequence[int], founders: Ids) -> list[Ids]:
+    """Return the ids of parties of these sizes, each a founder and the nearest free people in the founder's sight.
 
-    A party that lacks such people is smaller, and the rest of it is made up at the end. `founders` are among `ids`,
-    in the order to try them. Those from a source go in the order in which they come.
+    A party that lacks such people is smaller, and the rest of it is made up at the end. `founders` are among `ids`, in
+    the order to try them. People from a source are grouped in the order in which they enter.
     """
     if people["from_source"][ids].any():
         return [party for party in np.split(ids, np.cumsum(sizes))[:-1] if len(party)]

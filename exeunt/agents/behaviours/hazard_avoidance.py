@@ -13,12 +13,15 @@ from exeunt.fields.lines import Lines, Records
 from exeunt.fields.sight import hits_wall
 
 _OUTWARDS = math.radians(135)
-"""From the direction of the hazard, for someone who is already in its zone."""
+"""The least angle from the direction of the hazard, in radians, for someone who is already in its danger zone."""
 
 
 @kernel
 def avoid_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[np.int64]) -> None:
-    """Head along the edge of the zone. Those who are astray follow no route, so they do it for any hazard."""
+    """Turn those who know of a hazard, and head into its danger zone, along the zone's edge.
+
+    Those who are off route have no route to lead them round, so they do it for any hazard, in the open or not.
+    """
     for hazard in hazards:
         for body in scene.bodies:
             if not heard[body.id] & hazard.bit or body.state != INSIDE or body.surface != hazard.surface:
@@ -27,8 +30,8 @@ def avoid_hazards(scene: Scene, lines: Lines, hazards: Records, heard: NDArray[n
             distance = math.sqrt(dx * dx + dy * dy)
             if distance > hazard.reach or not (hazard.is_in_the_open or body.off_route) or hazard.danger == 0:
                 continue
-            off = math.atan2(dx * body.desired_dy - dy * body.desired_dx, dx * body.desired_dx + dy * body.desired_dy)
-            least = math.asin(hazard.danger / distance) if distance > hazard.danger else _OUTWARDS
-            if abs(off) < least and not hits_wall(lines, body.x, body.y, dx, dy, distance):
-                bearing = math.atan2(dy, dx) + math.copysign(least, off)
+            angle = math.atan2(dx * body.desired_dy - dy * body.desired_dx, dx * body.desired_dx + dy * body.desired_dy)
+            least_angle = math.asin(hazard.danger / distance) if distance > hazard.danger else _OUTWARDS
+            if abs(angle) < least_angle and not hits_wall(lines, body.x, body.y, dx, dy, distance):
+                bearing = math.atan2(dy, dx) + math.copysign(least_angle, angle)
                 turn_aside(body, lines, scene.leads_to, math.cos(bearing), math.sin(bearing), -1.0)

@@ -1,4 +1,4 @@
-"""The behaviours, in the order in which they shape a person's intent."""
+"""The list of behaviours, in the order in which they adjust a person's intent, and making them for a run."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,10 +18,10 @@ from exeunt.agents.routing.exit_choice import Router
 from exeunt.fields.lines import Records
 from exeunt.scenario.settings import Scenario
 
-Recipe = Callable[[Any, Setup], Behaviour]
+BehaviourFactory = Callable[[Any, Setup], Behaviour]
 """Makes a behaviour from its table in the scenario."""
 
-BEHAVIOURS: dict[str, Recipe] = {
+BEHAVIOURS: dict[str, BehaviourFactory] = {
     "wayfinding": WayfindingBehaviour,
     "contagion": ContagionBehaviour,
     "panic": PanicBehaviour,
@@ -29,12 +29,13 @@ BEHAVIOURS: dict[str, Recipe] = {
     "seeking": SeekingBehaviour,
     "fatigue": FatigueBehaviour,
 }
-"""By the name of that table."""
+"""By the name of the behaviour's table in the scenario."""
 _MADE_FIRST = ("subgroups", "seeking", "fatigue")
-"""The others ask who belongs together, and how hard each has worked."""
+"""Made before the others, which need to know who belongs together and how hard each has worked."""
 
 
 def behaviours_for(scenario: Scenario, domain: Domain, people: Records, router: Router) -> dict[str, Behaviour]:
+    """Return the behaviours that the scenario switches on, by name, in the order in which they act."""
     tables = scenario.behaviours()
     made: dict[str, Behaviour] = {}
     for name in dict.fromkeys(name for name in (*_MADE_FIRST, *tables) if name in tables):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, leave_route, turn_to
-from exeunt.agents.behaviours.grouping import alike, gather, share_route
+from exeunt.agents.behaviours.grouping import compatible_sets, form_parties, share_route
 from exeunt.agents.perception.vision import ViewCone, gaze, is_in_sight, sees_person, view_cone_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.random_numbers import random_uniform
@@ -25,20 +25,32 @@ _SEEKER = np.dtype(
     ],
     align=True,
 )
+"""By id. `visible` and `invisible` are seconds of seeking with the companion in sight and out of it.
+
+`least_distance` is the fewest metres that they have had left to go, and `closest_at` is when.
+"""
 _TICK = 1.0
 """The paper's velocities are distances, to be covered in this many seconds."""
 _ARRIVED = 0.5
+"""Metres within which a seeker has reached the point where they look."""
 _PATIENCE = 20.0
 """Someone who has got no nearer their exit for this many seconds stops seeking until they have."""
-_NEARER = 1.0
+_LEAST_PROGRESS = 1.0
+"""Metres nearer the exit that count as progress."""
 
 
 class SeekingRules(NamedTuple):
+    """The parameters of `[seeking]` that the kernels need."""
+
     ease: float
+    """Metres within which someone is at ease with a companion in sight, and does not seek them."""
     weight: float
+    """The companion's share of the pull, against the exit's, from 0 to 1."""
 
 
 class SeekingBehaviour(Behaviour):
+    """Pairs people up, and has each make for their companion when the two are parted."""
+
     def __init__(self, table: Seeking, setup: Setup) -> None:
         people = setup.people
         self._rules = SeekingRules(table.ease, table.weight)
@@ -46,7 +58,7 @@ class SeekingBehaviour(Behaviour):
         seekers = self._seekers = np.zeros(len(people), _SEEKER)
         seekers["companion"] = NOWHERE
         has_subgroup = np.bincount(people["leader"])[people["leader"]] > 1
-        for ids in alike(people, np.flatnonzero(setup.chosen)):
+        for ids in compatible_sets(people, np.flatnonzero(setup.chosen)):
             wanted, founders = round(table.share * len(ids) / 2), setup.random.permutation(ids)
             # Members of a subgroup seek one another, or the two behaviours would pull them apart.
             members = ids[has_subgroup[ids]][people["leader"][ids[has_subgroup[ids]]].argsort(kind="stable")]
@@ -54,7 +66,7 @@ class SeekingBehaviour(Behaviour):
             within = np.concatenate([party[: len(party) // 2 * 2].reshape(-1, 2) for party in parties])
             pairs = list(setup.random.permutation(within)[:wanted])
             if len(alone := ids[~has_subgroup[ids]]):
-                pairs += gather(
+                pairs += form_parties(
                     setup.domain, people, alone, [2] * (wanted - len(pairs)), founders[~has_subgroup[founders]]
                 )
             for pair in (pair for pair in pairs if len(pair) == 2):
@@ -66,10 +78,12 @@ class SeekingBehaviour(Behaviour):
         seekers["surface"], seekers["look_until"], seekers["least_distance"] = others["storey"], np.inf, np.inf
 
     def adjust(self, context: StepContext) -> None:
+        """Turn those who are parted from their companion towards them, or towards where they may be."""
         scene = context.scene
         _seek(scene, context.lines, self._seekers, self._view_cone, self._rules, context.clock, len(scene.bodies))
 
     def measure(self) -> Measure:
+        """Return the number of pairs, and the seconds of seeking with the companion in and out of sight."""
         ids = np.flatnonzero(self._seekers["companion"] != NOWHERE)
         columns = {name: self._seekers[name][ids] for name in ("companion", "visible", "invisible")}
         figures: dict[str, float | None] = {name: float(columns[name].sum()) for name in ("visible", "invisible")}
@@ -78,7 +92,7 @@ class SeekingBehaviour(Behaviour):
 
 @kernel
 def seeking_increment(to_exit: float, to_companion: float, rules: SeekingRules) -> float:
-    """Along one axis (Eq. 5, as corrected)."""
+    """Return a seeker's displacement for one tick along one axis, in metres (Eq. 5, as corrected)."""
     return (1 - rules.weight) * to_exit + rules.weight * to_companion
 
 
@@ -104,7 +118,7 @@ def _seek_companion(
     is_visible = at_ease or sees_person(body, other, scene, lines, view_cone)
     if is_visible:
         seeker.x, seeker.y, seeker.surface, seeker.look_until = other.x, other.y, other.surface, math.inf
-    if body.distance_left < seeker.least_distance - _NEARER or other.start_time > clock.now:
+    if body.distance_left < seeker.least_distance - _LEAST_PROGRESS or other.start_time > clock.now:
         seeker.least_distance, seeker.closest_at = body.distance_left, clock.now
     both_at_exit = max(body.distance_left, other.distance_left) < view_cone.range
     # Nobody turns round on a stair, or goes back to another storey.
@@ -125,7 +139,7 @@ def _seek_companion(
 
 @kernel
 def _choose_where_to_look(body: Record, seeker: Record, lines: Lines, view_cone: ViewCone, clock: Clock) -> None:
-    """Where the companion was last seen, and from there a random place in view each tick (Eq. 4)."""
+    """Keep to where the companion was last seen; once there, pick a random point in view each tick (Eq. 4)."""
     dx, dy = seeker.x - body.x, seeker.y - body.y
     distance = math.hypot(dx, dy)
     is_open = seeker.surface == body.surface and not hits_wall(lines, body.x, body.y, dx, dy, distance)

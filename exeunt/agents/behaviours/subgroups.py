@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, stand, turn_to
-from exeunt.agents.behaviours.grouping import Ids, alike, gather, share_route
+from exeunt.agents.behaviours.grouping import Ids, compatible_sets, form_parties, share_route
 from exeunt.agents.perception.vision import ViewCone, is_in_sight, rows_within, sees_person, view_cone_of
 from exeunt.agents.population.traits import quotas_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
@@ -26,26 +26,40 @@ _MEMBER = np.dtype(
     ],
     align=True,
 )
-"""By id. The first member who is still inside keeps the sums for the subgroup."""
+"""By id. `critical` is their critical distance, in metres.
+
+The first member who is still inside keeps the subgroup's sums: `distances` and `cohesions` over the `times_whole`
+decisions with all on one surface, and `speeds` over the `times_moving` decisions at which that member walked.
+"""
 _FAR_AHEAD, _FILE_SPACING = 2.0, 0.3
-"""Someone stops who leads by the critical distance, and the first of these, and the second for each member."""
+"""Metres. Someone stops whose lead is over the critical distance + `_FAR_AHEAD` + `_FILE_SPACING` per member."""
 _PASSING_ROOM = 1.5
+"""Metres that must be free of other people for a member to stop and wait."""
 
 
 class SubgroupRules(NamedTuple):
+    """The parameters of `[subgroups]` that the kernels need."""
+
     hurry: float
+    """The greatest speed for catching up, as a multiple of the free speed."""
     wait: bool
+    """Whether members start together, and those ahead slow down for those behind."""
 
 
-class _Parties(NamedTuple):
+class _SubgroupState(NamedTuple):
+    """The arrays that the kernels work on."""
+
     members: Records
     ids: NDArray[np.intp]
-    """Subgroup after subgroup."""
+    """The members' ids, one subgroup after another."""
     heard: NDArray[np.int64]
+    """By id, a bit for each piece of news that they have heard. `known` has those that they can pass on."""
     known: NDArray[np.int64]
 
 
 class SubgroupBehaviour(Behaviour):
+    """Forms subgroups whose members share a route and their news, and keep together."""
+
     def __init__(self, table: Subgroups, setup: Setup) -> None:
         people, news = setup.people, setup.router.news
         self._people, self._view_cone = people, view_cone_of(table.range, table.field_of_view)
@@ -62,14 +76,18 @@ class SubgroupBehaviour(Behaviour):
             if table.wait:
                 people["premovement"][ids] = starts.max() - people["alarm"][ids]
         self._leaders = people["leader"].copy()
-        self._parties = _Parties(members, np.concatenate([np.empty(0, np.intp), *self._ids]), news.heard, news.known)
+        self._parties = _SubgroupState(
+            members, np.concatenate([np.empty(0, np.intp), *self._ids]), news.heard, news.known
+        )
 
     def adjust(self, context: StepContext) -> None:
+        """Pull members towards the others in view, and slow down or stop those who are too far ahead."""
         _keep_together(
             context.scene, context.lines, self._parties, self._view_cone, self._rules, len(context.scene.bodies)
         )
 
     def measure(self) -> Measure:
+        """Return each subgroup's member distance (m), cohesion (1/m), speed (m/s) and span of exit times (s)."""
         people, members = self._people, self._parties.members
         leaders = np.array([ids[0] for ids in self._ids], int)
 
@@ -90,59 +108,62 @@ class SubgroupBehaviour(Behaviour):
 
 
 def _form_subgroups(table: Subgroups, setup: Setup) -> list[Ids]:
+    """Return the ids of each subgroup: those that the scenario names, then those formed from neighbours."""
     people, names = setup.people, [group.subgroup for group in setup.scenario.groups().values()]
     named = np.array([name or "" for name in names])[people["group"]]
     parties = [np.flatnonzero(named == name) for name in dict.fromkeys(filter(None, names))]
     sizes, shares = np.array(list(table.size), int), np.array(list(table.size.values()))
-    for ids in alike(people, np.flatnonzero(setup.chosen & (named == ""))):
+    for ids in compatible_sets(people, np.flatnonzero(setup.chosen & (named == ""))):
         counts, rests = np.divmod(quotas_of(shares / shares.sum(), len(ids)), sizes)
         wanted = setup.random.permutation(np.append(np.repeat(sizes, counts), rests[rests > 0]))
         # From west to east, so that those who are left to the last are still neighbours.
-        parties += gather(setup.domain, people, ids, wanted.tolist(), ids[people["x"][ids].argsort(kind="stable")])
+        parties += form_parties(
+            setup.domain, people, ids, wanted.tolist(), ids[people["x"][ids].argsort(kind="stable")]
+        )
     return parties
 
 
 @kernel
 def follow_willingness(to_centre: float, critical: float, horizon: float) -> float:
-    """α, from the distance to the centre of the members in view (Eq. 4)."""
+    """Return the willingness to follow, α, from the metres to the centre of the members in view (Eq. 4)."""
     return max(to_centre - critical, 0.0) / (horizon - critical)
 
 
 @kernel
 def trade_off(own: float, subgroup: float, willingness: float) -> float:
-    """Eq. 4 for a direction, along one axis, and Eq. 6 for a speed."""
+    """Return a person's own value blended with the subgroup's: one axis of a direction (Eq. 4), or a speed (Eq. 6)."""
     return (1 - willingness) * own + willingness * subgroup
 
 
 @kernel
 def member_distance(distances: float, size: int) -> float:
-    """From the sum of the distances of all ordered pairs (Eq. 13)."""
+    """Return the mean distance between members, in metres, from its sum over all ordered pairs (Eq. 13)."""
     return distances / (size * (size - 1))
 
 
 @kernel
 def spatial_cohesion(mean_distance: float, size: int) -> float:
-    """Eq. 14."""
+    """Return a subgroup's cohesion, in 1/m, from its mean member distance in metres (Eq. 14)."""
     return 1 / (size * mean_distance)
 
 
 @parallel_kernel
 def _keep_together(
-    scene: Scene, lines: Lines, parties: _Parties, view_cone: ViewCone, rules: SubgroupRules, rows: int
+    scene: Scene, lines: Lines, parties: _SubgroupState, view_cone: ViewCone, rules: SubgroupRules, rows: int
 ) -> None:
     for me in prange(rows):
-        _heed_members(me, scene, lines, parties, view_cone, rules)
+        _follow_members(me, scene, lines, parties, view_cone, rules)
 
 
 @kernel
-def _heed_members(
-    me: int, scene: Scene, lines: Lines, parties: _Parties, view_cone: ViewCone, rules: SubgroupRules
+def _follow_members(
+    me: int, scene: Scene, lines: Lines, parties: _SubgroupState, view_cone: ViewCone, rules: SubgroupRules
 ) -> None:
     body = scene.bodies[me]
     member = parties.members[body.id]
     if body.state != INSIDE or member.size < 2:
         return
-    _measure(body, member, scene, parties)
+    _add_to_measures(body, member, scene, parties)
     in_view, centre_x, centre_y, lead, slowest = 0, 0.0, 0.0, 0.0, 0.0 + body.speed_level
     for person in parties.ids[member.first : member.first + member.size]:
         if person == body.id or scene.row_of[person] == NOWHERE:
@@ -189,7 +210,7 @@ def _heed_members(
 
 @kernel
 def _lead_over(body: Record, other: Record) -> float:
-    """Metres; 0 over a member who will never come."""
+    """Return the metres by which `body` is ahead of `other`, or 0 if `other` will never come."""
     if other.seeks_refuge or other.distance_left == math.inf:
         return 0.0
     if body.off_route and other.surface == body.surface:
@@ -198,8 +219,11 @@ def _lead_over(body: Record, other: Record) -> float:
 
 
 @kernel
-def _is_in_nobodys_way(body: Record, scene: Scene, lines: Lines, parties: _Parties) -> bool:
-    """If people stood in a crowd, two subgroups could each wait for a member whom the other blocks."""
+def _is_in_nobodys_way(body: Record, scene: Scene, lines: Lines, parties: _SubgroupState) -> bool:
+    """Return whether only the body's own subgroup is near it.
+
+    If people stopped in a crowd, two subgroups could each wait for a member whom the other blocks.
+    """
     own = parties.members[body.id]
     for row in range(int((body.y - _PASSING_ROOM) / BIN_SIZE), int((body.y + _PASSING_ROOM) / BIN_SIZE) + 1):
         first, last = rows_within(scene, lines, body.x, body.y, _PASSING_ROOM, row)
@@ -212,7 +236,8 @@ def _is_in_nobodys_way(body: Record, scene: Scene, lines: Lines, parties: _Parti
 
 
 @kernel
-def _measure(body: Record, member: Record, scene: Scene, parties: _Parties) -> None:
+def _add_to_measures(body: Record, member: Record, scene: Scene, parties: _SubgroupState) -> None:
+    """Add this decision to the subgroup's sums, if this is its first member who is still inside."""
     ids = parties.ids[member.first : member.first + member.size]
     inside, together, speeds = 0, 0, 0.0
     for person in ids:

@@ -1,7 +1,7 @@
-"""Loosening a wedged crowd. Someone who is stuck, and goes before all around them, claims room.
+"""Resolving deadlock in a wedged crowd: someone who is stuck, and ranks before all around them, claims room.
 
-Their neighbours stop and back off, and pass the claim on to whoever is in their way in turn. The first in rank of
-all always has a claim that is heeded, so some part of any jam comes free, and nobody is moved by force.
+Their neighbours stop and back off, and pass the claim on to whoever is in their way in turn. The first in rank of all
+always has a claim that is heeded, so some part of any jam comes free, and nobody is moved by force.
 """
 
 import math
@@ -15,15 +15,17 @@ from exeunt.fields.lines import Record, Records
 
 STUCK = 3.0
 """Seconds without progress after which someone may claim room."""
-_ROOM = 0.12
+_CLAIMED_GAP = 0.12
 """The gap that a claim asks for, in metres. It is half as much for those who only pass one on."""
 _MOST_CLAIM_HOPS = 12
-"""A claim that has gone round so many people lapses, as one must whose owner has moved on."""
-_DECISIONS_PER_WHIM = 10
+"""A claim lapses once it has been passed on this many times, as it must after its owner has moved on."""
+_DECISIONS_PER_JITTER = 10
+"""How long someone keeps one random angle for backing off."""
 
 
 @kernel
 def hears_a_claim(body: Record, bodies: Records, seen: Seen, count: int) -> bool:
+    """Return whether any of the people seen holds a claim that ranks before the body."""
     hears = False
     for index in range(count):
         hears |= bodies[unsigned(seen.who[index])].claim < body.rank
@@ -34,14 +36,14 @@ def hears_a_claim(body: Record, bodies: Records, seen: Seen, count: int) -> bool
 def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Clock, spacing: float) -> bool:
     """Make or pass on a claim, for the next decision. Return whether the body stops to give way.
 
-    `spacing` is the gap that bodies keep in any case.
+    `spacing` is the gap that bodies keep in any case, in metres.
     """
     claim, claim_hops, is_first = 0.0 + body.rank, 0, True
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
-        is_first &= other.rank > body.rank or gap > 2 * _ROOM
-        if _presses(other, gap) and (other.claim, other.claim_hops + 1) < (claim, claim_hops):
+        is_first &= other.rank > body.rank or gap > 2 * _CLAIMED_GAP
+        if _claim_applies(other, gap) and (other.claim, other.claim_hops + 1) < (claim, claim_hops):
             claim, claim_hops = other.claim, other.claim_hops + 1
     if claim_hops == 0:
         if is_first and body.stalled_time > STUCK:
@@ -52,16 +54,19 @@ def heed_claims(body: Record, bodies: Records, seen: Seen, count: int, clock: Cl
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         gap = seen.distance[index] - body.radius - other.radius - spacing
-        if _presses(other, gap) and other.claim == claim and other.claim_hops < claim_hops:
+        if _claim_applies(other, gap) and other.claim == claim and other.claim_hops < claim_hops:
             back_x -= seen.dx[index] / seen.distance[index]
             back_y -= seen.dy[index] / seen.distance[index]
     # Straight back may be a wall, so try one side and then the other.
-    whim = 2 * random_uniform(clock.seed, body.id, clock.decision // _DECISIONS_PER_WHIM, 2) - 1
-    angle = math.atan2(back_y, back_x) + whim
+    jitter = 2 * random_uniform(clock.seed, body.id, clock.decision // _DECISIONS_PER_JITTER, 2) - 1
+    angle = math.atan2(back_y, back_x) + jitter
     body.yield_x, body.yield_y = YIELD_SPEED * math.cos(angle), YIELD_SPEED * math.sin(angle)
     return bool(back_x * body.heading_x + back_y * body.heading_y < 0.5 * math.hypot(back_x, back_y))
 
 
 @kernel
-def _presses(other: Record, gap: float) -> bool:
-    return bool(other.claim_hops < _MOST_CLAIM_HOPS and gap < (_ROOM if other.claim_hops == 0 else _ROOM / 2))
+def _claim_applies(other: Record, gap: float) -> bool:
+    """Return whether `other`'s claim has not lapsed, and reaches across a gap of `gap` metres."""
+    return bool(
+        other.claim_hops < _MOST_CLAIM_HOPS and gap < (_CLAIMED_GAP if other.claim_hops == 0 else _CLAIMED_GAP / 2)
+    )

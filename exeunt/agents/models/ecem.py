@@ -1,6 +1,6 @@
 """The entropy-based crowd evacuation model (Chen et al. 2021). docs/seeking.md describes it.
 
-Once a second, people pick their next place one by one in random order, and then all glide there.
+Once a second, people pick their next position one by one in random order, and then all glide there.
 """
 
 import math
@@ -31,69 +31,82 @@ from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossi
 from exeunt.fields.sight import hits_wall, nearest_wall
 from exeunt.scenario.models import Ecem
 
-_PLACE = np.dtype([("x", "f8"), ("y", "f8"), ("is_out", "?")], align=True)
-"""Where a body is, or will be if it has had its turn."""
+_POSITION = np.dtype([("x", "f8"), ("y", "f8"), ("is_out", "?")], align=True)
+"""Where a body is, or will be if it has had its turn. `is_out` is whether that stride takes it through an exit."""
 _TICK = 1.0
-_SKIRTING = np.radians(np.arange(-75.0, 76.0, 15.0))
+"""The paper's time step, in seconds."""
+_SKIRTING_ANGLES = np.radians(np.arange(-75.0, 76.0, 15.0))
+"""The headings tried beside a wall, in radians from the desired direction."""
 _HALF_CELL = 0.5
 """The paper's walls and exits are cells of 1 m, and people heed their middles."""
-_IN_A_RUT = 30.0
+_STUCK_TIME = 30.0
 """Seconds without progress after which someone tries random strides, as the rules can send them round in a circle."""
 
 
 class EcemRules(NamedTuple):
+    """The parameters of `[ecem]` that the kernels need. The three weights are those of Eq. 5."""
+
     ease: float
+    """Metres within which people move away from the nearest person or wall."""
     exit_weight: float
     avoidance_weight: float
     cohesion_weight: float
     smoothing: float
-    """Negative for half the entropy in view."""
+    """The fixed share of the last heading that is kept, or negative to use half the entropy in view."""
 
 
-class _Turn(NamedTuple):
-    """Working space."""
+class _Workspace(NamedTuple):
+    """What the kernels share during one tick."""
 
-    places: Records
+    positions: Records
     seen: Seen
     classes: NDArray[np.int64]
+    """How many of the people in view are in each class of velocity."""
     seconds: float
-    """Of this tick."""
+    """The length of this tick."""
     furthest: float
-    """From its centre, that any body's edge can get in it."""
+    """Metres from its centre that any body's edge can get in this tick."""
 
 
 class EcemModel(Model):
+    """People take one stride a second: towards the exit and the crowd, and away from whoever is nearest."""
+
     def __init__(self, table: Ecem) -> None:
         weights = table.exit_weight, table.avoidance_weight, table.cohesion_weight
         self._rules = EcemRules(*map(float, (table.ease, *weights, -1 if table.smoothing is None else table.smoothing)))
         self._view_cone = view_cone_of(table.range, table.field_of_view)
 
     def decide(self, context: StepContext) -> None:
+        """Once a tick, let everyone choose their velocity, one by one in random order."""
         crowd, scene, lines, clock, _, _ = context
         bodies, decisions = crowd.bodies, round(_TICK / clock.interval)
         if clock.decision % decisions:
             return
-        places, seconds = np.zeros(len(bodies), _PLACE), decisions * clock.interval
-        places["x"], places["y"] = bodies["x"], bodies["y"]
+        positions, seconds = np.zeros(len(bodies), _POSITION), decisions * clock.interval
+        positions["x"], positions["y"] = bodies["x"], bodies["y"]
         order = np.random.default_rng([clock.seed, clock.decision]).permutation(len(bodies))
         furthest = float((bodies["radius"] + bodies["desired_speed"] * seconds).max(initial=0))
-        space, classes = np.empty((4, len(bodies) + 1), np.float32), np.zeros(CLASSES, np.int64)
-        turn = _Turn(places, Seen(space[0].view(np.int32), *space[1:]), classes, seconds, furthest)
-        _take_turns(order, scene, lines, turn, self._view_cone, self._rules, clock)
+        scratch, classes = np.empty((4, len(bodies) + 1), np.float32), np.zeros(CLASSES, np.int64)
+        work = _Workspace(positions, Seen(scratch[0].view(np.int32), *scratch[1:]), classes, seconds, furthest)
+        _take_turns(order, scene, lines, work, self._view_cone, self._rules, clock)
 
     def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
+        """Move everyone at their chosen velocity for `steps` time steps."""
         _glide(context.crowd, ghosts, context.lines, context.scene.leads_to, context.clock, steps)
 
 
 @kernel
 def increment(to_exit: float, from_nearest: float, to_crowd: float, rules: EcemRules) -> float:
-    """Along one axis, for someone who seeks nobody (Eq. 5)."""
+    """Return the displacement for one tick along one axis, in metres, of someone who seeks nobody (Eq. 5)."""
     return rules.exit_weight * to_exit + rules.avoidance_weight * from_nearest + rules.cohesion_weight * to_crowd
 
 
 @kernel
-def smoothed(heading: float, wanted: float, entropy: float, rules: EcemRules) -> float:
-    """Along one axis: the more disorder in view, the more someone keeps their last heading (Eq. 7)."""
+def smoothed_velocity(heading: float, wanted: float, entropy: float, rules: EcemRules) -> float:
+    """Return the wanted velocity blended with the last heading, along one axis (Eq. 7).
+
+    The more disorder in view, the more someone keeps their last heading.
+    """
     inertia = min(entropy / 2, 1.0) if rules.smoothing < 0 else rules.smoothing
     return inertia * heading + (1 - inertia) * wanted
 
@@ -112,7 +125,7 @@ def _take_turns(
     order: NDArray[np.int64],
     scene: Scene,
     lines: Lines,
-    turn: _Turn,
+    work: _Workspace,
     view_cone: ViewCone,
     rules: EcemRules,
     clock: Clock,
@@ -127,21 +140,22 @@ def _take_turns(
         if body.heading_x == 0 and body.heading_y == 0:
             angle = 2 * math.pi * random_uniform(clock.seed, body.id, 0, 3)
             body.heading_x, body.heading_y = math.cos(angle), math.sin(angle)
-        around = ViewCone(max(view_cone.range, turn.furthest) + turn.furthest, -2.0)
-        count = people_in_field(me, scene, lines, around, 1.0, 0.0, turn.seen)
-        vx, vy = _wanted_velocity(body, scene, lines, turn, count, view_cone, rules)
+        around = ViewCone(max(view_cone.range, work.furthest) + work.furthest, -2.0)
+        count = people_in_field(me, scene, lines, around, 1.0, 0.0, work.seen)
+        vx, vy = _wanted_velocity(body, scene, lines, work, count, view_cone, rules)
         speed = min(math.hypot(vx, vy), body.desired_speed)
         if speed > 0:
             body.heading_x, body.heading_y = vx / math.hypot(vx, vy), vy / math.hypot(vx, vy)
-        speed = _corrected_speed(body, scene, lines, turn, count, speed, view_cone, clock)
+        speed = _corrected_speed(body, scene, lines, work, count, speed, view_cone, clock)
         body.vx, body.vy, body.slowdown = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.desired_speed
-        place = turn.places[me]
-        place.x, place.y = body.x + body.vx * turn.seconds, body.y + body.vy * turn.seconds
-        place.is_out = _leaves(body, lines, scene.leads_to, place.x - body.x, place.y - body.y)
+        position = work.positions[me]
+        position.x, position.y = body.x + body.vx * work.seconds, body.y + body.vy * work.seconds
+        position.is_out = _leaves(body, lines, scene.leads_to, position.x - body.x, position.y - body.y)
 
 
 @kernel
 def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float) -> bool:
+    """Return whether a stride of (dx, dy) metres crosses an exit that the body makes for."""
     cell = bin_of(lines, body.x + dx / 2, body.y + dy / 2)
     for member in range(lines.first[cell], lines.first[cell + 1]):
         segment = lines.segments[lines.members[member]]
@@ -156,20 +170,21 @@ def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float)
 
 @kernel
 def _wanted_velocity(
-    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, view_cone: ViewCone, rules: EcemRules
+    body: Record, scene: Scene, lines: Lines, work: _Workspace, count: int, view_cone: ViewCone, rules: EcemRules
 ) -> tuple[float, float]:
+    """Return the smoothed velocity in m/s, before it is checked against walls and other bodies."""
     east, north = body.heading_x, body.heading_y
     for index in range(CLASSES):
-        turn.classes[index] = 0
+        work.classes[index] = 0
     in_view, crowd_x, crowd_y, nearest, away_x, away_y = 0, 0.0, 0.0, rules.ease, 0.0, 0.0
     for index in range(count):
-        other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
-        dx, dy = place.x - body.x, place.y - body.y
+        other, position = scene.bodies[work.seen.who[index]], work.positions[work.seen.who[index]]
+        dx, dy = position.x - body.x, position.y - body.y
         distance = math.sqrt(dx * dx + dy * dy)
-        if place.is_out or not is_in_field(view_cone, east, north, dx, dy, distance):
+        if position.is_out or not is_in_field(view_cone, east, north, dx, dy, distance):
             continue
-        if is_in_sight(body, other, scene, lines, turn.seen.distance[index]):
-            turn.classes[velocity_class(other)] += 1
+        if is_in_sight(body, other, scene, lines, work.seen.distance[index]):
+            work.classes[velocity_class(other)] += 1
             in_view, crowd_x, crowd_y = in_view + 1, crowd_x + dx, crowd_y + dy
             if distance < nearest:
                 nearest, away_x, away_y = distance, -dx, -dy
@@ -182,17 +197,15 @@ def _wanted_velocity(
             away_x, away_y = away_x - deeper * wall_x, away_y - deeper * wall_y
         cohesion = (body.distance_left > rules.ease) / max(in_view, 1)
         exit_x, exit_y = _towards_exit(body, view_cone)
-        vx, vy = (
-            increment(exit_x, away_x, cohesion * crowd_x, rules),
-            increment(exit_y, away_y, cohesion * crowd_y, rules),
-        )
-    cut, entropy = min(body.desired_speed / (math.hypot(vx, vy) + 1e-12), 1.0), entropy_of(turn.classes)
-    return smoothed(east, cut * vx, entropy, rules), smoothed(north, cut * vy, entropy, rules)
+        vx = increment(exit_x, away_x, cohesion * crowd_x, rules)
+        vy = increment(exit_y, away_y, cohesion * crowd_y, rules)
+    cut, entropy = min(body.desired_speed / (math.hypot(vx, vy) + 1e-12), 1.0), entropy_of(work.classes)
+    return smoothed_velocity(east, cut * vx, entropy, rules), smoothed_velocity(north, cut * vy, entropy, rules)
 
 
 @kernel
 def _towards_exit(body: Record, view_cone: ViewCone) -> tuple[float, float]:
-    """To the exit if it is near, and else to the point in view that is nearest to it (Eq. 1)."""
+    """Return the offset in metres to the exit if it is near, or else to the point in view nearest to it (Eq. 1)."""
     east, north = 0.0 + body.desired_dx, 0.0 + body.desired_dy
     if body.distance_left > view_cone.range and east * body.heading_x + north * body.heading_y < view_cone.least_cosine:
         cos = view_cone.least_cosine
@@ -204,60 +217,73 @@ def _towards_exit(body: Record, view_cone: ViewCone) -> tuple[float, float]:
 
 @kernel
 def _corrected_speed(
-    body: Record, scene: Scene, lines: Lines, turn: _Turn, count: int, speed: float, view_cone: ViewCone, clock: Clock
+    body: Record,
+    scene: Scene,
+    lines: Lines,
+    work: _Workspace,
+    count: int,
+    speed: float,
+    view_cone: ViewCone,
+    clock: Clock,
 ) -> float:
-    """Try this speed, then half of it, then a turn towards the emptiest cell in view; or else stand."""
-    if body.stalled_time > _IN_A_RUT:
-        _head_off_goal(body, 2 * random_uniform(clock.seed, body.id, clock.decision, 3) - 1)
+    """Return a speed in m/s whose stride is free, and turn the body if need be.
+
+    It tries `speed`, then half of it, then a turn towards the emptiest cell in view. If all fail it returns 0.
+    """
+    if body.stalled_time > _STUCK_TIME:
+        _set_heading_at_angle(body, 2 * random_uniform(clock.seed, body.id, clock.decision, 3) - 1)
         speed = 0.0 + body.desired_speed
-    if _walkable(body, scene, lines, speed * turn.seconds) < 0.5 * speed * turn.seconds:
+    if _walkable(body, scene, lines, speed * work.seconds) < 0.5 * speed * work.seconds:
         # Strides of a metre would seldom hit a door, so whoever would walk into a wall keeps to their route.
-        speed = _skirt_walls(body, scene, lines, body.desired_speed * turn.seconds) / turn.seconds
+        speed = _skirt_walls(body, scene, lines, body.desired_speed * work.seconds) / work.seconds
     for attempt in range(3):
         if attempt == 2:
             _face_emptiest_cell(body, scene, lines, view_cone, clock)
-        stride = speed * turn.seconds * (0.5 if attempt == 1 else 1.0)
-        if _walkable(body, scene, lines, stride) > stride - 1e-6 and _has_room(body, scene, turn, count, stride):
-            return stride / turn.seconds
+        stride = speed * work.seconds * (0.5 if attempt == 1 else 1.0)
+        if _walkable(body, scene, lines, stride) > stride - 1e-6 and _has_room(body, scene, work, count, stride):
+            return stride / work.seconds
     return 0.0
 
 
 @kernel
 def _skirt_walls(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
-    """Head where a stride gains the most along the route, and return its length."""
+    """Head where a stride gains the most along the route, and return that stride's length in metres."""
     best, most, best_stride = 0.0, -1.0, 0.0
-    for angle in _SKIRTING:
-        _head_off_goal(body, angle)
+    for angle in _SKIRTING_ANGLES:
+        _set_heading_at_angle(body, angle)
         walkable = _walkable(body, scene, lines, stride)
         if walkable * math.cos(angle) > most:
             best, most, best_stride = angle, walkable * math.cos(angle), walkable
-    _head_off_goal(body, best)
+    _set_heading_at_angle(body, best)
     return best_stride
 
 
 @kernel
-def _head_off_goal(body: Record, angle: float) -> None:
+def _set_heading_at_angle(body: Record, angle: float) -> None:
+    """Set the heading `angle` radians to the left of the desired direction."""
     cos, sin = math.cos(angle), math.sin(angle)
-    body.heading_x, body.heading_y = (
-        cos * body.desired_dx - sin * body.desired_dy,
-        cos * body.desired_dy + sin * body.desired_dx,
-    )
+    body.heading_x = cos * body.desired_dx - sin * body.desired_dy
+    body.heading_y = cos * body.desired_dy + sin * body.desired_dx
 
 
 @kernel
 def _walkable(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
+    """Return the metres along the heading that are free of walls, up to `stride`."""
     return free_of_walls(body, lines, scene.leads_to, body.heading_x, body.heading_y, body.clearance, stride)
 
 
 @kernel
-def _has_room(body: Record, scene: Scene, turn: _Turn, count: int, stride: float) -> bool:
-    """As in the authors' program, only the end of the stride is tested. Those who overlap may part."""
+def _has_room(body: Record, scene: Scene, work: _Workspace, count: int, stride: float) -> bool:
+    """Return whether the stride ends clear of other bodies. Those who overlap may part.
+
+    As in the authors' program, only the end of the stride is tested.
+    """
     x, y = body.x + stride * body.heading_x, body.y + stride * body.heading_y
     for index in range(count):
-        other, place = scene.bodies[turn.seen.who[index]], turn.places[turn.seen.who[index]]
-        is_there = other.state in (INSIDE, GHOST) and not place.is_out
-        least = min(body.radius + other.radius, math.hypot(place.x - body.x, place.y - body.y))
-        if is_there and math.hypot(place.x - x, place.y - y) < least:
+        other, position = scene.bodies[work.seen.who[index]], work.positions[work.seen.who[index]]
+        is_there = other.state in (INSIDE, GHOST) and not position.is_out
+        least = min(body.radius + other.radius, math.hypot(position.x - body.x, position.y - body.y))
+        if is_there and math.hypot(position.x - x, position.y - y) < least:
             return False
     return True
 

@@ -1,4 +1,4 @@
-"""What the step loop asks of a movement model."""
+"""The base class of movement models: what the step loop asks of one."""
 
 from abc import ABC, abstractmethod
 
@@ -10,15 +10,16 @@ from exeunt.measures import Measure
 
 
 class Model(ABC):
-    """One is made for each run."""
+    """Turns everyone's intent into motion. One is made for each run."""
 
     @abstractmethod
     def decide(self, context: StepContext) -> None:
-        """Set each body's `heading` from its `goal` and `desired_speed`. Bodies keep their rows until the next decision."""
+        """Set each body's heading from its desired direction and speed. Rows stay fixed until the next decision."""
 
     @abstractmethod
     def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
-        """Take so many time steps. Each ends with `moving.advance`, and then `seams.follow_bodies` for the ghosts."""
+        """Take `steps` time steps. Each ends with `movement.advance`, then `stair_seams.follow_bodies` for ghosts."""
 
     def measures(self) -> dict[str, Measure]:
+        """Return the model's own measures of the run, by name. By default there are none."""
         return {}

@@ -1,4 +1,4 @@
-"""From a scenario to its movement model."""
+"""Making the movement model that a scenario names."""
 
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.models.ecem import EcemModel
@@ -13,6 +13,7 @@ from exeunt.scenario.settings import Scenario
 
 
 def model_for(scenario: Scenario, calibration: Calibration, people: int) -> Model:
+    """Return a new movement model for one run of the scenario, which has `people` occupants."""
     match scenario.run.model:
         case "speed":
             return SpeedModel(calibration.rules)
@@ -26,5 +27,6 @@ def model_for(scenario: Scenario, calibration: Calibration, people: int) -> Mode
 
 
 def force_rules(table: SocialForce | Heuristic) -> ForceRules:
+    """Return a force model's table in the form that the kernels take. The heuristic model gets no repulsion."""
     values = {"repulsion": 0.0, "falloff": 1.0} | dict(table)
     return ForceRules(*(float(values[name]) for name in ForceRules._fields))

@@ -18,14 +18,14 @@ from exeunt.validation.reproduction.experiment_runner import Trace
 
 
 def page(heading: str, rows: int, columns: int, width: float = 4.0, height: float = 3.2) -> tuple[Figure, Any]:
-    """With its axes, by row and column."""
+    """Return a titled figure and its axes, by row and column. `width` and `height` are each panel's, in inches."""
     figure = Figure(figsize=(width * columns, height * rows + 0.4), layout="constrained")
     figure.suptitle(heading)
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
 def draw_means(axes: Axes, cases: ArrayLike, samples: ArrayLike, label: str = "", **titles: str) -> None:
-    """A row of samples for each case, as its mean and 95% interval."""
+    """Plot the mean and 95% interval of each case. `samples` has a row for each."""
     means = [mean(row) for row in np.asarray(samples)]
     errors = [each.high - each.mean for each in means]
     axes.errorbar(
@@ -35,6 +35,7 @@ def draw_means(axes: Axes, cases: ArrayLike, samples: ArrayLike, label: str = ""
 
 
 def finish(axes: Axes, **titles: str) -> None:
+    """Give the axes their titles, a grid, and a legend if anything is labelled."""
     axes.set(**titles)
     axes.grid(alpha=0.25)
     if axes.get_legend_handles_labels()[1]:
@@ -42,11 +43,12 @@ def finish(axes: Axes, **titles: str) -> None:
 
 
 def counts_by(times: Sequence[ArrayLike], clock: ArrayLike) -> np.ndarray:
-    """How many of each run's times have passed at each time of the clock, as a mean over the runs."""
+    """Return how many of a run's `times` have passed at each time in `clock`, as a mean over the runs."""
     return np.asarray(np.mean([np.sort(np.asarray(each)).searchsorted(clock, "right") for each in times], axis=0))
 
 
 def draw_plan(axes: Axes, result: Result, heading: str, storey: int = 0) -> None:
+    """Draw one storey's floor under a heading, without ticks."""
     draw_floor(axes, result.storeys, result.stairs, storey)
     axes.set_autoscale_on(False)
     for name in axes.texts:
@@ -56,7 +58,7 @@ def draw_plan(axes: Axes, result: Result, heading: str, storey: int = 0) -> None
 
 
 def draw_people(axes: Axes, trace: Trace, time: float, colours: ArrayLike, heading: str = "", tail: float = 0) -> None:
-    """Bodies to scale, in their colours by id, each with its path of the last `tail` seconds."""
+    """Draw the bodies at `time` seconds to scale, in `colours` by id, with their paths of the last `tail` seconds."""
     draw_plan(axes, trace.result, f"{heading}{', ' * bool(heading)}{time:g} s")
     now, by_id = trace.at(time), np.asarray(colours)
     sizes, points = 2 * trace.result.people["radius"][now["id"]], np.column_stack([now["x"], now["y"]])
@@ -73,7 +75,7 @@ def draw_people(axes: Axes, trace: Trace, time: float, colours: ArrayLike, headi
 def draw_map(
     axes: Axes, result: Result, name: str, time: float, highest: float, storey: int = 0
 ) -> tuple[float, AxesImage]:
-    """The frame of a measure's map that is nearest to this time. Return its own time too."""
+    """Draw the frame of a measure's map that is nearest to `time` seconds. Return that frame's time and the image."""
     series = result.measures[name].maps[storey]
     frame = np.abs(series.times - time).argmin()
     draw_plan(axes, result, f"{series.times[frame]:.0f} s", storey)

@@ -15,6 +15,8 @@ ABOUT = 0.1
 
 @dataclass(frozen=True)
 class Finding:
+    """One estimate from our runs, and whether it bears a claim out."""
+
     label: str
     estimate: Estimate
     holds: bool
@@ -22,13 +24,16 @@ class Finding:
 
 @dataclass(frozen=True)
 class Claim:
+    """A statement from a paper, with our findings on it."""
+
     claim: str
     paper: str
+    """What the paper reports, and in which figure or table."""
     findings: Sequence[Finding]
-    """All must hold."""
+    """The claim holds only if all of these do."""
 
     def summary(self) -> dict[str, Any]:
-        """One of the claims that `exeunt reproduce --json` prints."""
+        """Return this claim's entry in what `exeunt reproduce --json` prints."""
         return {
             "claim": self.claim,
             "paper": self.paper,
@@ -41,12 +46,16 @@ class Claim:
 
 
 def slope(cases: ArrayLike, samples: ArrayLike) -> Estimate:
-    """Of the best line through each seed's values, over the seeds. The first axis is the case and the last the seed."""
+    """Return the mean over the seeds of `slopes`, with its 95% interval."""
     return mean(slopes(cases, samples))
 
 
 def slopes(cases: ArrayLike, samples: ArrayLike) -> np.ndarray:
-    """One for each seed, as runs with the same seed are not independent. Other axes are averaged."""
+    """Return the least-squares slope of `samples` against `cases`, for each seed.
+
+    The first axis is the case and the last the seed; others are averaged. Each seed has its own slope, as runs with the
+    same seed are not independent.
+    """
     values, offsets = np.asarray(samples, float), np.array(cases, float)
     offsets -= offsets.mean()
     by_seed = values.reshape(len(offsets), -1, values.shape[-1]).mean(axis=1)
@@ -54,15 +63,17 @@ def slopes(cases: ArrayLike, samples: ArrayLike) -> np.ndarray:
 
 
 def positive(label: str, estimate: Estimate) -> Finding:
+    """Return a finding that holds if the whole interval is above zero."""
     return Finding(label, estimate, bool(estimate.low > 0))
 
 
 def negative(label: str, estimate: Estimate) -> Finding:
+    """Return a finding that holds if the whole interval is below zero."""
     return Finding(label, estimate, bool(estimate.high < 0))
 
 
 def about(label: str, estimate: Estimate, figure: float) -> Finding:
-    """The whole interval is within `ABOUT` of the figure."""
+    """Return a finding that holds if the whole interval is within the share `ABOUT` of `figure`."""
     return Finding(
         label, estimate, bool((1 - ABOUT) * figure <= estimate.low and estimate.high <= (1 + ABOUT) * figure)
     )

@@ -19,11 +19,13 @@ _INDICATORS = {
     "Mean onset, s": ("news", "onset"),
     "Body compression, N": ("compression", "mean"),
 }
+"""By label, the measure and its figure."""
 _RATIO, _ONSET, _COMPRESSION = _INDICATORS
-_FILMED = {"output.measures": ["congestion"], "output.fps": 1}
+_RECORDED = {"output.measures": ["congestion"], "output.fps": 1}
 
 
 def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    """Run the experiments of Figs. 4–9, save the figures, and yield the claims."""
     yield from _against_social_force(runner)
     yield from _intensity(runner)
     yield from _heterogeneity(runner)
@@ -31,6 +33,7 @@ def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
 
 
 def _corridor(people: int, contagion: Tables | None) -> Tables:
+    """Return the T-shaped corridor. With `contagion` None, it has the plain social force model."""
     start, exits = box(20, -14, 30, 0), [line("A", 0, 2, 0, 4), line("B", 40, 2, 40, 4) | {"blocked": True}]
     crowd = [{"area": start.wkt, "count": people, "speed": {"uniform": [2, 4]}, "radius": 0.25}]
     run = {"model": "social-force", "dt": 0.01, "max_time": 300, "cell_size": 0.2}
@@ -39,6 +42,7 @@ def _corridor(people: int, contagion: Tables | None) -> Tables:
 
 
 def _onsets(result: Result) -> Table:
+    """Return, by id, the time at which each learnt of the blockage, in seconds."""
     return np.asarray(result.measures["news"].tables["people"]["onset"])
 
 
@@ -47,11 +51,11 @@ def _snapshots(runner: ExperimentRunner, name: str, heading: str, traces: dict[s
     for row, (label, trace) in zip(axes, traces.items(), strict=True):
         for panel, time in zip(row, (4, 8, 12, 16), strict=True):
             draw_people(panel, trace, time, np.where(_onsets(trace.result) <= time, "C3", "C7"), label)
-    runner.keep(name, figure)
+    runner.save(name, figure)
 
 
 def _congestion_near(result: Result, low: float, high: float) -> float:
-    """The mean, between these values of x, of the highest level in each cell."""
+    """Return the mean, from x = `low` to `high` metres, of each cell's highest congestion level, in 1/m."""
     series = result.measures["congestion"].maps[0]
     x = series.origin[0] + series.cell * (np.arange(series.peak.shape[1]) + 0.5)
     return float(np.nanmean(series.peak[:, (low < x) & (x < high)]))
@@ -59,7 +63,7 @@ def _congestion_near(result: Result, low: float, high: float) -> float:
 
 def _against_social_force(runner: ExperimentRunner) -> Iterator[Claim]:
     traces = {
-        label: runner.traces(name, _corridor(100, contagion), runner.choose(50, 8), _FILMED)
+        label: runner.traces(name, _corridor(100, contagion), runner.choose(50, 8), _RECORDED)
         for label, name, contagion in (("BC-SFM", "with-contagion", {}), ("SFM", "social-force", None))
     }
     _snapshots(runner, "fig-04-snapshots", "Fig. 4", {label: each[0] for label, each in traces.items()})
@@ -78,7 +82,7 @@ def _against_social_force(runner: ExperimentRunner) -> Iterator[Claim]:
         image = draw_grid(panel, results[0].storeys[0], maps[0].origin, maps[0].cell, peaks, 20)
     figure.colorbar(image, ax=axes[1], label="1/m", shrink=0.8)
     finish(axes[0, 1], xlabel="Time, s", ylabel="People inside")
-    runner.keep("fig-05-against-social-force", figure)
+    runner.save("fig-05-against-social-force", figure)
 
     def lower(label: str, value: Callable[[Result], float | None]) -> Finding:
         ours, plain = (np.array(list(map(value, each)), float) for each in runs.values())
@@ -125,7 +129,7 @@ def _sweep(
         for crowd, panel in enumerate(row):
             figure.colorbar(panel.pcolormesh(firsts, seconds, values[:, :, crowd].mean(axis=-1).T), ax=panel)
             panel.set(title=f"{label}; {_CROWDS[crowd]} people", xlabel=across, ylabel=up)
-    runner.keep(name, figure)
+    runner.save(name, figure)
     return found
 
 
@@ -174,7 +178,7 @@ def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
 
     levels = np.linspace(0, 1, runner.choose(11, 3))
     found = _sweep(runner, "fig-07-heterogeneity", {"λ of the radius": levels, "λ of the threshold": levels}, settings)
-    for name, way, other_way, words in (
+    for name, radius_sign, threshold_sign, words in (
         (_RATIO, negative, positive, "lowers the infection ratio, and that of the threshold raises it"),
         (_ONSET, positive, negative, "delays the onset, and that of the threshold brings it forward"),
     ):
@@ -182,8 +186,8 @@ def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
             f"Heterogeneity of the radius {words}",
             "So it does (Fig. 7a–f)",
             [
-                way(f"{name}, per unit λ of the radius", slope(levels, found[name])),
-                other_way("of the threshold", slope(levels, found[name].swapaxes(0, 1))),
+                radius_sign(f"{name}, per unit λ of the radius", slope(levels, found[name])),
+                threshold_sign("of the threshold", slope(levels, found[name].swapaxes(0, 1))),
             ],
         )
     dense, is_uniform = found[_COMPRESSION][:, :, -1], np.maximum(levels[:, None], levels) < 0.35
@@ -198,7 +202,7 @@ def _mechanisms(runner: ExperimentRunner) -> Iterator[Claim]:
     kinds, clock = (1, 2, 3, 4), np.arange(0, 80, 0.5)
     traces = {
         (kind, people): runner.traces(
-            f"type-{kind}-{people}", _corridor(people, {"mechanism": kind}), runner.choose(50, 4), _FILMED
+            f"type-{kind}-{people}", _corridor(people, {"mechanism": kind}), runner.choose(50, 4), _RECORDED
         )
         for kind in kinds
         for people in _CROWDS
@@ -218,7 +222,7 @@ def _mechanisms(runner: ExperimentRunner) -> Iterator[Claim]:
         for panel, (label, values) in zip(axes[:, _CROWDS.index(people)], lines.items(), strict=True):
             panel.plot(clock, values, label=f"Type {kind}")
             finish(panel, title=f"{people} people", xlabel="Time, s", ylabel=label)
-    runner.keep("fig-09-mechanisms", figure)
+    runner.save("fig-09-mechanisms", figure)
 
     def over_crowds(value: Callable[[list[Result]], Table]) -> dict[int, Table]:
         return {kind: np.mean([value(runs[kind, people]) for people in _CROWDS], axis=0) for kind in kinds}

@@ -1,4 +1,4 @@
-"""Running a paper's scenarios, and keeping them and the figures."""
+"""Running a paper's scenarios, and saving them and the figures."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -21,39 +21,49 @@ Value = TypeVar("Value")
 
 
 class Trace(NamedTuple):
+    """A run's result with its trajectories, sampled at `fps` frames a second."""
+
     result: Result
     rows: Table
     """Its trajectories, in order of frame."""
     fps: float
 
     def at(self, time: float) -> Table:
-        """Those inside at this time, by id."""
+        """Return the rows of those who are inside at `time` seconds, in order of id."""
         return np.sort(self.rows[self.rows["frame"] == round(time * self.fps)], order="id")
 
 
 @dataclass
 class ExperimentRunner:
+    """Runs the scenarios of a paper's experiments, in full or with fewer cases and seeds if `is_quick`."""
+
     is_quick: bool
     folder: Path | None = None
+    """Where scenarios and figures are saved. Without one, nothing is."""
     progress: Callable[[str], None] | None = None
+    """Called with each scenario's name before it runs."""
     most_seeds: int | None = None
+    """A cap on the number of seeds for any scenario."""
     runner: Runner = field(default_factory=Runner)
     files: list[Path] = field(default_factory=list)
     """The figures written."""
 
     def choose(self, full: Value, quick: Value) -> Value:
+        """Return `quick` in a quick reproduction, and otherwise `full`."""
         return quick if self.is_quick else full
 
     def runs(self, name: str, tables: Tables, seeds: int, changes: Mapping[str, Any] | None = None) -> list[Result]:
-        """One for each seed from 1 on. `changes` are as for `--set`."""
+        """Return a result for each seed from 1 to `seeds`. `changes` are as for `--set`."""
         return self.runner.over_seeds(run_plain, self._prepare(name, tables, changes or {}), self._seeds(seeds))
 
     def traces(self, name: str, tables: Tables, seeds: int, changes: Mapping[str, Any] | None = None) -> list[Trace]:
+        """As `runs`, but return each result with its trajectories."""
         scenario = self._prepare(name, tables, changes or {})
         traces = self.runner.over_seeds(run_traced, scenario, self._seeds(seeds))
         return [Trace(result, rows, scenario.output.fps) for result, rows in traces]
 
-    def keep(self, name: str, figure: Figure) -> None:
+    def save(self, name: str, figure: Figure) -> None:
+        """Write the figure to `name`.png in the folder, if there is one."""
         if self.folder:
             self.files.append(save_figure(figure, self.folder / f"{name}.png"))
 
@@ -70,9 +80,10 @@ class ExperimentRunner:
 
 
 def times_of(results: list[Result]) -> Table:
-    """Evacuation times. A run that did not finish counts with the time at which it was ended."""
+    """Return the evacuation times in seconds. A run that did not finish counts with the time at which it was ended."""
     return np.array([result.evacuation_time or result.timing["simulated"] for result in results])
 
 
 def figures_of(results: list[Result], measure: str, figure: str) -> Table:
+    """Return one figure of one measure, such as the "peak" of "entropy", for each run."""
     return np.array([result.measures[measure].figures[figure] for result in results], float)

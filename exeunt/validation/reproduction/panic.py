@@ -23,19 +23,21 @@ from exeunt.validation.verification.case_runner import Tables, line, scenario
 _WALKERS = {"speed": {"uniform": [0.8, 1.2]}, "radius": 0.3}
 _COMMON = {"run": {"max_time": 150, "cell_size": 0.2}, "output": {"fps": 1}, "panic": {"deflection": 180}}
 _HAZARD = {"reach": 10, "duration": 20}
-_FULL, _WEAK, _ALONE = "With strength", "Without strength", "Contagion alone"
+_FULL, _NO_STRENGTH, _CONTAGION_ALONE = "With strength", "Without strength", "Contagion alone"
 _VARIANTS: dict[str, Tables] = {
     _FULL: {},
-    _WEAK: {"panic.strength": False},
-    _ALONE: {"panic.strength": False, "panic.weight": 1},
+    _NO_STRENGTH: {"panic.strength": False},
+    _CONTAGION_ALONE: {"panic.strength": False, "panic.weight": 1},
 }
 _LATE = 37
 """The paper's 185th frame, in seconds of our ticks."""
 
 Runs = dict[tuple[str, str], list[Trace]]
+"""By scene and variant, a trace for each seed."""
 
 
 def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    """Run each scene in each variant, save Figs. 8, 9 and 13–16, and yield the claims."""
     scenes, seeds = {"room": _room(), "station": _station(), "crossing": _crossing()}, runner.choose(30, 6)
     runs = {
         (scene, variant): runner.traces(f"{scene}-{variant.lower().replace(' ', '-')}", tables, seeds, changes)
@@ -54,7 +56,7 @@ def _room() -> Tables:
 
 
 def _station() -> Tables:
-    """A platform with a hazard at one end, and at the other a stair up to a concourse."""
+    """Return a platform with a hazard at one end, and at the other a stair up to a concourse."""
     ends = {
         "top": {"storey": "concourse", "line": [[80, 4], [80, 8]]},
         "bottom": {"storey": "platform", "line": [[70, 4], [70, 8]]},
@@ -72,7 +74,7 @@ def _station() -> Tables:
 
 
 def _crossing() -> Tables:
-    """Two streets of 24 m, and a car that explodes at a corner."""
+    """Return two crossing streets 24 m wide, with a car that explodes at a corner."""
     streets = box(-110, -12, 110, 12).union(box(-12, -110, 12, 110))
     ends = [
         ("west", -110, -12, -110, 12),
@@ -94,11 +96,13 @@ def _people(result: Result) -> Table:
 
 
 def _curve(trace: Trace, column: str, clock: Table) -> Table:
+    """Return one column of panic's curve at the times in `clock`; NaN after the run's end."""
     curve = trace.result.measures["panic"].tables["curve"]
     return np.asarray(np.interp(clock, curve["time"], curve[column], right=np.nan))
 
 
 def _colours(trace: Trace, time: float) -> Table:
+    """Return a colour for each id, from green for calm to red for full panic at `time` seconds."""
     history, panic = trace.result.measures["panic"].tables["history"], np.zeros(len(trace.result.people))
     now = history[np.abs(history["time"] - time) < 0.5]
     panic[now["id"]] = now["panic"]
@@ -110,13 +114,13 @@ def _spreading(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim
     for panel, time in zip(axes.flat, (3, 6, 11, 24), strict=True):
         _, image = draw_map(panel, runs["room", _FULL][0].result, "panic", time, 1.0)
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    runner.keep("fig-15-heat-maps", figure)
+    runner.save("fig-15-heat-maps", figure)
     figure, axes = page("Fig. 13. Panic on the two levels of the station", 3, 2, 5.5, 2.3)
     for row, time in zip(axes, (4, 12, 32), strict=True):
         for storey, panel in enumerate(row):
             _, image = draw_map(panel, runs["station", _FULL][0].result, "panic", time, 1.0, storey)
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    runner.keep("fig-13-station", figure)
+    runner.save("fig-13-station", figure)
 
     def caught(trace: Trace) -> float:
         people = _people(trace.result)
@@ -151,19 +155,19 @@ def _strength(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim:
             )
         finish(axes[0, column], title=scene.capitalize(), xlabel="Time, s", ylabel="Mean speed, m/s")
         finish(axes[1, column], xlabel="Time, s", ylabel="Mean panic")
-        change = mean((speeds[_FULL] - speeds[_WEAK]).mean(axis=1))
+        change = mean((speeds[_FULL] - speeds[_NO_STRENGTH]).mean(axis=1))
         findings.append(Finding(f"m/s, with less without, {scene}", change, change.low > 0 or change.high < 0))
-    runner.keep("fig-08-speed", figure)
+    runner.save("fig-08-speed", figure)
     return Claim("Mean speed over time differs with and without physical strength", "It differs (Fig. 8)", findings)
 
 
 def _against_contagion_alone(runner: ExperimentRunner, runs: Runs, scenes: list[str]) -> Claim:
     figure, axes = page("Fig. 16. Panic at the crossing", 2, 2, 4.5, 4.5)
-    for panel, (wanted, variant) in zip(axes.flat, product((7, _LATE), (_FULL, _ALONE)), strict=True):
+    for panel, (wanted, variant) in zip(axes.flat, product((7, _LATE), (_FULL, _CONTAGION_ALONE)), strict=True):
         time, image = draw_map(panel, runs["crossing", variant][0].result, "panic", wanted, 1.0)
         panel.set(title=f"{variant}, {time:.0f} s", xlim=(-45 - time, 45 + time), ylim=(-45 - time, 45 + time))
     figure.colorbar(image, ax=axes, label="Panic", shrink=0.6)
-    runner.keep("fig-16-against-contagion", figure)
+    runner.save("fig-16-against-contagion", figure)
 
     def late(scene: str, variant: str) -> Table:
         return np.array([_curve(trace, "panic", np.array(_LATE)) for trace in runs[scene, variant]])
@@ -172,7 +176,7 @@ def _against_contagion_alone(runner: ExperimentRunner, runs: Runs, scenes: list[
         "People are more panicked than with contagion alone",
         "More panicked at frame 185 (Fig. 16)",
         [
-            positive(f"more mean panic, {scene}", difference(late(scene, _FULL), late(scene, _ALONE)))
+            positive(f"more mean panic, {scene}", difference(late(scene, _FULL), late(scene, _CONTAGION_ALONE)))
             for scene in scenes
         ],
     )
@@ -186,7 +190,7 @@ def _vehicles(runner: ExperimentRunner, traces: list[Trace]) -> Claim:
         draw_people(panel, traces[0], time, _colours(traces[0], time))
         panel.plot(-9, -9, "kx", zorder=5)
         panel.set(xlim=(-55, 55), ylim=(-55, 55))
-    runner.keep("fig-14-vehicles", figure)
+    runner.save("fig-14-vehicles", figure)
     cars = np.flatnonzero(traces[0].result.people["population"] == b"vehicle")
 
     def least_gap(trace: Trace) -> float:

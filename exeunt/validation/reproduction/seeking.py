@@ -25,6 +25,7 @@ _AREAS = {
     "M": box(14.5, -1.5, 19.5, 1.5),
     "R": box(14.5, -4.5, 19.5, -1.5),
 }
+"""The areas of Fig. 10: rings around the exit, and strips to its left, middle and right."""
 _WEIGHTS = ("exit_weight", "avoidance_weight", "cohesion_weight")
 _CASES = ("plain", "40% in pairs", "obstacles", "obstacles and 40% in pairs")
 _TABLE_2 = {
@@ -33,10 +34,12 @@ _TABLE_2 = {
     "Seconds of seeking a companion in sight": {_CASES[1]: 1076.98, _CASES[3]: 1130.84},
     "Seconds of seeking one out of sight": {_CASES[1]: 785.42, _CASES[3]: 800.04},
 }
+"""The paper's figures, by quantity and case."""
 _TIME, _ENTROPY, _IN_SIGHT, _OUT_OF_SIGHT = _TABLE_2
 
 
 def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    """Run the experiments of Figs. 4, 6, 8–10 and 12 and Table 2, save the figures, and yield the claims."""
     yield from _weights(runner)
     yield from _smoothing_and_pairs(runner)
     yield from _table_2(runner)
@@ -44,6 +47,7 @@ def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
 
 
 def _hall(share: float = 0.0, *, obstacles: bool = False) -> Tables:
+    """Return the paper's hall of 200 people, of whom `share` are in pairs."""
     return scenario(
         _HALL.difference(_OBSTACLES) if obstacles else _HALL,
         [line("exit", 19.5, -1.5, 19.5, 1.5)],
@@ -60,6 +64,7 @@ def _outcomes(results: list[Result]) -> dict[str, Table]:
 
 
 def _by_case(cases: list[list[Result]]) -> dict[str, Table]:
+    """Return each quantity of Table 2 as an array by case and seed."""
     outcomes = list(map(_outcomes, cases))
     return {name: np.array([each[name] for each in outcomes]) for name in _TABLE_2}
 
@@ -76,7 +81,7 @@ def _weights(runner: ExperimentRunner) -> Iterator[Claim]:
     for panel, name in zip(axes[0], (_TIME, _ENTROPY), strict=True):
         for key in _WEIGHTS:
             draw_means(panel, values, found[key][name], key, xlabel="Weight", ylabel=name)
-    runner.keep("fig-04-weights", figure)
+    runner.save("fig-04-weights", figure)
     to_exit, avoiding, cohering = (found[key][_TIME] for key in _WEIGHTS)
     entropy, low, high, first_half = found["exit_weight"][_ENTROPY], values <= 0.3, values >= 0.3, values <= 0.4
     yield Claim(
@@ -114,7 +119,7 @@ def _smoothing_and_pairs(runner: ExperimentRunner) -> Iterator[Claim]:
     for panel, name in zip(axes[0], (_TIME, _ENTROPY), strict=True):
         for label, found in (("α = entropy / 2", adaptive), ("α = 0.5", fixed)):
             draw_means(panel, shares, found[name], label, xlabel="Share in pairs", ylabel=name)
-    runner.keep("fig-06-08-smoothing", figure)
+    runner.save("fig-06-08-smoothing", figure)
     for name, what in ((_TIME, "a longer evacuation"), (_ENTROPY, "a higher entropy")):
         yield Claim(
             f"Smoothing by entropy gives {what} than a fixed factor",
@@ -142,7 +147,7 @@ def _table_2(runner: ExperimentRunner) -> Iterator[Claim]:
         time, _ = draw_map(panel, traces[0].result, "entropy", 20, 0.4)
         is_paired = np.isin(range(200), traces[0].result.measures["seeking"].tables["people"]["id"])
         draw_people(panel, traces[0], time, np.where(is_paired, "C0", "k"), case)
-    runner.keep("fig-09-obstacles", figure)
+    runner.save("fig-09-obstacles", figure)
     for name, figures in _TABLE_2.items():
         yield Claim(
             f"Table 2: {name[0].lower()}{name[1:]}",
@@ -176,12 +181,12 @@ def _around_the_exit(runner: ExperimentRunner) -> Iterator[Claim]:
         for name in names:
             panel.plot(clock, by_area[name].mean(axis=0), label=name)
         finish(panel, xlabel="Time, s", ylabel="Entropy")
-    runner.keep("fig-10-areas", figure)
+    runner.save("fig-10-areas", figure)
     figure, axes = page("Fig. 12. Entropy around each cell", 2, 3, 3.4, 3.6)
     for panel, time in zip(axes.flat, (10, 20, 30, 50, 100, 150), strict=True):
         _, image = draw_map(panel, results[0], "entropy", time, 0.4)
     figure.colorbar(image, ax=axes, label="Entropy", shrink=0.6)
-    runner.keep("fig-12-maps", figure)
+    runner.save("fig-12-maps", figure)
     peak = {name: values.max(axis=1) for name, values in by_area.items()}
     seconds = {name: (values > values.max(axis=1, keepdims=True) / 2).sum(axis=1) for name, values in by_area.items()}
     yield Claim(

@@ -21,6 +21,7 @@ _SIZES, _DISTANCES, _SPREADS = (2, 4, 6, 8), (0.5, 1.0, 1.5, 2.0), (0.2, 0.4, 0.
 _BODY = {"speed": 1.0, "radius": 0.2}
 _MODEL = {"run": {"model": "heuristic", "max_time": 60}, "subgroups": {"wait": False}}
 _STEADY = 30.0
+"""Seconds after which a subgroup's formation is taken to have settled."""
 _OPEN = scenario(
     box(0, 0, 80, 24), [line("far", 80, 0, 80, 24)], [{"area": box(3, 10.5, 6, 13.5).wkt} | _BODY], **_MODEL
 )
@@ -29,6 +30,7 @@ _CRITICAL = "Critical distance d*, m"
 
 
 def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    """Run the experiments of Figs. 2–5 and 8–11, save the figures, and yield the claims."""
     yield from _formations(runner)
     yield from _leaving_a_room(runner)
     yield from _heterogeneity(runner)
@@ -37,6 +39,7 @@ def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
 
 
 def _one_group(size: int, critical: object) -> Tables:
+    """Return the changes that make everyone one subgroup of this size and critical distance."""
     return {"people.0.count": size, "subgroups.size": size, "subgroups.critical_distance": critical}
 
 
@@ -57,14 +60,14 @@ def _formations(runner: ExperimentRunner) -> Iterator[Claim]:
             x, y = (np.concatenate([end[axis] - end[axis].mean() for end in ends]) for axis in "xy")
             cloud_axes[row, column].plot(x, y, ".", markersize=3, alpha=0.5)
             cloud_axes[row, column].set(xlim=(-2.5, 2.5), ylim=(-2.5, 2.5), title=f"{size} members, d* = {critical} m")
-    runner.keep("fig-02-positions", clouds)
+    runner.save("fig-02-positions", clouds)
     apart = np.reshape(distances, (len(_SIZES), len(_DISTANCES), -1))
     cohesion = 1 / (np.reshape(_SIZES, (-1, 1, 1)) * apart)
     figure, axes = page("Fig. 3. Member distance and spatial cohesion", 1, 2)
     for size, own_apart, own_cohesion in zip(_SIZES, apart, cohesion, strict=True):
         draw_means(axes[0, 0], _DISTANCES, own_apart, f"{size} members", xlabel=_CRITICAL, ylabel="Member distance, m")
         draw_means(axes[0, 1], _DISTANCES, own_cohesion, f"{size} members", xlabel=_CRITICAL, ylabel="Cohesion, 1/m")
-    runner.keep("fig-03-cohesion", figure)
+    runner.save("fig-03-cohesion", figure)
     yield Claim(
         "Member distance rises with the critical distance",
         "Rises at each size (Figs. 2–3)",
@@ -86,7 +89,7 @@ def _leaving_a_room(runner: ExperimentRunner) -> Iterator[Claim]:
     for panel, size, own in zip(axes[0], _SIZES, times, strict=True):
         panel.boxplot(own.T, tick_labels=list(map(str, _DISTANCES)), showmeans=True)
         finish(panel, title=f"{size} members", xlabel=_CRITICAL, ylabel="Evacuation time, s")
-    runner.keep("fig-04-evacuation-time", figure)
+    runner.save("fig-04-evacuation-time", figure)
     yield Claim(
         "Evacuation time rises with the critical distance",
         "Rises at each size (Fig. 4)",
@@ -111,7 +114,7 @@ def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
     for panel, size, own in zip(axes[0], _SIZES, speeds, strict=True):
         panel.violinplot(own.T, _SPREADS, widths=0.15, showmedians=True)
         finish(panel, title=f"{size} members", xlabel="Heterogeneity σ, m", ylabel="Speed, m/s")
-    runner.keep("fig-05-heterogeneity", figure)
+    runner.save("fig-05-heterogeneity", figure)
     scatter = np.abs(speeds - speeds.mean(axis=-1, keepdims=True)).swapaxes(0, 1)
     yield Claim(
         "Heterogeneity widens the spread of subgroup speeds",
@@ -126,7 +129,7 @@ def _heterogeneity(runner: ExperimentRunner) -> Iterator[Claim]:
 
 
 def _crowded_room(runner: ExperimentRunner) -> None:
-    """The paper's laboratory data is not public, so this shows the measures and claims nothing."""
+    """Draw Fig. 8. The paper's laboratory data is not public, so this shows the measures and claims nothing."""
     crowd = {"people.0.count": 40, "people.0.radius": {"uniform": [0.162, 0.189]}}
     [alone] = runner.traces("crowd-alone", _ROOM, 1, crowd | {"subgroups.size": 1})
     heading = "Fig. 8. Voronoi density with 30 of 40 left, and the errors against the same people without subgroups"
@@ -145,23 +148,21 @@ def _crowded_room(runner: ExperimentRunner) -> None:
         panel.add_collection(patches)
         panel.plot(left["x"], left["y"], "k.", markersize=3)
     figure.colorbar(patches, ax=axes[0], label="Persons per m²", shrink=0.7)
-    runner.keep("fig-08-voronoi", figure)
+    runner.save("fig-08-voronoi", figure)
 
 
 def _walkway(runner: ExperimentRunner) -> Iterator[Claim]:
     walkway, ends = box(0, 0, 20, 4), [line("east", 20, 0, 20, 4), line("west", 0, 0, 0, 4)]
     four = {"count": 4, "exit": "east"} | _BODY
-    close, facing = (
-        four | {"area": box(1, 1.25, 2.5, 2.75).wkt},
-        {"area": box(17.5, 1.25, 19, 2.75).wkt, "exit": "west"},
-    )
-    contexts = {
+    close = four | {"area": box(1, 1.25, 2.5, 2.75).wkt}
+    facing = {"area": box(17.5, 1.25, 19, 2.75).wkt, "exit": "west"}
+    situations = {
         "09-scattered": scenario(walkway, ends, [four | {"area": box(0.5, 0, 6.5, 4).wkt}], **_MODEL),
         "10-obstacle": scenario(walkway.difference(Point(8, 2).buffer(0.5, quad_segs=8)), ends, [close], **_MODEL),
         "11-oncoming": scenario(walkway, ends, [close, four | facing], **_MODEL),
     }
     runs = {}
-    for name, tables in contexts.items():
+    for name, tables in situations.items():
         figure, axes = page(f"Fig. {int(name[:2])}. Four people in a walkway: {name[3:]}", 2, 3, 5.0, 1.7)
         for row, (label, size) in enumerate((("Subgroup", 4), ("Moussaïd's model", 1))):
             changes = {"subgroups.size": size, "subgroups.critical_distance": 0.5}
@@ -169,13 +170,13 @@ def _walkway(runner: ExperimentRunner) -> Iterator[Claim]:
             colours = np.array([f"C{group}" for group in traces[0].result.people["group"]])
             for panel, time in zip(axes[row], (1, 7, 13), strict=True):
                 draw_people(panel, traces[0], time, colours, label, tail=time)
-        runner.keep(f"fig-{name}", figure)
+        runner.save(f"fig-{name}", figure)
 
-    def apart(context: str, size: int, x: float) -> Table:
-        return np.array([_member_distance(_when_first_at(trace, x)) for trace in runs[context, size]])
+    def apart(situation: str, size: int, x: float) -> Table:
+        return np.array([_member_distance(_when_first_at(trace, x)) for trace in runs[situation, size]])
 
-    def tighter_than_alone(context: str) -> Finding:
-        ours, alone = apart(context, 4, 19), apart(context, 1, 19)
+    def tighter_than_alone(situation: str) -> Finding:
+        ours, alone = apart(situation, 4, 19), apart(situation, 1, 19)
         return negative("member distance at the end, less that without the pull, m", difference(ours, alone))
 
     yield Claim(
@@ -208,7 +209,7 @@ def _walkway(runner: ExperimentRunner) -> Iterator[Claim]:
 
 
 def _when_first_at(trace: Trace, x: float) -> Table:
-    """The four who go east, when the first of them is this far along, or else at the end."""
+    """Return the rows of the four who go east, when the first of them reaches `x` metres, or else at the end."""
     rows = trace.rows[trace.rows["id"] < 4]
     return np.asarray(rows[rows["frame"] == rows["frame"][rows["x"] >= x].min(initial=rows["frame"].max())])
 

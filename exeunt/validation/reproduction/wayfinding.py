@@ -24,19 +24,22 @@ _VISFM = {
     "output": {"fps": 1},
 }
 _KNEE, _DEADLINE, _SNAPSHOT = 0.3, 120.0, 53.0
+"""The share with prior knowledge where the curves level off; and the times of Fig. 5 and Fig. 4b, in seconds."""
 _INDICATORS = {"effective_share": "η_E", "deviation": "θ_d, degrees", "following_share": "c_ωe"}
 _SHARE = "Share with prior knowledge"
 _DANGERS: dict[str, list[float]] = {"behind": [9, 5], "side": [15, 0.3], "front-side": [23, 1], "front": [23, 5]}
+"""The hazard's position in the corridor, in metres, by where it is relative to the crowd."""
 
 
 def experiments(runner: ExperimentRunner) -> Iterator[Claim]:
+    """Run the experiments of Figs. 4–8 and 10, save the figures, and yield the claims."""
     yield from _against_social_force(runner)
     yield from _prior_knowledge(runner)
     yield from _running(runner)
 
 
 def _station(people: int, **tables: Tables) -> Tables:
-    """A concourse with shops and columns, a wall with two openings across it, and the exit in a side wall beyond."""
+    """Return a concourse with shops and columns, a cross wall with two openings, and an exit in a side wall beyond."""
     shops = [box(22, 0, 36, 5), box(22, 17.5, 36, 22.5), box(52, 0, 66, 6), box(52, 16.5, 64, 22.5)]
     columns = [box(x, y, x + 0.8, y + 0.8) for x in range(12, 88, 12) for y in (7.5, 14.2)]
     barrier = box(44, 0, 44.4, 22.5).difference(box(43, 6, 45, 9.5)).difference(box(43, 13, 45, 16.5))
@@ -47,13 +50,14 @@ def _station(people: int, **tables: Tables) -> Tables:
 
 
 def _spacing(trace: Trace) -> float:
+    """Return the mean distance to the nearest neighbour at the time of the snapshot, in metres."""
     now = trace.at(_SNAPSHOT)
     points = np.column_stack([now["x"], now["y"]])
     return float(KDTree(points).query(points, 2)[0][:, 1].mean())
 
 
 def _exit_times(result: Result) -> Table:
-    """Whoever was still inside counts with the time at which the run was ended."""
+    """Return the sorted exit times in seconds. Whoever was still inside counts with the time the run was ended."""
     return np.sort(np.nan_to_num(result.people["exit_time"], nan=result.timing["simulated"]))
 
 
@@ -69,7 +73,7 @@ def _against_social_force(runner: ExperimentRunner) -> Iterator[Claim]:
         axes[0, 0].plot(clock, counts_by(times[name], clock), label=name)
         draw_people(axes[row, 0], runs[name][0], _SNAPSHOT, ["C0"] * 100, name)
     finish(axes[0, 0], xlabel="Time, s", ylabel="People out")
-    runner.keep("fig-04-against-social-force", figure)
+    runner.save("fig-04-against-social-force", figure)
     ratios = np.array(times["VISFM"]) / times["Social force"]
     yield Claim(
         "With full knowledge, the evacuation curve is about that of the social force model",
@@ -102,7 +106,7 @@ def _prior_knowledge(runner: ExperimentRunner) -> Iterator[Claim]:
     finish(axes[0, 0], xlabel="Time, s", ylabel="People out")
     draw_means(axes[0, 1], shares, out, xlabel=_SHARE, ylabel="People out within 120 s")
     draw_means(axes[0, 2], shares, mean_times, xlabel=_SHARE, ylabel="Mean evacuation time, s")
-    runner.keep("fig-05-efficiency", figure)
+    runner.save("fig-05-efficiency", figure)
     early, late = shares <= _KNEE, shares >= _KNEE
 
     def steeper(values: Table) -> Table:
@@ -126,14 +130,14 @@ def _prior_knowledge(runner: ExperimentRunner) -> Iterator[Claim]:
     for column, (name, label) in enumerate(_INDICATORS.items()):
         draw_means(axes[0, column], shares, by_share[name], xlabel=_SHARE, ylabel=label)
         draw_means(axes[1, column], sizes, by_size[name], xlabel="People, at a share of 0.3", ylabel=label)
-    runner.keep("fig-06-07-decisions", figure)
+    runner.save("fig-06-07-decisions", figure)
     trends = (_INDICATORS[name] + " per unit share" for name in _INDICATORS), by_share.values()
     yield Claim(
         "With prior knowledge, η_E rises while θ_d and c_ωe fall",
         "η_E rises; θ_d and c_ωe fall (Fig. 6)",
         [
-            way(label, slope(shares, own))
-            for way, label, own in zip((positive, negative, negative), *trends, strict=True)
+            has_sign(label, slope(shares, own))
+            for has_sign, label, own in zip((positive, negative, negative), *trends, strict=True)
         ],
     )
     trends = (_INDICATORS[name] + " per person" for name in _INDICATORS), by_size.values()
@@ -141,8 +145,8 @@ def _prior_knowledge(runner: ExperimentRunner) -> Iterator[Claim]:
         "With more people, η_E and c_ωe rise while θ_d falls",
         "η_E and c_ωe rise; θ_d falls (Fig. 7)",
         [
-            way(label, slope(sizes, own))
-            for way, label, own in zip((positive, negative, positive), *trends, strict=True)
+            has_sign(label, slope(sizes, own))
+            for has_sign, label, own in zip((positive, negative, positive), *trends, strict=True)
         ],
     )
 
@@ -159,7 +163,10 @@ def _onsets(result: Result) -> Table:
 
 
 def _delay(result: Result) -> float:
-    """From the first runner to the others, on average. Whoever never ran counts with the time at which they left."""
+    """Return the mean seconds from the first runner's start to everyone's, or NaN if nobody ran.
+
+    Whoever never ran counts with the time at which they left.
+    """
     onsets = np.fmin(_onsets(result), result.people["exit_time"])
     return float(onsets.mean() - onsets.min()) if np.isfinite(_onsets(result)).any() else np.nan
 
@@ -173,7 +180,7 @@ def _running(runner: ExperimentRunner) -> Iterator[Claim]:
             draw_people(panel, trace, time, np.where(_onsets(trace.result) <= time, "C3", "C0"), f"Danger: {danger}")
             panel.plot(*_DANGERS[danger], "kx", zorder=5)
             panel.set_xlim(0, 50)
-    runner.keep("fig-08-running", figure)
+    runner.save("fig-08-running", figure)
     figure, axes = page("Fig. 10. People who run, by the place of the danger", 1, 2)
     clock, delays = np.arange(0, 20, 0.2), {}
     for panel, people in zip(axes[0], (30, 50), strict=True):
@@ -182,7 +189,7 @@ def _running(runner: ExperimentRunner) -> Iterator[Claim]:
             delays[people, danger, "fractional"] = list(map(_delay, runs))
             panel.plot(clock, counts_by(list(map(_onsets, runs)), clock), label=danger)
         finish(panel, title=f"{people} people", xlabel="Time, s", ylabel="People who run")
-    runner.keep("fig-10-propagation", figure)
+    runner.save("fig-10-propagation", figure)
     for mode in ("numerical", "random"):
         for danger in ("behind", "front"):
             runs = runner.runs(f"corridor-30-{danger}-{mode}", _corridor(30, danger, mode), seeds)

@@ -19,6 +19,7 @@ from exeunt.validation.verification.verdicts import (
 _SEEDS = 6
 _CROWD = [{"area": box(0, -5, 5, 5).wkt, "count": 150}]
 _VANISH = {"run": {"run_out": 0}}
+"""Removes people at the exit line, where by default they walk on."""
 _RUNS = f"{_SEEDS} runs each, with adults in place of RiMEA's population by age."
 
 
@@ -94,6 +95,7 @@ def bottleneck_width(cases: CaseRunner) -> Verdict:
 
 
 def _two_rooms(length: float = 0.2, width: float = 1.0, goal: float = 10) -> Tables:
+    """Return two rooms joined by a bottleneck, with the exit line `goal` past its end. All are in metres."""
     end, half = 10 + length, width / 2
     floor = shapely.union_all([box(0, -5, 10, 5), box(10, -half, end, half), box(end, -5, end + 10, 5)])
     reach = 5 if goal else half
@@ -102,6 +104,7 @@ def _two_rooms(length: float = 0.2, width: float = 1.0, goal: float = 10) -> Tab
 
 
 def _clearing_times(cases: CaseRunner, plan: Tables) -> Numbers:
+    """Return, for each seed, the time at which the last person left the first room, in seconds."""
     return np.array([result.crossing_times("mouth")[-1] for result in cases.evacuations(plan, _SEEDS)])
 
 

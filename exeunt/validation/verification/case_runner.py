@@ -15,6 +15,7 @@ from exeunt.scenario.loading import check_scenario
 from exeunt.scenario.settings import Scenario
 
 Tables = dict[str, Any]
+"""A scenario or a part of one, as it would be read from TOML."""
 
 FPS = 20
 """A frame for every default time step, so that nothing happens between two frames."""
@@ -25,25 +26,25 @@ class LeftBehindError(Exception):
 
 
 class CaseRunner:
-    """`overrides` changes every scenario, as in `{"run.calibration": "measured"}`."""
+    """Runs the tests' scenarios. `overrides` changes every one, as in `{"run.calibration": "measured"}`."""
 
     def __init__(self, overrides: Mapping[str, Any] | None = None, runner: Runner | None = None) -> None:
         self._overrides, self._runner = overrides or {}, runner or Runner()
         self._results: dict[tuple[str, int], list[Result]] = {}
 
     def evacuations(self, tables: Tables, seeds: int) -> list[Result]:
-        """A run for each seed from 1 on, in which everyone must get out."""
+        """Return a result for each seed from 1 to `seeds`. Raise `LeftBehindError` unless everyone gets out."""
         return [_all_out(result) for result in self.runs(tables, seeds)]
 
     def runs(self, tables: Tables, seeds: int) -> list[Result]:
-        """A run for each seed from 1 on, which may end with people inside."""
+        """Return a result for each seed from 1 to `seeds`. A run may end with people inside."""
         key = json.dumps(tables, sort_keys=True), seeds
         if key not in self._results:
             self._results[key] = self._runner.over_seeds(run_plain, self._scenario(tables), range(1, seeds + 1))
         return self._results[key]
 
     def traces(self, tables: Tables, seeds: int) -> list[tuple[Result, Table]]:
-        """As `evacuations`, each with its trajectories in order of person and then frame."""
+        """As `evacuations`, but return each result with its trajectories, in order of person and then frame."""
         traces = self._runner.over_seeds(
             run_traced, self._scenario(tables | {"output": {"fps": FPS}}), range(1, seeds + 1)
         )
@@ -54,24 +55,27 @@ class CaseRunner:
 
 
 def scenario(floor: Geometry, exits: list[Tables], people: list[Tables], **tables: Any) -> Tables:
+    """Return the tables of a scenario with one storey, whose walkable area is `floor`."""
     return {"plan": {"walkable": floor.wkt}, "exits": exits, "people": people, **tables}
 
 
 def line(name: str, x0: float, y0: float, x1: float, y1: float) -> Tables:
-    """An exit or a counting line."""
+    """Return the table of an exit or a counting line from (x0, y0) to (x1, y1), in metres."""
     return {"name": name, "line": [[x0, y0], [x1, y1]]}
 
 
 def last_exit(result: Result) -> float:
+    """Return the time at which the last person left, in seconds."""
     return float(result.people["exit_time"].max())
 
 
 def crossings_of(result: Result, name: str) -> Table:
+    """Return the rows of `result.crossings` for the door or counting line of this name."""
     return result.crossings.compress(result.crossings["door"] == [door.name for door in result.doors].index(name))
 
 
 def exits_taken(result: Result) -> Table:
-    """The name of each person's exit."""
+    """Return the name of each person's exit, by id."""
     return np.array([result.doors[number].name for number in result.people["exit"]])
 
 

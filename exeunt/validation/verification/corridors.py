@@ -10,8 +10,10 @@ from exeunt.validation.verification.case_runner import CaseRunner, Tables, line,
 from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, criterion
 
 _DENSITIES = (0.5, 1, 2, 3, 4, 5, 6)
+"""In persons per m²."""
 _WIDTH = 10
 _SETTLED, _END = 10.0, 40.0
+"""The start and end of the measurement, in seconds."""
 _NOISE = 0.01
 """A rise in speed, in m/s, that is too small to count, as between two crowds that both stand still."""
 _SET_UP = (
@@ -58,7 +60,7 @@ def speed_against_density(cases: CaseRunner) -> Verdict:
 def single_file(cases: CaseRunner) -> Verdict:
     series, passed = [], True
     for free in (0.8, 1.1, 1.4):
-        densities, speeds = _states(cases, [_file(per_metre, free) for per_metre in (0.25, 0.5, 1, 1.5, 2)])
+        densities, speeds = _states(cases, [_single_file_plan(per_metre, free) for per_metre in (0.25, 0.5, 1, 1.5, 2)])
         passed &= bool(np.all(np.diff(speeds) <= _NOISE) and abs(speeds[0] / free - 1) < 0.1 and speeds[-1] < free / 2)
         series.append(Series(f"Free speed {free} m/s", densities * _FILE_WIDTH, speeds))
     return Verdict(
@@ -73,17 +75,17 @@ def single_file(cases: CaseRunner) -> Verdict:
 _FILE_WIDTH = 0.6
 
 
-def _file(per_metre: float, free: float) -> Tables:
-    positions = [[(place + 0.5) / per_metre, _FILE_WIDTH / 2] for place in range(round(200 * per_metre))]
+def _single_file_plan(per_metre: float, free: float) -> Tables:
+    positions = [[(index + 0.5) / per_metre, _FILE_WIDTH / 2] for index in range(round(200 * per_metre))]
     people = {"positions": positions, "speed": {"uniform": [0.95 * free, 1.05 * free]}}
     return _corridor(200, _FILE_WIDTH, people, measured=(80, 140))
 
 
 def _wide_corridor_states(cases: CaseRunner) -> tuple[Numbers, Numbers]:
-    return _states(cases, [_filled(density) for density in _DENSITIES])
+    return _states(cases, [_filled_corridor(density) for density in _DENSITIES])
 
 
-def _filled(density: float) -> Tables:
+def _filled_corridor(density: float) -> Tables:
     # The crowd's tail walks towards the measuring area, and the thinning at its head spreads back to it.
     start = math.ceil(_END * (weidmann_speed(density) + 0.3))
     length = start + 10 + 30
@@ -93,7 +95,7 @@ def _filled(density: float) -> Tables:
 
 
 def _staggered(density: float, length: float) -> list[list[float]]:
-    """Places in a honeycomb, since bodies scattered at random do not pack to 6 per m²."""
+    """Return positions in a honeycomb, since bodies scattered at random do not pack to 6 per m²."""
     lanes = round(_WIDTH * math.sqrt(density * 2 / math.sqrt(3))) - 1
     spacing = lanes / (density * _WIDTH)
     side = max(_WIDTH / lanes / 2, 0.25)
@@ -111,11 +113,12 @@ def _corridor(length: float, width: float, people: Tables, measured: tuple[float
 
 
 def _states(cases: CaseRunner, plans: list[Tables]) -> tuple[Numbers, Numbers]:
-    """The mean density and speed in each corridor. One run is enough, as each is a mean over a whole crowd."""
+    """Return the mean persons per m² and m/s in each corridor. One run is enough, as it averages a whole crowd."""
     means = np.array([cases.runs(plan, seeds=1)[0].areas["middle"].means(_SETTLED) for plan in plans], float)
     return means[:, 0], means[:, 1]
 
 
 def _weidmann() -> tuple[Numbers, Numbers]:
+    """Return the densities and speeds of Weidmann's curve, for plotting."""
     densities = np.linspace(0.1, 6, 60)
     return densities, np.array([weidmann_speed(density) for density in densities])

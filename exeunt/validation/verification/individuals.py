@@ -9,7 +9,7 @@ from shapely import box
 
 from exeunt.results.result import Result, Table
 from exeunt.validation.verification.case_runner import FPS, CaseRunner, crossings_of, last_exit, line, scenario
-from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Verdict, Walks, criterion
+from exeunt.validation.verification.verdicts import Chart, Numbers, Series, Trajectories, Verdict, criterion
 
 _ROUNDING = 0.001
 """Metres by which positions may differ and still count as the same."""
@@ -49,6 +49,7 @@ def response_times(cases: CaseRunner) -> Verdict:
 
 
 def _first_move(result: Result, rows: Table, person: int) -> float:
+    """Return the time at which this person first moved, in seconds."""
     track = rows[rows["id"] == person]
     moved = np.hypot(track["x"] - track["x"][0], track["y"] - track["y"][0]) > _ROUNDING
     return float(track["frame"][moved][0] / FPS if moved.any() else result.people["exit_time"][person])
@@ -77,12 +78,12 @@ def _corner(cases: CaseRunner, start_length: float) -> Verdict:
         depth,
         depth <= _ROUNDING,
         f"The deepest overlap in metres, over every time step of {len(traces)} runs from the first {start_length} m.",
-        Walks(*traces[0]),
+        Trajectories(*traces[0]),
     )
 
 
 def depth_in_walls(floor: shapely.Geometry, walls: shapely.Geometry, rows: Table, radii: Numbers) -> float:
-    """The most metres by which a body of these trajectories reaches past a wall."""
+    """Return the most metres by which any body in these trajectories reaches past a wall."""
     side = np.where(shapely.intersects_xy(floor, rows["x"], rows["y"]), 1, -1)
     clearance = side * shapely.distance(shapely.points(rows["x"], rows["y"]), walls)
     return float((radii[rows["id"]] - clearance).max(initial=0))
@@ -105,7 +106,7 @@ def rimea_speeds(cases: CaseRunner) -> Verdict:
 
 
 def _walked_speeds(cases: CaseRunner, population: str) -> Numbers:
-    """Sorted speeds over 10 m, of 50 people who walk abreast and 2 m apart."""
+    """Return sorted speeds in m/s, timed over 10 m, of 50 people a run who walk abreast and 2 m apart."""
     people = {"positions": [[1, 1 + 2 * lane] for lane in range(50)], "population": population}
     plan = scenario(box(0, 0, 13, 100), [line("end", 13, 0, 13, 100)], [people], lines=[line("start", 3, 0, 3, 100)])
     seconds = []
@@ -116,15 +117,16 @@ def _walked_speeds(cases: CaseRunner, population: str) -> Numbers:
 
 
 def _fit(speeds: Numbers, share_below: Callable[[Numbers], Numbers], in_range: bool = True, note: str = "") -> Verdict:
-    chance = float(stats.kstest(speeds, share_below).pvalue)
+    """Judge sorted speeds against the cumulative distribution `share_below`, by a Kolmogorov–Smirnov test."""
+    p_value = float(stats.kstest(speeds, share_below).pvalue)
     series = [
         Series("Required", speeds, share_below(speeds), "reference"),
         Series("Walked", speeds, np.arange(1, len(speeds) + 1) / len(speeds), "line"),
     ]
     return Verdict(
         [speeds.min(), speeds.mean(), speeds.max()],
-        in_range and chance >= 0.01,
+        in_range and p_value >= 0.01,
         f"The least, mean and greatest of {len(speeds)} speeds timed over 10 m, 50 to a run; "
-        f"variance {speeds.var(ddof=1):.3f}, p = {chance:.2f}.{note}",
+        f"variance {speeds.var(ddof=1):.3f}, p = {p_value:.2f}.{note}",
         Chart("Speed, m/s", "Share who are slower", series),
     )

@@ -43,7 +43,9 @@ def door_flow(cases: CaseRunner) -> Verdict:
 )
 def counterflow(cases: CaseRunner) -> Verdict:
     oncoming = [0, 10, 50, 100]
-    times = np.array([[_last_entry(run) for run in cases.evacuations(_opposed(count), seeds=6)] for count in oncoming])
+    times = np.array(
+        [[_last_entry(run) for run in cases.evacuations(_counterflow_plan(count), seeds=6)] for count in oncoming]
+    )
     return Verdict(
         times.mean(axis=1).tolist(),
         clearly_rises(times),
@@ -52,7 +54,7 @@ def counterflow(cases: CaseRunner) -> Verdict:
     )
 
 
-def _opposed(oncoming: int) -> Tables:
+def _counterflow_plan(oncoming: int) -> Tables:
     floor = shapely.union_all([box(0, 0, 10, 10), box(10, 4, 20, 6), box(20, 0, 30, 10)])
     people = [{"area": box(0, 0, 3, 10).wkt, "count": 100, "population": _IMO_MEN, "exit": "east"}]
     if oncoming:
@@ -62,6 +64,7 @@ def _opposed(oncoming: int) -> Tables:
 
 
 def _last_entry(result: Result) -> float:
+    """Return the time at which the last eastbound person entered the far room, in seconds."""
     entries = crossings_of(result, "entry")
     return float(entries["time"][result.people["group"][entries["id"]] == 0].max())
 

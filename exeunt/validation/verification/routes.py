@@ -5,7 +5,7 @@ import shapely
 from shapely import box
 
 from exeunt.validation.verification.case_runner import CaseRunner, Tables, exits_taken, line, scenario
-from exeunt.validation.verification.verdicts import Chart, Verdict, Walks, criterion, cumulative
+from exeunt.validation.verification.verdicts import Chart, Trajectories, Verdict, criterion, cumulative
 
 _ASSIGNED = "The 15 {} of cabins 1–4 and 7–10 take the main exit and the other 8 the secondary, in every run."
 _MAIN_CABINS = (1, 2, 3, 4, 7, 8, 9, 10)
@@ -38,7 +38,7 @@ def _assigned_exits(cases: CaseRunner, population: str) -> Verdict:
         [by_main.sum(axis=1).mean(), (~by_main).sum(axis=1).mean()],
         np.array_equal(by_main, assigned),
         f"People by the main and the secondary exit, over {len(traces)} runs. Walls are 0.1 m thick.",
-        Walks(*traces[0]),
+        Trajectories(*traces[0]),
     )
 
 
@@ -70,7 +70,7 @@ def exit_closure(cases: CaseRunner) -> Verdict:
         while_open == 1 and once_closed == 0,
         f"The share of {len(traces)} runs by exit 1, against {while_open:g} if it stays open. NIST test 4.1. "
         "The person starts nearer exit 1, so that the closure has a choice to change.",
-        Walks(*traces[0]),
+        Trajectories(*traces[0]),
     )
 
 
@@ -122,10 +122,11 @@ def keeping_together(cases: CaseRunner) -> Verdict:
         bool(max(together) <= 10 < min(apart)),
         f"The longest span of {len(traces)} runs, in seconds, against at least {min(apart):.0f} without the subgroup. "
         "NIST test 2.9. Ten others walk at 0.2 m/s from the middle of the room.",
-        Walks(*traces[0]),
+        Trajectories(*traces[0]),
     )
 
 
 def _nist_room(person: Tables, **first_exit: float) -> Tables:
+    """Return NIST's room of 10 × 15 m, with one person and two exits. `first_exit` adds keys to exit 1."""
     exits = [line("1", 0, 11.5, 0, 12.5) | first_exit, line("2", 10, 11.5, 10, 12.5)]
     return scenario(box(0, 0, 10, 15), exits, [person | {"count": 1, "speed": 1.0}])

@@ -20,6 +20,7 @@ from exeunt.validation.verification.verdicts import (
 
 
 def _one_walker(speed: float, *, is_up: bool) -> Check:
+    """Return the check that one person keeps `speed`, in m/s along the slope, on a stair."""
     seconds = 10 / speed
 
     @criterion(
@@ -47,13 +48,13 @@ rimea_up, rimea_down = _one_walker(0.55, is_up=True), _one_walker(0.76, is_up=Fa
 )
 def queue_at_the_foot(cases: CaseRunner) -> Verdict:
     people = {"area": box(-20, -3, -12, 3).wkt, "count": 150, "population": "imo-male-30-50"}
-    places = {"At the door": box(-14, -1, -12, 1), "At the foot": box(-2, -1, 0, 1)}
+    areas = {"At the door": box(-14, -1, -12, 1), "At the foot": box(-2, -1, 0, 1)}
     plan = two_storeys(box(-20, -3, -12, 3) | box(-12, -1, 0, 1), people, width=2, length=6, is_up=True)
-    plan["areas"] = [{"name": name, "storey": "0", "area": area.wkt} for name, area in places.items()]
+    plan["areas"] = [{"name": name, "storey": "0", "area": area.wkt} for name, area in areas.items()]
     plan["lines"] = [{"name": "corridor", "storey": "0", "line": [[-4, -1], [-4, 1]]}]
     results = cases.evacuations(plan, seeds=3)
     window = np.ones(20) / 20
-    peaks = [min(np.convolve(r.areas[name].samples["density"], window).max() for r in results) for name in places]
+    peaks = [min(np.convolve(r.areas[name].samples["density"], window).max() for r in results) for name in areas]
     halves = np.mean(
         [[steady_flow(half) or 0.0 for half in np.array_split(r.crossing_times("corridor"), 2)] for r in results], 0
     )
@@ -128,6 +129,7 @@ def crowd_on_a_stair(cases: CaseRunner) -> Verdict:
 
 
 def _state_on_stair(result: Result) -> tuple[float, float]:
+    """Return the density in persons per m² and the speed in m/s on the only stair, while its flow is steady."""
     [stair], walks, samples = result.stairs, result.stair_walks, result.stair_samples
     start, end = steady_window(np.sort(walks["start"]))
     heads = samples["people"][(start <= samples["time"]) & (samples["time"] <= end)].mean()

@@ -49,17 +49,20 @@ TESTS: dict[str, tuple[str, Check]] = {
     "NIST groups": ("Keeping together", routes.keeping_together),
     "NIST social influence": ("Following", routes.social_influence),
 }
+"""By the test's name in its standard, its title and its check."""
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """A test's verdict, with its name, title and criterion."""
+
     name: str
     title: str
     criterion: str
     verdict: Verdict
 
     def summary(self) -> dict[str, Any]:
-        """One of the tests that `exeunt verify --json` prints."""
+        """Return this test's entry in what `exeunt verify --json` prints."""
         value = self.verdict.value
         is_known = value is not None and np.isfinite(value).all()
         return {
@@ -73,7 +76,10 @@ class Outcome:
 
 
 def select(only: Iterable[str]) -> list[str]:
-    """The names of these tests in the standards' order, or of all if none is given. "RiMEA 12" means 12a to 12d."""
+    """Return the full names of these tests in the standards' order, or of all if none is given.
+
+    "RiMEA 12" means 12a to 12d. An unknown name raises `ExeuntError`.
+    """
     chosen: set[str] = set()
     for wanted in only:
         folded = " ".join(wanted.casefold().split())
@@ -89,6 +95,10 @@ def select(only: Iterable[str]) -> list[str]:
 def run_tests(
     names: Sequence[str], cases: CaseRunner, progress: Callable[[str, int, int], None] | None = None
 ) -> list[Outcome]:
+    """Run the named tests and return their outcomes. A check that two standards share is run once.
+
+    Before each test, `progress` is given its name, the number done and the total.
+    """
     verdicts: dict[Check, Verdict] = {}
     outcomes = []
     for done, name in enumerate(names):

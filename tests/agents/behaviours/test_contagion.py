@@ -3,7 +3,7 @@ import pytest
 from shapely import box
 
 import exeunt
-from exeunt.agents.behaviours.contagion import accumulated, link_weight, rules_of
+from exeunt.agents.behaviours.contagion import accumulated_signal, link_weight, rules_of
 from exeunt.running.recorders.congestion import congestion_levels
 from exeunt.scenario.behaviours import Contagion
 from tests.plans import measured, room, scenario, track, two_rooms, two_storeys
@@ -26,7 +26,7 @@ def test_link_weights_are_the_papers():
 
 
 def test_the_signal_decays_and_adds_up():
-    assert accumulated(0.5, 3, RULES) == pytest.approx(0.999 * 0.5 + 0.03)
+    assert accumulated_signal(0.5, 3, RULES) == pytest.approx(0.999 * 0.5 + 0.03)
 
 
 @pytest.mark.parametrize(("mechanism", "radii", "thresholds"), [(1, 0.5, 0), (2, 0.5, 1.6), (3, 1.7, 0), (4, 1.7, 1.6)])

@@ -24,11 +24,11 @@ def test_the_cognitive_part_gives_its_worked_values():
     assert equations.hazard_effect(3.0, 5.0) == pytest.approx(0.06664, abs=1e-5)
     assert equations.hazard_effect(5.1, 5.0) == 0
     # Neighbours with a panic of 0.6 and 0.8, and doses that are one deviation high.
-    assert equations.dose_from(1.4, 1.0, 1.0, 1.0, RULES) == pytest.approx(0.15)
+    assert equations.contagion_dose(1.4, 1.0, 1.0, 1.0, RULES) == pytest.approx(0.15)
     assert equations.next_cognition(0.5, 0.15, 0.1, 1.0) == pytest.approx(0.6)
     assert equations.next_cognition(0.95, 0.15, 0.0, 1.0) == 1
-    assert equations.panic_of(0.5, 0.2, RULES) == pytest.approx(0.41)
-    assert equations.swayed(0.8, 2.0, 0.25) == pytest.approx(1.1)
+    assert equations.panic_level(0.5, 0.2, RULES) == pytest.approx(0.41)
+    assert equations.panic_blend(0.8, 2.0, 0.25) == pytest.approx(1.1)
 
 
 def test_decay_starts_late_and_is_never_negative():
@@ -40,7 +40,9 @@ def test_decay_starts_late_and_is_never_negative():
 def test_the_heart_gives_its_worked_values():
     rates = fatigue.heart_rate(np.array(20.0), np.array(60.0), np.array(30.0), np.array([False, True]))
     assert rates == pytest.approx([90.5336, 102.3231])
-    assert equations.experienced(np.array([0.1, 0.0]), np.array([10.0, 0.0]), 1.0) == pytest.approx([0.3945, 0])
+    assert equations.emotional_experience(np.array([0.1, 0.0]), np.array([10.0, 0.0]), 1.0) == pytest.approx(
+        [0.3945, 0]
+    )
 
 
 def test_work_gives_its_worked_values():

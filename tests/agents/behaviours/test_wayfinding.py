@@ -28,7 +28,7 @@ def test_trust_follows_the_four_areas_and_the_neighbours():
 def test_the_weight_of_following_is_a_sigmoid_of_a_uniform_draw():
     # r is uniform from -13 to 7, so three quarters of the way it is 2.
     assert trust.following_weight(0.75, 6.0, 3.0, TRUST) == pytest.approx(1 / (1 + math.exp(-2)))
-    assert trust.mixed(1.0, -1.0, 0.75) == 0.5
+    assert trust.blend(1.0, -1.0, 0.75) == 0.5
 
 
 def test_the_occlusion_curve_weighs_each_bearing_by_the_bodies_on_it():
@@ -44,9 +44,9 @@ def test_the_three_modes_of_propagation():
     fractional, numerical, random = (
         RUNNING._replace(mode=running.MODES[m]) for m in ("fractional", "numerical", "random")
     )
-    assert [running.is_moved(n, 20, fractional) for n in (2, 3)] == [False, True]
-    assert [running.is_moved(n, 20, numerical) for n in (1, 2)] == [False, True]
-    assert [running.is_moved(n, 20, random) for n in (0, 1)] == [False, True]
+    assert [running.starts_running(n, 20, fractional) for n in (2, 3)] == [False, True]
+    assert [running.starts_running(n, 20, numerical) for n in (1, 2)] == [False, True]
+    assert [running.starts_running(n, 20, random) for n in (0, 1)] == [False, True]
 
 
 def test_someone_who_knows_the_way_is_always_effective():

@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist
 from shapely import box
 
 from exeunt.agents.measuring.entropy import classify, entropy_of
-from exeunt.agents.models.ecem import EcemRules, increment, smoothed
+from exeunt.agents.models.ecem import EcemRules, increment, smoothed_velocity
 from exeunt.agents.state.crowd import BODY
 from tests.plans import scenario, track, trajectory
 
@@ -29,9 +29,9 @@ def test_there_are_four_quadrants_of_four_speeds():
 
 def test_the_increment_and_its_smoothing_give_their_worked_values():
     assert increment(5.0, -1.0, 2.0, RULES) == pytest.approx(1.7)
-    assert smoothed(1.0, 2.0, 0.6, RULES) == pytest.approx(1.7)
-    assert smoothed(1.0, 2.0, 3.0, RULES) == 1
-    assert smoothed(1.0, 2.0, 0.6, RULES._replace(smoothing=0.5)) == 1.5
+    assert smoothed_velocity(1.0, 2.0, 0.6, RULES) == pytest.approx(1.7)
+    assert smoothed_velocity(1.0, 2.0, 3.0, RULES) == 1
+    assert smoothed_velocity(1.0, 2.0, 0.6, RULES._replace(smoothing=0.5)) == 1.5
 
 
 def path_past(evacuate, others):

@@ -24,7 +24,7 @@ def accelerations(floor, points, rules, **columns):
     crowd = crowd_with_room_for(len(points))._replace(bodies=scene.bodies)
     crowd.bodies["neighbours"], crowd.neighbours[:, 0] = len(points) - 1, np.arange(len(points))[::-1]
     drives, before = np.zeros(len(points), dynamics.DRIVE), scene.bodies.copy()
-    drives["shyness"] = 1
+    drives["repulsion_share"] = 1
     dynamics.push(
         crowd, drives, np.empty((0, 2), np.int32), lines, scene.leads_to, rules, Clock(0.0, 1e-7, 0.2, 0, 1), 1, 1
     )

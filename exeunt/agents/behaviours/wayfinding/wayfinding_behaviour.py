@@ -7,7 +7,7 @@ from exeunt.agents.behaviours.behaviour import Behaviour, Setup
 from exeunt.agents.behaviours.hazard_avoidance import avoid_hazards
 from exeunt.agents.behaviours.wayfinding.running import MODES, RUNNER, Running, RunningRules, spread_running
 from exeunt.agents.behaviours.wayfinding.search import SEARCHER, Search, search
-from exeunt.agents.behaviours.wayfinding.trust import MIND, SIGN, Strangers, TrustRules, choose_directions
+from exeunt.agents.behaviours.wayfinding.trust import SIGN, TRUST_STATE, Strangers, TrustRules, choose_directions
 from exeunt.agents.behaviours.wayfinding.waypoints import waypoints_in
 from exeunt.agents.domain.domain import Domain
 from exeunt.agents.perception.vision import view_cone_of
@@ -17,12 +17,15 @@ from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure, mean_of, ratio, table_of
 from exeunt.scenario.behaviours import Wayfinding
 
-_BUILD_STEP = 0.125
-"""Strangers whose radii are within one such step share their places."""
+_SIZE_CLASS_STEP = 0.125
+"""Metres. Strangers whose radii are within one such step share their waypoints."""
 _AT_A_DOOR = 1.5
+"""Metres from a door, exit or stair within which a sign marks it."""
 
 
 class WayfindingBehaviour(Behaviour):
+    """Makes some people strangers, who search for a way out and heed signs and neighbours; and spreads running."""
+
     def __init__(self, table: Wayfinding, setup: Setup) -> None:
         people, domain, news = setup.people, setup.domain, setup.router.news
         self._people, self._router, self._gates = people, setup.router, len(domain.gates)
@@ -34,18 +37,20 @@ class WayfindingBehaviour(Behaviour):
 
         radii = width_classes(people["radius"])
         searchers = np.zeros(len(people), SEARCHER)
-        for column in ("memory", "surface", "found", "place", "was_at", "was_found"):
+        for column in ("memory", "surface", "found", "waypoint", "was_at", "was_found"):
             searchers[column] = NOWHERE
         searchers["memory"][strangers], searchers["leader"] = np.arange(len(strangers)), people["leader"]
-        _, builds = np.unique(np.ceil(radii[strangers] / _BUILD_STEP - 1e-6), return_inverse=True)
-        searchers["build"][strangers] = builds
-        self._places = [waypoints_in(domain, float(radii[strangers][builds == n].max())) for n in np.unique(builds)]
-        most_places = max((np.diff(places.first_on).max() for places in self._places), default=0)
-        self._memory = np.zeros((len(strangers), most_places // 8 + 1), np.uint8)
+        _, size_classes = np.unique(np.ceil(radii[strangers] / _SIZE_CLASS_STEP - 1e-6), return_inverse=True)
+        searchers["size_class"][strangers] = size_classes
+        self._waypoints = [
+            waypoints_in(domain, float(radii[strangers][size_classes == n].max())) for n in np.unique(size_classes)
+        ]
+        most_waypoints = max((np.diff(waypoints.first_on).max() for waypoints in self._waypoints), default=0)
+        self._memory = np.zeros((len(strangers), most_waypoints // 8 + 1), np.uint8)
 
-        minds = np.zeros(len(people), MIND)
-        minds["is_measured"], minds["best_sign"] = setup.chosen, np.inf
-        self._strangers = Strangers(minds, searchers, heights, _sign_table(domain))
+        trust_states = np.zeros(len(people), TRUST_STATE)
+        trust_states["is_measured"], trust_states["best_sign"] = setup.chosen, np.inf
+        self._strangers = Strangers(trust_states, searchers, heights, _sign_table(domain))
         self._trust = TrustRules(table.trust_slope, table.occlusion_weight, table.sign_memory)
 
         runners = np.zeros(len(people), RUNNER)
@@ -61,9 +66,10 @@ class WayfindingBehaviour(Behaviour):
         )
 
     def adjust(self, context: StepContext) -> None:
+        """Set the strangers' desired directions, then hurry those who see a hazard or see others run."""
         _, scene, lines, clock, _, threads = context
         rows = len(scene.bodies)
-        if self._places:
+        if self._waypoints:
             self._search(context)
         choose_directions(scene, lines, self._strangers, self._view_cone, self._trust, clock, rows, threads)
         if len(self._running.hazards):
@@ -81,23 +87,24 @@ class WayfindingBehaviour(Behaviour):
         bodies["heading_x"][new], bodies["heading_y"][new] = looks.real, looks.imag
         is_shut = np.zeros(self._gates, bool)
         is_shut[lines.segments["gate"][lines.segments["solid"] & (lines.segments["gate"] != WALL)]] = True
-        searchers["was_at"] = np.where(scene.row_of == NOWHERE, NOWHERE, searchers["place"].clip(0))
+        searchers["was_at"] = np.where(scene.row_of == NOWHERE, NOWHERE, searchers["waypoint"].clip(0))
         searchers["was_found"], searchers["was_on"] = searchers["found"], searchers["surface"]
-        for build, places in enumerate(self._places):
-            task = Search(searchers, self._memory, self._router.approaches, is_shut, self._view_cone.range, build)
-            search(scene, lines, places, task, clock, len(places.points), threads)
+        for size_class, waypoints in enumerate(self._waypoints):
+            task = Search(searchers, self._memory, self._router.approaches, is_shut, self._view_cone.range, size_class)
+            search(scene, lines, waypoints, task, clock, len(waypoints.points), threads)
 
     def measure(self) -> Measure:
-        minds, runners = self._strangers.minds, self._running.runners
+        """Return the paper's indicators (η_E, θ_d in degrees, c_ωe), who was a stranger, and who ran from when."""
+        trust_states, runners = self._strangers.trust_states, self._running.runners
         columns = {
-            "effective_share": ratio(minds["effective"], minds["steps"]),
-            "deviation": np.degrees(ratio(minds["deviation"], minds["steps"])),
-            "following_share": ratio(minds["following"], minds["steps"]),
+            "effective_share": ratio(trust_states["effective"], trust_states["steps"]),
+            "deviation": np.degrees(ratio(trust_states["deviation"], trust_states["steps"])),
+            "following_share": ratio(trust_states["following"], trust_states["steps"]),
             "runs_from": np.where(np.isfinite(runners["since"]), runners["since"], np.nan),
         }
         figures = {
             "strangers": int(self._people["stranger"].sum()),
-            "effective_share": mean_of(ratio([minds["effective"].sum()], [minds["steps"].sum()])),
+            "effective_share": mean_of(ratio([trust_states["effective"].sum()], [trust_states["steps"].sum()])),
             "deviation": mean_of(columns["deviation"]),
             "following_share": mean_of(columns["following_share"]),
             "runners": int(np.isfinite(runners["since"]).sum()),
@@ -107,7 +114,10 @@ class WayfindingBehaviour(Behaviour):
 
 
 def _draw_strangers(table: Wayfinding, setup: Setup) -> Records:
-    """Whoever was given a route or cannot use stairs knows the way, and so does a subgroup if any member does."""
+    """Return, by id, who is a stranger.
+
+    Whoever was given a route or cannot use stairs knows the building, and so does a subgroup if any member does.
+    """
     people, groups = setup.people, setup.scenario.groups().values()
     has_route = [bool(each.exit or each.familiar or each.stair or each.route == "quickest") for each in groups]
     can_climb = people["uses_stairs"] | (not setup.domain.building.stairs)
@@ -118,6 +128,7 @@ def _draw_strangers(table: Wayfinding, setup: Setup) -> Records:
 
 
 def _sign_table(domain: Domain) -> Records:
+    """Return the signs of all storeys as `SIGN` records, in the domain's coordinates."""
     rows = []
     for number, storey in enumerate(domain.building.storeys):
         ends = [domain.gates[gate].line for gate in domain.seams if domain.surface_of[gate] == number]

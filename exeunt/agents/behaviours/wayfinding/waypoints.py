@@ -1,6 +1,7 @@
-"""The places that a stranger can see and walk to: points along the walls and over the open floor, and straight links.
+"""The waypoints that a stranger can see and walk to, along the walls and over the open floor, and their links.
 
-The points along a wall follow the edge of where a body can be, so links join all floor that a body can reach.
+Links are straight. The waypoints along a wall follow the edge of where a body can be, so links join all floor that a
+body can reach.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.agents.state.crowd import NOWHERE
 from exeunt.fields.lines import BIN_SIZE, WALL, Records, as_shapes
 
-PLACE = np.dtype(
+WAYPOINT = np.dtype(
     [
         ("x", "f8"),
         ("y", "f8"),
@@ -25,35 +26,41 @@ PLACE = np.dtype(
     ],
     align=True,
 )
-"""`outlet` is the exit or stair that it lies before, or NOWHERE."""
+"""`outlet` is the gate of the exit or stair that it lies before, or NOWHERE. Its links start at `first_link`."""
 LINK = np.dtype([("to", "i4"), ("length", "f4"), ("door", "i4"), ("is_side_door", "?")], align=True)
-"""A side door is a narrow one into a smaller room."""
+"""`length` is in metres, and `door` is the gate crossed or NOWHERE. A side door is a narrow one into a smaller room."""
 
 SPACING = 2.0
+"""Metres between waypoints."""
 _NEAREST = 12
+"""How many of its nearest neighbours a waypoint tries to link to."""
 _WIDE_DOOR = 1.2
-_AIR = 0.002
+"""Metres of width from which a door is never a side door."""
+_MARGIN = 0.002
+"""Metres of clearance from walls, beyond the body's radius."""
 
 
 class Waypoints(NamedTuple):
-    """In order of bin, and so of surface. A last row ends the links."""
+    """The graph of waypoints on all storeys, for bodies of one radius."""
 
     points: Records
+    """In order of bin, and so of surface. An extra last row marks the end of the links."""
     links: Records
     bins: NDArray[np.int32]
+    """By bin, the row of its first waypoint."""
     first_on: NDArray[np.int32]
-    """By storey, its first row."""
+    """By storey, the row of its first waypoint."""
 
 
-_KNOWN: WeakKeyDictionary[Domain, dict[float, Waypoints]] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Domain, dict[float, Waypoints]] = WeakKeyDictionary()
 
 
 def waypoints_in(domain: Domain, radius: float) -> Waypoints:
-    """Of all storeys, for bodies of this radius. Runs of one building share them."""
-    if radius in (known := _KNOWN.setdefault(domain, {})):
+    """Return the waypoints of all storeys for bodies of `radius` metres. Runs in one domain share them."""
+    if radius in (known := _CACHE.setdefault(domain, {})):
         return known[radius]
     storeys = domain.surfaces[: len(domain.building.storeys)]
-    own = {floor_grid: _places_of(floor_grid, radius) for floor_grid in {surface.floor_grid for surface in storeys}}
+    own = {floor_grid: _waypoints_of(floor_grid, radius) for floor_grid in {surface.floor_grid for surface in storeys}}
     points, first_on = [], [0]
     links: list[Records] = []
     for number, surface in enumerate(storeys):
@@ -66,7 +73,7 @@ def waypoints_in(domain: Domain, radius: float) -> Waypoints:
         points.append(here)
         links.append(between)
         first_on.append(first_on[-1] + len(here))
-    table = np.concatenate([*points, np.zeros(1, PLACE)], dtype=PLACE)
+    table = np.concatenate([*points, np.zeros(1, WAYPOINT)], dtype=WAYPOINT)
     table["first_link"][-1] = sum(map(len, links))
     cells = (table["y"] // BIN_SIZE * domain.lines.columns + table["x"] // BIN_SIZE)[:-1]
     bins = np.searchsorted(cells, np.arange(domain.lines.rows * domain.lines.columns + 1)).astype(np.int32)
@@ -74,11 +81,12 @@ def waypoints_in(domain: Domain, radius: float) -> Waypoints:
     return known[radius]
 
 
-def _places_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Records]:
+def _waypoints_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Records]:
+    """Return the waypoints and links of one floor grid, in its own coordinates and gate numbers."""
     floor = shapely.transform(floor_grid.storey.walkable, lambda points: points - floor_grid.origin)
-    core = floor.buffer(-radius - _AIR, join_style="mitre", mitre_limit=1.5).simplify(_AIR)
+    core = floor.buffer(-radius - _MARGIN, join_style="mitre", mitre_limit=1.5).simplify(_MARGIN)
     if core.is_empty:
-        return np.empty(0, PLACE), np.empty(0, LINK)
+        return np.empty(0, WAYPOINT), np.empty(0, LINK)
     edge, ring = shapely.get_coordinates(
         shapely.get_rings(shapely.get_parts(core.segmentize(SPACING))), return_index=True
     )
@@ -93,13 +101,13 @@ def _places_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Records]:
     inner = np.concatenate([grid, middles + across, middles - across])
     marks, outlet = shapely.get_coordinates(shapely.segmentize(as_shapes(outlets), SPACING), return_index=True)
     is_piece = np.diff(outlet) == 0
-    ways_in = shapely.shortest_line(core, shapely.points((marks[1:] + marks[:-1])[is_piece] / 2))
-    is_near = shapely.length(ways_in) < 2 * radius
-    parts = edge, shapely.get_coordinates(ways_in[is_near])[::2], inner[shapely.contains_xy(core, inner)]
+    approaches = shapely.shortest_line(core, shapely.points((marks[1:] + marks[:-1])[is_piece] / 2))
+    is_near = shapely.length(approaches) < 2 * radius
+    parts = edge, shapely.get_coordinates(approaches[is_near])[::2], inner[shapely.contains_xy(core, inner)]
     xy, same = np.unique(np.concatenate(parts).round(6), axis=0, return_inverse=True)
     order = np.lexsort((xy[:, 0], xy[:, 1] // BIN_SIZE))
     xy, same = xy[order], order.argsort()[same.ravel()]
-    points = np.zeros(len(xy), PLACE)
+    points = np.zeros(len(xy), WAYPOINT)
     (points["x"], points["y"]), points["outlet"] = xy.T, NOWHERE
     points["by_wall"][same[: len(edge) + len(parts[1])]] = True
     points["outlet"][same[len(edge) : len(edge) + len(parts[1])]] = outlets["gate"][outlet[1:][is_piece][is_near]]
@@ -118,7 +126,7 @@ def _places_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Records]:
 
 
 def _links(xy: Records, chains: Records, core: shapely.Geometry, doors: Records) -> tuple[Records, Records]:
-    """The start of each link, in order, and the links."""
+    """Return the waypoint at which each link starts, in ascending order, and the links."""
     nearest = KDTree(xy).query(xy, np.arange(2, _NEAREST + 2), distance_upper_bound=1.5 * SPACING)[1]
     pairs = np.column_stack([np.repeat(np.arange(len(xy)), _NEAREST), nearest.ravel()])
     # Where a wall has many corners, they are one another's nearest. Triangles still join it to the floor around.
@@ -127,9 +135,9 @@ def _links(xy: Records, chains: Records, core: shapely.Geometry, doors: Records)
     sides = np.column_stack([triangles[:, :3].ravel(), triangles[:, 1:].ravel()])
     sides = sides[np.linalg.norm(xy[sides[:, 0]] - xy[sides[:, 1]], axis=1) < 2 * SPACING]
     pairs = np.unique(np.sort(pairs[pairs[:, 1] < len(xy)], axis=1), axis=0)
-    roomy = core.buffer(_AIR, join_style="mitre")
-    shapely.prepare(roomy)
-    pairs = np.concatenate([pairs[shapely.covers(roomy, shapely.linestrings(xy[pairs]))], chains, sides])
+    padded_core = core.buffer(_MARGIN, join_style="mitre")
+    shapely.prepare(padded_core)
+    pairs = np.concatenate([pairs[shapely.covers(padded_core, shapely.linestrings(xy[pairs]))], chains, sides])
     pairs = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0)
     steps = xy[pairs[:, 1]] - xy[pairs[:, 0]]
     links, is_allowed = np.zeros(len(pairs), LINK), pairs[:, 0] != pairs[:, 1]

@@ -23,9 +23,9 @@ DRIVE = np.dtype(
         ("vx", "f8"),  # the velocity for the coming step
         ("vy", "f8"),
         ("free", "f4"),  # metres ahead that were clear at the last decision
-        ("shyness", "f4"),  # the share of the social repulsion that they heed
+        ("repulsion_share", "f4"),  # the share of the social repulsion that they heed
         ("compression", "f4"),  # newtons of contact from other people, summed over the steps
-        ("peak", "f4"),
+        ("peak", "f4"),  # the most newtons in any one step
     ],
     align=True,
 )
@@ -36,57 +36,73 @@ FALLOFFS = 7.5
 WALL_GIVE = 0.1
 """The share of its radius by which a body can be pressed into a wall, however hard."""
 _MOST_WALLS = 3
+"""How many walls can push a body at once."""
 _DEEPEST = 0.15
 """Metres of overlap beyond which forces grow no more, so that no crush is too stiff for the step."""
 
 
 class ForceRules(NamedTuple):
+    """The constants of the forces, the same for everyone."""
+
     mass: float
+    """In kg."""
     relaxation: float
+    """τ, the seconds in which a body adapts its velocity."""
     repulsion: float
+    """A, the social repulsion between bodies that just touch, in newtons."""
     falloff: float
+    """B, the metres over which the repulsion falls by a factor of e."""
     stiffness: float
+    """k, in newtons per metre of overlap."""
     friction: float
+    """κ, in newtons per metre of overlap and per m/s of sliding."""
 
 
 def longest_step(rules: ForceRules) -> float:
-    """Within the stable limit, 2 / ω, for the fastest vibration of a packed crowd, whose ω² is 6 k / m."""
+    """Return the longest time step to integrate with, in seconds.
+
+    It is within the stable limit, 2 / ω, for the fastest vibration of a packed crowd, whose ω² is 6 k / m.
+    """
     steepest = rules.stiffness + rules.repulsion / rules.falloff * math.exp(_DEEPEST / rules.falloff)
     return min(1.5 / math.sqrt(6 * max(steepest, 1.0) / rules.mass), rules.relaxation / 2)
 
 
 @kernel
 def top_speed(body: Record) -> float:
-    """Nobody is flung faster than this."""
+    """Return the cap on the body's speed however hard it is pushed, in m/s."""
     return float(1.3 * max(body.desired_speed, body.speed) + 0.5)
 
 
 @kernel
 def driving_force(wanted: float, actual: float, rules: ForceRules) -> float:
-    """Along one axis, from the velocity wanted and the actual one."""
+    """Return the force towards the wanted velocity along one axis, in newtons. Velocities are in m/s."""
     return rules.mass * (wanted - actual) / rules.relaxation
 
 
 @kernel
 def social_repulsion(overlap: float, rules: ForceRules) -> float:
-    """`overlap` is negative for bodies that are apart."""
+    """Return the repulsion in newtons. `overlap` is in metres, and negative for bodies that are apart."""
     return rules.repulsion * math.exp(min(overlap, _DEEPEST) / rules.falloff) if rules.repulsion > 0 else 0.0
 
 
 @kernel
 def body_force(overlap: float, rules: ForceRules) -> float:
+    """Return the force with which a body resists `overlap` metres of compression, in newtons."""
     return rules.stiffness * max(overlap, 0.0)
 
 
 @kernel
 def sliding_drag(overlap: float, rules: ForceRules) -> float:
-    """The friction for each m/s of sliding."""
+    """Return the friction at `overlap` metres of compression, in newtons for each m/s of sliding."""
     return rules.friction * max(overlap, 0.0)
 
 
 @kernel
 def safe_speed(desired_speed: float, free: float, rules: ForceRules) -> float:
-    """Slow enough to keep one relaxation time from the first obstacle (Moussaïd et al. 2011, second heuristic)."""
+    """Return the speed, in m/s, that keeps one relaxation time from an obstacle `free` metres ahead.
+
+    It is at most the desired speed (Moussaïd et al. 2011, second heuristic).
+    """
     return min(desired_speed, max(free, 0.0) / rules.relaxation)
 
 
@@ -102,7 +118,7 @@ def push(
     steps: int,
     threads: int,
 ) -> None:
-    """All velocities are found before anyone moves, so the order of bodies is immaterial."""
+    """Take `steps` time steps. All velocities are found before anyone moves, so the order of bodies is immaterial."""
     for step in range(steps):
         now = clock.now + step * clock.dt
         for thread in prange(threads):
@@ -139,7 +155,10 @@ def _accelerate(
     dt: float,
     walls: NDArray[np.float64],
 ) -> None:
-    """Friction acts on the body's new velocity, which a 2 × 2 system gives. On the old one it would blow up."""
+    """Set the velocity in `drive` for the coming step, from the forces on the body.
+
+    Friction acts on the body's new velocity, which a 2 × 2 system gives. On the old one it would be unstable.
+    """
     body = crowd.bodies[me]
     if body.state >= GONE:
         return
@@ -148,30 +167,28 @@ def _accelerate(
     force_x = driving_force(speed * body.heading_x + body.yield_x, body.vx, rules) + inertia * body.vx
     force_y = driving_force(speed * body.heading_y + body.yield_y, body.vy, rules) + inertia * body.vy
     xx, xy, yy, compression = inertia, 0.0, inertia, 0.0
-    felt = FALLOFFS * rules.falloff if rules.repulsion > 0 else 0.0
+    repulsion_range = FALLOFFS * rules.falloff if rules.repulsion > 0 else 0.0
     for index in range(body.neighbours):
         other = crowd.bodies[crowd.neighbours[me, index]]
         dx, dy, touching = other.x - body.x, other.y - body.y, body.radius + other.radius
-        if dx * dx + dy * dy < (touching + felt) ** 2:
+        if dx * dx + dy * dy < (touching + repulsion_range) ** 2:
             dx += 1e-9 * (other.id - body.id)  # Two at one point part east and west.
             distance = math.sqrt(dx * dx + dy * dy) + 1e-15
             east, north, overlap = dx / distance, dy / distance, touching - distance
-            pressing = drive.shyness * social_repulsion(overlap, rules) + body_force(overlap, rules)
+            pressing = drive.repulsion_share * social_repulsion(overlap, rules) + body_force(overlap, rules)
             force_x, force_y = force_x - pressing * east, force_y - pressing * north
             if overlap > 0:
                 drag, sliding = sliding_drag(overlap, rules), other.vy * east - other.vx * north
                 force_x, force_y = force_x - drag * sliding * north, force_y + drag * sliding * east
                 xx, xy, yy = xx + drag * north * north, xy - drag * east * north, yy + drag * east * east
                 compression += body_force(overlap, rules)
-    count, reach = 0, felt + top_speed(body) * dt
+    count, reach = 0, repulsion_range + top_speed(body) * dt
     if body.state == INSIDE and near_lines(body, reach):
         count = _nearest_walls(body, lines, leads_to, body.clearance + reach, walls)
     for index in range(count):
         east, north, overlap = walls[index, 0], walls[index, 1], body.clearance - walls[index, 2]
-        pressing, drag = (
-            drive.shyness * social_repulsion(overlap, rules) + body_force(overlap, rules),
-            sliding_drag(overlap, rules),
-        )
+        pressing = drive.repulsion_share * social_repulsion(overlap, rules) + body_force(overlap, rules)
+        drag = sliding_drag(overlap, rules)
         force_x, force_y = force_x - pressing * east, force_y - pressing * north
         xx, xy, yy = xx + drag * north * north, xy - drag * east * north, yy + drag * east * east
     determinant = xx * yy - xy * xy
@@ -189,7 +206,7 @@ def _accelerate(
 
 @kernel
 def _nearest_walls(body: Record, lines: Lines, leads_to: LeadsTo, reach: float, walls: NDArray[np.float64]) -> int:
-    """Note the direction and distance of each, and return their number.
+    """Write the unit direction and the metres to each of the nearest walls into `walls`, and return their number.
 
     One that lies behind the face of a nearer one is left out, so a wall acts once however many pieces it was drawn in.
     """

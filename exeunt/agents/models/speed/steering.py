@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from exeunt.agents.calibration import SpeedRules
 from exeunt.agents.models.deadlock import STUCK, hears_a_claim, heed_claims
 from exeunt.agents.models.speed.making_room import CLOSE, make_room
-from exeunt.agents.models.speed.spacing import LEAST_GAP, ONE, ZERO, deference, in_the_way, opposition, share_of_speed
+from exeunt.agents.models.speed.spacing import LEAST_GAP, ONE, ZERO, deference, obstruction, opposition, share_of_speed
 from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
 from exeunt.agents.state.barriers import LeadsTo, blocks, is_seam
 from exeunt.agents.state.bins import Bins
@@ -24,30 +24,34 @@ from exeunt.fields.lines import SIGHT, Lines, Record, Records, bin_of, offset_to
 Floats = NDArray[np.float32]
 
 _TURNS = np.radians([0, -4, 4, -9, 9, -15, 15, -23, 23, -33, 33, -46, 46, -62, 62, -80])
+"""The fan of headings, in radians to the left of the desired direction."""
 _COS, _SIN = np.cos(_TURNS).astype(np.float32), np.sin(_TURNS).astype(np.float32)
 _HEADINGS = len(_TURNS)
 
 _ONCOMING_WEIGHT = single(3.0)
+"""The extra urgency of a person who comes head on, as a multiple of the usual."""
 _ONCOMING_SHIFT = single(0.1)
 """Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
 _WARY_DRAG = 0.2
 """The share by which the time gap grows for someone who faces oncoming people."""
 _WALL_SIGHT = 0.8
+"""Metres within which walls affect the choice of heading."""
 _BOUNDARY_LAYER = 0.3
 """Metres from a body's edge within which a wall lengthens its time gap."""
-_WHIM = 0.05
+_JITTER = 0.05
+"""The greatest random lean."""
 
 
-class _Notes(NamedTuple):
-    """One thread's working space. All but `fan` have an entry for each person seen."""
+class _Workspace(NamedTuple):
+    """One thread's scratch arrays. All but `fan` have an entry for each person seen."""
 
     fan: Floats
-    """The greatest urgency on each heading."""
+    """The greatest urgency on each heading, in 1/m."""
     pressing: Floats
     """The urgency that they would have straight ahead, divided by their distance."""
     deference: Floats
     width: Floats
-    """How far to the side they still count as in the way."""
+    """Metres to the side within which they still count as in the way."""
     slack: Floats
     """The gap to them, as a share of what could close before the next decision."""
 
@@ -63,18 +67,21 @@ def steer(
     reach: float,
     threads: int,
 ) -> None:
-    """Set each body's heading, time gap and neighbours. `reach` is how far from its centre any body's edge can get."""
+    """Set each body's heading, time gap and neighbours.
+
+    `reach` is the metres from its centre that any body's edge can get before the next decision.
+    """
     for thread in prange(threads):
-        space = np.empty((9, MOST_SEEN), np.float32)
+        scratch = np.empty((9, MOST_SEEN), np.float32)
         for chunk in range(CHUNKS_PER_THREAD):
-            _steer_share(
-                rows_of_chunk(crowd, thread, threads, chunk), crowd, bins, lines, leads_to, rules, clock, reach, space
+            _steer_chunk(
+                rows_of_chunk(crowd, thread, threads, chunk), crowd, bins, lines, leads_to, rules, clock, reach, scratch
             )
 
 
 @kernel
-def _steer_share(
-    share: tuple[int, int],
+def _steer_chunk(
+    rows: tuple[int, int],
     crowd: Crowd,
     bins: Bins,
     lines: Lines,
@@ -82,11 +89,11 @@ def _steer_share(
     rules: SpeedRules,
     clock: Clock,
     reach: float,
-    space: Floats,
+    scratch: Floats,
 ) -> None:
-    seen = Seen(space[0].view(np.int32), space[1], space[2], space[3])
-    notes = _Notes(space[4], space[5], space[6], space[7], space[8])
-    for me in range(share[0], share[1]):
+    seen = Seen(scratch[0].view(np.int32), scratch[1], scratch[2], scratch[3])
+    work = _Workspace(scratch[4], scratch[5], scratch[6], scratch[7], scratch[8])
+    for me in range(rows[0], rows[1]):
         body = crowd.bodies[me]
         if body.state >= GONE:
             continue
@@ -99,24 +106,24 @@ def _steer_share(
             body.faces_counterflow = False
             continue
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
-        _weigh_people(body, crowd.bodies, seen, count, rules, clock, notes)
+        _weigh_people(body, crowd.bodies, seen, count, rules, clock, work)
         body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wariness + rules.bend_drag * min(abs(body.bend), 1.0))
         if body.stair_speed_share > 0:
             body.time_gap /= body.stair_speed_share
         if body.desired_speed > 0:
             if body.state == INSIDE and body.line_distance < _WALL_SIGHT:
-                _weigh_walls(body, lines, leads_to, rules, notes.fan)
-            _choose_heading(body, notes.fan, lean, rules, clock)
+                _weigh_walls(body, lines, leads_to, rules, work.fan)
+            _choose_heading(body, work.fan, lean, rules, clock)
         if (body.stalled_time > STUCK or hears_a_claim(body, crowd.bodies, seen, count)) and heed_claims(
             body, crowd.bodies, seen, count, clock, 0.0
         ):
             body.heading_x = body.heading_y = 0.0
-        _list_neighbours(me, crowd, seen, count, notes)
+        _list_neighbours(me, crowd, seen, count, work)
 
 
 @kernel
 def _all_wait(bodies: Records, seen: Seen, count: int) -> bool:
-    """Whether nobody in sight walks or passes on a claim. Someone who waits among such people has nothing to decide."""
+    """Return whether nobody in sight walks or holds a claim. Someone who waits among them has nothing to decide."""
     stirs = False
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
@@ -126,32 +133,32 @@ def _all_wait(bodies: Records, seen: Seen, count: int) -> bool:
 
 @kernel
 def _weigh_people(
-    body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock, notes: _Notes
+    body: Record, bodies: Records, seen: Seen, count: int, rules: SpeedRules, clock: Clock, work: _Workspace
 ) -> None:
+    """Fill `work` with each heading's urgency, and the entries for the people seen."""
     for heading in range(_HEADINGS):
-        notes.fan[heading] = 0
-    sway, interval, desired_dx, desired_dy = (
-        single(rules.sway),
-        single(clock.interval),
-        body.desired_dx,
-        body.desired_dy,
-    )
+        work.fan[heading] = 0
+    sway = single(rules.sway)
+    interval = single(clock.interval)
+    desired_dx = body.desired_dx
+    desired_dy = body.desired_dy
     for index in range(count):
         other = bodies[unsigned(seen.who[index])]
         dx, dy, distance = seen.dx[index], seen.dy[index], seen.distance[index]
         touching, opposed = body.radius + other.radius, opposition(body, other)
         share, width = deference(body, other, opposed, rules), touching + sway * (ONE - opposed)
         pressing = share / (distance * max(distance - touching, LEAST_GAP))
-        notes.pressing[index], notes.deference[index], notes.width[index] = pressing, share, width
-        notes.slack[index] = (distance - touching) / (
+        work.pressing[index], work.deference[index], work.width[index] = pressing, share, width
+        work.slack[index] = (distance - touching) / (
             (body.desired_speed + other.desired_speed + YIELD_SPEED + YIELD_SPEED) * interval
         )
         ahead, aside = dx * desired_dx + dy * desired_dy, dy * desired_dx - dx * desired_dy + _ONCOMING_SHIFT * opposed
-        _block_fan(notes.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
+        _block_fan(work.fan, ahead, aside, width, pressing * (ONE + _ONCOMING_WEIGHT * opposed))
 
 
 @kernel
 def _weigh_walls(body: Record, lines: Lines, leads_to: LeadsTo, rules: SpeedRules, fan: Floats) -> None:
+    """Add the near walls to the fan, and lengthen the body's time gap within their boundary layer."""
     least_gap = _BOUNDARY_LAYER
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -177,7 +184,7 @@ def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: 
     across_x, across_y = single(ahead / width), single(aside / width)
     for heading in range(_HEADINGS):
         forward = forward_x * _COS[heading] + forward_y * _SIN[heading]
-        urgency = forward * in_the_way(across_y * _COS[heading] - across_x * _SIN[heading])
+        urgency = forward * obstruction(across_y * _COS[heading] - across_x * _SIN[heading])
         # A plain maximum would compile to a masked store, which some processors take dozens of cycles over.
         gain = urgency - fan[heading]
         fan[heading] += gain if gain > 0 else ZERO
@@ -185,14 +192,15 @@ def _block_fan(fan: Floats, ahead: float, aside: float, width: float, pressing: 
 
 @kernel
 def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, clock: Clock) -> None:
+    """Set the heading that best combines speed along the route, the lean and little turning. Overwrites `fan`."""
     last_ahead = body.heading_x * body.desired_dx + body.heading_y * body.desired_dy
     last_aside = body.heading_y * body.desired_dx - body.heading_x * body.desired_dy
     if last_ahead <= 0:
         last_ahead, last_aside = ONE, ZERO
     stride, rest_gap, turning = body.desired_speed * body.time_gap, single(rules.rest_gap), single(rules.turning)
-    # Whoever is hindered has a slight whim for one side, which breaks the symmetry of a stand-off.
-    whim = _WHIM * (2 * random_uniform(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
-    leaning = single(lean + whim)
+    # Whoever is hindered has a slight random lean to one side, which breaks the symmetry of a stand-off.
+    jitter = _JITTER * (2 * random_uniform(clock.seed, body.id, clock.decision, 1) - 1) * min(fan[0] * stride, ONE)
+    leaning = single(lean + jitter)
     for heading in range(_HEADINGS):
         turn = ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
         worth = (_COS[heading] + leaning * _SIN[heading]) / (ONE + turning * turn)
@@ -206,23 +214,21 @@ def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, c
 
 
 @kernel
-def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Notes) -> None:
-    """Keep those who may set this body's speed before the next decision, and those it could touch."""
+def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, work: _Workspace) -> None:
+    """List the people ahead who may set this body's speed before the next decision, and those it could touch."""
     body, heading_x, heading_y = crowd.bodies[me], crowd.bodies[me].heading_x, crowd.bodies[me].heading_y
-    urgencies, most_urgent = notes.pressing, ZERO
+    urgencies, most_urgent = work.pressing, ZERO
     for index in range(count):
         dx, dy = seen.dx[index], seen.dy[index]
         ahead, aside = dx * heading_x + dy * heading_y, dy * heading_x - dx * heading_y
-        urgencies[index] *= ahead * in_the_way(aside / notes.width[index])
+        urgencies[index] *= ahead * obstruction(aside / work.width[index])
         most_urgent = max(most_urgent, urgencies[index])
     ahead_count = 0
     for index in range(count):
         person_ahead = crowd.people_ahead[unsigned(me), unsigned(ahead_count)]
-        person_ahead.row, person_ahead.deference, person_ahead.width = (
-            seen.who[index],
-            notes.deference[index],
-            notes.width[index],
-        )
+        person_ahead.row = seen.who[index]
+        person_ahead.deference = work.deference[index]
+        person_ahead.width = work.width[index]
         ahead_count += (urgencies[index] > single(0.5) * most_urgent) & (ahead_count < MOST_AHEAD - 1)
     body.ahead_count = ahead_count
     # In a running crush more may be in reach than the list holds. The nearest shield the body from the rest.
@@ -231,6 +237,6 @@ def _list_neighbours(me: int, crowd: Crowd, seen: Seen, count: int, notes: _Note
         neighbours = 0
         for index in range(count):
             crowd.neighbours[unsigned(me), unsigned(neighbours)] = seen.who[index]
-            neighbours += (notes.slack[index] < most_slack) & (neighbours < MOST_NEIGHBOURS - 1)
+            neighbours += (work.slack[index] < most_slack) & (neighbours < MOST_NEIGHBOURS - 1)
         most_slack *= 0.7
     body.neighbours = neighbours

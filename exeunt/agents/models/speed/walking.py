@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.calibration import SpeedRules
-from exeunt.agents.models.speed.spacing import LEAST_GAP, ZERO, in_the_way, share_of_speed
+from exeunt.agents.models.speed.spacing import LEAST_GAP, ZERO, obstruction, share_of_speed
 from exeunt.agents.state.barriers import LeadsTo, blocks
 from exeunt.agents.state.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.state.speed_limits import CONTACT_TIME
@@ -18,7 +18,7 @@ from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
 
 Limits = NDArray[np.float64]
-"""A row for each thing within reach: the unit direction to it, and the greatest speed allowed in that direction."""
+"""A row for each person or wall within reach: the unit direction to it, and the most m/s allowed in that direction."""
 
 _MOST_LIMITS = MOST_NEIGHBOURS + 32
 
@@ -80,7 +80,10 @@ def _set_velocity(
 
 @kernel
 def _urgency_ahead(me: int, crowd: Crowd) -> float:
-    """How fast the most pressing gap closes per metre walked, relative to its size: 1 / gap for one dead ahead."""
+    """Return the greatest urgency of the people ahead, in 1/m.
+
+    Urgency is how fast a gap closes per metre walked, relative to its size: 1 / gap for someone dead ahead.
+    """
     body = crowd.bodies[me]
     most = ZERO
     for index in range(body.ahead_count):
@@ -90,13 +93,13 @@ def _urgency_ahead(me: int, crowd: Crowd) -> float:
         ahead, aside = dx * body.heading_x + dy * body.heading_y, dy * body.heading_x - dx * body.heading_y
         distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
         pressing = person_ahead.deference / (distance * max(distance - body.radius - other.radius, LEAST_GAP))
-        most = max(most, ahead * pressing * in_the_way(aside / person_ahead.width))
+        most = max(most, ahead * pressing * obstruction(aside / person_ahead.width))
     return most
 
 
 @kernel
 def _is_clear(me: int, crowd: Crowd, vx: float, vy: float) -> bool:
-    """Whether this velocity keeps every neighbour's limit, as it mostly does. It takes no root and no branch."""
+    """Return whether this velocity keeps every neighbour's limit, as it mostly does. It takes no root or branch."""
     body = crowd.bodies[me]
     clear = True
     for index in range(body.neighbours):
@@ -111,6 +114,7 @@ def _is_clear(me: int, crowd: Crowd, vx: float, vy: float) -> bool:
 
 @kernel
 def _limits_from_people(me: int, crowd: Crowd, fastest: float, limits: Limits) -> int:
+    """Write a limit for each neighbour within reach at `fastest` m/s, and return their number."""
     body = crowd.bodies[me]
     count = 0
     for index in range(body.neighbours):
@@ -126,6 +130,7 @@ def _limits_from_people(me: int, crowd: Crowd, fastest: float, limits: Limits) -
 def _limits_from_walls(
     body: Record, lines: Lines, leads_to: LeadsTo, fastest: float, limits: Limits, count: int
 ) -> int:
+    """Append a limit for each wall within reach at `fastest` m/s, and return the new count."""
     reach = body.clearance + fastest * CONTACT_TIME
     cell = bin_of(lines, body.x, body.y)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -148,7 +153,7 @@ def _add_limit(limits: Limits, count: int, dx: float, dy: float, touching: float
 
 @kernel
 def _slide(vx: float, vy: float, limits: Limits, count: int) -> tuple[float, float]:
-    """The velocity nearest to this one that keeps every limit. Standing still always does, so there is one.
+    """Return the velocity nearest to (vx, vy) that keeps every limit. Standing still always does, so there is one.
 
     Limits are taken one by one; where the best so far breaks one, the new best lies on that limit's line.
     """

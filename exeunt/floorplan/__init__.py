@@ -1,1 +1,1 @@
-"""The building, and making one from a scenario. `assembly.py` lists the steps."""
+"""The building model, and the importer that makes one from a scenario. `assembly.py` lists the steps."""

@@ -9,61 +9,65 @@ from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
 from exeunt.floorplan.corrections.refuges import with_refuges
 from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazards
-from exeunt.floorplan.corrections.stairs import with_typed_stairs
-from exeunt.floorplan.corrections.walls_and_doors import fitted, means_an_exit, with_openings, with_walls
+from exeunt.floorplan.corrections.stairs import with_scenario_stairs
+from exeunt.floorplan.corrections.walls_and_doors import refers_to_exit, trimmed_to_floor, with_openings, with_walls
 from exeunt.floorplan.lookup import storey_at
-from exeunt.floorplan.storey_joining import joined, with_stairs_as_exits
+from exeunt.floorplan.storey_joining import join_storeys, with_stairs_as_exits
 from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
 
 
 def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
-    """The building that this scenario describes. `reading` is what `read_storeys` gave for it, if that is at hand."""
-    building = joined(reading or read_storeys(scenario))
+    """Return the building that a scenario describes, with its corrections applied.
+
+    Pass the result of `read_storeys` as `reading` to avoid importing the drawings again.
+    """
+    building = join_storeys(reading or read_storeys(scenario))
     guessed = with_stairs_as_exits(building)
     # Whoever types exits of their own, and changes none of the guessed ones, is saying that the guess was wrong.
-    if not scenario.exits or any(means_an_exit(change, guessed.storeys[0]) for change in scenario.exits):
+    if not scenario.exits or any(refers_to_exit(change, guessed.storeys[0]) for change in scenario.exits):
         building = guessed
     storeys = with_walls(building.storeys, scenario.walls)
     storeys = with_openings(with_openings(storeys, scenario.doors, "doors"), scenario.exits, "exits")
-    building = with_typed_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)
+    building = with_scenario_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)
     if scenario.refuges or not all(group.can_use_stairs for group in scenario.groups().values()):
         building = with_refuges(building, scenario.refuges)
     building = with_signs_and_hazards(building, scenario)
     names = [door.name for storey in building.storeys for door in storey.doors + storey.exits]
-    _check_names(names + [line.name for line in scenario.lines], "doors, exits or lines")
-    _check_names([area.name for area in scenario.areas], "areas")
-    return replace(building, warnings=(*_still_true(building, scenario), *_missing_ways_out(building)))
+    _check_unique_names(names + [line.name for line in scenario.lines], "doors, exits or lines")
+    _check_unique_names([area.name for area in scenario.areas], "areas")
+    return replace(building, warnings=(*_unresolved_warnings(building, scenario), *_missing_exit_warnings(building)))
 
 
 def counting_lines(scenario: Scenario, building: Building) -> list[tuple[int, Door]]:
-    """The scenario's measuring lines, each with its storey, as doors that never close and divide no room."""
+    """Return each `[[lines]]` entry as (storey index, door). Such a door never closes and divides no room."""
     lines = []
     for index, table in enumerate(scenario.lines):
         door, where = Door(table.name, LineString(table.line)), f"lines[{index}]"
         number = storey_at(building.storeys, table.storey, door.line, where)
-        lines.append((number, fitted(building.storeys[number], door, where, is_exit=True)))
+        lines.append((number, trimmed_to_floor(building.storeys[number], door, where, is_exit=True)))
     return lines
 
 
-def _check_names(names: list[str], kind: str) -> None:
-    if twice := next((name for name, uses in Counter(names).items() if uses > 1), None):
-        raise SettingError(f'two {kind} are named "{twice}". Give each its own name.')
+def _check_unique_names(names: list[str], kind: str) -> None:
+    if duplicate := next((name for name, uses in Counter(names).items() if uses > 1), None):
+        raise SettingError(f'two {kind} are named "{duplicate}". Give each its own name.')
 
 
-def _still_true(building: Building, scenario: Scenario) -> list[Notice]:
-    """The reading's warnings, less those that the scenario has answered."""
+def _unresolved_warnings(building: Building, scenario: Scenario) -> list[Notice]:
+    """Return the import warnings, without those that the scenario's own stairs or doors resolve."""
     ends = [end.line for stair in building.stairs for end in (stair.top, stair.bottom)]
 
-    def is_answered(notice: Notice) -> bool:
+    def is_resolved(notice: Notice) -> bool:
         if notice.code == "stair-leads-nowhere" and notice.place:
             return any(LineString([notice.place] * 2).dwithin(end, 4) for end in ends) and bool(scenario.stairs)
         return notice.code == "no-doors" and bool(scenario.doors)
 
-    return [notice for notice in building.warnings if not is_answered(notice)]
+    return [notice for notice in building.warnings if not is_resolved(notice)]
 
 
-def _missing_ways_out(building: Building) -> list[Notice]:
+def _missing_exit_warnings(building: Building) -> list[Notice]:
+    """Return a warning if the building has no exit, or else one for each storey with neither exit nor stair."""
     if not any(storey.exits for storey in building.storeys):
         message = 'No exit was found. Add the ways out as [[exits]], or give their layer the role "exit".'
         return [Notice("no-exit", message)]

@@ -1,4 +1,7 @@
-"""The building as the rest of Exeunt knows it. Metres, in the drawing's own coordinates."""
+"""The building model: storeys, rooms, doors, stairs, signs and hazards.
+
+Lengths are in metres, with the drawing's own origin and axes. Times are in seconds from the start of the run.
+"""
 
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -9,6 +12,7 @@ from shapely import Geometry, LineString, MultiLineString, MultiPolygon, Polygon
 from exeunt.errors import Notice
 
 _LARGEST_FURNITURE = 10.0
+"""A hole in the floor counts as furniture below this area, in m²."""
 
 
 @dataclass(frozen=True)
@@ -18,17 +22,20 @@ class Room:
     name: str
     floor: Polygon | MultiPolygon
     use: str | None = None
-    """What its label suggests."""
+    """The use that its label suggests, such as "office"."""
 
     def matches(self, pattern: str) -> bool:
-        """In any letter case, with * for any text. A name with brackets in it also matches as it stands."""
+        """Return whether the name matches a glob pattern, ignoring case.
+
+        A name also matches itself literally, even if it contains brackets.
+        """
         name, pattern = self.name.casefold(), pattern.casefold()
         return name == pattern or fnmatchcase(name, pattern)
 
 
 @dataclass(frozen=True)
 class Door:
-    """An opening, as the straight line from post to post. Names are unique among a building's doors and exits."""
+    """A door or exit, as the straight line from post to post. Names are unique among a building's doors and exits."""
 
     name: str
     line: LineString
@@ -39,9 +46,9 @@ class Door:
     one_way: tuple[float, float] | None = None
     """The direction in which it can be passed, if only in one."""
     blocked: float | None = None
-    """The time from which it cannot be passed, though nobody is told."""
+    """The time from which it is impassable. Unlike a closure, this is not known to occupants in advance."""
     awareness: float = 2.0
-    """Metres within which people find that out."""
+    """The distance within which occupants notice the blockage, in metres."""
 
     @property
     def width(self) -> float:
@@ -49,7 +56,10 @@ class Door:
         return float(self.line.length) - self.obstructed
 
     def is_open(self, time: float) -> bool:
-        """Open until it closes and from when it opens; with both times, the earlier says how it starts."""
+        """Return whether the schedule has the door open at `time`, in seconds. A blockage is not considered.
+
+        With both `opens` and `closes`, it starts closed if `opens` is the earlier, and open otherwise.
+        """
         has_opened = self.opens is not None and time >= self.opens
         has_closed = self.closes is not None and time >= self.closes
         if self.opens is None:
@@ -61,20 +71,22 @@ class Door:
 
 @dataclass(frozen=True)
 class Stairwell:
-    """What one plan shows of a stair. Its footprint is no part of that storey's floor."""
+    """A stair as one floor plan shows it. Its footprint is excluded from that storey's floor."""
 
     footprint: Polygon | MultiPolygon
     path: LineString
-    """The middle of the flights and landings, from the end that leads down to the one that leads up."""
+    """The centre line of the flights and landings, from the end that leads down to the end that leads up."""
     width: float
     risers: int
     down: LineString | None
     up: LineString | None
-    """Each end, on the floor's edge, if it meets the floor."""
+    """`down` and `up` are the two ends, as lines on the floor's edge; None for an end that does not meet the floor."""
 
 
 @dataclass(frozen=True)
 class ExitSign:
+    """An exit sign that can be read from up to `range` metres away."""
+
     position: tuple[float, float]
     facing: tuple[float, float] | None = None
     """The side from which it can be read, if only one."""
@@ -88,13 +100,14 @@ class Hazard:
     storey: int
     position: tuple[float, float]
     reach: float
-    """Metres within which it is noticed."""
+    """The distance within which occupants notice it, in metres."""
     danger: float
-    """Metres within which people flee it, and which they go round."""
+    """The radius of the inner zone, which occupants flee and route around, in metres."""
     start: float = 0.0
     end: float | None = None
 
     def is_active(self, time: float) -> bool:
+        """Return whether the hazard is present at `time`, in seconds."""
         return self.start <= time and (self.end is None or time < self.end)
 
 
@@ -108,7 +121,7 @@ class Storey:
     doors: tuple[Door, ...] = ()
     exits: tuple[Door, ...] = ()
     strokes: MultiLineString = field(default_factory=MultiLineString)
-    """The drawing's own lines, to show the reading against. They block nobody."""
+    """The drawing's own lines, as a background for pictures of the reading. They block nobody."""
     stairwells: tuple[Stairwell, ...] = ()
     shut_gaps: tuple[LineString, ...] = ()
     """Openings in the outer wall that were not trusted as exits."""
@@ -116,40 +129,43 @@ class Storey:
     """All that the outer walls enclose, if a drawing shows it."""
     elevation: float = 0.0
     offset: tuple[float, float] = (0.0, 0.0)
-    """What to add to its coordinates to stand it over the lowest storey."""
+    """The shift (x, y) that aligns its coordinates with those of the lowest storey, in metres."""
     refuges: tuple[tuple[float, float], ...] = ()
     signs: tuple[ExitSign, ...] = ()
     is_ground: bool = False
-    """Whether its title says so."""
+    """Whether the plan's title marks it as the ground floor."""
     may_be_upper: bool = False
     """Whether a lack of exits means that its stairs are the way out, and not that doors were missed."""
 
 
 @dataclass(frozen=True)
 class StairEnd:
+    """The line at which a stair meets a storey."""
+
     storey: int
-    """Its number in the building."""
+    """An index into `Building.storeys`."""
     line: LineString
     """On the edge of that storey's floor."""
 
 
 @dataclass(frozen=True)
 class Stair:
-    """The walk from one storey down to another. Those that stand one over another share their name."""
+    """A stair, ramp or escalator from one storey down to another. Stairs stacked one above another share a name."""
 
     name: str
     top: StairEnd
     bottom: StairEnd
     length: float
-    """Along the slope, with its landings."""
+    """The walking distance along the slope, including landings, in metres."""
     path: LineString
-    """Its middle in plan, from the top down, in the coordinates of the top's storey."""
+    """The centre line in plan, from the top down, in the upper storey's coordinates."""
     kind: str = "stair"
     opens: float | None = None
     closes: float | None = None
 
     @property
     def width(self) -> float:
+        """Clear width in metres."""
         return float(self.top.line.length)
 
 
@@ -164,7 +180,7 @@ class Guess:
 
 @dataclass(frozen=True)
 class Building:
-    """What was understood of a plan, what was guessed, and what is in doubt."""
+    """The storeys (lowest first), stairs and hazards, with the importer's guesses and warnings."""
 
     storeys: tuple[Storey, ...]
     metres_per_unit: float = 1.0
@@ -177,11 +193,11 @@ class Building:
 
 
 def storey_title(name: str) -> str:
-    """A name such as "3" needs a word before it, and one such as "Ground floor" does not."""
+    """Return a storey's name for use in a message: "Storey 3" for "3", but "Ground floor" unchanged."""
     return name if len(name) > 4 else f"Storey {name}"
 
 
 def area_with_furniture(floor: Geometry) -> float:
-    """The codes count the floor under tables, which the walkable floor leaves out."""
+    """Return a floor's area in m², including the holes left by furniture, which building codes count."""
     holes = [Polygon(ring).area for part in shapely.get_parts(floor) if part.area for ring in part.interiors]
     return float(floor.area + sum(hole for hole in holes if hole < _LARGEST_FURNITURE))

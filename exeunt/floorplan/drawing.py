@@ -1,4 +1,7 @@
-"""A drawing reduced to what the importer needs, and the record of what it makes of it."""
+"""The importer's input (`Drawing`, of strokes, labels and dimensions) and its guesses and warnings (`ReadingNotes`).
+
+Lengths are in drawing units until `scaled` converts them to metres.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -17,7 +20,7 @@ FROZEN, OFF = "frozen", "switched off"
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Stroke:
-    """One run of the pen, with curves flattened."""
+    """One continuous line of the drawing, as a polyline with its curves flattened."""
 
     points: Points
     layer: str
@@ -30,13 +33,15 @@ class Stroke:
     frozen_in: tuple[str, ...] = ()
     """The frozen layers on which those blocks are inserted. Each hides all of its block."""
     hidden_by: str | None = None
-    """The layer that keeps CAD from showing it, unless the user has asked for that layer."""
+    """The layer that hides it in CAD. None if it is visible, or the user asked for that layer."""
 
     @property
     def length(self) -> float:
+        """The length along the stroke, in the unit of its points."""
         return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
 
     def scaled(self, scale: float) -> "Stroke":
+        """Return a copy with its coordinates and widths multiplied by `scale`."""
         widths = self.pen_width * scale, self.hatch_width * scale
         return Stroke(
             self.points * scale, self.layer, self.blocks, self.dashed, *widths, self.frozen_in, self.hidden_by
@@ -45,6 +50,8 @@ class Stroke:
 
 @dataclass(frozen=True, eq=False)
 class Label:
+    """A text on the drawing, with its position and letter height."""
+
     text: str
     place: Points
     height: float
@@ -52,6 +59,7 @@ class Label:
     frozen_in: tuple[str, ...] = ()
 
     def scaled(self, scale: float) -> "Label":
+        """Return a copy with its position and height multiplied by `scale`."""
         return replace(self, place=self.place * scale, height=self.height * scale)
 
 
@@ -74,28 +82,30 @@ class Drawing:
     dimensions: list[Dimension] = field(default_factory=list)
     layers: set[str] = field(default_factory=set)
     hidden_layers: dict[str, str] = field(default_factory=dict)
-    """For each, `FROZEN` or `OFF`."""
+    """Maps each hidden layer's name to `FROZEN` or `OFF`."""
     header_unit: str | None = None
     """The unit that the file claims, such as "mm". It is often wrong."""
 
 
 @dataclass
 class ReadingNotes:
-    """The guesses and doubts that the steps of one reading collect."""
+    """The guesses and warnings collected during one reading."""
 
     guesses: list[Guess] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
     def guess(self, subject: str, choice: str, evidence: str) -> None:
+        """Record what was decided about `subject`, and on what evidence."""
         self.guesses.append(Guess(subject, choice, evidence))
 
     def warn(self, code: str, message: str, where: Geometry | None = None) -> None:
+        """Record a warning, located at a point of the shape `where` (in metres) if one is given."""
         spot = None if where is None else where.centroid if where.area == 0 else where.representative_point()
         self.warnings.append(Notice(code, message, None if spot is None else (round(spot.x, 2), round(spot.y, 2))))
 
 
 def segments_of(strokes: Iterable[Stroke]) -> Points:
-    """Every straight piece of the strokes, with shape (pieces, 2 ends, 2 coordinates)."""
+    """Return the strokes' straight segments, with shape (segments, 2 ends, 2 coordinates)."""
     runs = [stroke.points for stroke in strokes]
     if not runs:
         return np.empty((0, 2, 2))

@@ -1,4 +1,4 @@
-"""The floor's edge as straight segments, and where a line opens it or crosses the floor."""
+"""The floor's edge as straight segments, and where a line opens it or crosses the floor. Lengths are in metres."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ _SHORTEST = 1e-6
 
 
 class Span(NamedTuple):
-    """The parts of a line that people can cross."""
+    """The parts of an exit's line that occupants can cross: on the floor's edge, and inside the floor."""
 
     on_edge: Segments
     """Parts of the floor's own edge, with the floor on their left."""
@@ -25,33 +25,35 @@ class Span(NamedTuple):
 
 
 def segments_of(lines: Geometry) -> Segments:
-    """Every straight piece of these lines."""
+    """Return the straight segments of a line geometry, without those of negligible length."""
     points, part = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
     pieces = np.stack([points[:-1], points[1:]], axis=1)[part[:-1] == part[1:]]
     return np.asarray(pieces[lengths(pieces) > _SHORTEST])
 
 
 def lengths(segments: Segments) -> NDArray[np.float64]:
+    """Return each segment's length, in the unit of its coordinates."""
     return np.asarray(np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1))
 
 
 def off_the_floor(floor: Geometry, line: LineString) -> NDArray[np.float64]:
-    """The unit vector across a line on the floor's edge that leads away from the floor."""
+    """Return the unit normal that points away from the floor, for a line on the floor's edge."""
     normal = normal_of(line)
     return -normal if shapely.contains_xy(floor, *(line.centroid.coords[0] + 0.01 * normal)) else normal
 
 
 def normal_of(line: LineString) -> NDArray[np.float64]:
+    """Return the unit normal that points to the left of a straight line."""
     return np.asarray(np.diff(line.coords, axis=0)[0][::-1] * [-1, 1] / line.length)
 
 
 def edge_of(floor: Geometry) -> Segments:
-    """The floor's edge, with the floor on the left of every segment."""
+    """Return the floor's boundary as segments, each with the floor on its left."""
     return segments_of(shapely.orient_polygons(floor).boundary)
 
 
 def cut_opening(edge: Segments, line: LineString) -> tuple[Segments, Segments]:
-    """Split the edge into the wall that remains and the parts that lie along this line."""
+    """Split the edge at a line. Return the segments that remain wall, and those that lie along the line."""
     start, end = np.array(line.coords)[[0, -1]]
     along = (end - start) / line.length
     distance_along = (edge - start) @ along
@@ -81,7 +83,7 @@ def cut_opening(edge: Segments, line: LineString) -> tuple[Segments, Segments]:
 
 
 def exit_span(floor: Geometry, edge: Segments, line: LineString) -> Span:
-    """Where an exit's line can be crossed. One that spans a passage does not also open the walls beside its ends."""
+    """Return where an exit's line can be crossed. One that spans a passage does not open the walls beside its ends."""
     _, on_edge = cut_opening(edge, line)
     inside = line.intersection(floor)
     if len(on_edge):
@@ -98,9 +100,10 @@ def _near(segments: Segments) -> Geometry:
 
 
 _FURTHEST_OFF = 1.0
+"""The furthest that `onto_floor` moves a point, in metres."""
 
 
 def onto_floor(floor: Geometry, point: Point) -> tuple[float, float] | None:
-    """The nearest spot that is just clear of the walls, so that it can be seen. None if the point is far off."""
+    """Return the nearest floor position just clear of the walls, so that it is visible. None if over 1 m away."""
     near = floor.intersection(point.buffer(_FURTHEST_OFF)).buffer(-0.02)
     return None if near.is_empty else tuple(shapely.shortest_line(near, point).coords[0])

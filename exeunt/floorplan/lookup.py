@@ -1,4 +1,4 @@
-"""Finding the storeys and rooms that a scenario's table means."""
+"""Finding the storeys and rooms that a scenario refers to. `where` is the scenario key to name in an error."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -9,6 +9,7 @@ from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Room, Storey
 
 _NEAR = 1.0
+"""A storey has floor at a place if it comes within this distance, in metres."""
 
 
 def rooms_named(rooms: Sequence[Room], pattern: str, where: str) -> list[int]:
@@ -25,7 +26,7 @@ def rooms_named(rooms: Sequence[Room], pattern: str, where: str) -> list[int]:
 
 
 def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str) -> list[int]:
-    """The numbers of the storeys with these names, in which * stands for any text."""
+    """Return the sorted indices of the storeys that match any glob pattern, ignoring case. Each must match one."""
     names, chosen = [storey.name for storey in storeys], set()
     for pattern in patterns:
         matches = [n for n, name in enumerate(names) if name.casefold() == pattern.casefold()]
@@ -40,7 +41,7 @@ def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str
 
 
 def storey_at(storeys: Sequence[Storey], name: str | None, place: Geometry, where: str) -> int:
-    """As `storeys_at`, for something that is on a single storey."""
+    """Return one storey's index, as `storeys_at` finds it. Raise if the name matches several."""
     numbers = storeys_at(storeys, [name] if name else None, place, where)
     if len(numbers) > 1:
         raise SettingError(f"{where}.storey: must name one storey. Repeat the table for each of the others.")
@@ -48,7 +49,10 @@ def storey_at(storeys: Sequence[Storey], name: str | None, place: Geometry, wher
 
 
 def storeys_at(storeys: Sequence[Storey], patterns: Sequence[str] | None, place: Geometry, where: str) -> list[int]:
-    """The storeys named, or else the only one that has floor at this place."""
+    """Return the indices of the named storeys or, without patterns, of the storey whose floor is nearest `place`.
+
+    Without patterns, raise if several storeys have floor there.
+    """
     if patterns:
         return storeys_named(storeys, patterns, f"{where}.storey")
     distances = [storey.walkable.distance(place) for storey in storeys]

@@ -22,8 +22,8 @@ from exeunt.scenario.paths import read_file
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """A parsed drawing is a million objects, which Python's garbage collector would search again and again."""
+def _gc_paused() -> Iterator[None]:
+    """Pause the garbage collector, which would otherwise scan a parsed drawing's million objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -33,7 +33,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@_gc_paused()
 def read_plan(
     path: Path,
     *,
@@ -43,10 +43,11 @@ def read_plan(
     furniture: bool = True,
     typed_doors: Collection[LineString] = (),
 ) -> Building:
-    """Read each floor plan on a sheet as a storey, lowest first, with what was guessed and what is in doubt.
+    """Return the building in a DXF file, in metres: a storey for each floor plan, lowest first.
 
-    `metres_per_unit` replaces the guess of the unit. `layers` maps globs of layer names to one of `ROLES`.
-    `region` is the part of the sheet to read as one plan, in metres.
+    `metres_per_unit` replaces the guess of the unit. `layers` maps globs of layer names to one of `ROLES`. `region` is
+    the part of the sheet to read as one plan, as (x0, y0, x1, y1) in metres. `furniture` says whether large furniture
+    blocks. `typed_doors` are the lines of the scenario's own doors and exits, in metres.
     """
     if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")

@@ -14,16 +14,18 @@ from shapely import Geometry, LineString
 from exeunt.floorplan.building import Building, Door, Storey
 
 OUTSIDE: Final = -1
+"""The node that every exit leads to."""
 BODY_RADIUS = 0.2
-"""Of an ordinary adult, for judging what can be reached."""
+"""An ordinary adult's radius in metres, for judging what can be reached."""
 _CUT = 1e-3
+"""Half the width of the slit that divides the floor at a door, in metres."""
 
 
 def room_graph(storey: Storey, *, radius: float) -> nx.MultiDiGraph:
-    """Spaces and the ways between them, for a body of this radius.
+    """Return a storey's graph of spaces and doors, for a body of `radius` metres.
 
-    A node's `core` is where such a body's centre can be, so a gap that it cannot pass joins nothing.
-    Each direction in which a door can be passed is an edge, whose key is the door's name.
+    A node's `core` is where such a body's centre can be, so a gap that it cannot pass joins nothing. Each direction in
+    which a door can be passed is an edge, whose key is the door's name.
     """
     core = _with_aprons(storey, radius).buffer(-radius + 1e-4, quad_segs=4).intersection(storey.walkable)
     cuts = shapely.union_all([door.line.buffer(_CUT, cap_style="square") for door in storey.doors])
@@ -44,13 +46,13 @@ def room_graph(storey: Storey, *, radius: float) -> nx.MultiDiGraph:
 
 
 def side_of(line: LineString, direction: tuple[float, float]) -> int:
-    """1 if this direction points to the line's left, else -1."""
+    """Return 1 if `direction` points to the line's left, else -1."""
     dx, dy = np.diff(line.coords, axis=0)[0]
     return 1 if dx * direction[1] - dy * direction[0] > 0 else -1
 
 
 def _with_stair_ends(building: Building, number: int) -> Storey:
-    """A storey whose exits are followed by the ends of its stairs, named as `end_name` does."""
+    """Return a storey with the ends of its stairs appended to its exits, named by `end_name`."""
     ends = [
         Door(end_name(index, is_top), end.line)
         for index, stair in enumerate(building.stairs)
@@ -61,12 +63,12 @@ def _with_stair_ends(building: Building, number: int) -> Storey:
 
 
 def end_name(stair: int, is_top: bool) -> str:
-    """No door's name has a line break."""
+    """Return the graph's key for a stair's top or bottom. It has a line break, which no door's name has."""
     return f"\n{stair} {'top' if is_top else 'bottom'}"
 
 
 class RoomGraphs:
-    """A building's room graphs for an ordinary adult. They are slow to make, so all who need them share these."""
+    """A building's room graphs for an ordinary adult, cached and shared because they are slow to build."""
 
     def __init__(self, building: Building) -> None:
         self.building = building
@@ -95,12 +97,13 @@ class RoomGraphs:
                 whole.add_edges_from([(top, bottom), (bottom, top)])
         can_leave = nx.ancestors(whole, OUTSIDE)
         return [
-            _floor_beyond(storey, graph, {node for its, node in can_leave if its == number}, BODY_RADIUS)
+            _cut_off_floor(storey, graph, {node for its, node in can_leave if its == number}, BODY_RADIUS)
             for number, (storey, graph) in enumerate(zip(building.storeys, graphs, strict=True))
         ]
 
 
-def _floor_beyond(storey: Storey, graph: nx.MultiDiGraph, can_leave: set[int], radius: float) -> Geometry:
+def _cut_off_floor(storey: Storey, graph: nx.MultiDiGraph, can_leave: set[int], radius: float) -> Geometry:
+    """Return the floor of the spaces that are not among the nodes `can_leave`."""
     if not can_leave:
         return storey.walkable
     cores = [graph.nodes[node]["core"] for node in graph if node != OUTSIDE and node not in can_leave]
@@ -113,7 +116,7 @@ def _floor_beyond(storey: Storey, graph: nx.MultiDiGraph, can_leave: set[int], r
 
 
 def _with_aprons(storey: Storey, radius: float) -> Geometry:
-    """The floor with some ground beyond each exit, so that an exit on the edge is a gap and not a wall."""
+    """Return the floor with some ground beyond each exit, so that an exit on the edge is a gap and not a wall."""
     aprons = [door.line.buffer(radius * 1.05, cap_style="flat") for door in storey.exits]
     return shapely.union_all([storey.walkable, *(apron for apron in aprons)])
 

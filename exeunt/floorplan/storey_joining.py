@@ -1,4 +1,4 @@
-"""Aligning the storeys of drawings, and joining the stairs that they show."""
+"""Aligning imported storeys, and joining their stairwells into stairs. Lengths are in metres."""
 
 import math
 from collections.abc import Sequence
@@ -13,15 +13,16 @@ from shapely.ops import substring
 
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Building, Door, Guess, Stair, StairEnd, Stairwell, Storey, storey_title
-from exeunt.floorplan.corrections.stairs import SLOPE_PER_RISE, of_one_width
+from exeunt.floorplan.corrections.stairs import SLOPE_PER_RISE, with_equal_ends
 
 _SAME_WELL = 1.0
+"""Stairwells on adjacent storeys line up if their centres are closer than this, in metres."""
 _NARROWEST_TO_SHARE = 1.6
-"""A stair with only one end on a storey's floor takes people both from it and to it, if each way gets half of this."""
+"""The least width, in metres, at which a stairwell's only end is split into halves for arriving and leaving."""
 
 
-def joined(building: Building) -> Building:
-    """The building with a stair wherever two storeys, one over the other, show the same stairwell."""
+def join_storeys(building: Building) -> Building:
+    """Return the building with its storeys aligned, and a stair wherever adjacent storeys show the same stairwell."""
     storeys, guesses = list(building.storeys), list(building.guesses)
     for number in range(1, len(storeys)):
         below, storey = storeys[number - 1 : number + 1]
@@ -32,16 +33,16 @@ def joined(building: Building) -> Building:
         if any(shift):
             choice = f"moved by ({shift[0]:.2f}, {shift[1]:.2f}) onto {below.name}"
             guesses.append(Guess(f"place of {storey.name}", choice, evidence))
-    pairs = [_pairs(upper, lower) for lower, upper in pairwise(storeys)]
+    pairs = [_stairwell_pairs(upper, lower) for lower, upper in pairwise(storeys)]
     names: dict[tuple[int, int], str] = {}
     free_names = (f"S{number}" for number in count(1))
     stairs, warnings = [], list(building.warnings)
     for number, links in enumerate(pairs):
         for upper, lower in links:
-            is_fed = any(low == upper for _, low in (pairs[number + 1] if number + 1 < len(pairs) else []))
-            goes_on = any(up == lower for up, _ in (pairs[number - 1] if number else []))
-            top = _ends(storeys[number + 1].stairwells[upper], both=is_fed)[0]
-            bottom = _ends(storeys[number].stairwells[lower], both=goes_on)[1]
+            continues_up = any(low == upper for _, low in (pairs[number + 1] if number + 1 < len(pairs) else []))
+            continues_down = any(up == lower for up, _ in (pairs[number - 1] if number else []))
+            top = _ends(storeys[number + 1].stairwells[upper], both=continues_up)[0]
+            bottom = _ends(storeys[number].stairwells[lower], both=continues_down)[1]
             if top and bottom:
                 name = names[number + 1, upper] = names.get((number, lower)) or next(free_names)
                 names[number, lower] = name
@@ -57,7 +58,10 @@ def joined(building: Building) -> Building:
 
 
 def with_stairs_as_exits(building: Building) -> Building:
-    """In a building without exits, the lowest plan is of an upper storey, and its stairs lead to safety."""
+    """Return the building with its lowest storey's stairs as exits, where that is the likely meaning.
+
+    This applies if the building has no exit, and its lowest plan may be of an upper storey.
+    """
     lowest = building.storeys[0]
     if any(storey.exits for storey in building.storeys) or not lowest.may_be_upper or not lowest.stairwells:
         return building
@@ -82,7 +86,7 @@ def with_stairs_as_exits(building: Building) -> Building:
 
 
 def _alignment(storey: Storey, below: Storey) -> tuple[tuple[float, float], str]:
-    """The shift that lays most stairs, and then most of the outline, on those of the storey below."""
+    """Return the shift (x, y) that best lays a storey's stairs and outline on those below, and the evidence as text."""
     if storey.outline.equals_exact(below.outline, 0):
         return (0.0, 0.0), ""
     own, other = (np.reshape([w.footprint.centroid.coords[0] for w in s.stairwells], (-1, 2)) for s in (storey, below))
@@ -104,8 +108,8 @@ def _alignment(storey: Storey, below: Storey) -> tuple[tuple[float, float], str]
     ), f"{matched} stairs and {overlap:.0%} of the outline then agree"
 
 
-def _pairs(upper: Storey, lower: Storey) -> list[tuple[int, int]]:
-    """Each stairwell of the upper storey with the one under it."""
+def _stairwell_pairs(upper: Storey, lower: Storey) -> list[tuple[int, int]]:
+    """Return the index pairs (upper, lower) of the stairwells that stand one above the other."""
     shift = np.subtract(upper.offset, lower.offset)
     candidates = []
     for (one, well), (other, under) in product(enumerate(upper.stairwells), enumerate(lower.stairwells)):
@@ -121,7 +125,10 @@ def _pairs(upper: Storey, lower: Storey) -> list[tuple[int, int]]:
 
 
 def _ends(well: Stairwell, *, both: bool) -> tuple[LineString | None, LineString | None]:
-    """Where people leave a storey for the one below, and where they come from the one above."""
+    """Return the lines where occupants leave for the storey below, and arrive from the one above.
+
+    `both` says that the stair continues both ways, so that a single end must be shared.
+    """
     only = well.down or well.up
     if (well.down and well.up) or only is None:
         return well.down, well.up
@@ -139,7 +146,7 @@ def _stair(
     path = well.path if top.dwithin(shapely.get_point(well.path, 0), well.width / 2) else well.path.reverse()
     # A plan may show only one flight of a stair.
     length = max(math.hypot(path.length, rise), SLOPE_PER_RISE * rise)
-    return of_one_width(Stair(name, StairEnd(lower + 1, top), StairEnd(lower, bottom), length, path), well.width)
+    return with_equal_ends(Stair(name, StairEnd(lower + 1, top), StairEnd(lower, bottom), length, path), well.width)
 
 
 def _place(shape: Geometry) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""From a scenario's `[plan]` or `[[storeys]]` to storeys that have their heights."""
+"""Reading a scenario's `[plan]` or `[[storeys]]` into storeys with names and elevations."""
 
 import re
 from collections import Counter
@@ -15,14 +15,17 @@ from exeunt.floorplan.building import Building, Door, Guess, Room, Storey
 from exeunt.scenario.settings import Plan, Scenario
 
 USUAL_HEIGHT = 3.0
+"""The storey height where no stair suggests one, in metres."""
 RISER = 0.17
+"""The assumed height of one step, in metres."""
 _HEIGHTS = (2.6, 5.0)
+"""The least and greatest storey height that is inferred from stairs, in metres."""
 _SAME_POINT = 1e-12
-"""An edge that is shorter has no direction to speak of."""
+"""Points closer than this, in metres, are merged: an edge so short has no usable direction."""
 
 
 def read_storeys(scenario: Scenario) -> Building:
-    """The building as its drawings and polygons give it, lowest storey first."""
+    """Return the building as its drawings and polygons give it, lowest storey first, before any corrections."""
     typed_doors = _typed_doors(scenario)
     if scenario.plan is not None:
         return _stacked(_read(scenario.plan, typed_doors), scenario.plan.storey_height)
@@ -39,19 +42,19 @@ def read_storeys(scenario: Scenario) -> Building:
         settings = table.model_dump_json(include=set(Plan.model_fields), exclude_none=True)
         is_new, plan = settings not in readings, readings.setdefault(settings, read(settings))
         if len(plan.storeys) > 1:
-            regions = "; ".join(f"{each.name}: {_rounded_out(each.walkable)}" for each in plan.storeys)
+            regions = "; ".join(f"{each.name}: {_suggested_region(each.walkable)}" for each in plan.storeys)
             raise SettingError(f"storeys[{index}]: the sheet holds several plans. Pick one by its region ({regions}).")
         elevation = elevation if table.elevation is None else table.elevation
         for copy in range(table.repeat):
-            storey = _renamed(plan.storeys[0], _counted_on(table.name or str(len(storeys) - copy), copy), elevation)
+            storey = _renamed(plan.storeys[0], _repeat_name(table.name or str(len(storeys) - copy), copy), elevation)
             if storey.exits and (copy or not is_new):
                 storey = replace(storey, exits=())
                 message = "A plan that is used again has its exits only the first time. Add any others as [[exits]]."
                 warnings.append(Notice("exits-withheld", message))
             storeys.append(storey)
             elevation += table.height or _height_of([storey])
-    if twice := next((name for name, uses in Counter(each.name for each in storeys).items() if uses > 1), None):
-        raise SettingError(f'two storeys are named "{twice}". Give each its own name.')
+    if duplicate := next((name for name, uses in Counter(each.name for each in storeys).items() if uses > 1), None):
+        raise SettingError(f'two storeys are named "{duplicate}". Give each its own name.')
     found = list(readings.values())
     warnings = [notice for plan in found for notice in plan.warnings] + warnings
     return Building(
@@ -64,7 +67,7 @@ def read_storeys(scenario: Scenario) -> Building:
 
 
 def reading_key(scenario: Scenario) -> str:
-    """The same for scenarios that `read_storeys` gives the same building, while their files stay as they are."""
+    """Return a cache key for `read_storeys`: equal keys give the same building, while the files are unchanged."""
     return scenario.model_dump_json(include={"plan", "storeys"}) + " ".join(map(str, _typed_doors(scenario)))
 
 
@@ -90,6 +93,7 @@ def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
 
 
 def _stacked(sheet: Building, height: float | None) -> Building:
+    """Return the building with its storeys `height` metres apart and the ground floor at 0. None guesses the height."""
     if len(sheet.storeys) == 1:
         return sheet
     guesses = sheet.guesses
@@ -103,12 +107,13 @@ def _stacked(sheet: Building, height: float | None) -> Building:
 
 
 def _height_of(storeys: Sequence[Storey]) -> float:
+    """Return the storey height in metres that the stairs' risers suggest, or `USUAL_HEIGHT` without stairs."""
     risers = [well.risers for storey in storeys for well in storey.stairwells]
     return round(min(max(RISER * median(risers), _HEIGHTS[0]), _HEIGHTS[1]), 2) if risers else USUAL_HEIGHT
 
 
-def _counted_on(name: str, steps: int) -> str:
-    """ "L03" goes on as "L04", the basement "B2" as "B1", and "Offices" as "Offices 2"."""
+def _repeat_name(name: str, steps: int) -> str:
+    """Return the name `steps` storeys up: "L03" goes on as "L04", "B2" as "B1", and "Offices" as "Offices 2"."""
     if parts := re.fullmatch(r"(.*?)((?<!\w)-?\d+|\d+)(\D*)", name):
         number = int(parts[2]) + (-steps if parts[1].strip().upper() == "B" else steps)
         return f"{parts[1]}{number:0{len(parts[2]) if parts[2][0] == '0' else 1}}{parts[3]}"
@@ -116,7 +121,7 @@ def _counted_on(name: str, steps: int) -> str:
 
 
 def _renamed(storey: Storey, name: str, elevation: float) -> Storey:
-    """Every drawing numbers its doors from 1, so the storey's name goes before theirs."""
+    """Return the storey with this name and elevation. Its doors get the name as a prefix, as every drawing has a D1."""
 
     def own(doors: tuple[Door, ...]) -> tuple[Door, ...]:
         return tuple(replace(door, name=f"{name}/{door.name}") for door in doors)
@@ -124,5 +129,5 @@ def _renamed(storey: Storey, name: str, elevation: float) -> Storey:
     return replace(storey, name=name, elevation=round(elevation, 3), doors=own(storey.doors), exits=own(storey.exits))
 
 
-def _rounded_out(floor: Geometry) -> list[int]:
+def _suggested_region(floor: Geometry) -> list[int]:
     return [round(edge) for edge in floor.envelope.buffer(2, join_style="mitre").bounds]

@@ -1,4 +1,4 @@
-"""The keys of the behaviours, and of the signs and hazards that they heed. Each behaviour has a page in docs/."""
+"""The settings of the optional behaviours, and of signs and hazards. Each behaviour has a page in docs/."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -41,11 +41,13 @@ def _sizes(shares: dict[str, float]) -> dict[str, float]:
 
 
 Sizes = Annotated[dict[str, NotNegative], BeforeValidator(_as_shares), AfterValidator(_sizes)]
+"""The share of occupants in subgroups of each size. One size, or a list of sizes, may be given instead."""
 Factor = Annotated[Number, Field(ge=1, le=10)]
+"""A multiplier of 1 to 10."""
 
 
 class Switch(Table):
-    """A table that switches a behaviour on."""
+    """The base of the tables whose presence switches a behaviour on."""
 
     people: (
         Annotated[list[Name | Count], BeforeValidator(lambda one: one if isinstance(one, list) else [one])] | None
@@ -54,6 +56,8 @@ class Switch(Table):
 
 
 class Subgroups(Switch):
+    """`[subgroups]`: small groups, such as families, that keep together."""
+
     size: Sizes = Field(default_factory=lambda: {"2": 1.0})
     critical_distance: Annotated[Quantity, between(0.0, 30.0)] = Quantity(value=1.2)
     range: Range = 10.0
@@ -69,6 +73,8 @@ class Subgroups(Switch):
 
 
 class Wayfinding(Switch):
+    """`[wayfinding]`: occupants who do not know the way out, and follow signs or other people."""
+
     knowledge: Share = 0.3
     range: Range = 5.0
     field_of_view: Degrees = 180.0
@@ -85,6 +91,8 @@ class Wayfinding(Switch):
 
 
 class Seeking(Switch):
+    """`[seeking]`: pairs of companions who look for each other."""
+
     share: Share = 0.2
     range: Range = 5.0
     field_of_view: Degrees = 200.0
@@ -93,6 +101,8 @@ class Seeking(Switch):
 
 
 class Contagion(Switch):
+    """`[contagion]`: news of a blockage or a hazard that spreads between neighbours."""
+
     radius: Annotated[Quantity, between(0.0, 10.0)] | None = None
     threshold: Annotated[Quantity, between(0.0, math.inf)] | None = None
     mechanism: Literal[1, 2, 3, 4] | None = None
@@ -111,7 +121,7 @@ class Contagion(Switch):
         return self
 
     def senses(self) -> tuple[Quantity, Quantity]:
-        """The radius and the threshold."""
+        """Return the distributions of the radius (in metres) and the threshold that apply."""
         if self.mechanism:
             radii, thresholds = ((0.5, 0.8), (1.7, 2.0)), ((0.0, 0.4), (1.6, 2.0))
             is_far, is_slow = divmod(self.mechanism - 1, 2)
@@ -120,6 +130,8 @@ class Contagion(Switch):
 
 
 class Panic(Switch):
+    """`[panic]`: fear of hazards that spreads through the crowd and changes how occupants move."""
+
     range: Range = 10.0
     personality: Annotated[NotNegative, Field(le=1)] = 0.25
     dose: tuple[Share, Share] = (0.1, 0.01)
@@ -133,12 +145,16 @@ class Panic(Switch):
 
 
 class Fatigue(Switch):
+    """`[fatigue]`: occupants who tire as they move. `weight` is in kilograms and `age` in years."""
+
     weight: Annotated[Quantity, between(10.0, 250.0)] = Quantity(value=60.0)
     age: Annotated[Quantity, between(2.0, 110.0)] = Quantity(uniform=(19.0, 45.0))
     women: Share = 0.5
 
 
 class SignTable(Table):
+    """`[[signs]]`: an exit sign that can be read from up to `range` metres away."""
+
     storey: Patterns | None = None
     position: Point
     facing: Point | None = None
@@ -152,6 +168,8 @@ class SignTable(Table):
 
 
 class HazardTable(Table):
+    """`[[hazards]]`: something that occupants fear. Distances are in metres and times in seconds."""
+
     storey: StoreyName | None = None
     position: Point
     reach: Annotated[Positive, Field(le=100)] = 10.0

@@ -1,4 +1,4 @@
-"""Checking plain tables against their types, and saying what is wrong with them."""
+"""Validating plain TOML tables against their models, and turning failures into messages for the user."""
 
 import re
 import reprlib
@@ -18,13 +18,14 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def tables_in(path: Path, model: type[BaseModel]) -> dict[str, Any]:
-    """Not yet checked, but with our keys in lower case."""
+    """Return a TOML file's tables, not yet validated, with the model's own keys in lower case."""
     tables = read_toml(path)
     with labelled(str(path)):
         return dict(with_our_case(model, tables))
 
 
 def checked(model: type[Model], tables: Mapping[str, Any], label: str) -> Model:
+    """Return the tables validated as `model`. Raise an error that names `label`, the key and one fault."""
     with labelled(label):
         try:
             return model.model_validate(tables)
@@ -37,7 +38,7 @@ def checked(model: type[Model], tables: Mapping[str, Any], label: str) -> Model:
 
 @contextmanager
 def labelled(label: str) -> Iterator[None]:
-    """Put the name of a file, if there is one, before any message."""
+    """Prefix `label`, usually a file's name, to the message of any `ExeuntError` raised inside the block."""
     try:
         yield
     except (ExeuntError, RecursionError) as error:

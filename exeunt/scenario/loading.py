@@ -21,6 +21,7 @@ _DRAWING_SUFFIXES = {".dxf", ".dwg", ".pdf", ".ifc"}
 
 
 def path_of(source: str | os.PathLike[str]) -> Path:
+    """Return the path of a scenario or drawing. "sample:NAME" gives that of a built-in sample."""
     name = os.fspath(source)
     if "\n" in name and "=" in name:
         raise ExeuntError("this is a scenario's text, and not a file's name. Give tomllib.loads(text) in its place.")
@@ -33,12 +34,15 @@ def path_of(source: str | os.PathLike[str]) -> Path:
 
 
 def read_scenario(path: Path, overrides: Mapping[str, Any]) -> Scenario:
-    """The scenario in a TOML file, or the default one for a bare drawing."""
+    """Return the scenario in a TOML file, or the default one for a bare drawing, with `overrides` applied."""
     return check_scenario(read_tables(path), overrides, folder=path.parent, label=str(path))
 
 
 def read_tables(path: Path) -> dict[str, Any]:
-    """Not yet checked. Drawings have their whole paths, so that overrides may start from another folder."""
+    """Return a scenario file's tables, not yet validated, or a minimal `[plan]` for a bare drawing.
+
+    Drawings get their full paths, so that paths in overrides may start from another folder.
+    """
     if path.suffix.casefold() in _DRAWING_SUFFIXES:
         check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone, or a TOML scenario.")
         return {"plan": {"file": str(path.resolve())}}
@@ -53,7 +57,10 @@ def read_tables(path: Path) -> dict[str, Any]:
 
 
 def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, folder: Path, label: str) -> Scenario:
-    """Typed settings from plain tables. A relative path starts at `folder`."""
+    """Return the validated scenario for plain tables and `overrides` by dotted key.
+
+    Relative paths start at `folder`, and error messages start with `label`.
+    """
     with labelled(label):
         tables = dict(with_our_case(Scenario, tables))
     for key, value in overrides.items():
@@ -63,40 +70,44 @@ def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, f
         audit = scenario.audit.model_copy(update={"code": located_code(scenario.audit.code, folder)})
         scenario = scenario.model_copy(update={"audit": audit})
 
-    def found(plan: Plan | None) -> Plan | None:
+    def with_full_path(plan: Plan | None) -> Plan | None:
         return plan.model_copy(update={"file": located(plan.file, folder)}) if plan and plan.file else plan
 
-    return scenario.model_copy(update={"plan": found(scenario.plan), "storeys": list(map(found, scenario.storeys))})
+    return scenario.model_copy(
+        update={"plan": with_full_path(scenario.plan), "storeys": list(map(with_full_path, scenario.storeys))}
+    )
 
 
 def as_tables(scenario: Scenario) -> dict[str, Any]:
-    """Plain tables that `check_scenario` turns back into the same scenario."""
+    """Return plain tables that `check_scenario` turns back into the same scenario."""
     return scenario.model_dump(mode="json", exclude_none=True)
 
 
 def as_toml(scenario: Scenario) -> str:
+    """Return the scenario as TOML text, with its defaults written out."""
     return tomli_w.dumps(as_tables(scenario))
 
 
 def _override(tables: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key in `tables`, in place, creating the tables and list entries on the way."""
     steps = steps_of(Scenario, key)
-    here: Any = tables
+    node: Any = tables
     for depth, step in enumerate(steps):
         parent = ".".join(steps[:depth])
-        if isinstance(here, list):
-            if not step.isdecimal() or int(step) > len(here):
+        if isinstance(node, list):
+            if not step.isdecimal() or int(step) > len(node):
                 raise ExeuntError(
-                    f"{key}: {parent} is a list of {len(here)}. Pick an entry by its number, as in {parent}.0."
+                    f"{key}: {parent} is a list of {len(node)}. Pick an entry by its number, as in {parent}.0."
                 )
-            if int(step) == len(here):
-                here.append({})
-        elif not isinstance(here, dict):
+            if int(step) == len(node):
+                node.append({})
+        elif not isinstance(node, dict):
             raise ExeuntError(f"{key}: {parent} is a single value, without parts. Set {parent} itself.")
-        slot: Any = int(step) if isinstance(here, list) else step
+        slot: Any = int(step) if isinstance(node, list) else step
         if depth == len(steps) - 1:
-            here[slot] = with_our_case(kind_at(Scenario, steps), value)
+            node[slot] = with_our_case(kind_at(Scenario, steps), value)
         else:
-            if isinstance(here, dict):
+            if isinstance(node, dict):
                 is_list = steps[depth + 1].isdecimal() and not is_by_name(kind_at(Scenario, steps[: depth + 1]))
-                here.setdefault(step, [] if is_list else {})
-            here = here[slot]
+                node.setdefault(step, [] if is_list else {})
+            node = node[slot]

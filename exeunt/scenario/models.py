@@ -7,11 +7,16 @@ from pydantic import Field
 from exeunt.scenario.values import Degrees, NotNegative, Number, Positive, Range, Share, Table
 
 Mass = Annotated[Number, Field(ge=20, le=200)]
+"""A body's mass in kilograms."""
 Relaxation = Annotated[Number, Field(ge=0.05, le=5)]
+"""The time constant with which velocity approaches the desired one, in seconds."""
 Stiffness = Annotated[NotNegative, Field(le=1e6)]
+"""The contact force for each metre of overlap, in N/m."""
 
 
 class SocialForce(Table):
+    """`[social_force]`: the social force model's parameters, in SI units."""
+
     mass: Mass = 80.0
     relaxation: Relaxation = 0.5
     repulsion: Annotated[NotNegative, Field(le=1e4)] = 2000.0
@@ -21,6 +26,8 @@ class SocialForce(Table):
 
 
 class Heuristic(Table):
+    """`[heuristic]`: the vision-based heuristic model's parameters, in SI units and degrees."""
+
     mass: Mass = 60.0
     relaxation: Relaxation = 0.5
     stiffness: Stiffness = 5e3
@@ -30,6 +37,8 @@ class Heuristic(Table):
 
 
 class Ecem(Table):
+    """`[ecem]`: the entropy-based model's parameters. Distances are in metres and angles in degrees."""
+
     range: Range = 5.0
     field_of_view: Degrees = 200.0
     ease: Annotated[Positive, Field(le=2.5)] = 2.0

@@ -1,4 +1,4 @@
-"""The files that a scenario or a study names, on whichever system it was written."""
+"""Locating, checking and reading the files that a scenario or a study names, whichever system it was written on."""
 
 import hashlib
 import os
@@ -10,7 +10,7 @@ from exeunt.limits import MOST_DRAWING_BYTES
 
 
 def located(name: str | Path, folder: Path) -> Path:
-    """The whole path, whether or not there is such a file. A backslash parts folders on any system."""
+    """Return the full path of `name` from `folder`, whether or not it exists. Backslashes work on any system."""
     path = folder / name
     with suppress(OSError, ValueError, RuntimeError):  # `check_file` explains a name that no file can have.
         if os.name != "nt" and not path.exists():
@@ -22,7 +22,7 @@ def located(name: str | Path, folder: Path) -> Path:
 
 
 def check_file(path: Path, most_bytes: int, advice: str, what: str = "file") -> None:
-    """Refuse, without reading it, what is no file or is too large. `advice` says what is wanted in its place."""
+    """Raise, without reading it, if `path` is not a file or is too large. `advice` says what to give instead."""
     if any(letter < " " for letter in str(path)):
         raise ExeuntError(f"{str(path)!r}: a file's name cannot hold control characters. Write / between its folders.")
     try:
@@ -46,6 +46,7 @@ def check_file(path: Path, most_bytes: int, advice: str, what: str = "file") -> 
 
 
 def read_file(path: Path, most_bytes: int, advice: str) -> bytes:
+    """Return a file's bytes, once it has passed `check_file`."""
     check_file(path, most_bytes, advice)
     try:
         return path.read_bytes()
@@ -54,6 +55,7 @@ def read_file(path: Path, most_bytes: int, advice: str) -> bytes:
 
 
 def unreadable(path: Path, error: OSError) -> ExeuntError:
+    """Return the error to raise for a file that could not be read."""
     # Windows reports a file that another program holds as it does a lack of rights.
     if isinstance(error, BlockingIOError) or (isinstance(error, PermissionError) and os.access(path, os.R_OK)):
         return locked(path)
@@ -61,6 +63,7 @@ def unreadable(path: Path, error: OSError) -> ExeuntError:
 
 
 def locked(path: Path) -> ExeuntError:
+    """Return the error to raise for a file that another program holds open."""
     return ExeuntError(
         f"{path}: the file is locked. Close it in the program that has it open, and try again. If none has, check "
         "that you may read it."
@@ -68,6 +71,7 @@ def locked(path: Path) -> ExeuntError:
 
 
 def hash_of(path: Path) -> str:
+    """Return a file's SHA-256 in hexadecimal."""
     check_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     try:
         with path.open("rb") as file:

@@ -16,10 +16,13 @@ from exeunt.scenario.values import Delay, NotNegative, Quantity, Table, Word
 
 _FIGURES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _Z_99 = 2.32635
+"""The 99th percentile of the standard normal distribution."""
 VEHICLE = "vehicle"
 
 
 class Population(Table):
+    """A kind of occupant. Speeds are in m/s, `radius` in metres, and `build` is a fraction of an adult's radius."""
+
     speed: Quantity | None = None
     radius: Quantity | None = None
     build: float = 1.0
@@ -30,12 +33,14 @@ class Population(Table):
 
 POPULATIONS = {name: Population(**figures) for name, figures in _FIGURES["populations"].items()}
 STAIR_SHARES: dict[str, float] = _FIGURES["stairs"]
+"""Default speeds along a stair as fractions of the level speed, and the further factor for a stopped escalator."""
 _LOADS = {name: read_code(name).load.area_per_person for name in CODES}
 AREA_PER_PERSON = {use: {name: _LOADS[name][use] for name in CODES if use in _LOADS[name]} for use in _LOADS["ibc"]}
+"""Occupant load factors in m² per person, by use and then by code."""
 
 
 def shares_of(mixture: dict[str, float]) -> dict[str, float]:
-    """The share of each single population in a mixture, which may name other mixtures."""
+    """Return each single population's share, summing to 1, in a mixture that may name other mixtures."""
     shares: Counter[str] = Counter()
     for name, weight in mixture.items():
         parts = _FIGURES["mixtures"].get(name, {name: 1})
@@ -58,6 +63,7 @@ def _a_mixture(mixture: dict[str, float]) -> dict[str, float]:
 
 
 def _named_delay(given: Any) -> Any:
+    """Replace a named response, or a PD 7974-6 occupancy and management level, by its distribution in seconds."""
     if isinstance(given, str):
         if given not in _FIGURES["responses"]:
             raise ValueError(
@@ -85,5 +91,7 @@ Mixture = Annotated[
     InAnyCase,
     AfterValidator(_a_mixture),
 ]
+"""Populations with their relative shares, or the name of just one."""
 Premovement = Annotated[Delay, BeforeValidator(_named_delay)]
+"""A pre-movement time in seconds: a number, a distribution or a named one."""
 Use = Annotated[Word, AfterValidator(lambda name: _one_of(name, AREA_PER_PERSON, "a use"))]

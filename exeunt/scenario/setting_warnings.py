@@ -5,6 +5,7 @@ from exeunt.scenario.settings import Scenario
 
 
 def setting_notices(scenario: Scenario) -> list[Notice]:
+    """Return warnings for settings that have no effect, and for models and behaviours that are not validated."""
     notices, model = [], scenario.run.model
     for name in ("social-force", "heuristic", "ecem"):
         if getattr(scenario, key := name.replace("-", "_")) and model != name:

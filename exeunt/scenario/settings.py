@@ -44,12 +44,14 @@ DEFAULT_DENSITY = 0.1
 """Persons per m² where a group gives no number."""
 
 Height = Annotated[Number, Field(ge=0.1, le=50)]
+"""A storey's height in metres."""
 Repeat = Annotated[Count, Field(ge=1, le=MOST_STOREYS)]
 Familiarity = Annotated[
     dict[str, Share],
     BeforeValidator(lambda given: dict.fromkeys(map(str, given), 1.0) if isinstance(given, list) else given),
     BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
 ]
+"""The share of a group that knows each exit. An exit given by name alone is known to all."""
 
 
 def _true_as_zero(time: Any) -> Any:
@@ -57,7 +59,7 @@ def _true_as_zero(time: Any) -> Any:
 
 
 def at_most_one(table: Table, *keys: str) -> list[str]:
-    """Which of these keys the table gives; more than one is an error."""
+    """Return which of these keys the table sets. Raise if it sets more than one."""
     given = [key for key in keys if getattr(table, key) is not None]
     if len(given) > 1:
         raise ValueError(f"{' and '.join(given)} exclude each other. Keep one")
@@ -65,7 +67,7 @@ def at_most_one(table: Table, *keys: str) -> list[str]:
 
 
 class Plan(Table):
-    """Where a floor comes from."""
+    """The source of a floor: a drawing's file, or a `walkable` polygon in metres."""
 
     file: Path | None = None
     walkable: Area | None = None
@@ -92,6 +94,8 @@ class Sheet(Plan):
 
 
 class StoreyTable(Plan):
+    """`[[storeys]]`: one storey, or `repeat` identical ones. `elevation` and `height` are in metres."""
+
     name: StoreyName | None = None
     elevation: Number | None = None
     height: Height | None = None
@@ -99,12 +103,14 @@ class StoreyTable(Plan):
 
 
 class StairEndTable(Table):
+    """A stair's `top` or `bottom`: a storey, and a line on it in metres."""
+
     storey: StoreyName
     line: Line
 
 
 class StairTable(Table):
-    """A new stair, or a change to those of that name."""
+    """`[[stairs]]`: a new stair, or a change to the stairs of that name. Units are metres and seconds."""
 
     name: Name | None = None
     top: StairEndTable | None = None
@@ -129,6 +135,8 @@ class StairTable(Table):
 
 
 class Wall(Table):
+    """`[[walls]]`: a wall to add or remove, given as a line or an area in metres."""
+
     storey: Patterns | None = None
     line: Line | None = None
     thickness: Annotated[Number, Field(ge=0.01, le=5)] = 0.1
@@ -143,12 +151,14 @@ class Wall(Table):
 
 
 class Refuge(Table):
+    """`[[refuges]]`: a position, in metres, where occupants who cannot use stairs wait."""
+
     storey: Patterns | None = None
     position: Point
 
 
 class Opening(Table):
-    """An exit or a door: a new one, or a change to the one of that name in the drawing."""
+    """`[[exits]]` or `[[doors]]`: a new opening, or a change to one in the drawing. Units are metres and seconds."""
 
     name: Name | None = None
     storey: Patterns | None = None
@@ -171,7 +181,7 @@ class Opening(Table):
 
 
 class Group(Table):
-    """What people have in common, whether they are there from the start or come in later."""
+    """The keys that `[[people]]` and `[[sources]]` share: place, population, speeds (m/s), radius (m) and route."""
 
     name: Name | None = None
     storey: Patterns | None = None
@@ -199,7 +209,7 @@ class Group(Table):
 
     @property
     def can_use_stairs(self) -> bool:
-        """Whether every member can."""
+        """Whether every member of the group can use stairs."""
         usual = all(POPULATIONS[name].uses_stairs for name in shares_of(self.population or {"adults": 1.0}))
         return usual if self.uses_stairs is None else self.uses_stairs
 
@@ -218,6 +228,8 @@ class Group(Table):
 
 
 class People(Group):
+    """`[[people]]`: occupants who are present at the start. `density` is in persons per m²."""
+
     density: NotNegative | None = None
     use: Use | None = None
     load: Literal["ibc", "adb"] | None = None
@@ -237,6 +249,8 @@ class People(Group):
 
 
 class Source(Group):
+    """`[[sources]]`: occupants who enter during the run, at `rate` persons per second from `start` seconds."""
+
     rate: Positive
     start: NotNegative = 0.0
     end: Positive | None = None
@@ -251,18 +265,24 @@ class Source(Group):
 
 
 class CountingLine(Table):
+    """`[[lines]]`: a line at which crossings are counted."""
+
     name: Name
     storey: StoreyName | None = None
     line: Line
 
 
 class MeasuringArea(Table):
+    """`[[areas]]`: an area in which the crowd is measured."""
+
     name: Name
     storey: StoreyName | None = None
     area: Area
 
 
 class Run(Table):
+    """`[run]`: the movement model, the seed and the numerical settings. Units are metres and seconds."""
+
     model: ModelName = "speed"
     calibration: Literal["design", "measured"] = "design"
     seed: Seed = 1
@@ -273,11 +293,15 @@ class Run(Table):
 
 
 class Output(Table):
+    """`[output]`: the frames recorded per second, and the optional measures to compute."""
+
     fps: Annotated[NotNegative, Field(le=100)] = 5.0
     measures: list[Literal["entropy", "voronoi", "congestion"]] = Field(default_factory=list)
 
 
 class Audit(Table):
+    """`[audit]`: the building code, occupancy and fire protection. `aset` is the available safe time in seconds."""
+
     code: Name = "ibc"
     occupancy: Name | None = None
     sprinklered: bool = False
@@ -363,20 +387,21 @@ class Scenario(Table):
         return self
 
     def behaviours(self) -> dict[str, Switch]:
-        """The tables of those that are switched on. Panic brings fatigue with it."""
+        """Return the tables of the behaviours that are on, by key. Panic with `strength` also switches on fatigue."""
         implied = {"fatigue": Fatigue(people=self.panic.people)} if self.panic and self.panic.strength else {}
         tables: dict[str, Switch] = {key: table for key, table in self if isinstance(table, Switch)}
         return tables | {key: table for key, table in implied.items() if key not in tables}
 
     def groups_with(self, switch: Switch) -> list[int]:
-        """The numbers of the groups that have this behaviour."""
+        """Return the indices, in the order of `groups`, of the groups that have this behaviour."""
         groups = enumerate(self.groups().values())
         return [n for n, group in groups if switch.people is None or n in switch.people or group.name in switch.people]
 
     def drawings(self) -> list[Path]:
+        """Return the paths of the drawing files that the scenario names."""
         return [table.file for table in (self.plan, *self.storeys) if table and table.file]
 
     def groups(self) -> dict[str, People | Source]:
-        """The people and then the sources, by the key that messages give for each."""
+        """Return the people and then the sources, by the key that messages use, such as "people[0]"."""
         people: dict[str, People | Source] = {f"people[{index}]": group for index, group in enumerate(self.people)}
         return people | {f"sources[{index}]": source for index, source in enumerate(self.sources)}

@@ -15,7 +15,7 @@ from exeunt.scenario.paths import read_file
 DECIMAL_POINT = "Decimals take a point, as in 1.5, and not a comma."
 
 # UTF-32's mark begins as UTF-16's does, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -34,6 +34,7 @@ _DECIMAL_COMMA = re.compile(r"(?<![\d.])\d++,\d++(?!\.)")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return a TOML file's tables. Raise, with advice, if it is invalid or seems to hold decimal commas."""
     text = read_text(path)
     try:
         tables = tomllib.loads(text)
@@ -46,7 +47,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_text(path: Path) -> str:
-    """The file as strict TOML would have it, line for line."""
+    """Return a file's text as strict TOML, with its line numbers unchanged.
+
+    Comments, code fences and unusual spaces are removed, and backslashes in Windows paths are escaped.
+    """
     text = re.sub(r"\r+\n|\r", "\n", _decoded(path))
     # What stands between strings and comments has the even places.
     pieces = _STRING_OR_COMMENT.split(text)
@@ -65,18 +69,19 @@ def read_text(path: Path) -> str:
 
 
 def lists_with_tight_commas(text: str) -> Iterator[str]:
-    """Lists such as [0,9], which TOML reads as two numbers where its writer may have meant one."""
+    """Yield lists such as [0,9], which TOML reads as two numbers where the writer may have meant one."""
     return filter(_DECIMAL_COMMA.search, _LIST_OF_NUMBERS.findall(_STRING_OR_COMMENT.sub('""', text)))
 
 
 def doubt_about(numbers: str) -> str:
+    """Return the message for a list of numbers that may hold decimal commas."""
     return f"{' '.join(numbers.split())} may hold decimal commas. Use decimal points, and a space after each comma."
 
 
 def _decoded(path: Path) -> str:
-    """Bytes that are not UTF-8 become surrogates, as they do no harm in a comment."""
+    """Return a file's text, from UTF-8, -16 or -32. Invalid UTF-8 becomes surrogates, which do no harm in a comment."""
     data = read_file(path, MOST_TOML_BYTES, "Give a TOML file; a drawing's name must end in .dxf.")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
@@ -94,12 +99,13 @@ def _as_latin(word: re.Match[str]) -> str:
 
 
 def _with_plain_backslashes(string: str) -> str:
-    r"""In "plans\tower.dxf", the \t is no tab."""
+    r"""Escape the backslashes in a quoted Windows path, so that the \t in "plans\tower.dxf" is not a tab."""
     is_windows_path = _FILE_NAME.fullmatch(string) and "\\" in _ESCAPE_IN_A_NAME.sub("", string)
     return string.replace("\\", "\\\\") if is_windows_path else string
 
 
 def _advice(error: str, text: str) -> str:
+    """Return a hint at the likely cause of a TOML syntax error."""
     number = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
     bare = _STRING_OR_COMMENT.sub('""', line)

@@ -26,6 +26,7 @@ _UNIT_WORDS = {
 # A normal distribution's far tails would give someone an absurd speed in every large crowd.
 _NORMAL_CUT = 3.0
 FASTEST = 6.0
+"""The greatest walking speed that a scenario may give, in m/s."""
 
 
 class Table(BaseModel):
@@ -108,19 +109,25 @@ Count = Annotated[int, Field(strict=True, ge=0, le=LARGEST_NUMBER)]
 Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 Name = Annotated[str, Field(min_length=1)]
 Word = Annotated[Name, AfterValidator(str.lower)]
+"""A name whose letter case does not matter."""
 StoreyName = Annotated[Name, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 Patterns = Annotated[
     list[StoreyName],
     BeforeValidator(lambda names: [names] if isinstance(names, str | int) else names),
     Field(min_length=1),
 ]
+"""One or more names, in which * stands for any text."""
 Share = Annotated[NotNegative, Field(le=1)]
 Range = Annotated[Number, Field(ge=1, le=30)]
+"""A distance of sight in metres."""
 Degrees = Annotated[Number, Field(ge=30, le=360)]
+"""A field of view in degrees."""
 Point = tuple[Number, Number]
 Line = Annotated[list[Point], AfterValidator(_a_line)]
 Area = Annotated[str, AfterValidator(_an_area)]
+"""A polygon or multipolygon as WKT, in metres."""
 Unit = Annotated[Positive, BeforeValidator(_metres_per_unit)]
+"""Metres per drawing unit, given as a number or as a name such as "mm"."""
 
 
 class Quantity(Table):
@@ -161,7 +168,7 @@ class Quantity(Table):
         return as_table(self) if self.value is None else self.value + (self.plus or 0)
 
     def span(self) -> tuple[float, float]:
-        """The least and the greatest value that can be drawn, before `plus`."""
+        """Return the least and the greatest value that can be drawn, before `plus`."""
         if self.normal:
             low, high = (self.normal[0] + side * _NORMAL_CUT * self.normal[1] for side in (-1, 1))
         elif self.lognormal:
@@ -173,7 +180,10 @@ class Quantity(Table):
         )
 
     def cut_to(self, least: float, most: float) -> "Quantity":
-        """The same, without the tails beyond what is physically possible. Raises if more than tails lie there."""
+        """Return the distribution with its tails cut at `least` and `most`, the physically possible limits.
+
+        Raise if more than its tails lie outside them.
+        """
         limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
         # Cut to fit, [1,34] would pass for a mean of 1 and a deviation of 34.
         if self.normal and most < math.inf and self.max is None and 0 < self.normal[0] <= self.normal[1]:
@@ -192,7 +202,7 @@ class Quantity(Table):
         return self.model_copy(update={"min": max(low, least), "max": min(high, most)})
 
     def quantiles(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The values below which these shares of people lie; uniform random shares give a sample."""
+        """Return the values below which these shares of people lie. Uniform random shares give a sample."""
         low, high = self.span()
         bell = self.normal or self.lognormal
         if bell is None or low == high:
@@ -204,8 +214,11 @@ class Quantity(Table):
 
 
 def between(least: float, most: float) -> AfterValidator:
+    """Return a validator that cuts a `Quantity` to these limits, as `Quantity.cut_to` does."""
     return AfterValidator(lambda quantity: quantity.cut_to(least, most))
 
 
 Speed = Annotated[Quantity, between(0.05, FASTEST)]
+"""A speed in m/s."""
 Delay = Annotated[Quantity, between(0.0, math.inf)]
+"""A time in seconds."""

@@ -1,4 +1,4 @@
-"""Changing a storey's floor: building walls, and breaking through them."""
+"""Geometry for editing a storey's floor: adding walls and cutting openings. Lengths are in metres."""
 
 from dataclasses import replace
 
@@ -10,34 +10,39 @@ from exeunt.floorplan.building import Storey
 from exeunt.floorplan.floor_edge import EDGE_TOLERANCE, normal_of
 
 THICKEST_WALL = 1.0
+"""The thickest wall that a new opening can be cut through, in metres."""
 PARTITION = 0.1
+"""The default thickness of an added wall, in metres."""
 _OVERLAP = 1e-3
-_TOO_CLOSE = 0.45
+"""Added floor overlaps the existing floor by this many metres, so that no crack is left."""
+_NARROWEST_STRIP = 0.45
+"""Nobody fits between an exit's line and the floor's edge if they are closer than this, in metres."""
 
 
-def walled(storey: Storey, wall: Geometry) -> Storey:
-    rooms = [replace(room, floor=_areal(room.floor.difference(wall))) for room in storey.rooms]
+def add_wall(storey: Storey, wall: Geometry) -> Storey:
+    """Return the storey with the area `wall` removed from its floor and its rooms."""
+    rooms = [replace(room, floor=_polygonal(room.floor.difference(wall))) for room in storey.rooms]
     return replace(
         storey,
-        walkable=_areal(storey.walkable.difference(wall)),
+        walkable=_polygonal(storey.walkable.difference(wall)),
         rooms=tuple(room for room in rooms if not room.floor.is_empty),
     )
 
 
-def opened(storey: Storey, floor: Geometry) -> Storey:
-    """With more floor, which belongs to the nearest room."""
+def add_floor(storey: Storey, floor: Geometry) -> Storey:
+    """Return the storey with `floor` added to its walkable area and to the nearest room."""
     rooms = list(storey.rooms)
     if rooms:
         nearest = int(shapely.distance([room.floor for room in rooms], floor.centroid).argmin())
         own = rooms[nearest].floor.union(floor.difference(storey.walkable))
-        rooms[nearest] = replace(rooms[nearest], floor=_areal(own))
-    return replace(storey, walkable=_areal(storey.walkable.union(floor).simplify(_OVERLAP)), rooms=tuple(rooms))
+        rooms[nearest] = replace(rooms[nearest], floor=_polygonal(own))
+    return replace(storey, walkable=_polygonal(storey.walkable.union(floor).simplify(_OVERLAP)), rooms=tuple(rooms))
 
 
-def breach(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | None:
-    """The piece of wall to take out for a doorway on this line: from floor to floor, or from the floor to an exit.
+def wall_opening(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | None:
+    """Return the piece of wall to remove for an opening on `line`: from floor to floor, or from floor to exit.
 
-    None if somewhere along the line there is no floor within a wall's thickness.
+    Return None if, somewhere along the line, there is no floor within `THICKEST_WALL`.
     """
     start, end = np.array(line.coords)
     normal = normal_of(line)
@@ -58,14 +63,14 @@ def breach(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | Non
 
 
 def onto_edge(floor: Geometry, line: LineString) -> LineString:
-    """The line moved to the floor's edge, if that runs along it too closely for anyone to get across it."""
+    """Return the line, moved onto the floor's edge if that runs alongside too closely for anyone to cross it."""
     start, end = np.array(line.coords)
     spots, normal = np.linspace(start, end, 11)[1::2], normal_of(line)
     if not shapely.contains_xy(floor, spots).all():
         return line
-    edge = floor.boundary.intersection(line.buffer(_TOO_CLOSE + 0.1))
+    edge = floor.boundary.intersection(line.buffer(_NARROWEST_STRIP + 0.1))
     for side in (normal, -normal):
-        probes = shapely.linestrings(np.stack([spots, spots + _TOO_CLOSE * side], axis=1))
+        probes = shapely.linestrings(np.stack([spots, spots + _NARROWEST_STRIP * side], axis=1))
         depths = shapely.distance(shapely.points(spots), shapely.intersection(probes, edge))
         if np.ptp(depths) < EDGE_TOLERANCE:
             return LineString(line.coords + np.median(depths) * side)
@@ -73,17 +78,18 @@ def onto_edge(floor: Geometry, line: LineString) -> LineString:
 
 
 def resized(line: LineString, width: float, share: float = 0.5) -> LineString:
-    """A line of this width in the place of another. `share` of the change is at its start."""
+    """Return the line resized to `width` metres. `share` is the fraction of the change made at its start."""
     start, end = np.array(line.coords)
     step = (end - start) * (width / line.length - 1)
     return LineString([start - share * step, end + (1 - share) * step])
 
 
 def partition(line: LineString, thickness: float = PARTITION) -> Geometry:
-    """A wall along a line, a little longer so that no crack is left at its ends."""
+    """Return the footprint of a wall along a line, slightly extended so that its ends leave no crack."""
     return line.buffer(thickness / 2, cap_style="square", join_style="mitre")
 
 
-def _areal(shape: Geometry) -> Polygon | MultiPolygon:
+def _polygonal(shape: Geometry) -> Polygon | MultiPolygon:
+    """Return the polygons of a shape, without lines, points and slivers."""
     parts = [part for part in shapely.get_parts(shape) if isinstance(part, Polygon) and part.area > 1e-6]
     return parts[0] if len(parts) == 1 else MultiPolygon(parts)

@@ -1,4 +1,4 @@
-"""Where those who cannot use stairs wait."""
+"""Placing refuges, where occupants who cannot use stairs wait."""
 
 from dataclasses import replace
 
@@ -12,13 +12,15 @@ from exeunt.floorplan.lookup import storeys_at
 from exeunt.scenario.settings import Refuge
 
 _CLEARANCE = 0.45
+"""The distance from a default refuge to the walls, in metres."""
 _FURTHEST = 8.0
-_ASIDE = 1.5
-"""So far from the ways to a stair, someone who waits hinders nobody."""
+"""About how far from its stair a default refuge may be, in metres."""
+_CLEAR_OF_ROUTES = 1.5
+"""At this distance from the routes to a stair, in metres, someone who waits hinders nobody."""
 
 
 def with_refuges(building: Building, tables: list[Refuge]) -> Building:
-    """A storey that the scenario gives none has one beside each stair."""
+    """Return the building with the scenario's refuges. A storey that is given none gets one beside each stair."""
     typed: dict[int, list[tuple[float, float]]] = {}
     for index, table in enumerate(tables):
         for number in storeys_at(building.storeys, table.storey, Point(table.position), f"refuges[{index}]"):
@@ -27,25 +29,31 @@ def with_refuges(building: Building, tables: list[Refuge]) -> Building:
             typed.setdefault(number, []).append(table.position)
     storeys = []
     for number, storey in enumerate(building.storeys):
-        mouths = [end.line for stair in building.stairs for end in (stair.top, stair.bottom) if end.storey == number]
-        storeys.append(replace(storey, refuges=tuple(typed.get(number) or _beside(storey, mouths))))
+        stair_ends = [
+            end.line for stair in building.stairs for end in (stair.top, stair.bottom) if end.storey == number
+        ]
+        storeys.append(replace(storey, refuges=tuple(typed.get(number) or _default_refuges(storey, stair_ends))))
     return replace(building, storeys=tuple(storeys))
 
 
-def _beside(storey: Storey, mouths: list[LineString]) -> list[tuple[float, float]]:
-    """For each stair, the nearest spot by a wall that is out of the stream: in its own room if that has one."""
+def _default_refuges(storey: Storey, stair_ends: list[LineString]) -> list[tuple[float, float]]:
+    """Return a position near each stair end, by a wall and out of the flow: in the stair's own room if possible."""
     spots: list[tuple[float, float]] = []
-    gates = [*mouths, *(door.line for door in storey.doors + storey.exits)]
-    for mouth in mouths:
-        near = storey.walkable.intersection(mouth.buffer(_FURTHEST + 1))
-        reached = [part for part in shapely.get_parts(near.buffer(-0.3)) if part.dwithin(mouth, 0.5)]
+    openings = [*stair_ends, *(door.line for door in storey.doors + storey.exits)]
+    for stair_end in stair_ends:
+        near = storey.walkable.intersection(stair_end.buffer(_FURTHEST + 1))
+        reached = [part for part in shapely.get_parts(near.buffer(-0.3)) if part.dwithin(stair_end, 0.5)]
         standing = near.buffer(-_CLEARANCE).intersection(shapely.union_all(reached))
         points = shapely.points(shapely.get_coordinates(shapely.segmentize(standing, 0.4)))
         if not len(points):
             continue
-        ways = [gate.centroid.union(mouth).convex_hull.union(gate) for gate in gates if gate.dwithin(mouth, _FURTHEST)]
-        aside = np.minimum(shapely.distance(points, shapely.union_all(ways)), _ASIDE)
-        best = points[(4 * aside - 0.3 * shapely.distance(points, mouth)).argmax()]
+        routes = [
+            gate.centroid.union(stair_end).convex_hull.union(gate)
+            for gate in openings
+            if gate.dwithin(stair_end, _FURTHEST)
+        ]
+        aside = np.minimum(shapely.distance(points, shapely.union_all(routes)), _CLEAR_OF_ROUTES)
+        best = points[(4 * aside - 0.3 * shapely.distance(points, stair_end)).argmax()]
         if all(best.distance(Point(spot)) > _FURTHEST / 2 for spot in spots):
             spots.append((round(best.x, 3), round(best.y, 3)))
     return spots

@@ -1,4 +1,4 @@
-"""Applying a scenario's `[[stairs]]`."""
+"""Applying a scenario's `[[stairs]]`: adding, changing and removing stairs. Lengths are in metres."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from shapely import LineString
 
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Stair, StairEnd, Storey
-from exeunt.floorplan.corrections.floor_editing import resized, walled
+from exeunt.floorplan.corrections.floor_editing import add_wall, resized
 from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, off_the_floor
 from exeunt.floorplan.lookup import storeys_named
 from exeunt.scenario.settings import StairTable
@@ -19,15 +19,21 @@ from exeunt.scenario.settings import StairTable
 SLOPE_PER_RISE = 1.86
 """Metres along a stair of 178 mm risers and 279 mm goings, for each metre of height."""
 NOTCH = 1.0
-"""How much floor a stair takes behind a line that crosses the floor."""
+"""The depth of floor removed behind a stair end whose line crosses the floor, in metres."""
 NARROWEST = 0.5
+"""The least width of a stair end, in metres."""
 _STEEPEST = 1.05
+"""The least length of a stair for each metre of rise."""
 _DEAD_END = 2.5
+"""Floor behind a stair end is a dead end if its mean depth is less than this, in metres."""
 _RAMP_PER_RISE = 12.0
+"""The default length of a ramp for each metre of rise."""
 _HIGHEST_LIKELY = 50.0
+"""A greater rise, in metres, draws a warning."""
 
 
-def with_typed_stairs(building: Building, tables: Sequence[StairTable]) -> Building:
+def with_scenario_stairs(building: Building, tables: Sequence[StairTable]) -> Building:
+    """Return the building with the scenario's `[[stairs]]` applied, and warnings about doubtful ones."""
     storeys, stairs = list(building.storeys), list(building.stairs)
     taken = {stair.name for stair in stairs} | {table.name for table in tables}
     free_names = (name for number in count(1) if (name := f"S{number}") not in taken)
@@ -48,14 +54,15 @@ def with_typed_stairs(building: Building, tables: Sequence[StairTable]) -> Build
                 StairEnd(top + step, LineString(table.top.line)),
                 StairEnd(bottom + step, LineString(table.bottom.line)),
             )
-            stair = _with_settings(_typed(name, storeys, *ends, where), storeys, table, where)
+            stair = _with_settings(_new_stair(name, storeys, *ends, where), storeys, table, where)
             stairs = [other for other in stairs if not _is_replaced(other, stair, building.stairs)] + [stair]
-    _check_apart(storeys, stairs)
-    warnings = (*building.warnings, *_doubts(building.storeys, storeys, stairs))
+    _check_stair_ends(storeys, stairs)
+    warnings = (*building.warnings, *_stair_warnings(building.storeys, storeys, stairs))
     return replace(building, storeys=tuple(storeys), stairs=tuple(stairs), warnings=warnings)
 
 
-def _doubts(before: Sequence[Storey], storeys: Sequence[Storey], stairs: Sequence[Stair]) -> Iterator[Notice]:
+def _stair_warnings(before: Sequence[Storey], storeys: Sequence[Storey], stairs: Sequence[Stair]) -> Iterator[Notice]:
+    """Yield warnings for stairs of unlikely size, and for storeys that a new stair cuts in two."""
     for name, stair in {stair.name: stair for stair in stairs if _is_unlikely(stair, storeys)}.items():
         message = (
             f'Stair "{name}" is {stair.length:,.0f} m long and rises {_rise(stair, storeys):,.1f} m. Check its '
@@ -78,9 +85,9 @@ def _rise(stair: Stair, storeys: Sequence[Storey]) -> float:
     return storeys[stair.top.storey].elevation - storeys[stair.bottom.storey].elevation
 
 
-def of_one_width(stair: Stair, most: float = math.inf) -> Stair:
-    """With both ends as narrow as the narrower."""
-    width = min(stair.top.line.length, stair.bottom.line.length, most)
+def with_equal_ends(stair: Stair, max_width: float = math.inf) -> Stair:
+    """Return the stair with both ends as wide as the narrower one, and at most `max_width` metres."""
+    width = min(stair.top.line.length, stair.bottom.line.length, max_width)
     top, bottom = (replace(end, line=resized(end.line, width)) for end in (stair.top, stair.bottom))
     return replace(stair, top=top, bottom=bottom)
 
@@ -93,17 +100,18 @@ def _one_storey(storeys: Sequence[Storey], name: str, where: str) -> int:
 
 
 def _amended(stairs: list[Stair], storeys: Sequence[Storey], table: StairTable, where: str) -> list[Stair]:
+    """Return the stairs, with those that the table names changed or removed."""
     tops = storeys_named(storeys, table.storey or ["*"], f"{where}.storey")
-    meant = [stair for stair in stairs if stair.name == table.name and stair.top.storey in tops]
-    if not meant:
+    selected = [stair for stair in stairs if stair.name == table.name and stair.top.storey in tops]
+    if not selected:
         hint = did_you_mean(table.name or "", {stair.name for stair in stairs if stair.name != table.name})
         raise SettingError(
             f'{where}: there is no stair "{table.name}"{" down from that storey" if table.storey else ""}.'
             f"{hint} `exeunt inspect` lists them; a new one needs a top and a bottom."
         )
     if table.remove:
-        return [stair for stair in stairs if stair not in meant]
-    return [_with_settings(stair, storeys, table, where) if stair in meant else stair for stair in stairs]
+        return [stair for stair in stairs if stair not in selected]
+    return [_with_settings(stair, storeys, table, where) if stair in selected else stair for stair in stairs]
 
 
 def _with_settings(stair: Stair, storeys: Sequence[Storey], table: StairTable, where: str) -> Stair:
@@ -117,13 +125,16 @@ def _with_settings(stair: Stair, storeys: Sequence[Storey], table: StairTable, w
 
 
 def _is_replaced(other: Stair, stair: Stair, found: Sequence[Stair]) -> bool:
-    """A typed stair corrects the found one that has its name or its place, between the same storeys."""
+    """Return whether the scenario's `stair` replaces `other`.
+
+    It replaces an imported stair that leads down from the same storey and has the same name or place.
+    """
     is_same = other.name == stair.name or other.top.line.dwithin(stair.top.line.centroid, 0.35)
     return other in found and is_same and other.top.storey == stair.top.storey
 
 
-def _typed(name: str, storeys: list[Storey], top: StairEnd, bottom: StairEnd, where: str) -> Stair:
-    """It also cuts the floor behind each line that does not lie on an edge."""
+def _new_stair(name: str, storeys: list[Storey], top: StairEnd, bottom: StairEnd, where: str) -> Stair:
+    """Return a stair between two ends. Updates `storeys`, cutting the floor behind an end that is not on an edge."""
     upper, lower = storeys[top.storey], storeys[bottom.storey]
     rise = upper.elevation - lower.elevation
     if rise <= 0:
@@ -133,20 +144,24 @@ def _typed(name: str, storeys: list[Storey], top: StairEnd, bottom: StairEnd, wh
         )
     shift = np.subtract(lower.offset, upper.offset)
     across = np.subtract(bottom.line.centroid.coords[0], top.line.centroid.coords[0]) + shift
-    storeys[top.storey], top_line = _mouth(upper, top.line, across, f"{where}.top")
-    storeys[bottom.storey], bottom_line = _mouth(lower, bottom.line, -across, f"{where}.bottom")
+    storeys[top.storey], top_line = _place_stair_end(upper, top.line, across, f"{where}.top")
+    storeys[bottom.storey], bottom_line = _place_stair_end(lower, bottom.line, -across, f"{where}.bottom")
     start, end = np.array(top_line.centroid.coords[0]), bottom_line.centroid.coords[0] + shift
     down = off_the_floor(storeys[top.storey].walkable, top_line)
     up = off_the_floor(storeys[bottom.storey].walkable, bottom_line)
     path = _path(start, down, end, up, rise, top_line.length)
     length = max(math.hypot(path.length, rise), _STEEPEST * rise)
-    return of_one_width(Stair(name, replace(top, line=top_line), replace(bottom, line=bottom_line), length, path))
+    return with_equal_ends(Stair(name, replace(top, line=top_line), replace(bottom, line=bottom_line), length, path))
 
 
 def _path(
     start: np.ndarray, down: np.ndarray, end: np.ndarray, up: np.ndarray, rise: float, width: float
 ) -> LineString:
-    """Straight, if the two ends face each other across a likely run. Else two flights, with a landing between."""
+    """Return a stair's centre line in plan.
+
+    It is straight if the ends face each other across a plausible run, and otherwise two flights with a landing. `down`
+    and `up` are the unit vectors that lead onto the stair at `start` (the top) and at `end`.
+    """
     across = end - start
     if min(across @ down, -across @ up) > max(0.9 * np.hypot(*across), 0.8 * rise):
         return LineString([start, end])
@@ -158,7 +173,8 @@ def _path(
     return LineString([start, start + flight * down, end + flight * up, end])
 
 
-def _mouth(storey: Storey, line: LineString, towards: np.ndarray, where: str) -> tuple[Storey, LineString]:
+def _place_stair_end(storey: Storey, line: LineString, towards: np.ndarray, where: str) -> tuple[Storey, LineString]:
+    """Return the storey with the floor behind a stair end removed, and the end's line trimmed to the floor."""
     on_edge, inside = exit_span(storey.walkable, edge_of(storey.walkable), line)
     pieces = on_edge if lengths(on_edge).sum() >= lengths(inside).sum() else inside
     runs = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(pieces))))
@@ -172,12 +188,15 @@ def _mouth(storey: Storey, line: LineString, towards: np.ndarray, where: str) ->
     side = off_the_floor(storey.walkable, line) if pieces is on_edge else _stair_side(storey, line, towards)
     notch = shapely.multipoints(np.concatenate([line.coords, line.coords + NOTCH * side])).convex_hull
     if storey.walkable.intersection(notch).area > 1e-4:
-        storey = walled(storey, notch)
+        storey = add_wall(storey, notch)
     return storey, line
 
 
 def _stair_side(storey: Storey, line: LineString, towards: np.ndarray) -> np.ndarray:
-    """Towards the other end, unless the line cuts off a dead end, or the other end lies beside it."""
+    """Return the unit normal of `line` that points onto the stair.
+
+    It points towards the stair's other end, unless the line cuts off a dead end or the other end lies beside it.
+    """
     normal = normal_of(line)
     parts = shapely.get_parts(storey.walkable.difference(line.buffer(1e-3, cap_style="square")))
     sides = [shapely.contains_xy(parts, *(line.centroid.coords[0] + 0.01 * way * normal)) for way in (1, -1)]
@@ -190,7 +209,8 @@ def _stair_side(storey: Storey, line: LineString, towards: np.ndarray) -> np.nda
     return normal if towards @ normal >= 0 else -normal
 
 
-def _check_apart(storeys: Sequence[Storey], stairs: Sequence[Stair]) -> None:
+def _check_stair_ends(storeys: Sequence[Storey], stairs: Sequence[Stair]) -> None:
+    """Raise if a stair end is covered by a wall, or shares its line with another stair or an exit."""
     for number, storey in enumerate(storeys):
         ends = [(f'stair "{s.name}"', end.line) for s in stairs for end in (s.top, s.bottom) if end.storey == number]
         others = [(f'exit "{door.name}"', door.line) for door in storey.exits]

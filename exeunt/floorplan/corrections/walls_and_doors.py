@@ -1,4 +1,4 @@
-"""Applying a scenario's walls, doors and exits to the storeys that were read."""
+"""Applying a scenario's `[[walls]]`, `[[doors]]` and `[[exits]]` to the imported storeys. Lengths are in metres."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +11,15 @@ from shapely import LineString
 
 from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Door, Storey
-from exeunt.floorplan.corrections.floor_editing import PARTITION, breach, onto_edge, opened, partition, resized, walled
+from exeunt.floorplan.corrections.floor_editing import (
+    PARTITION,
+    add_floor,
+    add_wall,
+    onto_edge,
+    partition,
+    resized,
+    wall_opening,
+)
 from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, segments_of
 from exeunt.floorplan.lookup import storeys_at, storeys_named
 from exeunt.scenario.settings import Opening, Wall
@@ -24,6 +32,7 @@ _IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
 
 
 def with_walls(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Storey]:
+    """Return the storeys with the scenario's `[[walls]]` added or removed."""
     storeys = list(storeys)
     for index, wall in enumerate(walls):
         where = f"walls[{index}]"
@@ -31,33 +40,34 @@ def with_walls(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Storey]
         for number in storeys_at(storeys, wall.storey, place, where):
             storey = storeys[number]
             if wall.remove:
-                gap = breach(storey.walkable, place, is_exit=False) if wall.line else place
+                gap = wall_opening(storey.walkable, place, is_exit=False) if wall.line else place
                 if gap is None or not storey.walkable.intersects(gap):
                     raise SettingError(f"{where}: there is no wall there with floor on both sides. {_IN_METRES}")
-                storeys[number] = opened(storey, gap)
+                storeys[number] = add_floor(storey, gap)
                 continue
-            mass = partition(place, wall.thickness) if wall.line else place
-            if not 0 < storey.walkable.intersection(mass).area < storey.walkable.area:
+            footprint = partition(place, wall.thickness) if wall.line else place
+            if not 0 < storey.walkable.intersection(footprint).area < storey.walkable.area:
                 raise SettingError(f"{where}: must cover some of the floor, but not all. {_IN_METRES}")
-            storeys[number] = _without_blocked(walled(storey, mass), mass)
+            storeys[number] = _trim_openings(add_wall(storey, footprint), footprint)
     return storeys
 
 
 def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: Kind) -> list[Storey]:
+    """Return the storeys with their doors or exits (as `kind` says) added, changed or removed."""
     storeys = list(storeys)
     taken = {door.name for storey in storeys for door in getattr(storey, kind)} | {change.name for change in changes}
     free_names = (name for number in count(1) if (name := f"{kind[0].upper()}{number}") not in taken)
     amended: set[tuple[int, str]] = set()
     for index, change in enumerate(changes):
         where = f"{kind}[{index}]"
-        numbers = _storeys_meant(storeys, change, kind, where)
+        numbers = _matching_storeys(storeys, change, kind, where)
         for number in numbers:
             storey = storeys[number]
             untouched = [door for door in getattr(storey, kind) if (number, door.name) not in amended]
-            original = _meant_by(change, untouched, storey)
+            original = _matching_door(change, untouched, storey)
             if original is None and (change.line is None or change.remove):
-                raise _unknown(change, storeys, kind, where)
-            _check_apart(change, original, getattr(storey, kind), where)
+                raise _unknown_door_error(change, storeys, kind, where)
+            _check_no_overlap(change, original, getattr(storey, kind), where)
             if original and change.remove:
                 storeys[number] = _removed(storey, original, kind)
                 continue
@@ -67,17 +77,18 @@ def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: K
             door = replace(door, blocked=change.blocked, awareness=change.awareness)
             _check_direction(door, where)
             doors = [door if each is original else each for each in getattr(storey, kind)] + [door] * (not original)
-            storeys[number] = _having(storey, kind, doors)
+            storeys[number] = _with_doors(storey, kind, doors)
             amended.add((number, name))
     return storeys
 
 
-def means_an_exit(change: Opening, storey: Storey) -> bool:
-    return _meant_by(change, storey.exits, storey) is not None
+def refers_to_exit(change: Opening, storey: Storey) -> bool:
+    """Return whether an `[[exits]]` entry refers to one of the storey's existing exits, by name or by place."""
+    return _matching_door(change, storey.exits, storey) is not None
 
 
-def fitted(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
-    """Trim a typed line to the floor, so that its width is the clear width."""
+def trimmed_to_floor(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
+    """Return the door with its line trimmed to the floor, so that its width is the clear width."""
     floor = storey.walkable
     parts = _on_floor(storey, door.line, is_exit=is_exit)
     if lengths(parts).sum() < 0.01:
@@ -93,41 +104,43 @@ def fitted(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
 
 
 def _on_floor(storey: Storey, line: LineString, *, is_exit: bool) -> np.ndarray:
+    """Return the segments of a line that cross the floor; for an exit, also those on the floor's edge."""
     floor = storey.walkable
     if is_exit:
         return np.concatenate(exit_span(floor, edge_of(floor), line))
     return segments_of(line.intersection(floor).difference(floor.boundary))
 
 
-def _storeys_meant(storeys: Sequence[Storey], change: Opening, kind: Kind, where: str) -> list[int]:
+def _matching_storeys(storeys: Sequence[Storey], change: Opening, kind: Kind, where: str) -> list[int]:
     if change.storey:
         return storeys_named(storeys, change.storey, f"{where}.storey")
-    named = [n for n, storey in enumerate(storeys) if _named(change.name, getattr(storey, kind), storey)]
+    named = [n for n, storey in enumerate(storeys) if _door_named(change.name, getattr(storey, kind), storey)]
     if named and (len(named) == 1 or change.line is None):
         return named
     if change.line is None:
-        raise _unknown(change, storeys, kind, where)
+        raise _unknown_door_error(change, storeys, kind, where)
     return storeys_at(storeys, None, LineString(change.line), where)
 
 
-def _named(name: str | None, doors: Sequence[Door], storey: Storey) -> Door | None:
+def _door_named(name: str | None, doors: Sequence[Door], storey: Storey) -> Door | None:
     return next((door for door in doors if door.name in (name, f"{storey.name}/{name}")), None)
 
 
-def _meant_by(change: Opening, doors: Sequence[Door], storey: Storey) -> Door | None:
-    if (named := _named(change.name, doors, storey)) or change.line is None:
+def _matching_door(change: Opening, doors: Sequence[Door], storey: Storey) -> Door | None:
+    """Return the door that an entry refers to, by name or else by place, or None."""
+    if (named := _door_named(change.name, doors, storey)) or change.line is None:
         return named
     line = LineString(change.line)
     return next((door for door in doors if door.line.hausdorff_distance(line) < _SAME_PLACE), None)
 
 
 def _name_for(change: Opening, original: Door | None, storey: Storey, free: Iterator[str], *, is_one: bool) -> str:
-    if original and (change.name is None or _named(change.name, [original], storey)):
+    if original and (change.name is None or _door_named(change.name, [original], storey)):
         return original.name
     return next(free) if change.name is None else change.name if is_one else f"{storey.name}/{change.name}"
 
 
-def _unknown(change: Opening, storeys: Sequence[Storey], kind: Kind, where: str) -> SettingError:
+def _unknown_door_error(change: Opening, storeys: Sequence[Storey], kind: Kind, where: str) -> SettingError:
     hint = did_you_mean(change.name or "", [door.name for storey in storeys for door in getattr(storey, kind)])
     hint = "" if f'"{change.name}"' in hint else hint
     whole = "that storey" if change.storey else "the plan"
@@ -138,46 +151,46 @@ def _unknown(change: Opening, storeys: Sequence[Storey], kind: Kind, where: str)
 
 
 def _placed(storey: Storey, original: Door | None, change: Opening, kind: Kind, where: str) -> tuple[Storey, Door]:
-    """The opening where the change puts it, and the storey with any wall that is in its way taken out."""
+    """Return the storey with its walls adjusted to the changed opening, and the opening in its new place."""
     is_exit = kind == "exits"
     if original and change.line is None:
         door = original
     else:
         line = LineString(change.line)
         if original and not is_exit and not _overlaps(original.line, line):
-            storey = walled(storey, partition(original.line))
+            storey = add_wall(storey, partition(original.line))
         line = onto_edge(storey.walkable, line) if is_exit else line
         is_in_wall = lengths(_on_floor(storey, line, is_exit=is_exit)).sum() < 0.01
         # Beyond a bare polygon there is no wall, and an exit there is a mistake.
         is_in_wall &= not is_exit or storey.outline.dwithin(line.centroid, _SAME_PLACE)
-        if is_in_wall and (gap := breach(storey.walkable, line, is_exit=is_exit)):
-            storey = opened(storey, gap)
-        door = fitted(storey, Door(change.name or "", line), where, is_exit=is_exit)
+        if is_in_wall and (gap := wall_opening(storey.walkable, line, is_exit=is_exit)):
+            storey = add_floor(storey, gap)
+        door = trimmed_to_floor(storey, Door(change.name or "", line), where, is_exit=is_exit)
     if change.width is None:
         return storey, door
     if change.width <= door.line.length:
         line = resized(door.line, change.width)
         if not is_exit or not len(exit_span(storey.walkable, edge_of(storey.walkable), door.line).on_edge):
             posts = resized(door.line, door.line.length + PARTITION).buffer(PARTITION / 2, cap_style="flat")
-            storey = walled(storey, posts.difference(line.buffer(PARTITION, cap_style="flat")))
-        return storey, fitted(storey, replace(door, line=line), where, is_exit=is_exit)
+            storey = add_wall(storey, posts.difference(line.buffer(PARTITION, cap_style="flat")))
+        return storey, trimmed_to_floor(storey, replace(door, line=line), where, is_exit=is_exit)
     for share in (0.5, 0.0, 1.0):
         line = resized(door.line, change.width, share)
         is_across = is_exit and len(exit_span(storey.walkable, edge_of(storey.walkable), door.line).inside)
-        if gap := breach(storey.walkable, line, is_exit=is_exit and not is_across):
-            storey = opened(storey, gap)
-            return storey, fitted(storey, replace(door, line=line), where, is_exit=is_exit)
+        if gap := wall_opening(storey.walkable, line, is_exit=is_exit and not is_across):
+            storey = add_floor(storey, gap)
+            return storey, trimmed_to_floor(storey, replace(door, line=line), where, is_exit=is_exit)
     raise SettingError(f"{where}.width: there is no room for {change.width:g} m between the walls on either side.")
 
 
 def _removed(storey: Storey, door: Door, kind: Kind) -> Storey:
-    """A door is walled up. Without its exit, the floor's edge is a wall again by itself."""
-    storey = _having(storey, kind, [each for each in getattr(storey, kind) if each is not door])
-    return walled(storey, partition(door.line)) if kind == "doors" else storey
+    """Return the storey without this opening. A door is walled up; at an exit the floor's edge is already a wall."""
+    storey = _with_doors(storey, kind, [each for each in getattr(storey, kind) if each is not door])
+    return add_wall(storey, partition(door.line)) if kind == "doors" else storey
 
 
-def _without_blocked(storey: Storey, wall: shapely.Geometry) -> Storey:
-    """The storey's openings, less what a new wall takes of them."""
+def _trim_openings(storey: Storey, wall: shapely.Geometry) -> Storey:
+    """Return the storey with its doors and exits narrowed or removed where a new wall covers them."""
     for kind in ("exits", "doors"):
         doors = []
         for door in getattr(storey, kind):
@@ -186,23 +199,23 @@ def _without_blocked(storey: Storey, wall: shapely.Geometry) -> Storey:
             elif lengths(_on_floor(storey, door.line, is_exit=kind == "exits")).sum() > 0.01 and not wall.covers(
                 door.line
             ):
-                doors.append(fitted(storey, door, "walls", is_exit=kind == "exits"))
-        storey = _having(storey, kind, doors)
+                doors.append(trimmed_to_floor(storey, door, "walls", is_exit=kind == "exits"))
+        storey = _with_doors(storey, kind, doors)
     return storey
 
 
-def _having(storey: Storey, kind: Kind, doors: Sequence[Door]) -> Storey:
+def _with_doors(storey: Storey, kind: Kind, doors: Sequence[Door]) -> Storey:
     return replace(storey, exits=tuple(doors)) if kind == "exits" else replace(storey, doors=tuple(doors))
 
 
 def _overlaps(line: LineString, other: LineString) -> bool:
-    """Whether two lines lie along each other for more than a hand's breadth."""
+    """Return whether two lines run along each other for more than 0.1 m."""
     is_parallel = abs(normal_of(line) @ normal_of(other)) > 0.95
     return bool(is_parallel and line.intersection(other.buffer(_SAME_PLACE, cap_style="flat")).length > 0.1)
 
 
-def _check_apart(change: Opening, original: Door | None, doors: Sequence[Door], where: str) -> None:
-    """A line over an opening of another width could mean to pick it, to widen it, or to add one."""
+def _check_no_overlap(change: Opening, original: Door | None, doors: Sequence[Door], where: str) -> None:
+    """Raise if a line lies over an opening of another width: it could mean to select it, widen it or add one."""
     if change.line is None:
         return
     line = LineString(change.line)

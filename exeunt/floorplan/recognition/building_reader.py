@@ -13,12 +13,13 @@ from exeunt.floorplan.recognition.clean_drawing import is_clean, read_clean
 from exeunt.floorplan.recognition.doors.swings import find_swings
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, blocking_layers, sort_by_name, stated_roles
 from exeunt.floorplan.recognition.layers.visibility import as_shown
-from exeunt.floorplan.recognition.sheet.plans import DrawnPlan, find_plans, within
+from exeunt.floorplan.recognition.sheet.plans import DrawnPlan, find_plans, plan_in_region
 from exeunt.floorplan.recognition.sheet.stray_lines import without_outliers, without_strays
-from exeunt.floorplan.recognition.sheet.units import check_unit, settle_unit
+from exeunt.floorplan.recognition.sheet.units import check_unit, guess_unit
 from exeunt.floorplan.recognition.storey_reader import StoreyReader
 
 LEAF_LENGTHS = (0.28, 1.6)
+"""The least and greatest radius of a door swing, in metres."""
 
 
 def recognise(
@@ -38,24 +39,27 @@ def recognise(
     if region is None:
         plans = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, notes)), notes)
     else:
-        plans = [within(sheet, region)]
+        plans = [plan_in_region(sheet, region)]
     if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
         raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
     wall_layers = blocking_layers([plan.by_role for plan in plans], notes)
-    storeys = _storeys(plans, StoreyReader(stated, wall_layers, drawing.hidden_layers, notes, furniture, typed_doors))
+    storeys = _read_storeys(
+        plans, StoreyReader(stated, wall_layers, drawing.hidden_layers, notes, furniture, typed_doors)
+    )
     if not storeys:
-        raise _no_floor("the walls enclose no room", notes)
+        raise _no_floor_error("the walls enclose no room", notes)
     return Building(tuple(storeys), scale, tuple(notes.guesses), tuple(notes.warnings))
 
 
 def _in_metres(
     drawing: Drawing, stated: Mapping[str, str], metres_per_unit: float | None, notes: ReadingNotes
 ) -> tuple[DrawnPlan, float]:
+    """Return the whole sheet sorted by role and scaled to metres, and the metres per drawing unit."""
     by_role = sort_by_name(drawing, stated, notes)
     if not any(not stroke.dashed for stroke in by_role["wall"] + by_role[UNNAMED]):
-        raise _no_floor("model space holds no lines that could be walls", notes)
+        raise _no_floor_error("model space holds no lines that could be walls", notes)
     swings, bulk = find_swings(by_role), without_outliers(by_role)
-    scale = metres_per_unit or settle_unit(drawing, bulk, swings, notes)
+    scale = metres_per_unit or guess_unit(drawing, bulk, swings, notes)
     check_unit(scale, bulk, swings, notes)
     return DrawnPlan(
         defaultdict(list, {role: [stroke.scaled(scale) for stroke in strokes] for role, strokes in by_role.items()}),
@@ -64,7 +68,8 @@ def _in_metres(
     ), scale
 
 
-def _storeys(plans: list[DrawnPlan], reader: StoreyReader) -> list[Storey]:
+def _read_storeys(plans: list[DrawnPlan], reader: StoreyReader) -> list[Storey]:
+    """Return a storey for each plan that encloses floor, named by its title or else by its index."""
     titles = Counter(plan.title.text for plan in plans if plan.title)
     storeys: list[Storey] = []
     has_ground = False
@@ -85,7 +90,7 @@ def _storeys(plans: list[DrawnPlan], reader: StoreyReader) -> list[Storey]:
     return storeys
 
 
-def _no_floor(cause: str, notes: ReadingNotes) -> ExeuntError:
+def _no_floor_error(cause: str, notes: ReadingNotes) -> ExeuntError:
     unit = "".join(f" (the unit was read as {guess.choice})" for guess in notes.guesses if guess.subject == "unit")
     causes = ("unread-objects", "hidden-walls")
     unread = "".join(f" {notice.message}" for notice in notes.warnings if notice.code in causes)

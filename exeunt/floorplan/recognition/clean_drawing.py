@@ -1,6 +1,6 @@
-"""The clean drawing that `export` writes: what was understood, a layer for each kind of thing on each storey.
+"""Reading the clean drawing that `export` writes, which has a layer for each kind of element on each storey.
 
-It is read back as it stands, without guessing. docs/importing.md lists the layers.
+It is in metres, and is read back as it stands, without guessing. docs/importing.md lists the layers.
 """
 
 import re
@@ -22,10 +22,12 @@ _LAYER = re.compile(r"EXEUNT-(\d+)-([A-Z-]+)")
 
 
 def is_clean(drawing: Drawing) -> bool:
+    """Return whether the drawing has the layers that `export` writes."""
     return any(stroke.layer.upper() == "EXEUNT-0-WALL" for stroke in drawing.strokes)
 
 
 def read_clean(drawing: Drawing, region: tuple[float, float, float, float] | None) -> Building:
+    """Return the building in a clean drawing. With a `region` in metres, keep only the storeys that touch it."""
     strokes: dict[tuple[int, str], list[Stroke]] = defaultdict(list)
     labels: dict[tuple[int, str], list[Label]] = defaultdict(list)
     for stroke in drawing.strokes:
@@ -52,7 +54,7 @@ def read_clean(drawing: Drawing, region: tuple[float, float, float, float] | Non
 
 
 def _area(strokes: list[Stroke]) -> Any:
-    """What lies inside an odd number of these outlines."""
+    """Return the area that lies inside an odd number of these outlines."""
     area = merged([shapely.build_area(shapely.union_all(lines_of(strokes)))])
     if area.is_empty:
         raise ExeuntError(f'the outlines on layer "{strokes[0].layer}" are not closed. Close them in your CAD program.')
@@ -103,6 +105,7 @@ def _by_block(strokes: list[Stroke]) -> dict[tuple[str, ...], list[Stroke]]:
 
 
 def _with_own_names(storey: Storey) -> Storey:
+    """Return the storey with its name prefixed to those of its doors and exits, to make them unique."""
     doors, exits = (
         tuple(replace(d, name=f"{storey.name}/{d.name}") for d in each) for each in (storey.doors, storey.exits)
     )

@@ -15,7 +15,10 @@ _ONE_SYMBOL = 0.3
 
 
 def find_signs(plan: DrawnPlan, stated: Mapping[str, str], floor: Geometry) -> tuple[ExitSign, ...]:
-    """One on a wall faces away from it, as the wall hides its back. One that hangs free is read from all round."""
+    """Return a sign for each symbol or text on the layers with the role "sign".
+
+    None is given a facing: a wall hides the back of a sign on it, and one that hangs free is read from all round.
+    """
     texts = [Point(label.place) for label in plan.labels if stated.get(label.layer) == "sign"]
     marks = [*lines_of(plan.by_role["sign"]), *texts]
     symbols = shapely.get_parts(shapely.union_all(shapely.buffer(marks, _ONE_SYMBOL))) if marks else []

@@ -14,7 +14,7 @@ from shapely import Geometry, Point, Polygon
 from exeunt.floorplan.drawing import ReadingNotes, Stroke
 from exeunt.floorplan.recognition.doors.doorways import POST_SEARCH, DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.swings import Swing
-from exeunt.floorplan.recognition.layers.roles import JOINERY
+from exeunt.floorplan.recognition.layers.roles import DOOR_AND_WINDOW_ROLES
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.walls.obstacles import Obstacles
 from exeunt.floorplan.recognition.walls.solid_walls import without_leaves
@@ -23,23 +23,24 @@ from exeunt.floorplan.shapes import extended, groups_of, lines_of, merged
 ONE_SYMBOL = 0.1
 """Strokes within so many metres of each other are parts of one door."""
 IN_THE_OPENING = 0.2
+"""No visible wall may come this close to the middle of a hidden door, in metres."""
 
 
 def hidden_door_layers(plan: DrawnPlan) -> list[str]:
-    """The layers that hide any of the plan's doors."""
+    """Return the sorted names of the layers that hide any of the plan's doors."""
     layers = {stroke.hidden_by for stroke in plan.by_role["door"] + plan.by_role["opening"]}
     return sorted(filter(None, layers | {swing.hidden_by for swing in plan.swings}))
 
 
 def layer_hiding(drum: Polygon, plan: DrawnPlan) -> str | None:
-    """The layer that hides most of a revolving door, if most of it is hidden."""
-    strokes = [stroke for role in JOINERY for stroke in plan.by_role[role]]
+    """Return the layer that hides most of a revolving door's strokes, or None if most are visible."""
+    strokes = [stroke for role in DOOR_AND_WINDOW_ROLES for stroke in plan.by_role[role]]
     layers = Counter(strokes[n].hidden_by for n in np.flatnonzero(shapely.contains(drum, lines_of(strokes))))
     return max(layers, key=layers.__getitem__, default=None)
 
 
 def at_openings(doorways: list[Doorway], plan: DrawnPlan, obstacles: Obstacles) -> list[Doorway]:
-    """The doorways less the hidden ones that a visible line crosses, and with the visible ones first."""
+    """Return the visible doorways, followed by those hidden ones that no visible wall or window crosses."""
     hidden = [doorway for doorway in doorways if doorway.hidden_by]
     if not hidden:
         return doorways
@@ -58,16 +59,16 @@ def at_openings(doorways: list[Doorway], plan: DrawnPlan, obstacles: Obstacles) 
 
 
 def without_discarded_doors(plan: DrawnPlan, obstacles: Obstacles, doorways: list[Doorway]) -> DrawnPlan:
-    """The plan less the hidden door symbols that belong to none of these doorways, so that they do not block."""
+    """Return the plan without the hidden door symbols that belong to no doorway, so that they do not block."""
     doors = [stroke for stroke in plan.by_role["door"] if stroke.hidden_by]
     drawn = [
         doorway
         for doorway in doorways
         if doorway.is_drawn or doorway.evidence in (DoorEvidence.PANEL, DoorEvidence.CASEMENT)
     ]
-    ways = [doorway.line for doorway in drawn]
-    drums = merged([drum for drum in obstacles.drums if shapely.intersects(drum, ways).any()])
-    in_use = _symbols_in_walls(doors, obstacles, [*ways, drums])
+    openings = [doorway.line for doorway in drawn]
+    drums = merged([drum for drum in obstacles.drums if shapely.intersects(drum, openings).any()])
+    in_use = _symbols_in_walls(doors, obstacles, [*openings, drums])
     standing = shapely.STRtree([doorway.line for doorway in drawn if doorway.hidden_by])
     unused = shapely.STRtree(lines_of(list(set(doors) - set(in_use))))
 
@@ -79,7 +80,7 @@ def without_discarded_doors(plan: DrawnPlan, obstacles: Obstacles, doorways: lis
 
     discarded = [swing for swing in plan.swings if swing.hidden_by and not is_in_use(swing)]
     by_role = defaultdict(list, plan.by_role)
-    for role in JOINERY:
+    for role in DOOR_AND_WINDOW_ROLES:
         hidden = in_use if role == "door" else [stroke for stroke in by_role[role] if stroke.hidden_by]
         visible = [stroke for stroke in by_role[role] if not stroke.hidden_by]
         by_role[role] = visible + without_leaves(hidden, discarded)
@@ -87,7 +88,7 @@ def without_discarded_doors(plan: DrawnPlan, obstacles: Obstacles, doorways: lis
 
 
 def report_hidden_doors(layers: list[str], used: list[Doorway], states: Mapping[str, str], notes: ReadingNotes) -> None:
-    """Say of each of these hidden layers how many of the doorways in use rest on it."""
+    """Warn, for each hidden layer, how many of the doorways in use come from it."""
     for layer in layers:
         own = [doorway.line for doorway in used if doorway.hidden_by == layer]
         outcome = (
@@ -103,13 +104,13 @@ def report_hidden_doors(layers: list[str], used: list[Doorway], states: Mapping[
         )
 
 
-def _symbols_in_walls(strokes: list[Stroke], obstacles: Obstacles, ways: list[Geometry]) -> list[Stroke]:
-    """The strokes of those symbols that reach both one of the `ways` and something built that is no hidden door."""
+def _symbols_in_walls(strokes: list[Stroke], obstacles: Obstacles, openings: list[Geometry]) -> list[Stroke]:
+    """Return the strokes of the symbols that reach both an opening and something built other than a hidden door."""
     lines = lines_of(strokes)
-    joinery = set(obstacles.joinery["door"])
-    others = [each for each in obstacles.built if not (each.hidden_by and each in joinery)]
+    door_strokes = set(obstacles.door_strokes["door"])
+    others = [each for each in obstacles.built if not (each.hidden_by and each in door_strokes)]
     tree, (at_doorway, at_wall) = shapely.STRtree(lines), np.zeros((2, len(strokes)), bool)
-    at_doorway[tree.query(ways, "dwithin", POST_SEARCH)[1]] = True
+    at_doorway[tree.query(openings, "dwithin", POST_SEARCH)[1]] = True
     at_wall[tree.query(lines_of(others), "dwithin", POST_SEARCH)[1]] = True
     groups = groups_of(len(strokes), *tree.query(lines, "dwithin", ONE_SYMBOL))
     kept = sorted(n for group in groups if at_doorway[group].any() and at_wall[group].any() for n in group)

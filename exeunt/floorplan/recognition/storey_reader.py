@@ -12,7 +12,7 @@ from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import (
     DoorEvidence,
     Doorway,
-    distinct,
+    distinct_doorways,
     is_approachable,
     is_open_leaf,
     swing_doorways,
@@ -36,19 +36,26 @@ from exeunt.floorplan.recognition.rooms.naming import name_rooms, reading_order,
 from exeunt.floorplan.recognition.rooms.voids import without_voids
 from exeunt.floorplan.recognition.rooms.walkable_floor import door_on, usable_floor
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
-from exeunt.floorplan.recognition.stairs.stairwells import find_stairwells, meeting_floor
-from exeunt.floorplan.recognition.walls.envelope import find_indoors, open_fronts, sides_within, stoops, with_doors_shut
+from exeunt.floorplan.recognition.stairs.stairwells import find_stairwells, fit_stairwells_to_floor
+from exeunt.floorplan.recognition.walls.envelope import (
+    find_indoors,
+    find_porches,
+    open_fronts,
+    sides_within,
+    with_doors_shut,
+)
 from exeunt.floorplan.recognition.walls.exits import enclose
 from exeunt.floorplan.recognition.walls.obstacles import Obstacles, find_obstacles
 from exeunt.floorplan.recognition.walls.solid_walls import without_leaves
 from exeunt.floorplan.shapes import lines_of, merged, polygons
 
 FLOOR_TOLERANCE = 0.01
+"""The finished floor's outline is simplified to within this distance, in metres."""
 
 
 @dataclass
 class StoreyReader:
-    """What all the plans of a sheet share. Doors are numbered on from plan to plan."""
+    """Reads the plans of one sheet as storeys, with shared settings. Door numbers continue from plan to plan."""
 
     stated: Mapping[str, str]
     wall_layers: Collection[str]
@@ -60,7 +67,10 @@ class StoreyReader:
     numbers: dict[str, Iterator[int]] = field(default_factory=lambda: {prefix: count(1) for prefix in "DE"})
 
     def read(self, plan: DrawnPlan, name: str, *, is_ground: bool, is_upper: bool) -> Storey | None:
-        """None if the walls enclose no floor. With neither flag, the plan's height is not known."""
+        """Return the storey that a plan shows, in metres, or None if its walls enclose no floor.
+
+        `is_ground` and `is_upper` say whether it is known to be at or above ground level. Both are false if unknown.
+        """
         notes, labels = (
             self.notes,
             room_labels([each for each in plan.labels if self.stated.get(each.layer) != "sign"]),
@@ -81,10 +91,10 @@ class StoreyReader:
             message = f"{merged(outdoors).area:.0f} m² of rooms open only onto the outside, and were left out."
             notes.warn("open-fronts", message, outdoors[0])
         has_exit = any(doorway.is_drawn and sides_within(indoors, doorway) == 1 for doorway in doorways)
-        # A stoop looks like a balcony, so it is outdoors only on a plan that must be at ground level.
+        # A porch looks like a balcony, so it is outdoors only on a plan that must be at ground level.
         if obstacles.is_double_lined and (is_ground or not (is_upper or has_exit or obstacles.flights)):
             rooms = [label for label in labels if use_of(label.text) not in (None, "outdoor")]
-            if porches := stoops(indoors, spaces, doorways, rooms):
+            if porches := find_porches(indoors, spaces, doorways, rooms):
                 message = f"{len(porches)} spaces behind a single line were taken for porches, in the open air."
                 notes.warn("porches", message, porches[0])
                 outdoors += porches
@@ -109,21 +119,23 @@ class StoreyReader:
         signs_of_use += [piece.representative_point() for piece in pieces]
         ways = openings + [mouth for well in wells for mouth in (well.down, well.up) if mouth]
         typed = [line.buffer(0.6, cap_style="flat") for line in self.typed_doors]
-        bare = usable_floor(floor, ways, openings + typed, signs_of_use, notes)
-        walkable = merged([furnished(bare, pieces if self.furniture else [], ways, notes).simplify(FLOOR_TOLERANCE)])
+        unfurnished = usable_floor(floor, ways, openings + typed, signs_of_use, notes)
+        walkable = merged(
+            [furnished(unfurnished, pieces if self.furniture else [], ways, notes).simplify(FLOOR_TOLERANCE)]
+        )
         if walkable.is_empty:
             return None
-        stairwells, walkable = meeting_floor(wells, walkable)
+        stairwells, walkable = fit_stairwells_to_floor(wells, walkable)
 
-        doors = self._named("D", without_aisles(inner, bare), walkable)
-        spaces = spaces_between(merged([bare, walkable]), [door.line for door in doors])
+        doors = self._numbered_doors("D", without_aisles(inner, unfurnished), walkable)
+        spaces = spaces_between(merged([unfurnished, walkable]), [door.line for door in doors])
         storey = Storey(
             name,
             walkable.geoms[0] if len(walkable.geoms) == 1 else walkable,
             name_rooms(spaces, walkable, labels),
             doors,
-            self._named("E", enclosure.exits, walkable),
-            self._ink(plan),
+            self._numbered_doors("E", enclosure.exits, walkable),
+            self._visible_lines(plan),
             stairwells,
             (*leaks, *(doorway.line for doorway in enclosure.shut)),
             indoors,
@@ -138,7 +150,7 @@ class StoreyReader:
     def _doorways(
         self, plan: DrawnPlan, obstacles: Obstacles, notes: ReadingNotes
     ) -> tuple[MultiPolygon, list[Doorway]]:
-        """Every doorway, from the surest kind of sign to the weakest, and the walls with revolving doors' casings."""
+        """Return the walls with revolving doors' casings added, and every doorway, strongest evidence first."""
         walls = obstacles.walls
         revolving = [
             (replace(door[0], hidden_by=layer_hiding(drum, plan)), door[1])
@@ -158,11 +170,11 @@ class StoreyReader:
                 else:
                     message = "A mark on an exit layer spans no opening. If it is a way out, add it to [[exits]]."
                     notes.warn("loose-mark", message, found)
-        joinery = [stroke for strokes in obstacles.joinery.values() for stroke in strokes]
-        for hidden_by, certain in product(dict.fromkeys(stroke.hidden_by for stroke in joinery), (True, False)):
+        door_strokes = [stroke for strokes in obstacles.door_strokes.values() for stroke in strokes]
+        for hidden_by, certain in product(dict.fromkeys(stroke.hidden_by for stroke in door_strokes), (True, False)):
             strokes = [
                 stroke
-                for stroke in joinery
+                for stroke in door_strokes
                 if stroke.hidden_by == hidden_by
                 and (self.stated.get(stroke.layer) == "door" or is_door_block(stroke.blocks)) == certain
             ]
@@ -173,9 +185,10 @@ class StoreyReader:
                 if isinstance(panel, Doorway) and is_approachable(panel, walls) and not is_open_leaf(panel, swings)
             ]
         gaps = with_leaves(gap_doorways(walls), obstacles.leaves)
-        return walls, distinct(marked + at_openings(doorways, plan, obstacles) + gaps)
+        return walls, distinct_doorways(marked + at_openings(doorways, plan, obstacles) + gaps)
 
-    def _named(self, prefix: str, doorways: list[Doorway], walkable: Geometry) -> tuple[Door, ...]:
+    def _numbered_doors(self, prefix: str, doorways: list[Doorway], walkable: Geometry) -> tuple[Door, ...]:
+        """Return the doorways on the floor as doors named D1, D2, … or E1, E2, …, and note the evidence for each."""
         doors: list[Door] = []
         kind = "exit" if prefix == "E" else "door"
         shapely.prepare(walkable)
@@ -193,7 +206,8 @@ class StoreyReader:
                     self.notes.warn(f"doubtful-{kind}", message, line)
         return tuple(doors)
 
-    def _ink(self, plan: DrawnPlan) -> MultiLineString:
+    def _visible_lines(self, plan: DrawnPlan) -> MultiLineString:
+        """Return the plan's visible strokes, simplified, for `Storey.strokes`."""
         lines = lines_of([s for strokes in plan.by_role.values() for s in strokes if not s.hidden_by])
         return shapely.multilinestrings(
             shapely.simplify(lines[shapely.length(lines) > 0.02], 0.005, preserve_topology=False)

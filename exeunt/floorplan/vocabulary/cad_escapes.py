@@ -10,7 +10,7 @@ _IN_MTEXT = re.compile(rf"\\\\|{_ESCAPE}", re.IGNORECASE)
 
 
 def unescaped(text: str, *, is_mtext: bool = False) -> str:
-    """The text with its escapes decoded, and U+FFFD for whatever is no character. MTEXT keeps its formatting codes."""
+    """Return the text with its escapes decoded, and U+FFFD for invalid characters. MTEXT keeps its formatting codes."""
     if text.isascii() and "\\" not in text:
         return text
 

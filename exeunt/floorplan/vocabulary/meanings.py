@@ -11,6 +11,8 @@ from importlib.resources import files
 
 @dataclass(frozen=True)
 class Entry:
+    """A row of a word table. It gives `value` for a text with one of `words` and none of `unless`."""
+
     value: str
     meaning: str
     words: re.Pattern[str]
@@ -19,7 +21,7 @@ class Entry:
 
 @lru_cache(maxsize=8192)
 def look_up(text: str, table: str) -> Entry | None:
-    """The first entry of a table that one of the text's words matches."""
+    """Return the table's first entry that matches one of the text's words, or None."""
     words = re.findall(r"[^\W\d_]+", _folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
     for entry in _tables()[table]:
         if any(map(entry.words.match, words)) and not any(map(entry.unless.match, words)):
@@ -28,6 +30,7 @@ def look_up(text: str, table: str) -> Entry | None:
 
 
 def value_of(text: str, table: str) -> str | None:
+    """Return the value of the entry that `look_up` finds, or None."""
     entry = look_up(text, table)
     return entry.value if entry else None
 
@@ -48,4 +51,5 @@ def _tables() -> dict[str, list[Entry]]:
 
 
 def _folded(text: str) -> str:
+    """Return the text in lower case and without accents."""
     return "".join(each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))

@@ -9,17 +9,23 @@ from exeunt.floorplan.formats.dxf.tables import Tables
 from exeunt.limits import MOST_ENTITIES, MOST_NESTING
 
 
-class BlockCensus:
-    """Refuses blocks that cannot be expanded. Those that nothing inserts do not count."""
+class BlockCounter:
+    """Counts the entities that blocks expand to, and refuses blocks that are circular, too deep or too large.
+
+    Blocks that are never inserted are not counted.
+    """
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self._sizes: dict[str, int] = {}
         self._depths: dict[str, int] = {}
-        self._total = 0
+        self._total_entities = 0
 
     def check(self, name: str, within: tuple[str, ...] = ()) -> str:
-        """The key under which the block was counted. `within` are the layout and the blocks that lead to this one."""
+        """Count a block and those nested in it, raise if a limit is exceeded, and return the block's lower-case name.
+
+        `within` names the layout and the blocks that lead to this one.
+        """
         block, name = self._tables.block(name), self._tables.decoder.decode(name)
         key, chain = name.lower(), (*within, name)
         if key in (outer := [each.lower() for each in within]):
@@ -45,8 +51,8 @@ class BlockCensus:
                 size += copies * (1 + len(insert.attribs) + self._sizes[inner]) - 1
                 depth = max(depth, 1 + self._depths[inner])
         self._sizes[key], self._depths[key] = size, depth
-        self._total += size
-        if self._total > MOST_ENTITIES:
+        self._total_entities += size
+        if self._total_entities > MOST_ENTITIES:
             raise ExeuntError(
                 f'the blocks expand to over the limit of {MOST_ENTITIES:,} entities, with {size:,} in "{chain[-1]}". '
                 "Delete large arrays and detailed symbols, or export one floor plan alone."

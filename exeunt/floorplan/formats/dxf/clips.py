@@ -6,14 +6,14 @@ import numpy as np
 import shapely
 from ezdxf.xclip import XClip
 
-from exeunt.floorplan.formats.dxf.placement import Clip, NoPlaceError, check_finite
+from exeunt.floorplan.formats.dxf.placement import BadCoordinateError, Clip, check_finite
 
 ON_THE_EDGE = 1e-8
-"""As a share of the boundary's length. Boundaries are snapped to walls, and a line on one is shown."""
+"""Tolerance, as a fraction of the boundary's length. Boundaries are snapped to walls, and a line on one is shown."""
 
 
 def clip_of(insert: Any) -> tuple[Clip | None, str | None]:
-    """The boundary, if one is in force, and any reason to doubt that it is read as CAD shows it."""
+    """Return an insert's active clipping boundary or None, and any reason why it may differ from what CAD shows."""
     xclip = XClip(insert)
     stored = xclip.get_spatial_filter()
     if stored is None or not xclip.is_clipping_enabled:
@@ -29,7 +29,7 @@ def clip_of(insert: Any) -> tuple[Clip | None, str | None]:
             corners = (np.array([(corner.x, corner.y, 0, 1) for corner in hole]) @ as_drawn)[:, :2]
         check_finite(corners)
         outline = shapely.MultiPoint(corners).envelope if len(corners) == 2 else shapely.Polygon(corners)
-    except (NoPlaceError, ValueError):
+    except (BadCoordinateError, ValueError):
         outline = shapely.Polygon()
     area = shapely.make_valid(outline).buffer(0)
     if not area.area:

@@ -13,16 +13,17 @@ from exeunt.floorplan.vocabulary.meanings import look_up
 UTF8, WESTERN = "utf-8", "cp1252"
 DOUBLE_BYTE = ("gbk", "cp932", "cp949", "cp950", "johab")
 LIKELY_PAGES = (WESTERN, "cp850", "cp1250", "cp852", "cp1251", "cp866", *DOUBLE_BYTE[:4])
-"""Those to try for bytes that do not fit the header. Of two that read equally well, the earlier wins."""
+"""The code pages to try for bytes that do not fit the header's. In a tie, the earlier wins."""
 NAMED_PAGES = {"macintosh": "mac-roman", "big5": "cp950", "ksc5601": "cp949", "gb2312": "gbk"}
-USUAL_SIGNS = "²³°±×№–—‘’“”«»\xa0，。、：（）\u3000ー"
+USUAL_SYMBOLS = "²³°±×№–—‘’“”«»\xa0，。、：（）\u3000ー"
 EAST_ASIAN = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL")
 USUAL_SCRIPTS = ("LATIN", "CYRILLIC", "GREEK", "HEBREW", "ARABIC", "THAI", *EAST_ASIAN)
 SAMPLE_BYTES = 20_000
+"""The most text on which a code page is judged."""
 
 
 def codec_of(code_page: str) -> str:
-    """Python's name for a header's code page, such as ANSI_1251 or DOS850. An unknown one is the Western page."""
+    """Return Python's codec for a header's code page, such as ANSI_1251 or DOS850; cp1252 if it is unknown."""
     name = re.sub(r"^(ansi|dos)_?", "cp", code_page.strip().lower())
     name = NAMED_PAGES.get(name, name)
     if not re.fullmatch(r"cp\d+|iso[-_]?8859[-_]\d+|mac-roman|gbk|johab|utf-?8", name):
@@ -45,19 +46,19 @@ class TextDecoder:
         self._guessed: dict[str, str] = {}
         self._readings: dict[str, tuple[str, str]] = {}
         written = {text: raw for text in dict.fromkeys(texts) if not text.isascii() and (raw := _raw(text, parsed_as))}
-        is_mostly_utf8 = 2 * sum(_fits(raw, UTF8) for raw in written.values()) > len(written)
+        is_mostly_utf8 = 2 * sum(_decodes_as(raw, UTF8) for raw in written.values()) > len(written)
         pages = {raw: UTF8 for raw in written.values() if self._is_utf8(raw, is_mostly_utf8)}
         rest = [raw for raw in written.values() if raw not in pages]
         candidates = (code_page, *LIKELY_PAGES, UTF8)
         page = self._declared if is_unicode else _page_of_file(_sample(rest), self._declared)
-        misfits = _sample([raw for raw in rest if not _fits(raw, page)])
-        other = min(candidates, key=lambda each: _badness(misfits, each))
+        undecodable = _sample([raw for raw in rest if not _decodes_as(raw, page)])
+        other = min(candidates, key=lambda each: _decoding_penalty(undecodable, each))
         for text, raw in written.items():
-            chosen = pages.get(raw) or (page if _fits(raw, page) else other)
+            chosen = pages.get(raw) or (page if _decodes_as(raw, page) else other)
             self._readings[text] = raw.decode(chosen, "replace"), chosen
 
     def decode(self, text: str, *, is_mtext: bool = False) -> str:
-        """The text as it was meant, without escapes or surrogates."""
+        """Return a string of the parser's in its true code page, without escapes or surrogates."""
         reading, page = self._readings.get(text, (text, self._declared))
         reading = unescaped(reading, is_mtext=is_mtext)
         if page != self._declared or ("\ufffd" in reading and "\ufffd" not in text):
@@ -77,24 +78,25 @@ class TextDecoder:
             )
 
     def _is_utf8(self, raw: bytes, is_mostly_utf8: bool) -> bool:
-        if not _fits(raw, UTF8):
+        if not _decodes_as(raw, UTF8):
             return False
-        if self._declared == UTF8 or not _fits(raw, self._declared):
+        if self._declared == UTF8 or not _decodes_as(raw, self._declared):
             return True
-        as_utf8, as_declared = _badness(raw, UTF8), _badness(raw, self._declared)
+        as_utf8, as_declared = _decoding_penalty(raw, UTF8), _decoding_penalty(raw, self._declared)
         # Two bytes of a double-byte page are often UTF-8 by chance, but not for an East Asian character.
         may_be_chance = self._declared in DOUBLE_BYTE and not set(map(_script, raw.decode())) & set(EAST_ASIAN)
         return as_utf8 < as_declared or (as_utf8 == as_declared and is_mostly_utf8 and not may_be_chance)
 
 
 def _raw(text: str, parsed_as: str) -> bytes | None:
+    """Return the bytes that the parser decoded into this text, or None if they cannot be recovered."""
     try:
         return text.encode(parsed_as, "surrogateescape")
     except UnicodeEncodeError:  # The repair of a damaged file has decoded escapes already.
         return None
 
 
-def _fits(raw: bytes, page: str) -> bool:
+def _decodes_as(raw: bytes, page: str) -> bool:
     try:
         raw.decode(page)
     except UnicodeDecodeError:
@@ -103,34 +105,39 @@ def _fits(raw: bytes, page: str) -> bool:
 
 
 def _sample(texts: list[bytes]) -> bytes:
-    """The shortest texts, each whole: half a character would count against its code page."""
+    """Return the shortest texts joined, up to `SAMPLE_BYTES`.
+
+    Each is kept whole: half a character would count against its code page.
+    """
     by_length = sorted(texts, key=len)
     sample = b"\n".join(by_length)
     return sample[:SAMPLE_BYTES].rpartition(b"\n")[0] if len(sample) > SAMPLE_BYTES else sample
 
 
 def _page_of_file(sample: bytes, declared: str) -> str:
-    """The declared page, unless another gives both fewer oddities and more words that the importer knows."""
-    oddities, unknown = _badness(sample, declared)
+    """Return the declared page, unless another gives both fewer oddities and more words that the importer knows."""
+    oddities, unknown = _decoding_penalty(sample, declared)
     # Exporters write the Western page by default. Any other was chosen, and stands while the bytes fit it.
-    if oddities <= 0 or (declared != WESTERN and _fits(sample, declared)):
+    if oddities <= 0 or (declared != WESTERN and _decodes_as(sample, declared)):
         return declared
-    scores = {page: _badness(sample, page) for page in LIKELY_PAGES}
+    scores = {page: _decoding_penalty(sample, page) for page in LIKELY_PAGES}
     better = [page for page, score in scores.items() if score[0] < oddities and score[1] < unknown]
     return min(better, key=scores.__getitem__, default=declared)
 
 
-def _badness(raw: bytes, page: str) -> tuple[int, int]:
-    """How many oddities the text has in this page, less two for each known word; and minus the number of those."""
+def _decoding_penalty(raw: bytes, page: str) -> tuple[int, int]:
+    """Return a sort key, lowest for the best code page: (oddities - 2 × known words, -known words)."""
     text = raw.decode(page, "replace")
     words = {word for word in re.findall(r"[^\s\x00-\x40\x5b-\x60\x7b-\x7f]+", text) if word.isalpha()}
     known = sum(any(look_up(word, table) for table in ("role", "use")) for word in words if not word.isascii())
-    return _oddities(text) - 2 * known, -known
+    return _count_oddities(text) - 2 * known, -known
 
 
-def _oddities(text: str) -> int:
-    """How often the text does what words seldom do, and bytes in the wrong code page do all the time."""
-    count = sum(not each.isascii() and each not in USUAL_SIGNS and _script(each) not in USUAL_SCRIPTS for each in text)
+def _count_oddities(text: str) -> int:
+    """Count the characters and sequences that are rare in real words but common in wrongly decoded text."""
+    count = sum(
+        not each.isascii() and each not in USUAL_SYMBOLS and _script(each) not in USUAL_SCRIPTS for each in text
+    )
     for one, other in pairwise(text):
         if one.isalpha() and other.isalpha() and not (one + other).isascii():
             scripts = {_script(one), _script(other)}

@@ -1,4 +1,4 @@
-"""An entity's lines and curves as runs of points in space, in the frame of the block that holds it."""
+"""Flattening a DXF entity's lines and curves into 3D polylines ("runs"), in its block's own coordinates and units."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,17 +17,19 @@ LINES = {
     *("LINE", "MLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE", "SOLID", "TRACE", "3DFACE"),
     *HATCHES,
 }
+"""The entity types that are read as strokes."""
 CURVATURES = {
     "CIRCLE": ("radius",),
     "ARC": ("radius", "start_angle", "end_angle"),
     "ELLIPSE": ("ratio", "start_param", "end_param"),
 }
+"""For each type of curve, the attributes that set its shape."""
 CURVE_TOLERANCE = 3e-4
-"""How far a flattened curve may stray, as a share of its size: the unit is not known yet."""
+"""The error allowed in flattening a curve, as a fraction of its size, since the unit is not known yet."""
 
 
 def runs_of(entity: Any) -> list[Points]:
-    """Each run of the pen, with shape (points, 3)."""
+    """Return an entity's polylines, each with shape (points, 3). Raise if a coordinate is unusable."""
     check_finite(_curvature_of(entity))
     runs = [run for run in _runs(entity) if len(run) > 1]
     check_finite(*(run[:, :2] for run in runs))
@@ -35,14 +37,14 @@ def runs_of(entity: Any) -> list[Points]:
 
 
 def pen_width(entity: Any) -> float:
-    """The least width of a polyline, and 0 for anything else."""
+    """Return a polyline's least width in its block's units, or 0 for any other entity."""
     if entity.dxftype() == "LWPOLYLINE" and entity.has_width:
         return float(entity.dxf.const_width or min(min(widths) for widths in entity.get_points("se")[:-1] or [(0,)]))
     return float(entity.dxf.default_start_width) if entity.dxftype() == "POLYLINE" else 0.0
 
 
 def hatch_width(entity: Any, runs: list[Points]) -> float:
-    """The mean width of a hatched area in its own plane, and 0 for anything else."""
+    """Return a hatched area's mean width in its own plane and its block's units, or 0 for any other entity."""
     if entity.dxftype() not in HATCHES:
         return 0.0
     ocs, area = entity.ocs(), shapely.Polygon()
@@ -54,7 +56,7 @@ def hatch_width(entity: Any, runs: list[Points]) -> float:
 
 
 def _curvature_of(entity: Any) -> list[float]:
-    """The numbers that bend a line. Given NaN for one, ezdxf draws a straight line or none, and says nothing."""
+    """Return an entity's bulges, radii and angles. Given NaN for one, ezdxf silently draws a straight line or none."""
     kind = entity.dxftype()
     if kind == "LWPOLYLINE":
         return [bulge for (bulge,) in entity.get_points("b")]
@@ -85,7 +87,7 @@ def _runs(entity: Any) -> Iterator[Points]:
 
 
 def _hatch_edges(hatch: Any) -> Iterator[paths.Path]:
-    """A hatch's boundaries, less the lines by which ezdxf joins loose edges: those would be walls across the plan."""
+    """Yield a hatch's boundaries, without the lines by which ezdxf joins loose edges: those would be false walls."""
     ocs, elevation = hatch.ocs(), hatch.dxf.elevation.z
     for boundary in hatch.paths:
         if not isinstance(boundary, EdgePath) or not all(isinstance(edge, LineEdge) for edge in boundary):

@@ -22,16 +22,18 @@ from exeunt.limits import MOST_ENTITIES
 
 EXPORT_AGAIN = "Export the floor plan from your CAD program as DXF."
 OTHER_FORMATS = {b"AC10": "a DWG file", b"%PDF": "a PDF file", b"ISO-10303": "an IFC or STEP file"}
+"""The first bytes of files that are often given in place of a DXF file."""
 SNIFFED_BYTES = 65536
+"""A DXF file's first section must start within this many bytes."""
 BINARY_MARK = b"AutoCAD Binary DXF"
 DECIMAL_COMMA = re.compile(rb"(\n *(?:[1-5]\d|1[1-4]\d|2[1-3]\d)\r?\n *[-+]?\d+),(?=\d+(?:[eE][-+]?\d+)? *\r?\n)")
-"""After the group code of a real number. Some exporters follow the locale, and the repair would drop the fraction."""
+"""Matches a real number with a decimal comma. Some exporters follow the locale, and repair would drop the fraction."""
 ENTITY_START = re.compile(rb"\n *0\r?\n3?[A-Z]")
-"""The group code 0 and a type's name. After a value of 0 comes a group code, which is a number."""
+"""Matches the group code 0 and a type's name. A mere value of 0 does not match, as a numeric group code follows it."""
 
 
 def open_document(content: bytes, notes: ReadingNotes) -> tuple[Document, TextDecoder]:
-    """The parsed file, repaired if need be, and the decoder for its names and labels."""
+    """Return the parsed DXF file, repaired if necessary, and the decoder for its names and labels."""
     _check_before_parsing(content)
     try:
         document = _parse(content)
@@ -63,7 +65,7 @@ def quiet_parser() -> Iterator[None]:
 
 
 def _parse(content: bytes) -> Document:
-    """As `ezdxf.readfile`, but from the bytes that were checked and hashed."""
+    """Parse as `ezdxf.readfile` does, but from the bytes that were checked and hashed."""
     if content.startswith(BINARY_MARK):
         return Document.load(binary_tags_loader(content))
     encoding = dxf_stream_info(TextIOWrapper(BytesIO(content), "utf-8", "ignore")).encoding

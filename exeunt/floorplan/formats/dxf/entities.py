@@ -1,4 +1,4 @@
-"""What each block holds, read once and in the block's own frame."""
+"""Reading each DXF block once into lines, texts and inserts, in the block's own coordinates and units."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,20 +13,23 @@ from exeunt.errors import ExeuntError
 from exeunt.floorplan.drawing import Points, ReadingNotes
 from exeunt.floorplan.formats.dxf.clips import clip_of
 from exeunt.floorplan.formats.dxf.curves import LINES, hatch_width, pen_width, runs_of
-from exeunt.floorplan.formats.dxf.placement import FARTHEST, Clip, NoPlaceError, check_finite
+from exeunt.floorplan.formats.dxf.placement import FARTHEST, BadCoordinateError, Clip, check_finite
 from exeunt.floorplan.formats.dxf.tables import Tables
 from exeunt.limits import MOST_POINTS
 
-NEVER_BUILT = {
+IGNORED_TYPES = {
     *("POINT", "ATTDEF", "LEADER", "MULTILEADER", "MLEADER", "TOLERANCE", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"),
     *("VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "OLE2FRAME", "LIGHT"),
 }
+"""Entity types that never show part of a building, and are skipped without a warning."""
 
 Normal = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Line:
+    """One polyline of a block, with its points in 3D."""
+
     layer: str
     linetype: str
     points: Points
@@ -37,6 +40,8 @@ class Line:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Text:
+    """A label or a dimension's text in a block."""
+
     layer: str
     text: str
     place: Points
@@ -48,6 +53,8 @@ class Text:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Insert:
+    """A placed reference to a block, possibly repeated as an array."""
+
     layer: str
     linetype: str
     block: str
@@ -73,10 +80,10 @@ class EntityReader:
         self._points = 0
         self._unread: Counter[str] = Counter()
         self._doubtful_clips: list[str] = []
-        self.placeless: list[str] = []
+        self.bad_coordinates: list[str] = []
 
     def content(self, name: str) -> list[Part]:
-        """The parts of the block or layout of this name."""
+        """Return the parts of the named block or layout, reading it on first use."""
         block, name = self._tables.block(name), self._tables.block_name(name)
         if name not in self._contents:
             if block is None or (block.block is not None and block.block.is_xref and not len(block)):
@@ -86,6 +93,7 @@ class EntityReader:
         return self._contents[name]
 
     def report(self, notes: ReadingNotes) -> None:
+        """Warn of unread entities, unusable coordinates and doubtful clipping boundaries."""
         if self._unread:
             listed = ", ".join(f"{count} × {kind}" for kind, count in self._unread.most_common(6))
             notes.warn(
@@ -93,11 +101,11 @@ class EntityReader:
                 f"Not read: {listed}. If these are walls or doors, bind external references, explode them into lines "
                 "and export again.",
             )
-        if placeless := list(dict.fromkeys(self.placeless)):
+        if bad_coordinates := list(dict.fromkeys(self.bad_coordinates)):
             notes.warn(
                 "bad-coordinates",
-                f"Left out, as their coordinates are huge or no numbers: {', '.join(placeless[:5])}"
-                f"{' and more' * (len(placeless) > 5)}. A wall or a door may be missing: check the picture, and "
+                f"Left out, as their coordinates are huge or no numbers: {', '.join(bad_coordinates[:5])}"
+                f"{' and more' * (len(bad_coordinates) > 5)}. A wall or a door may be missing: check the picture, and "
                 "repair the drawing with your CAD program's AUDIT command.",
             )
         for doubt in dict.fromkeys(self._doubtful_clips):
@@ -108,8 +116,8 @@ class EntityReader:
             parts = list(self._parts(entity))
         except ExeuntError:
             raise
-        except NoPlaceError:
-            self.placeless.append(self._description(entity))
+        except BadCoordinateError:
+            self.bad_coordinates.append(self._description(entity))
             return []
         except Exception:  # One malformed entity must not cost the whole plan; it is reported.
             self._unread[self._tables.decoder.decode(entity.dxftype())] += 1
@@ -123,14 +131,14 @@ class EntityReader:
         return parts
 
     def _size(self, part: Part) -> int:
-        """How many points the part comes to."""
+        """Return the number of points that a part expands to."""
         if isinstance(part, Insert):
             return len(part.offsets) * self._sizes[part.block]
         return len(part.points) if isinstance(part, Line) else 0
 
     def _parts(self, entity: Any) -> Iterator[Part]:
         kind = entity.dxftype()
-        if kind in NEVER_BUILT or entity.dxf.get("invisible", 0):
+        if kind in IGNORED_TYPES or entity.dxf.get("invisible", 0):
             return
         if kind == "INSERT":
             yield self._insert(entity)
@@ -178,7 +186,10 @@ class EntityReader:
                 yield Text(self._tables.layer(entity.dxf.layer), self._words(text), middle, _normal(entity), 0, length)
 
     def _words(self, entity: Any) -> str:
-        """Decoded first, as ezdxf would take an escape for a formatting code that runs to the next semicolon."""
+        """Return an entity's plain text.
+
+        Escapes are decoded first, as ezdxf would take one for a formatting code that runs to the next semicolon.
+        """
         text, is_mtext = stored_text(entity)
         text = self._tables.decoder.decode(text, is_mtext=is_mtext)
         return str(fast_plain_mtext(text) if is_mtext else plain_text(text))
@@ -189,7 +200,7 @@ class EntityReader:
 
 
 def stored_text(entity: Any) -> tuple[str, bool]:
-    """The string of a TEXT, MTEXT or ATTRIB as the parser gives it, and whether it has MTEXT's formatting codes."""
+    """Return the raw string of a TEXT, MTEXT or ATTRIB, and whether it uses MTEXT's formatting codes."""
     if entity.dxftype() == "ATTRIB" and entity.has_embedded_mtext_entity:
         entity = entity.virtual_mtext_entity()
     return (entity.text, True) if entity.dxftype() == "MTEXT" else (entity.dxf.text, False)
@@ -203,7 +214,7 @@ def _normal(entity: Any) -> Normal:
 
 
 def _offsets(insert: Any) -> list[Points]:
-    """An array turns with its insert, but is not scaled with it."""
+    """Return the offset of each copy in an insert's array. The array rotates with the insert but is not scaled."""
     if insert.mcount <= 1:
         return [np.zeros(3)]
     dxf, ocs = insert.dxf, insert.ocs()

@@ -6,18 +6,19 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from exeunt.floorplan.drawing import FROZEN, Dimension, Drawing, Label, ReadingNotes, Stroke
-from exeunt.floorplan.formats.dxf.blocks import BlockCensus
+from exeunt.floorplan.formats.dxf.blocks import BlockCounter
 from exeunt.floorplan.formats.dxf.entities import EntityReader, Insert, Line, Part
-from exeunt.floorplan.formats.dxf.placement import NoPlaceError, Placement
+from exeunt.floorplan.formats.dxf.placement import BadCoordinateError, Placement
 from exeunt.floorplan.formats.dxf.tables import Tables
 
 Placed = Stroke | Label | Dimension
 
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
+"""Units by the value of the header's $INSUNITS."""
 
 
 def flatten(tables: Tables, notes: ReadingNotes) -> Drawing:
-    """Everything drawn in model space; or, if that is empty, on the fullest sheet."""
+    """Return model space as a drawing, in drawing units; if it has no strokes, the paper layout with the most."""
     flattener, document = _Flattener(tables), tables.document
     # By its block, since some programs write a file whose layout table lacks model space.
     drawing = flattener.layout("*Model_Space")
@@ -45,10 +46,11 @@ class _Context:
 
 class _Flattener:
     def __init__(self, tables: Tables) -> None:
-        self.tables, self.census, self.reader = tables, BlockCensus(tables), EntityReader(tables)
+        self.tables, self.block_counter, self.reader = tables, BlockCounter(tables), EntityReader(tables)
 
     def layout(self, name: str) -> Drawing:
-        self.census.check(name)
+        """Return the named layout with all its blocks expanded."""
+        self.block_counter.check(name)
         with np.errstate(all="ignore"):  # What overflows is left out and reported.
             placed = list(self._place(self.reader.content(name), _Context()))
         return Drawing(
@@ -64,8 +66,8 @@ class _Flattener:
             if isinstance(part, Insert):
                 try:
                     yield from list(self._insert(part, layer, context))
-                except NoPlaceError:
-                    self.reader.placeless.append(part.description)
+                except BadCoordinateError:
+                    self.reader.bad_coordinates.append(part.description)
                 continue
             scale = placement.scale(part.normal)
             if isinstance(part, Line):

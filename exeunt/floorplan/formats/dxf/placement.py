@@ -1,4 +1,4 @@
-"""Where a block's content lands on the plan, and how much of it the clipping boundaries let through."""
+"""Transforming a block's content onto the plan, and clipping it. Lengths are in drawing units."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,13 +14,14 @@ FARTHEST = 1e15
 """In drawing units. Beyond this, a coordinate has no digits left for its fraction."""
 
 
-class NoPlaceError(ValueError):
-    """A coordinate is infinite, huge or no number."""
+class BadCoordinateError(ValueError):
+    """A coordinate is infinite, huge or NaN."""
 
 
 def check_finite(*values: Any) -> None:
+    """Raise `BadCoordinateError` if any value is NaN, or is `FARTHEST` or more in size."""
     if not all((np.abs(each) < FARTHEST).all() for each in values):
-        raise NoPlaceError
+        raise BadCoordinateError
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +33,11 @@ class Clip:
     matrix: Points
 
     def shows(self, points: Points) -> Any:
-        """For each point in space, whether it is visible."""
+        """Return for each 3D point whether the boundary leaves it visible."""
         return shapely.intersects_xy(self.area, _projected(points, self.matrix)) != self.is_inverted
 
     def visible_parts(self, run: Points) -> list[Points]:
+        """Return the parts of a 3D polyline that the boundary leaves visible."""
         flat = _projected(run, self.matrix)
         check_finite(flat)
         if shapely.contains_properly(self.area, line := shapely.linestrings(flat)):
@@ -62,20 +64,20 @@ class Clip:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`matrix` is 4 × 4, and takes rows of points from the block at hand to the plan."""
+    """A block's transform and clipping boundaries. `matrix` is 4 × 4, and takes rows of its points to the plan."""
 
     matrix: Points = field(default_factory=lambda: np.eye(4))
     clips: tuple[Clip, ...] = ()
 
     def inside(self, insert: Points, clip: Clip | None = None) -> "Placement":
-        """The placement of a block that is inserted here with this matrix and this boundary."""
+        """Return the placement of a nested block, given its insert's matrix and clipping boundary."""
         matrix = insert @ self.matrix
         check_finite(matrix[:2, :2], matrix[3, :2])
         clips = tuple(replace(each, matrix=insert @ each.matrix) for each in self.clips)
         return Placement(matrix, (*clips, clip) if clip else clips)
 
     def runs(self, run: Points) -> list[Points]:
-        """The visible parts of a run of points in space, on the plan."""
+        """Return the visible parts of a 3D polyline, in 2D plan coordinates."""
         parts = [run]
         for clip in self.clips:
             parts = [visible for part in parts for visible in clip.visible_parts(part)]
@@ -84,17 +86,17 @@ class Placement:
         return parts
 
     def point(self, point: Points) -> Points | None:
-        """A point in space on the plan, or None if it is clipped away."""
+        """Return a 3D point's 2D plan coordinates, or None if it is clipped away."""
         check_finite(place := _projected(point[None], self.matrix)[0])
         return place if all(clip.shows(point[None])[0] for clip in self.clips) else None
 
     def scale(self, normal: tuple[float, float, float]) -> float:
-        """The mean factor by which lengths grow in a plane with this normal."""
+        """Return the mean factor by which lengths grow in a plane with this normal."""
         return float(abs(sum(a * b for a, b in zip(normal, self._areas, strict=True) if a)) ** 0.5)
 
     @cached_property
     def _areas(self) -> tuple[float, ...]:
-        """The plan's area for a unit square that faces along each axis."""
+        """The projected area on the plan of a unit square normal to each axis."""
         (xx, xy), (yx, yy), (zx, zy) = self.matrix[:3, :2].tolist()
         return yx * zy - yy * zx, zx * xy - zy * xx, xx * yy - xy * yx
 

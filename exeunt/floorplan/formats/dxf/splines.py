@@ -12,10 +12,14 @@ from exeunt.floorplan.formats.dxf.placement import check_finite
 SPLINE_FIT, FRAME_VERTEX, QUADRATIC = 4, 16, 5
 """A POLYLINE's flag, a VERTEX's flag and a POLYLINE's smooth type."""
 PIECES_PER_SPAN = 16
+"""Straight segments for each knot span of a sampled spline."""
 
 
 def polyline_path(polyline: Any) -> paths.Path:
-    """A spline-fit polyline stores its control frame among the points of its curve, or stores the frame alone."""
+    """Return the path that CAD draws for a POLYLINE.
+
+    A spline-fit polyline stores its control frame among the points of its curve, or stores the frame alone.
+    """
     is_frame = [bool(vertex.dxf.flags & FRAME_VERTEX) for vertex in polyline.vertices]
     if any(is_frame) and not all(is_frame):
         polyline = polyline.copy()
@@ -29,6 +33,7 @@ def polyline_path(polyline: Any) -> paths.Path:
 
 
 def spline_path(spline: Any) -> paths.Path:
+    """Return the path that CAD draws for a SPLINE, from its control points or else its fit points."""
     if not spline.control_point_count():
         return _through_fit_points(spline)
     curve = spline.construction_tool()
@@ -43,7 +48,10 @@ def _sampled(curve: BSpline) -> paths.Path:
 
 
 def _through_fit_points(spline: Any) -> paths.Path:
-    """A cubic by chord length. ezdxf would leave a closed one open, and pass over a tangent at one end alone."""
+    """Return a cubic spline through the fit points, parametrised by chord length.
+
+    ezdxf would leave a closed one open, and ignore a tangent that is given at only one end.
+    """
     points = np.array([Vec3(point).xyz for point in spline.fit_points])
     check_finite(points)
     points = np.concatenate([points, points[:1]]) if spline.closed else points

@@ -9,7 +9,10 @@ from exeunt.floorplan.formats.dxf.code_pages import TextDecoder
 
 
 class Tables:
-    """Takes names as the parser gives them. Those that it returns are decoded, and spelt as the tables spell them."""
+    """Looks up layers, line types and blocks by the parser's raw names.
+
+    The names that it returns are decoded, and spelt as the file's tables spell them.
+    """
 
     def __init__(self, document: Document, decoder: TextDecoder) -> None:
         self.document, self.decoder = document, decoder
@@ -31,25 +34,26 @@ class Tables:
 
     @property
     def layers(self) -> set[str]:
-        """Those of the table, and any other that has been asked for."""
+        """The names of the layers in the layer table, and of any others that were looked up."""
         return set(self._layers.values())
 
     def layer(self, name: str) -> str:
-        """The layer's one name. A layer that the table lacks keeps the first spelling met."""
+        """Return a layer's canonical name. A layer missing from the table keeps the first spelling met."""
         name = self.decoder.decode(name)
         return self._layers.setdefault(name.lower(), name)
 
     def block(self, name: str) -> Any:
-        """The block's definition, or None."""
+        """Return the block's definition, or None."""
         block = self.document.blocks.get(name)
         return self._blocks.get(self._key(name)) if block is None else block
 
     def block_name(self, name: str) -> str:
+        """Return a block's decoded name, spelt as in its definition if it has one."""
         block = self.block(name)
         return self.decoder.decode(name if block is None else block.name)
 
     def is_dashed(self, linetype: str, layer: str, *, by_block: bool) -> bool:
-        """Whether a line of this type is dashed, on this layer and in an insert that is dashed or not."""
+        """Return whether a line of this type on this layer is dashed. `by_block` says whether its insert is."""
         key = self._key(linetype)
         if key == "bylayer":
             return layer in self._dashed_layers

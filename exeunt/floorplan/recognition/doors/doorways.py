@@ -1,4 +1,4 @@
-"""Doorways: where a door symbol meets the walls, measured from post to post."""
+"""Finding doorways where door symbols meet the walls, measured from post to post. Lengths are in metres."""
 
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -14,12 +14,15 @@ from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.shapes import axes_of, extended, lines_of, merged, polygons
 
 NARROWEST_DOOR = 0.5
+"""A narrower opening, in metres, is not a doorway."""
 POST_SEARCH = 0.45
-"""How far beyond a symbol's ends its posts may stand."""
+"""How far beyond a symbol's ends its posts may stand, in metres."""
 DEEPEST_CUT = 0.9
+"""The thickest wall, in metres, that is cut open where it was drawn through a door."""
 THRESHOLD_SEARCH = 0.45
+"""How far from a door's line a thin line still counts as its threshold, in metres."""
 APPROACH = 0.7
-"""The room to stand in that a door needs on either side of its line."""
+"""The clear depth that a door needs on either side of its line, in metres."""
 
 
 class DoorEvidence(Enum):
@@ -40,14 +43,16 @@ class DoorEvidence(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Doorway:
+    """An opening found in a wall, before it is classed as a door, an exit or shut."""
+
     line: LineString
     evidence: DoorEvidence
     cut: Polygon | None = None
     """What must be taken out of a wall that was drawn straight through the door."""
     certain: bool = False
-    """For a mark or a panel: the user gave its layer's role."""
+    """For a mark or a panel: whether the user gave its layer's role, or the panel's block is named as a door."""
     depth: float = 0.0
-    """For a mark, how far it reaches through the opening."""
+    """For a mark, how far it reaches through the opening, in metres."""
     hidden_by: str | None = None
     """The layer that keeps CAD from showing its symbol."""
 
@@ -68,16 +73,17 @@ class Doorway:
 
     @property
     def shut_leaf(self) -> Geometry:
+        """A thin strip that seals the doorway, overlapping both posts."""
         return extended(self.line, 0.02).buffer(0.0005, cap_style="flat")
 
 
 def swing_doorways(swings: list[Swing], walls: Geometry, notes: ReadingNotes) -> list[Doorway]:
-    """A doorway for each single or double swing that hangs in a wall."""
+    """Return a doorway for each single or double swing that hangs in a wall. Warn of named swings that do not."""
     doorways = []
     paired: set[Swing] = set()
     for first, second in _double_doors(swings):
         if not {first, second} & paired and (
-            doorway := fit(first.hinge, second.hinge, walls, DoorEvidence.DOUBLE_SWING)
+            doorway := fit_doorway(first.hinge, second.hinge, walls, DoorEvidence.DOUBLE_SWING)
         ):
             doorways.append(_or_casement(replace(doorway, hidden_by=first.hidden_by or second.hidden_by), first))
             paired |= {first, second}
@@ -85,7 +91,7 @@ def swing_doorways(swings: list[Swing], walls: Geometry, notes: ReadingNotes) ->
     for swing in (swing for swing in swings if swing not in paired):
         options = []
         for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True):
-            doorway = fit(swing.hinge, tip, walls, DoorEvidence.SWING)
+            doorway = fit_doorway(swing.hinge, tip, walls, DoorEvidence.SWING)
             # A leaf that stands open along a wall also fits, but only by cutting that wall.
             if doorway and not (doorway.cut and has_leaf and not all(swing.leaf_at)):
                 misfit = abs(doorway.line.length - np.hypot(*(tip - swing.hinge))) + walls.distance(Point(tip))
@@ -105,14 +111,14 @@ def swing_doorways(swings: list[Swing], walls: Geometry, notes: ReadingNotes) ->
 
 
 def _or_casement(doorway: Doorway, swing: Swing) -> Doorway:
-    """A window may be drawn with its swing, but then its lines also run across the opening."""
+    """Return the doorway, reclassed as a casement window if its swing is named as a window and lines cross it."""
     return replace(doorway, evidence=DoorEvidence.CASEMENT) if swing.glazed and doorway.cut else doorway
 
 
 def symbol_doorways(
     strokes: list[Stroke], walls: Geometry, evidence: DoorEvidence, *, certain: bool
 ) -> list[Doorway | Polygon]:
-    """For each door-sized group of strokes its doorway, or its outline if it meets no posts."""
+    """Return a doorway for each door-sized group of strokes, or the group's outline if it meets no posts."""
     found: list[Doorway | Polygon] = []
     for group in polygons(merged(list(shapely.buffer(lines_of(strokes), 0.03, quad_segs=2)))):
         outline = group.convex_hull.buffer(-0.029, join_style="mitre")
@@ -121,7 +127,7 @@ def symbol_doorways(
         if length < NARROWEST_DOOR or (evidence is DoorEvidence.PANEL and (length > 3.2 or depth > 0.5)):
             continue
         fits = [
-            fit(ends[0], ends[1], walls, evidence, certain)
+            fit_doorway(ends[0], ends[1], walls, evidence, certain)
             for ends in (long, short)[: 2 if evidence is DoorEvidence.MARK else 1]
         ]
         best = sorted((each for each in fits if each), key=lambda each: each.cut is not None)
@@ -129,8 +135,10 @@ def symbol_doorways(
     return found
 
 
-def fit(start: Points, end: Points, walls: Geometry, evidence: DoorEvidence, certain: bool = False) -> Doorway | None:
-    """The narrowest way through the wall near a line from post to post, if there are posts."""
+def fit_doorway(
+    start: Points, end: Points, walls: Geometry, evidence: DoorEvidence, certain: bool = False
+) -> Doorway | None:
+    """Return the narrowest doorway through the wall near the line from `start` to `end`, or None without posts."""
     span = float(np.hypot(*(end - start)))
     if span < NARROWEST_DOOR:
         return None
@@ -147,8 +155,8 @@ def fit(start: Points, end: Points, walls: Geometry, evidence: DoorEvidence, cer
         if high - low > DEEPEST_CUT:
             return None
         cut = shapely.box(-span / 2, low - 0.03, span / 2, high + 0.03)
-    openings, levels = [], np.arange(-0.3, 0.301, 0.02)
-    for y, posts in zip(levels.tolist(), _crossings(edges, levels, reach), strict=True):
+    openings, offsets = [], np.arange(-0.3, 0.301, 0.02)
+    for y, posts in zip(offsets.tolist(), _crossings(edges, offsets, reach), strict=True):
         is_cut = cut is not None and low - 0.03 <= y <= high + 0.03
         left = [min(end, -span / 2) if is_cut else end for start, end in posts if start < (-span / 2 if is_cut else 0)]
         right = [max(start, span / 2) if is_cut else start for start, end in posts if end > (span / 2 if is_cut else 0)]
@@ -165,13 +173,13 @@ def fit(start: Points, end: Points, walls: Geometry, evidence: DoorEvidence, cer
 
 
 def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
-    """Whether there is room to stand on both sides, once the doorway is open."""
+    """Return whether there is room to stand on both sides of the doorway once it is open."""
     approach = extended(doorway.line, -0.4 * doorway.line.length).buffer(APPROACH, cap_style="flat")
     return not walls.intersects(approach.difference(doorway.cut) if doorway.cut else approach)
 
 
 def is_open_leaf(panel: Doorway, swings: list[Swing]) -> bool:
-    """A leaf that stands open along a wall looks like a sliding door drawn over that wall."""
+    """Return whether a panel is really a swing's leaf standing open along a wall, which looks like a sliding door."""
     if panel.cut is None:
         return False
     leaves = [
@@ -182,8 +190,8 @@ def is_open_leaf(panel: Doorway, swings: list[Swing]) -> bool:
     return bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
 
 
-def distinct(doorways: list[Doorway]) -> list[Doorway]:
-    """One doorway for each opening, the first listed: a door may swing both ways, or be marked as well."""
+def distinct_doorways(doorways: list[Doorway]) -> list[Doorway]:
+    """Return only the first doorway listed at each opening: a door may swing both ways, or also be marked."""
     lines = np.array([doorway.line for doorway in doorways], dtype=object)
     dropped: set[int] = set()
     for first, second in sorted(zip(*shapely.STRtree(lines).query(lines, "dwithin", 0.35), strict=True)):
@@ -193,13 +201,13 @@ def distinct(doorways: list[Doorway]) -> list[Doorway]:
     return [doorway for index, doorway in enumerate(doorways) if index not in dropped]
 
 
-def _crossings(edges: Points, levels: Points, reach: float) -> list[list[tuple[float, float]]]:
-    """At each of these values of y, the stretches of x within `reach` of 0 that the edges enclose."""
+def _crossings(edges: Points, offsets: Points, reach: float) -> list[list[tuple[float, float]]]:
+    """Return, for each y in `offsets`, the intervals of x within `reach` of 0 that the edges enclose."""
     (x0, y0), (x1, y1) = edges.transpose(1, 2, 0)
-    level, edge = np.nonzero((y0 <= levels[:, None]) != (y1 <= levels[:, None]))
-    x = x0[edge] + (levels[level] - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
+    level, edge = np.nonzero((y0 <= offsets[:, None]) != (y1 <= offsets[:, None]))
+    x = x0[edge] + (offsets[level] - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]
     order = np.lexsort((x, level))
-    found: list[list[tuple[float, float]]] = [[] for _ in levels]
+    found: list[list[tuple[float, float]]] = [[] for _ in offsets]
     for number, (start, end) in zip(level[order][::2].tolist(), x[order].reshape(-1, 2).tolist(), strict=True):
         if start < min(end, reach) and end > -reach:
             found[number].append((max(start, -reach), min(end, reach)))
@@ -207,7 +215,7 @@ def _crossings(edges: Points, levels: Points, reach: float) -> list[list[tuple[f
 
 
 def _double_doors(swings: list[Swing]) -> list[tuple[Swing, Swing]]:
-    """Pairs of swings whose tips meet on the line between their hinges."""
+    """Return the pairs of swings whose tips meet on the line between their hinges."""
     pairs = []
     near = KDTree(np.reshape([swing.hinge for swing in swings], (-1, 2))).query_pairs(3.2)
     for first, second in ((swings[one], swings[other]) for one, other in sorted(near)):

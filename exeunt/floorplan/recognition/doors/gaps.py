@@ -1,4 +1,4 @@
-"""Plain gaps: places where a wall stops, and it or another wall goes on."""
+"""Finding doorways that are plain gaps in a wall, with no door symbol. Lengths are in metres."""
 
 import numpy as np
 import shapely
@@ -11,15 +11,21 @@ from exeunt.floorplan.recognition.rooms.naming import spaces_between
 from exeunt.floorplan.shapes import groups_of, polygons
 
 THICKEST_END = 0.9
+"""The greatest thickness of a wall's end, in metres."""
 WIDEST_BESIDE_A_WALL = 1.6
+"""The widest gap between a wall's end and another wall's face, in metres."""
 WIDEST_DOOR = 2.6
+"""A wider gap, in metres, is a `WIDE_GAP`."""
 WIDEST_GAP = 8.0
+"""How far ahead of a wall's end to look for another wall, in metres."""
 LONGEST_COLUMN_OUTLINE = 2.0
+"""A solid with no longer a perimeter, in metres, is a column, and has no wall ends."""
 WIDEST_BAY = 3.2
+"""The greatest spacing of parallel gaps that form one aisle, in metres."""
 
 
 def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
-    """The gaps straight ahead of wall ends, narrowest first."""
+    """Return a doorway for each gap straight ahead of a wall's end, narrowest first."""
     rings = [
         np.array(ring.coords)
         for part in polygons(shapely.orient_polygons(walls.simplify(0.012)))
@@ -58,7 +64,7 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
 
 
 def _wall_ends(ring: Points) -> tuple[Points, Points]:
-    """For each edge: whether it is short and between two outer corners, and how long the wall behind it is."""
+    """Return for each edge whether it is a wall's end (short, between two outer corners), and that wall's length."""
     steps = np.diff(ring[:, 0] + 1j * ring[:, 1])
     lengths = np.abs(steps)
     turns = np.degrees(np.angle(steps * np.conj(np.roll(steps, 1))))
@@ -68,22 +74,22 @@ def _wall_ends(ring: Points) -> tuple[Points, Points]:
 
 
 def without_aisles(doorways: list[Doorway], floor: MultiPolygon) -> list[Doorway]:
-    """The inner doorways less those plain gaps that part no rooms, as between stalls, beds or the ends of screens."""
+    """Return the inner doorways without plain gaps that divide no rooms, as between stalls, beds or screens."""
     gaps = [doorway for doorway in doorways if doorway.evidence is DoorEvidence.GAP]
     ends = np.reshape([gap.line.coords for gap in gaps], (-1, 2, 2))
     middles, steps = ends.mean(axis=1), (ends[:, 1] - ends[:, 0]) @ [1, 1j]
     one, other = KDTree(middles).query_pairs(WIDEST_BAY, output_type="ndarray").T
     ahead = np.abs(((middles[other] - middles[one]) @ [1, 1j] / steps[one]).real) < 0.1
-    in_file = ahead & (np.abs((steps[other] / steps[one]) ** 2 - 1) < 0.3)
-    across_aisles = {gaps[n] for row in groups_of(len(gaps), one[in_file], other[in_file]) if len(row) > 2 for n in row}
+    in_row = ahead & (np.abs((steps[other] / steps[one]) ** 2 - 1) < 0.3)
+    across_aisles = {gaps[n] for row in groups_of(len(gaps), one[in_row], other[in_row]) if len(row) > 2 for n in row}
     doorways = [doorway for doorway in doorways if doorway not in across_aisles]
 
     lines = np.array([doorway.line for doorway in doorways], dtype=object)
     spaces = np.array(spaces_between(floor, list(lines)), dtype=object)
     door, space = shapely.STRtree(spaces).query(shapely.centroid(lines), "dwithin", 0.005)
-    parts_rooms = np.bincount(door, shapely.area(spaces)[space] > 1, len(lines)) > 1
+    divides_rooms = np.bincount(door, shapely.area(spaces)[space] > 1, len(lines)) > 1
     return [
         each
-        for each, parts in zip(doorways, parts_rooms, strict=True)
+        for each, parts in zip(doorways, divides_rooms, strict=True)
         if parts or each.evidence is not DoorEvidence.GAP
     ]

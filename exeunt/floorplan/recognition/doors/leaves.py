@@ -11,21 +11,23 @@ from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.shapes import axes_of, groups_of, lines_of
 
 LENGTHS = (0.55, 1.3)
+"""The least and greatest length of a leaf, in metres."""
 THICKEST = 0.08
+"""The greatest thickness of a leaf, in metres."""
 HINGED, FREE = 0.2, 0.3
-"""A leaf has one end so near a wall, and the other so far from any line."""
+"""A leaf's hinge is within `HINGED` metres of a wall, and its tip at least `FREE` metres from any."""
 
 
 def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Stroke], list[Stroke]]:
-    """The strokes of door layers without their lone leaves; and those, each from its hinge."""
+    """Split the strokes of door layers into (other strokes, lone leaves). Each leaf runs from hinge to tip."""
     lines = lines_of(strokes)
     own, built = shapely.STRtree(lines), shapely.STRtree(lines_of(walls))
     leaves, used = [], set()
     for group in groups_of(len(strokes), *own.query(lines, "dwithin", 0.005)):
-        ink = shapely.multilinestrings(lines[group])
-        if not LENGTHS[0] < 2 * shapely.minimum_bounding_radius(ink) < LENGTHS[1]:
+        linework = shapely.multilinestrings(lines[group])
+        if not LENGTHS[0] < 2 * shapely.minimum_bounding_radius(linework) < LENGTHS[1]:
             continue
-        long, short = axes_of(ink.convex_hull)
+        long, short = axes_of(linework.convex_hull)
         for hinge, tip in (long, long[::-1]) if LineString(short).length < THICKEST else ():
             is_free = set(own.query(Point(tip), "dwithin", 0.1)) <= set(group)
             is_free &= not len(built.query(Point(tip), "dwithin", FREE))
@@ -36,7 +38,7 @@ def split_leaves(strokes: list[Stroke], walls: list[Stroke]) -> tuple[list[Strok
 
 
 def with_leaves(gaps: list[Doorway], leaves: list[Stroke]) -> list[Doorway]:
-    """A gap is a drawn door if leaves that hang on its posts, and stand out of the wall, would close it."""
+    """Return the gaps, marking as `LEAF` each one that the open leaves hung on its posts would close."""
     hinges = shapely.STRtree([Point(leaf.points[0]) for leaf in leaves])
 
     def with_leaf(gap: Doorway) -> Doorway:

@@ -1,4 +1,4 @@
-"""Things known by their symbol alone: revolving doors, and openings marked only by their jambs."""
+"""Finding revolving doors, and openings that are marked only by their jambs. Lengths are in metres."""
 
 import numpy as np
 import shapely
@@ -8,16 +8,19 @@ from shapely import Geometry, Point, Polygon
 
 from exeunt.floorplan.drawing import Points, Stroke, segments_of
 from exeunt.floorplan.floor_edge import lengths
-from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway, fit, is_approachable
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway, fit_doorway, is_approachable
 from exeunt.floorplan.shapes import groups_of, lines_of, polygons
 
 DRUM_RADII = (0.75, 3.2)
+"""The least and greatest radius of a revolving door, in metres."""
 JAMBS_APART = (0.65, 2.0)
+"""The least and greatest distance between a doorway's jambs, in metres."""
 WALL_THICKNESS = (0.07, 0.5)
+"""The least and greatest length of a jamb's line across its wall, in metres."""
 
 
 def find_drums(strokes: list[Stroke], walls: list[Stroke]) -> list[Polygon]:
-    """The discs of revolving doors: three or four wings about a hub, in a curved casing that stands in a wall."""
+    """Return a disc for each revolving door: three or four wings about a hub, in a curved casing set in a wall."""
     curves = [stroke for stroke in strokes if len(stroke.points) > 5 and stroke.length > 0.9]
     segments = segments_of(stroke for stroke in strokes if len(stroke.points) <= 5)
     if not curves or not len(segments):
@@ -43,12 +46,12 @@ def find_drums(strokes: list[Stroke], walls: list[Stroke]) -> list[Polygon]:
 
 
 def revolving_doorway(drum: Polygon, walls: Geometry) -> tuple[Doorway, Geometry] | None:
-    """A doorway as wide as one wing in the gap that a drum leaves, and the wall that closes the rest."""
+    """Return a doorway one wing wide in a drum's gap, and the wall that closes the rest. None if there is no gap."""
     hub, radius = np.array(drum.centroid.coords[0]), float(np.sqrt(drum.area / np.pi))
     posts = [part.centroid.coords[0] - hub for part in polygons(walls.intersection(drum.buffer(0.2)))]
     for post in posts:
         spoke = post / np.hypot(*post) * radius
-        if gap := fit(hub - spoke, hub + spoke, walls, DoorEvidence.REVOLVING):
+        if gap := fit_doorway(hub - spoke, hub + spoke, walls, DoorEvidence.REVOLVING):
             middle = gap.line.interpolate(0.5, normalized=True).buffer((radius - 0.12) / 2, quad_segs=16)
             line = gap.line.intersection(middle)
             casing = gap.line.buffer(0.05, cap_style="square").difference(line.buffer(0.1, cap_style="flat"))
@@ -57,7 +60,7 @@ def revolving_doorway(drum: Polygon, walls: Geometry) -> tuple[Doorway, Geometry
 
 
 def jamb_doorways(strokes: list[Stroke], walls: Geometry, spaces: list[Polygon], known: list[Doorway]) -> list[Doorway]:
-    """Into each space that has no doorway: a stretch of uncut wall between two jambs, if it is the only such."""
+    """Return a doorway for each space that has none, if exactly one stretch of its wall lies between two jambs."""
     with_doorway = set(shapely.STRtree(spaces).query(_lines(known), "dwithin", 0.3)[1].tolist())
     sealed = [space for index, space in enumerate(spaces) if index not in with_doorway and space.area > 2]
     if not sealed:
@@ -73,7 +76,7 @@ def _lines(doorways: list[Doorway]) -> NDArray[np.object_]:
 
 
 def _blank_panels(strokes: list[Stroke], walls: Geometry, near: Geometry) -> list[Doorway]:
-    """Stretches of wall between two short cross lines, with none of a window's lines along them."""
+    """Return doorways for stretches of wall between two short cross lines, with no window lines along them."""
     segments = segments_of(stroke for stroke in strokes if not stroke.hatch_width)
     jambs = segments[(lengths(segments) > WALL_THICKNESS[0]) & (lengths(segments) < WALL_THICKNESS[1])]
     shapely.prepare(walls)
@@ -87,12 +90,14 @@ def _blank_panels(strokes: list[Stroke], walls: Geometry, near: Geometry) -> lis
     offset = ((middles[other] - middles[one]) @ [1, 1j]) / steps[one] * np.abs(steps[one])
     alike = np.minimum(np.abs(steps[one] - steps[other]), np.abs(steps[one] + steps[other])) < 0.01
     facing = alike & (np.abs(offset.real) < 0.01) & (np.abs(offset.imag) > JAMBS_APART[0])
-    ink, doorways = shapely.STRtree(shapely.linestrings(segments)), []
+    linework, doorways = shapely.STRtree(shapely.linestrings(segments)), []
     # Three or more in a row are the joints of panels, or mullions.
     for pair in (group for group in groups_of(len(jambs), one[facing], other[facing]) if len(group) == 2):
         panel = shapely.multipoints(jambs[pair].reshape(-1, 2)).convex_hull.buffer(-0.015)
-        if walls.contains(panel) and not len(ink.query(panel, "intersects")):
+        if walls.contains(panel) and not len(linework.query(panel, "intersects")):
             ends: Points = middles[pair]
-            if (doorway := fit(ends[0], ends[1], walls, DoorEvidence.JAMBS)) and is_approachable(doorway, walls):
+            if (doorway := fit_doorway(ends[0], ends[1], walls, DoorEvidence.JAMBS)) and is_approachable(
+                doorway, walls
+            ):
                 doorways.append(doorway)
     return doorways

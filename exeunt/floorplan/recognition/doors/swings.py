@@ -1,4 +1,4 @@
-"""Door swings: arcs with a leaf, however they were drawn and in any unit."""
+"""Finding door swings: arcs with a leaf, however they were drawn. Lengths are in drawing units."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,8 +13,11 @@ from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
 from exeunt.floorplan.shapes import groups_of
 
 SWEEP = np.radians([25, 125])
+"""The least and greatest angle that a swing covers."""
 QUARTER_TURN = np.radians([75, 105])
+"""The angles accepted for an arc that has no leaf, and is known as a door only by name."""
 CORNER = np.radians(32)
+"""A sharper turn between two segments ends an arc."""
 LEAF_TOLERANCE = 0.14
 """How far a leaf may end from the hinge and from the arc, as a share of its length."""
 
@@ -30,19 +33,21 @@ class Swing:
     named: bool
     """Whether a layer or block name says that this is a door."""
     glazed: bool = False
-    """Whether one says that it is a window, as many plans do of their doors too."""
+    """Whether a layer or block name says that this is a window, as many plans say of their doors too."""
     hidden_by: str | None = None
 
     @property
     def radius(self) -> float:
+        """The leaf's length, in the unit of the swing's points."""
         return float(np.hypot(*(self.arc[[0, -1]] - self.hinge).T).max())
 
     def scaled(self, scale: float) -> "Swing":
+        """Return a copy with its coordinates multiplied by `scale`."""
         return replace(self, hinge=self.hinge * scale, arc=self.arc * scale)
 
 
 def find_swings(by_role: ByRole) -> list[Swing]:
-    """Every arc that could be a door's. Size is not judged here, as swings are evidence for the unit."""
+    """Return every arc that could be a door swing. Size is not judged here, as swings are evidence for the unit."""
     roles = ("door", "opening", "exit", "window", "wall", UNNAMED)
     lines = segments_of(stroke for role in roles for stroke in by_role[role])
     if not len(lines):
@@ -64,6 +69,7 @@ def find_swings(by_role: ByRole) -> list[Swing]:
 
 
 def _swing(arc: Points, lines: Points, middles: KDTree, ends: KDTree, *, named: bool) -> Swing | None:
+    """Return the swing that an arc shows, or None. `middles` and `ends` index the midpoints and ends of `lines`."""
     chord = float(np.hypot(*(arc[-1] - arc[0])))
     near = np.concatenate(ends.query_ball_point(arc[[0, -1]], 0.35 * chord)).astype(int) // 2
     # Most curves are furniture, and this spares the work: no line as long as a leaf ends near them.
@@ -83,7 +89,7 @@ def _swing(arc: Points, lines: Points, middles: KDTree, ends: KDTree, *, named: 
 
 
 def _curves(strokes: list[Stroke]) -> Iterator[Points]:
-    """Strokes of several points, and loose lines joined end to end, as an exploded arc's are."""
+    """Yield the points of each curve: long polylines, and loose lines joined end to end, as in an exploded arc."""
     yield from (stroke.points for stroke in strokes if len(stroke.points) > 3 and not stroke.hatch_width)
     segments = segments_of(stroke for stroke in strokes if len(stroke.points) == 2)
     if not len(segments):
@@ -116,7 +122,7 @@ def _has_leaf(hinge: Points, tip: Points, lines: Points, middles: KDTree) -> boo
 
 
 def _smooth_runs(points: Points) -> Iterator[Points]:
-    """The stretches of a curve between its corners."""
+    """Yield the stretches of a curve between its corners that turn about as far as a swing does."""
     steps = np.diff(points, axis=0) @ [1, 1j]
     distinct = np.abs(steps) > 1e-6 * np.abs(steps).max()
     points, steps = points[np.concatenate([[True], distinct])], steps[distinct]
@@ -128,7 +134,7 @@ def _smooth_runs(points: Points) -> Iterator[Points]:
 
 
 def _centre_of(arc: Points) -> tuple[Points | None, float]:
-    """With the angle swept, if the arc is a door-like part of a circle."""
+    """Return an arc's centre and its sweep in radians, or (None, 0) unless it is a door-like part of a circle."""
     run = (arc - arc[0]) @ [1, 1j]
     x, y, _ = np.linalg.lstsq(np.column_stack([2 * run.real, 2 * run.imag, np.ones(len(run))]), np.abs(run) ** 2)[0]
     spokes = run - complex(x, y)
@@ -138,7 +144,7 @@ def _centre_of(arc: Points) -> tuple[Points | None, float]:
 
 
 def _up_to_leaf(hinge: Points, arc: Points, lines: Points, ends: KDTree) -> Points | None:
-    """The whole quarter turn from the leaf, if the arc stops a little short of one."""
+    """Return the arc extended to a quarter turn from its leaf, if it stops a little short of one. Else None."""
     for curve in (arc, arc[::-1]):
         start, end = (curve[[0, -1]] - hinge) @ [1, 1j]
         way = np.sign(np.angle(end / start))
@@ -155,7 +161,7 @@ def _up_to_leaf(hinge: Points, arc: Points, lines: Points, ends: KDTree) -> Poin
 
 
 def _end_of_leaf(arc: Points, lines: Points, ends: KDTree) -> Points | None:
-    """The hinge of an arc that was drawn by eye, or stretched: the far end of a leaf that stands at right angles."""
+    """Return the hinge of a freehand or stretched arc, or None: the far end of a leaf at right angles to it."""
     for curve in (arc, arc[::-1]):
         chord, bulge, start = (curve[[-1, len(curve) // 2, 1]] - curve[0]) @ [1, 1j]
         near = np.array(ends.query_ball_point(curve[0], 0.05 * abs(chord)), int)

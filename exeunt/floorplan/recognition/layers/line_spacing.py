@@ -6,11 +6,16 @@ import shapely
 from exeunt.floorplan.drawing import Points, Stroke, segments_of
 
 MOST_LINES = 4000
+"""Only this many of the longest segments are measured."""
 PARALLEL_SINE = 0.02
+"""Two lines are parallel if the sine of their angle is less than this."""
 
 
-def facing_widths(strokes: list[Stroke]) -> tuple[Points, Points]:
-    """For the longest lines: the distance to the nearest parallel line alongside (or infinity), and their lengths."""
+def parallel_spacings(strokes: list[Stroke]) -> tuple[Points, Points]:
+    """Return each long segment's distance to the nearest parallel one alongside (or infinity), and its length.
+
+    Both are in the unit of the strokes.
+    """
     segments = segments_of(strokes)
     lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
     longest = np.argsort(-lengths, kind="stable")[:MOST_LINES]

@@ -1,4 +1,4 @@
-"""What each stroke is: from the user's word, else from layer and block names, else from its layer's geometry."""
+"""Giving each stroke a role: from the user's settings, else from layer and block names, else from geometry."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ import shapely
 
 from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke
-from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
+from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 from exeunt.floorplan.shapes import lines_of
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
 from exeunt.floorplan.vocabulary.meanings import Entry, look_up
@@ -18,17 +18,19 @@ ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "vo
 UNNAMED = "unnamed"
 """The role of strokes whose names say nothing, until their geometry has been weighed."""
 BUILT = ("wall", "window", "door", "opening", "exit", "stairs", "void", "furniture", UNNAMED)
-JOINERY = ("door", "window", "opening")
+"""The roles of strokes that may show part of the building."""
+DOOR_AND_WINDOW_ROLES = ("door", "window", "opening")
 
 ByRole = defaultdict[str, list[Stroke]]
 
 NAMED_WALL_SHARE = 0.15
-"""Wall layers that hold less of the line work than this cannot be all the walls."""
+"""Wall layers that hold a smaller fraction of the line length than this cannot be all the walls."""
 WIDEST_WALL = 0.8
+"""A wider hatch, in metres, is a floor finish."""
 
 
 def stated_roles(layers: Mapping[str, str], drawing: Drawing, notes: ReadingNotes) -> dict[str, str]:
-    """The user's role for each layer that a glob matches. Of two globs, the later wins."""
+    """Return the user's role for each layer that a glob in `layers` matches. Of two globs, the later wins."""
     stated, named = {}, set()
     for glob, role in layers.items():
         if role not in ROLES:
@@ -55,12 +57,17 @@ def stated_roles(layers: Mapping[str, str], drawing: Drawing, notes: ReadingNote
 
 
 def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNotes) -> ByRole:
-    """The strokes by role, as far as names tell. Of the hidden ones, only doors and windows have any but "ignore"."""
+    """Return the strokes by role, in drawing units, judged by the user's settings and by layer and block names.
+
+    Hidden strokes get the role "ignore", except those of doors and windows.
+    """
     by_role: ByRole = defaultdict(list)
     hidden_roles: defaultdict[str, set[str]] = defaultdict(set)
     layer_roles = {layer: rule.value for layer in drawing.layers if (rule := _rule_for(layer))} | dict(stated)
     # Layers of doors and windows are often switched off for a print, and the openings are still there.
-    still_there = {layer for layer in drawing.hidden_layers if layer not in stated and is_joinery_layer(layer)}
+    hidden_but_read = {
+        layer for layer in drawing.hidden_layers if layer not in stated and is_door_or_window_layer(layer)
+    }
     for stroke in drawing.strokes:
         role = layer_roles.get(stroke.layer, UNNAMED)
         # A blanket "wall" from the user must not turn the door blocks on that layer into walls.
@@ -68,17 +75,17 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNote
             role = _block_role(stroke.blocks, role)
         if stroke.hidden_by:
             hidden_roles[stroke.hidden_by].add(role)
-            role = role if stroke.hidden_by in still_there and role in JOINERY else "ignore"
+            role = role if stroke.hidden_by in hidden_but_read and role in DOOR_AND_WINDOW_ROLES else "ignore"
         by_role[role].append(stroke)
     for layer in sorted({stroke.hidden_by or stroke.layer for stroke in drawing.strokes} - stated.keys()):
         rule, state = _rule_for(layer), drawing.hidden_layers.get(layer)
-        if state and layer not in still_there:
+        if state and layer not in hidden_but_read:
             notes.guess(f"layer {layer}", "ignore", f"it is {state}")
             _warn_of_left_out(layer, state, hidden_roles[layer], notes)
         elif rule:
             though = f", though it is {state}" if state else ""
             notes.guess(f"layer {layer}", rule.value, f"its name means {rule.meaning}{though}")
-    if glazed := sorted(layer for layer in still_there if hidden_roles[layer] & {"window", "opening"}):
+    if glazed := sorted(layer for layer in hidden_but_read if hidden_roles[layer] & {"window", "opening"}):
         listed = ", ".join(f'"{layer}" ({drawing.hidden_layers[layer]})' for layer in glazed)
         notes.warn(
             "hidden-windows",
@@ -88,14 +95,14 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNote
     return by_role
 
 
-def is_joinery_layer(layer: str) -> bool:
-    """Whether the layer is named for doors or windows."""
+def is_door_or_window_layer(layer: str) -> bool:
+    """Return whether the layer is named for doors or windows."""
     rule = _rule_for(layer)
-    return rule is not None and rule.value in JOINERY
+    return rule is not None and rule.value in DOOR_AND_WINDOW_ROLES
 
 
 def _warn_of_left_out(layer: str, state: str, roles: set[str], notes: ReadingNotes) -> None:
-    """`roles` are those that the layer's strokes would have if they were shown."""
+    """Warn that a hidden layer's walls or doors were left out. `roles` are those its strokes would have if shown."""
     if roles & {"wall", "window"}:
         message = f'Layer "{layer}" is {state}. If its walls stand, set it to "wall" in [plan.layers].'
         notes.warn("hidden-walls", message)
@@ -109,18 +116,18 @@ def _warn_of_left_out(layer: str, state: str, roles: set[str], notes: ReadingNot
 
 
 def could_block(stroke: Stroke) -> bool:
-    """Dashed lines are overhead, and wide hatches are floor finishes."""
+    """Return whether a stroke, in metres, may be an obstacle. Dashed lines are overhead; wide hatches are finishes."""
     return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL
 
 
 def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
-    """Those layers of these plans, in metres, that no name explains and that must be taken to block."""
+    """Return the layers without a recognised name that must be treated as walls. The plans are in metres."""
     layers = defaultdict(list)
     for stroke in filter(could_block, (stroke for by_role in plans for stroke in by_role[UNNAMED])):
         layers[stroke.layer].append(stroke)
     named = sum(_length(by_role["wall"]) for by_role in plans)
     walls_are_named = named > NAMED_WALL_SHARE * (named + sum(map(_length, layers.values())))
-    walls, passed_over = set(), []
+    walls, ignored = set(), []
     for layer, strokes in sorted(layers.items()):
         if not walls_are_named:
             role, evidence = (
@@ -139,11 +146,11 @@ def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
         if role == "wall":
             walls.add(layer)
         else:
-            passed_over.append(f'"{layer}"')
-    if passed_over:
+            ignored.append(f'"{layer}"')
+    if ignored:
         notes.warn(
             "unknown-layers",
-            f"People walk through the lines on {', '.join(passed_over)}. If any of these layers blocks, give it the "
+            f"People walk through the lines on {', '.join(ignored)}. If any of these layers blocks, give it the "
             'role "wall" or "furniture" in [plan.layers].',
         )
     return walls
@@ -154,7 +161,8 @@ def _length(strokes: list[Stroke]) -> float:
 
 
 def _length_in_pairs(strokes: list[Stroke]) -> float:
-    widths, lengths = facing_widths(strokes)
+    """Return the total length of the long lines that have a parallel one a wall's thickness away, in metres."""
+    widths, lengths = parallel_spacings(strokes)
     return float(lengths[(widths > 0.04) & (widths < 0.5) & (lengths > 1.2)].sum())
 
 
@@ -170,7 +178,10 @@ def _is_closed(stroke: Stroke) -> bool:
 
 
 def _block_role(blocks: tuple[str, ...], layer_role: str) -> str:
-    """The innermost telling block name outweighs the layer: doors often sit on the wall's layer."""
+    """Return a stroke's role, given its blocks and its layer's role.
+
+    The innermost recognised block name can override the layer, as doors are often drawn on the walls' layer.
+    """
     for block in reversed(blocks):
         rule = _rule_for(block)
         if rule is None or rule.value == "exit":  # A block named "exit" is as likely a sign.
@@ -184,10 +195,11 @@ _REFINEMENTS = {
     *((layer, block) for layer in ("wall", "window", "door", "opening") for block in ("door", "window")),
     ("furniture", "ignore"),
 }
+"""The pairs (layer's role, block's role) in which the block's wins."""
 
 
 def is_door_block(blocks: tuple[str, ...]) -> bool:
-    """Whether the innermost block with a telling name is named as a door."""
+    """Return whether the innermost block with a recognised name is named as a door."""
     return next((rule.value == "door" for block in reversed(blocks) if (rule := _rule_for(block))), False)
 
 

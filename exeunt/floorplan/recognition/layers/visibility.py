@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from exeunt.floorplan.drawing import Dimension, Drawing, Label, Stroke
-from exeunt.floorplan.recognition.layers.roles import is_joinery_layer
+from exeunt.floorplan.recognition.layers.roles import is_door_or_window_layer
 
 
 def as_shown(drawing: Drawing, stated: Mapping[str, str]) -> Drawing:
-    """The drawing without its hidden labels and dimensions, and with `hidden_by` set on its hidden strokes.
+    """Return the drawing without its hidden labels and dimensions, and with `hidden_by` set on its hidden strokes.
 
     A layer to which the user gives any role but "ignore" counts as shown.
     """
@@ -17,7 +17,7 @@ def as_shown(drawing: Drawing, stated: Mapping[str, str]) -> Drawing:
     def hidden_by(thing: Stroke | Label | Dimension) -> str | None:
         layers = [layer for layer in (*thing.frozen_in, thing.layer) if layer in hidden]
         # A hidden layer of doors may still be read, so any other that hides the stroke comes first.
-        return min(layers, key=lambda layer: layer not in stated and is_joinery_layer(layer), default=None)
+        return min(layers, key=lambda layer: layer not in stated and is_door_or_window_layer(layer), default=None)
 
     if not hidden:
         return drawing

@@ -15,14 +15,16 @@ from exeunt.floorplan.shapes import extended, groups_of, merged
 from exeunt.floorplan.vocabulary.meanings import value_of
 
 LONGEST_NAME = 60
+"""A label with more characters is a note, not a room's name."""
 SIZE = re.compile(r"""[\d.,]+ ?(m²|m2|sq\.? ?(m|ft)|sf|м2|м²|㎡)(?!\w)|\d+'[-\d "/]* ?[x×] ?\d+'[-\d "/]*""", re.I)
+"""Matches an area or a size in a label, such as "12 m²"."""
 
 
 def room_labels(labels: list[Label]) -> list[Label]:
-    """The labels that could name a room: words or a room number, and not a size or a long note."""
+    """Return the labels that could name a room: words or a room number, but not a size or a long note."""
     return [
         label
-        for label in _joined([label for label in labels if _name(label)])
+        for label in _join_stacked_labels([label for label in labels if _name(label)])
         if len(name := _name(label)) <= LONGEST_NAME
         and re.search(r"[^\W\d_]|^\d{1,3}$", name)
         and not (len(name) < 5 and value_of(name, "direction"))
@@ -30,7 +32,7 @@ def room_labels(labels: list[Label]) -> list[Label]:
 
 
 def spaces_between(floor: Geometry, doors: list[LineString]) -> list[Polygon]:
-    """The floor divided at the doors, in reading order."""
+    """Return the spaces into which the doors divide the floor, from top to bottom and left to right."""
     cuts = shapely.union_all([floor.boundary, *(extended(door, 0.02) for door in doors)])
     shapely.prepare(floor)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(cuts)))
@@ -38,7 +40,10 @@ def spaces_between(floor: Geometry, doors: list[LineString]) -> list[Polygon]:
 
 
 def name_rooms(spaces: list[Polygon], walkable: Geometry, labels: list[Label]) -> tuple[Room, ...]:
-    """A room for each space. Spaces are unfurnished, as a label may lie on a table."""
+    """Return a room for each space that has walkable floor, named by its most prominent label or else numbered.
+
+    `spaces` must include the floor under furniture, as a label may lie on a table.
+    """
     places = shapely.STRtree([Point(label.place) for label in labels])
     taken = {_name(label) for label in labels}
     numbered = (name for number in count(1) if (name := f"Room {number}") not in taken)
@@ -54,16 +59,17 @@ def name_rooms(spaces: list[Polygon], walkable: Geometry, labels: list[Label]) -
 
 
 def use_of(name: str) -> str | None:
+    """Return the use that a room's name suggests, such as "office", or None."""
     return value_of(name.replace(".", ""), "use")
 
 
 def reading_order(shape: Geometry) -> tuple[float, float]:
-    """From the top of the plan down, and from left to right."""
+    """Return a key that sorts shapes from the top of the plan down, and then from left to right."""
     return -round(shape.centroid.y, 1), round(shape.centroid.x, 1)
 
 
-def _joined(labels: list[Label]) -> list[Label]:
-    """Short texts of one height that stand one under another are the lines of one label."""
+def _join_stacked_labels(labels: list[Label]) -> list[Label]:
+    """Return the labels, with short texts of one height that stand one under another joined into one."""
     places = np.reshape([label.place for label in labels], (-1, 2))
     heights = np.array([label.height for label in labels])
     is_short = np.array([len(label.text) < 16 and not label.text[0].isdigit() for label in labels], bool)
@@ -82,6 +88,7 @@ def _name(label: Label) -> str:
 
 
 def _prominence(label: Label, space: Polygon) -> tuple[bool, bool, float, float]:
+    """Return a key that is greatest for the best name: a known use, then a word, then taller, then more central."""
     is_word = bool(re.search(r"[^\W\d_]{3}|[\u2e80-\ud7ff]", label.text))
     return (
         use_of(label.text) not in (None, "shaft"),

@@ -12,23 +12,29 @@ from exeunt.floorplan.recognition.rooms.naming import spaces_between, use_of
 from exeunt.floorplan.shapes import axes_of, filled, lines_of, merged, polygons
 
 NARROWEST_CAR = 1.05
-"""A narrower crossed box may be a shower tray."""
+"""The least width of a lift car, in metres. A narrower crossed box may be a shower tray."""
 LARGEST_SHAFT = 10.0
+"""The greatest area of a space that is removed whole as a shaft, in m²."""
 
 
 def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString], labels: list[Label]) -> MultiPolygon:
-    """The floor less outlines on void layers, crossed boxes, and small dead ends that hold one or are labelled so."""
+    """Return the floor without voids, shafts and lifts.
+
+    These are outlines on void layers, crossed boxes, and small dead ends that hold either or are labelled as a shaft.
+    """
     solid = [s for role in ("wall", "void", "stairs", "furniture", UNNAMED) for s in by_role[role] if not s.dashed]
     doorways = shapely.STRtree(doors)
     boxes = [box for box in _crossed_boxes(solid) if not len(doorways.query(box.buffer(-0.3), "intersects"))]
     outlines = polygons(filled(merged(list(shapely.buffer(lines_of(by_role["void"]), 0.01, join_style="mitre")))))
     voids = merged([shape for shape in boxes + outlines if shape.area < 0.5 * floor.area])
-    signs = [Point(label.place) for label in labels if use_of(label.text) == "shaft"]
-    if voids.is_empty and not signs:
+    shaft_labels = [Point(label.place) for label in labels if use_of(label.text) == "shaft"]
+    if voids.is_empty and not shaft_labels:
         return floor
 
     def is_shaft(space: Polygon) -> bool:
-        is_marked = any(space.contains(sign) for sign in signs) or space.intersection(voids).area > 0.4 * space.area
+        is_marked = (
+            any(space.contains(point) for point in shaft_labels) or space.intersection(voids).area > 0.4 * space.area
+        )
         return is_marked and len(doorways.query(space, "dwithin", 0.01)) <= 1
 
     shafts = [space for space in spaces_between(floor, doors) if space.area < LARGEST_SHAFT and is_shaft(space)]
@@ -36,6 +42,7 @@ def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString],
 
 
 def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
+    """Return the rectangles drawn with both diagonals, the usual symbol for a lift or shaft."""
     segments = segments_of(strokes)
     segments = segments[lengths(segments) > NARROWEST_CAR * 2**0.5]
     one, other = KDTree(segments.mean(axis=1)).query_pairs(0.05, output_type="ndarray").T

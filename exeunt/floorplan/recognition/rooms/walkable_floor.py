@@ -9,19 +9,20 @@ from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.shapes import extended, filled, grown, merged, polygons
 
 CLEARANCE = 0.225
-"""A body's radius and a little more. Floor narrower than twice this is no way through."""
+"""A body's radius and a little more, in metres. Floor narrower than twice this is impassable."""
 SMALLEST_ROOM = 2.0
+"""A smaller space, in m², is dropped."""
 BLANK_SHARE = 0.15
-"""Sealed, empty spaces are shafts and yards only while they are a small part of the plan."""
+"""Sealed, empty spaces count as shafts and yards only up to this fraction of the plan's standing room."""
 
 
 def standing_room(floor: Geometry) -> list[Polygon]:
-    """Where the centre of a body can be, in parts between which it cannot pass."""
+    """Return the floor's cores: the separate areas in which a body's centre can be."""
     return polygons(floor.buffer(-CLEARANCE, quad_segs=4))
 
 
-def around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = ()) -> MultiPolygon:
-    """The floor that belongs to some standing room, with its exact edges and without its slits."""
+def floor_around(cores: list[Polygon], floor: Geometry, doors: Sequence[LineString] = ()) -> MultiPolygon:
+    """Return the floor within a body's radius of these cores, with its exact edges and without narrow slits."""
     reach = merged([grown(core.simplify(0.002), CLEARANCE + 0.017) for core in cores])
     shapely.prepare(reach)
     # No body fits into the corners of a shallow doorway, but they belong to its width.
@@ -41,7 +42,10 @@ def usable_floor(
     signs_of_use: list[Point],
     notes: ReadingNotes,
 ) -> MultiPolygon:
-    """The floor without cavities, shafts and the insides of free-standing things."""
+    """Return the floor without cavities, shafts and the insides of free-standing objects.
+
+    A space is in use if it touches one of `ways_in` or holds one of `signs_of_use` (a label or furniture).
+    """
     doorways, signs = shapely.STRtree(ways_in), shapely.STRtree(signs_of_use)
     cores = standing_room(floor)
     total = sum(core.area for core in cores)
@@ -60,15 +64,15 @@ def usable_floor(
     if blank:
         notes.warn(
             "sealed-spaces",
-            f"{len(blank)} closed outlines ({around(blank, floor).area:.0f} m²) with no door, label or furniture were "
-            "taken for shafts, yards or fixed equipment. Nobody is placed in them.",
+            f"{len(blank)} closed outlines ({floor_around(blank, floor).area:.0f} m²) with no door, label or "
+            "furniture were taken for shafts, yards or fixed equipment. Nobody is placed in them.",
             max(blank, key=lambda core: core.area),
         )
-    return around(kept, floor, doors)
+    return floor_around(kept, floor, doors)
 
 
 def door_on(walkable: Geometry, line: LineString) -> LineString | None:
-    """A doorway's line with its ends on the edge of the finished floor, or None if it is not on that floor."""
+    """Return a doorway's line with its ends on the edge of the finished floor, or None if it is not on that floor."""
     if not walkable.dwithin(line.centroid, 0.02):
         return None
     for piece in shapely.get_parts(extended(line, 0.05).intersection(walkable)):

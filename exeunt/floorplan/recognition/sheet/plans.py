@@ -1,4 +1,4 @@
-"""Which of the drawings on a sheet are floor plans, and in what order they stand."""
+"""Finding which drawings on a sheet are floor plans, and ordering them by storey. Lengths are in metres."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
@@ -17,16 +17,18 @@ from exeunt.floorplan.shapes import groups_of, lines_of
 from exeunt.limits import MOST_INK
 
 CELL = 0.5
+"""The spacing of the grid on which lines are clustered, in metres."""
 APART = 2.2
-"""Metres of blank paper that part two drawings."""
+"""The width of blank paper that separates two drawings, in metres."""
 MARGIN = 1.0
+"""Labels up to this far outside a plan's convex hull belong to it, in metres."""
 SMALLEST_SHARE = 0.3
-"""Of the largest plan's area, for a drawing with neither doors nor a title to be a plan too."""
+"""A drawing with neither doors nor a title is a plan only above this fraction of the main plan's area."""
 
 
 @dataclass
 class DrawnPlan:
-    """One floor plan's share of the sheet, in metres."""
+    """The strokes, swings and labels of one floor plan, or of a whole sheet, in metres."""
 
     by_role: ByRole
     swings: list[Swing]
@@ -35,40 +37,40 @@ class DrawnPlan:
 
 
 @dataclass(eq=False)
-class _Figure:
-    """Ink that hangs together."""
+class _Cluster:
+    """A group of lines that lie close together: one drawing on the sheet."""
 
     cells: Points
     hull: Geometry
     swings: int = 0
     title: Title | None = None
-    inner: list["_Figure"] = field(default_factory=list)
+    inner: list["_Cluster"] = field(default_factory=list)
 
 
 def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> list[DrawnPlan]:
-    """The plans, from the lowest storey up."""
-    if not (figures := _figures(sheet)):
+    """Return the sheet's floor plans, from the lowest storey up, and note the drawings that were left out."""
+    if not (clusters := _find_clusters(sheet)):
         return [sheet]
-    _give_titles(figures, sheet.labels)
-    chosen = _plans_among(figures)
-    largest = max(figure.hull.area for figure in chosen)
-    for figure in figures:
-        if figure not in chosen and (figure.swings or figure.hull.area > 0.002 * largest):
-            x, y = figure.hull.centroid.coords[0]
-            why = f'it is titled "{figure.title.text}"' if figure.title else "it is small, or shows too few doors"
+    _assign_titles(clusters, sheet.labels)
+    chosen = _plans_among(clusters)
+    largest = max(cluster.hull.area for cluster in chosen)
+    for cluster in clusters:
+        if cluster not in chosen and (cluster.swings or cluster.hull.area > 0.002 * largest):
+            x, y = cluster.hull.centroid.coords[0]
+            why = f'it is titled "{cluster.title.text}"' if cluster.title else "it is small, or shows too few doors"
             notes.guess(f"drawing at ({x:.0f}, {y:.0f})", "not a plan", why)
-    if left_out := [each for each in figures if each not in chosen and not each.title and each.hull.area > 20]:
+    if left_out := [each for each in clusters if each not in chosen and not each.title and each.hull.area > 20]:
         notes.warn(
             "drawings-left-out",
             f"{len(left_out)} separate drawings on the sheet were not taken for floor plans. To read one, or to read "
             "several buildings as one site, give plan.region.",
-            max(left_out, key=lambda figure: figure.hull.area).hull,
+            max(left_out, key=lambda cluster: cluster.hull.area).hull,
         )
-    return [_share_of(sheet, figure) for figure in _in_order(chosen)]
+    return [_extract_plan(sheet, cluster) for cluster in _in_order(chosen)]
 
 
-def within(sheet: DrawnPlan, region: tuple[float, float, float, float]) -> DrawnPlan:
-    """What lies in a rectangle of the sheet, as one plan."""
+def plan_in_region(sheet: DrawnPlan, region: tuple[float, float, float, float]) -> DrawnPlan:
+    """Return the part of the sheet inside `region`, (x0, y0, x1, y1) in metres, as one plan."""
     box = shapely.box(*region)
     by_role: ByRole = defaultdict(list)
     for role, strokes in sheet.by_role.items():
@@ -78,14 +80,14 @@ def within(sheet: DrawnPlan, region: tuple[float, float, float, float]) -> Drawn
             by_role[role] += [replace(stroke, points=shapely.get_coordinates(part)) for part in parts if part.length]
     labels = [label for label in sheet.labels if box.contains(Point(label.place))]
     plan = DrawnPlan(by_role, [swing for swing in sheet.swings if box.contains(Point(swing.hinge))], labels)
-    if figures := _figures(plan):
-        _give_titles(figures[:1], labels)
-        plan.title = figures[0].title if figures[0].title and figures[0].title.is_plan else None
+    if clusters := _find_clusters(plan):
+        _assign_titles(clusters[:1], labels)
+        plan.title = clusters[0].title if clusters[0].title and clusters[0].title.is_plan else None
     return plan
 
 
-def _figures(sheet: DrawnPlan) -> list[_Figure]:
-    """Largest first, each with what lies within it, and without the frames."""
+def _find_clusters(sheet: DrawnPlan) -> list[_Cluster]:
+    """Return the sheet's clusters, largest first, each with those inside it. Sheet frames are left out."""
     segments = segments_of(stroke for role in BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
     if not len(segments):
         return []
@@ -105,81 +107,87 @@ def _figures(sheet: DrawnPlan) -> list[_Figure]:
     groups = groups_of(len(cells), *tree.query_pairs(APART, output_type="ndarray").T)
     has_swing = np.bincount(tree.query([s.hinge for s in sheet.swings])[1], minlength=len(cells)) if sheet.swings else 0
     has_swing = has_swing + np.zeros(len(cells), int)
-    loose = [_Figure(cells[g], shapely.multipoints(cells[g]).convex_hull, int(has_swing[g].sum())) for g in groups]
-    loose.sort(key=lambda figure: -figure.hull.area)
-    centres = shapely.STRtree([figure.hull.centroid for figure in loose])
-    figures, taken = [], set()
-    for index, figure in enumerate(loose):
-        inner = [each for each in centres.query(figure.hull, "contains").tolist() if each > index and each not in taken]
-        figure.inner = [loose[each] for each in inner]
-        if index not in taken and not _is_frame(figure, has_doors=bool(sheet.swings)):
+    loose = [_Cluster(cells[g], shapely.multipoints(cells[g]).convex_hull, int(has_swing[g].sum())) for g in groups]
+    loose.sort(key=lambda cluster: -cluster.hull.area)
+    centres = shapely.STRtree([cluster.hull.centroid for cluster in loose])
+    clusters, taken = [], set()
+    for index, cluster in enumerate(loose):
+        inner = [
+            each for each in centres.query(cluster.hull, "contains").tolist() if each > index and each not in taken
+        ]
+        cluster.inner = [loose[each] for each in inner]
+        if index not in taken and not _is_frame(cluster, has_doors=bool(sheet.swings)):
             taken.update(inner)
-            figure.swings += sum(each.swings for each in figure.inner)
-            figures.append(figure)
-    return figures or loose[:1]
+            cluster.swings += sum(each.swings for each in cluster.inner)
+            clusters.append(cluster)
+    return clusters or loose[:1]
 
 
-def _is_frame(figure: _Figure, *, has_doors: bool) -> bool:
-    """An upright rectangle without doors, whose middle is blank, round the drawings that have the doors or the ink."""
-    if figure.swings or not figure.inner or figure.hull.area < 0.97 * figure.hull.envelope.area:
+def _is_frame(cluster: _Cluster, *, has_doors: bool) -> bool:
+    """Return whether a cluster is a sheet frame.
+
+    A frame is an upright, doorless rectangle with a blank middle, round the drawings that have the doors or are large.
+    """
+    if cluster.swings or not cluster.inner or cluster.hull.area < 0.97 * cluster.hull.envelope.area:
         return False
-    middle = shapely.affinity.scale(figure.hull, 0.5, 0.5)
-    if shapely.contains_xy(middle, figure.cells).any():
+    middle = shapely.affinity.scale(cluster.hull, 0.5, 0.5)
+    if shapely.contains_xy(middle, cluster.cells).any():
         return False
     if has_doors:
-        return any(each.swings for each in figure.inner)
-    return bool(max(each.hull.area for each in figure.inner) > 0.04 * figure.hull.area)
+        return any(each.swings for each in cluster.inner)
+    return bool(max(each.hull.area for each in cluster.inner) > 0.04 * cluster.hull.area)
 
 
-def _give_titles(figures: list[_Figure], labels: list[Label]) -> None:
-    """Each title goes to the nearest large figure, which keeps the tallest."""
-    large = [figure for figure in figures if figure.hull.area >= 0.05 * figures[0].hull.area]
+def _assign_titles(clusters: list[_Cluster], labels: list[Label]) -> None:
+    """Assign each title to the nearest large cluster, which prefers one that names a storey, and then the tallest."""
+    large = [cluster for cluster in clusters if cluster.hull.area >= 0.05 * clusters[0].hull.area]
     usual_height = np.median([label.height for label in labels] or [0])
     candidates = defaultdict(list)
     for label in labels:
         if title := read_title(label.text):
-            distances = shapely.distance([figure.hull for figure in large], Point(label.place))
-            figure, distance = large[distances.argmin()], distances.min()
+            distances = shapely.distance([cluster.hull for cluster in large], Point(label.place))
+            cluster, distance = large[distances.argmin()], distances.min()
             is_clear = distance > 0 or label.height > 1.4 * usual_height
-            if is_clear and distance < np.sqrt(figure.hull.area):
+            if is_clear and distance < np.sqrt(cluster.hull.area):
                 # Section marks stand round a plan too, so a storey's name comes first.
                 rank = title.level is not None, round(label.height, 2), title.is_plan, -distance
-                candidates[figure].append((rank, title))
-    for figure, ranked in candidates.items():
-        figure.title = max(ranked, key=lambda each: each[0])[1]
+                candidates[cluster].append((rank, title))
+    for cluster, ranked in candidates.items():
+        cluster.title = max(ranked, key=lambda each: each[0])[1]
 
 
-def _plans_among(figures: list[_Figure]) -> list[_Figure]:
-    most_swings = max(figure.swings for figure in figures)
+def _plans_among(clusters: list[_Cluster]) -> list[_Cluster]:
+    """Return the clusters that are floor plans, judged by their titles, doors and size."""
+    most_swings = max(cluster.swings for cluster in clusters)
     possible = [
-        figure
-        for figure in figures
-        if figure.title is None or figure.title.is_plan or figure.swings >= max(0.3 * most_swings, 1)
-    ] or figures
+        cluster
+        for cluster in clusters
+        if cluster.title is None or cluster.title.is_plan or cluster.swings >= max(0.3 * most_swings, 1)
+    ] or clusters
     main = max(
         possible,
-        key=lambda figure: (figure.swings * (figure.hull.area > 0.02 * possible[0].hull.area), len(figure.cells)),
+        key=lambda cluster: (cluster.swings * (cluster.hull.area > 0.02 * possible[0].hull.area), len(cluster.cells)),
     )
 
-    def is_plan(figure: _Figure) -> bool:
-        share = figure.hull.area / max(main.hull.area, 1e-9)
+    def is_plan(cluster: _Cluster) -> bool:
+        share = cluster.hull.area / max(main.hull.area, 1e-9)
         if main.swings:
-            is_titled = figure.title is not None and figure.title.level is not None
-            return share > 0.03 and figure.swings >= (1 if is_titled else max(2, 0.1 * main.swings))
-        return share > (0.1 if figure.title else SMALLEST_SHARE) and len(figure.cells) > 0.2 * len(main.cells)
+            is_titled = cluster.title is not None and cluster.title.level is not None
+            return share > 0.03 and cluster.swings >= (1 if is_titled else max(2, 0.1 * main.swings))
+        return share > (0.1 if cluster.title else SMALLEST_SHARE) and len(cluster.cells) > 0.2 * len(main.cells)
 
-    chosen = [figure for figure in possible if figure is main or is_plan(figure)]
-    for figure in chosen:
-        figure.title = figure.title if figure.title and figure.title.is_plan else None
+    chosen = [cluster for cluster in possible if cluster is main or is_plan(cluster)]
+    for cluster in chosen:
+        cluster.title = cluster.title if cluster.title and cluster.title.is_plan else None
     return chosen
 
 
-def _in_order(figures: list[_Figure]) -> list[_Figure]:
-    """By their titles. One whose title gives no level stays beside its neighbour on the sheet."""
-    centres = np.array([figure.hull.centroid.coords[0] for figure in figures])
-    row_height = max(figure.hull.bounds[3] - figure.hull.bounds[1] for figure in figures) + 1e-9
+def _in_order(clusters: list[_Cluster]) -> list[_Cluster]:
+    """Return the clusters sorted by their titles' levels. One with no level stays beside its neighbour on the sheet."""
+    centres = np.array([cluster.hull.centroid.coords[0] for cluster in clusters])
+    row_height = max(cluster.hull.bounds[3] - cluster.hull.bounds[1] for cluster in clusters) + 1e-9
     rows = np.round((centres[:, 1].max() - centres[:, 1]) / row_height)
-    laid_out = [figures[index] for index in np.lexsort((centres[:, 0], rows))]
+    laid_out = [clusters[index] for index in np.lexsort((centres[:, 0], rows))]
     known = {
         place: each.title.level for place, each in enumerate(laid_out) if each.title and each.title.level is not None
     }
@@ -193,17 +201,18 @@ def _in_order(figures: list[_Figure]) -> list[_Figure]:
     return [laid_out[place] for place in sorted(range(len(laid_out)), key=height)]
 
 
-def _share_of(sheet: DrawnPlan, figure: _Figure) -> DrawnPlan:
-    ink = KDTree(np.concatenate([each.cells for each in (figure, *figure.inner)]))
-    area = figure.hull.buffer(MARGIN)
+def _extract_plan(sheet: DrawnPlan, cluster: _Cluster) -> DrawnPlan:
+    """Return the strokes, swings and labels that belong to one cluster, as a plan."""
+    own_cells = KDTree(np.concatenate([each.cells for each in (cluster, *cluster.inner)]))
+    area = cluster.hull.buffer(MARGIN)
     shapely.prepare(area)
     by_role: ByRole = defaultdict(list)
     for role, strokes in sheet.by_role.items():
         starts = np.array([stroke.points[0] for stroke in strokes]).reshape(-1, 2)
         is_own = shapely.contains_xy(area, starts)
         if role in BUILT:  # The hulls of neighbouring plans may overlap.
-            is_own &= (ink.query(starts)[0] <= CELL) | np.array([stroke.dashed for stroke in strokes], bool)
+            is_own &= (own_cells.query(starts)[0] <= CELL) | np.array([stroke.dashed for stroke in strokes], bool)
         by_role[role] = [strokes[index] for index in np.flatnonzero(is_own)]
-    swings = [swing for swing in sheet.swings if ink.query(swing.arc[0])[0] <= 2 * CELL]
+    swings = [swing for swing in sheet.swings if own_cells.query(swing.arc[0])[0] <= 2 * CELL]
     labels = [label for label in sheet.labels if shapely.contains_xy(area, *label.place)]
-    return DrawnPlan(by_role, swings, labels, figure.title)
+    return DrawnPlan(by_role, swings, labels, cluster.title)

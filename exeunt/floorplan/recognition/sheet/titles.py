@@ -1,4 +1,4 @@
-"""What a drawing's title says: whether it is a plan, and how high."""
+"""Parsing a drawing's title: whether it is a floor plan, and of which level."""
 
 import re
 from dataclasses import dataclass
@@ -6,15 +6,20 @@ from dataclasses import dataclass
 from exeunt.floorplan.vocabulary.meanings import value_of
 
 _LONGEST = 60
+"""A text with more characters is not a title."""
 _TOP = 1000
+"""A level that sorts above every numbered storey."""
 _SCALE = re.compile(r"\d+ ?[:/] ?\d+|[-+±]? ?\d+[.,]\d+")
 _NO_TITLE = re.compile(r"[;=]|^\w{1,2}-\w{1,2}$")
-"""Notes with figures, and the marks at the ends of a section line."""
+"""Matches notes with figures, and the marks at the ends of a section line."""
 _SHORT_FORM = re.compile(r"([LBF]) ?-?(\d{1,2})|(\d{1,2}) ?F", re.I)
+"""Matches titles such as "L3", "B1" and "2F"."""
 
 
 @dataclass(frozen=True)
 class Title:
+    """A drawing's title and what it says of the storey. With neither `is_upper` nor `is_ground`, it may be either."""
+
     text: str
     is_plan: bool = True
     level: int | None = None
@@ -24,7 +29,7 @@ class Title:
 
 
 def read_title(text: str) -> Title | None:
-    """None if the text is no title."""
+    """Return the title that a label's text gives, or None if the text is not a title."""
     if short := _SHORT_FORM.fullmatch(text):
         level = int(short[2] or short[3]) * (-1 if (short[1] or "").upper() == "B" else 1)
         return Title(text, level=level, is_upper=level > 1)

@@ -1,4 +1,4 @@
-"""The drawing's unit. Each kind of evidence scores each candidate by a log-likelihood, and the scores add up."""
+"""Guessing the drawing's unit. Each kind of evidence gives each candidate a log-likelihood, and these are summed."""
 
 import re
 from dataclasses import dataclass
@@ -9,43 +9,50 @@ import numpy as np
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.drawing import Dimension, Drawing, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.doors.swings import Swing
-from exeunt.floorplan.recognition.layers.line_spacing import facing_widths
+from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
 from exeunt.limits import LARGEST_NUMBER, WIDEST_PLAN
 
 UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+"""The candidate units, in metres."""
 HEADER_WEIGHT = 1.0
+"""The score added for the unit that the file's header names."""
 DIMENSION_WEIGHT = 4.0
+"""The score added for the unit that the dimension texts imply."""
 CLEAR_LEAD = 1.5
+"""If the best unit leads by a smaller score, the user is warned."""
 USUAL_LEAF = 0.85
+"""The typical length of a door leaf, in metres."""
 MOST_LEAVES_ACROSS = 1500
-"""An arc that goes into the plan more often than this belongs to a handle or a hinge."""
+"""If the plan is more than this many radii across, an arc belongs to a handle or a hinge."""
 SMALLEST_PLAN = 5.0
+"""A detailed plan that is fewer metres across must be in the wrong unit."""
 THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}(,\d{3}|[.,]\d{3} ?[mc]m)")
 """A dimension of "1,200" could be either, so it is no evidence."""
-CURE = "Check a known length in the picture, and set plan.units if it is wrong."
+ADVICE = "Check a known length in the picture, and set plan.units if it is wrong."
 
 
 @dataclass(frozen=True)
-class _Yardstick:
-    """Something measured in drawing units whose size in metres is roughly known."""
+class _ScaleEvidence:
+    """A length `measured` in drawing units, whose `usual` size in metres is roughly known."""
 
     what: str
     measured: float
     usual: float
     spread: float
     """Standard deviation of the logarithm of the size, over buildings."""
-    most_weight: float
+    max_penalty: float
 
     def score(self, metres_per_unit: float) -> float:
-        return -min(self.most_weight, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
+        """Return the log-likelihood of this unit: 0 at the usual size, and never below `-max_penalty`."""
+        return -min(self.max_penalty, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
 
 
-def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> float:
-    """Metres per drawing unit."""
+def guess_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> float:
+    """Return the most likely metres per drawing unit. Note the evidence, and warn if it is thin."""
     header = drawing.header_unit
     leaves = _door_leaves(swings, by_role)
-    yardsticks = [*leaves, *_wall_yardsticks(by_role)]
+    measures = [*leaves, *_wall_evidence(by_role)]
     ratio, written_unit = _dimension_ratio(drawing.dimensions)
     candidates = dict(UNITS)
     if ratio:  # A plan at paper scale is dimensioned in a standard unit all the same.
@@ -56,22 +63,22 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: R
     def score(name: str) -> float:
         size = candidates[name]
         written = bool(ratio and written_unit and _same(size, ratio * UNITS[written_unit]))
-        total = sum(yardstick.score(size) for yardstick in yardsticks)
+        total = sum(measure.score(size) for measure in measures)
         return total + HEADER_WEIGHT * (name == header) + DIMENSION_WEIGHT * written
 
     choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
     size = candidates[choice]
     if _doors_rule_out(leaves, size):
-        size = _odd_unit(leaves[0].measured)
+        size = _nonstandard_unit(leaves[0].measured)
         choice = f"{size:g}"
         notes.warn(
             "unit-doubtful",
             f"No standard unit fits the doors. At {choice} m per unit a leaf is {leaves[0].measured * size:.2f} m, and "
-            f"every width may be 15% out. {CURE}",
+            f"every width may be 15% out. {ADVICE}",
         )
-    elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in yardsticks):
-        notes.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {CURE}")
-    evidence = [f"{each.what} {each.measured * size:.2f} m" for each in yardsticks]
+    elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in measures):
+        notes.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {ADVICE}")
+    evidence = [f"{each.what} {each.measured * size:.2f} m" for each in measures]
     if ratio:
         evidence.append(f"dimension texts show {ratio:.4g}{' ' + written_unit if written_unit else ''} per unit")
     evidence.append(f"the header says {header}" if header else "the header names no usual unit")
@@ -80,7 +87,7 @@ def settle_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: R
 
 
 def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> None:
-    """Refuse a unit that cannot be right, and doubt one that the doors speak against, even if the user gave it."""
+    """Raise if the unit gives an impossible size, and warn if the doors contradict it, even if the user gave it."""
     extent = _extent(by_role)
     if extent * metres_per_unit > WIDEST_PLAN:
         raise ExeuntError(
@@ -96,11 +103,14 @@ def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], not
     leaves = _door_leaves(swings, by_role)
     if _doors_rule_out(leaves, metres_per_unit):
         leaf = leaves[0].measured * metres_per_unit
-        notes.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {CURE}")
+        notes.warn("unit-doubtful", f"In this unit most door leaves are {leaf:.2f} m long. {ADVICE}")
 
 
-def _odd_unit(leaf: float) -> float:
-    """A power of ten or a usual paper scale, if that makes a likely leaf; else whatever makes the usual one."""
+def _nonstandard_unit(leaf: float) -> float:
+    """Return metres per unit for a door leaf of `leaf` drawing units.
+
+    This is a power of ten or a usual paper scale if that gives a likely leaf, else whatever gives `USUAL_LEAF`.
+    """
     power = 10.0 ** round(log(USUAL_LEAF / leaf, 10))
     if 0.7 <= leaf * power <= 1.1:
         return power
@@ -112,8 +122,8 @@ def _same(size: float, other: float) -> bool:
     return abs(log(size / other)) < 0.02
 
 
-def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_Yardstick]:
-    """The commonest size of swing: stray arcs scatter, and doors repeat."""
+def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_ScaleEvidence]:
+    """Return the commonest swing radius as evidence, or an empty list. Stray arcs vary in size, but doors repeat."""
     extent, lines = _extent(by_role), len(_likely_walls(by_role))
     swings = [swing for swing in swings if swing.radius * MOST_LEAVES_ACROSS > extent]
     swings = [swing for swing in swings if swing.named] or swings
@@ -125,11 +135,11 @@ def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_Yardstick]:
     commonest = np.argmax((ends - starts) * np.exp(sizes / 2))  # Of two sizes as common, the smaller is a fitting.
     alike = sizes[starts[commonest] : ends[commonest]]
     leaf = float(np.exp(np.median(alike)))
-    return [_Yardstick(f"{len(alike)} door swings of about", leaf, USUAL_LEAF, 0.2, min(2.0 * len(alike) + 1, 12))]
+    return [_ScaleEvidence(f"{len(alike)} door swings of about", leaf, USUAL_LEAF, 0.2, min(2.0 * len(alike) + 1, 12))]
 
 
-def _doors_rule_out(leaves: list[_Yardstick], metres_per_unit: float) -> bool:
-    return any(each.most_weight >= 6 and not 0.55 < each.measured * metres_per_unit < 1.3 for each in leaves)
+def _doors_rule_out(leaves: list[_ScaleEvidence], metres_per_unit: float) -> bool:
+    return any(each.max_penalty >= 6 and not 0.55 < each.measured * metres_per_unit < 1.3 for each in leaves)
 
 
 def _likely_walls(by_role: ByRole) -> list[Stroke]:
@@ -137,29 +147,30 @@ def _likely_walls(by_role: ByRole) -> list[Stroke]:
 
 
 def _extent(by_role: ByRole) -> float:
-    """The longer side of the plan, stray marks aside."""
+    """Return the plan's longer side in drawing units, ignoring stray marks."""
     points = np.concatenate([stroke.points for stroke in _likely_walls(by_role)])
     return float(np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0).max())
 
 
-def _wall_yardsticks(by_role: ByRole) -> list[_Yardstick]:
+def _wall_evidence(by_role: ByRole) -> list[_ScaleEvidence]:
+    """Return the plan's extent, wall thickness and stair going as evidence, where each can be measured."""
     strokes, extent = _likely_walls(by_role), _extent(by_role)
-    yardsticks = [_Yardstick("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
-    widths, lengths = facing_widths(strokes)
+    measures = [_ScaleEvidence("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
+    widths, lengths = parallel_spacings(strokes)
     paired = np.isfinite(widths)
     if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
         thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
-        yardsticks.append(_Yardstick("walls are about", thickness, 0.18, 0.7, 4))
-    goings = facing_widths(by_role["stairs"])[0]
+        measures.append(_ScaleEvidence("walls are about", thickness, 0.18, 0.7, 4))
+    goings = parallel_spacings(by_role["stairs"])[0]
     if np.isfinite(goings).sum() >= 8:
-        yardsticks.append(
-            _Yardstick("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5)
+        measures.append(
+            _ScaleEvidence("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5)
         )
-    return yardsticks
+    return measures
 
 
 def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | None]:
-    """The number shown per drawing unit, if most dimensions agree on it, and the unit that they name."""
+    """Return the number shown per drawing unit and the unit named, or (None, None) unless most dimensions agree."""
     readings = []
     for dimension in dimensions:
         value, unit = _read_length(dimension.text.strip())
@@ -172,6 +183,7 @@ def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | N
 
 
 def _read_length(text: str) -> tuple[float, str | None]:
+    """Return the number and unit in a dimension's text, or (0, None) if it is unreadable or ambiguous."""
     if imperial := re.match(r"""(\d{1,9})'[- ]*(\d{0,9})""", text):
         return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"
     if THOUSANDS_OR_DECIMALS.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Flights of stairs: runs of like lines, a going apart."""
+"""Finding flights of stairs: runs of similar lines, one going apart. Lengths are in metres."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,36 +14,45 @@ from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.shapes import groups_of, lines_of, merged
 
 GOING = (0.19, 0.46)
+"""The least and greatest distance from one tread to the next, in metres."""
 NOSING = 0.07
-"""Lines closer than this are one tread."""
+"""Lines closer than this, in metres, are one tread."""
 WIDTHS, NAMED_WIDTHS = (0.75, 6.0), (0.6, 15.0)
+"""The least and greatest width of a flight in metres: on any layer, and on a layer named for stairs."""
 FEWEST, FEWEST_NAMED = 5, 3
+"""The fewest treads in a flight: on any layer, and on a layer named for stairs."""
 WIDEST_BREAK = 1.25
+"""The longest gap that a break line leaves in a flight, in metres."""
 WINDER = np.radians(33)
+"""The greatest angle between successive treads."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flight:
+    """One run of treads without a landing."""
+
     treads: Points
     """In order, with shape (treads, 2 ends, 2 coordinates). The first ends are all on one side."""
 
     @cached_property
     def width(self) -> float:
+        """The median length of the tread lines, in metres."""
         return float(np.median(np.hypot(*(self.treads[:, 1] - self.treads[:, 0]).T)))
 
     @cached_property
     def outline(self) -> Geometry:
+        """The area from the first tread to the last."""
         return merged([Polygon([*self.treads[:, 0], *self.treads[::-1, 1]])])
 
     def outward(self, end: int) -> Points:
-        """The unit vector that leads off the flight across its first (0) or last (-1) tread."""
+        """Return the unit vector that leads off the flight across its first (0) or last (-1) tread."""
         along = self.treads[end, 1] - self.treads[end, 0]
         normal = along[::-1] * [1, -1] / np.hypot(*along)
         away = self.treads[end].mean(axis=0) - self.treads[1 if end == 0 else -2].mean(axis=0)
         return np.asarray(normal * np.sign(normal @ away))
 
     def swept(self, beyond: float) -> Geometry:
-        """The outline, a little narrower to spare the side walls, and longer at both ends."""
+        """Return the outline, slightly narrowed to spare the side walls, and `beyond` metres longer at each end."""
         along = self.treads[:, 1] - self.treads[:, 0]
         inset = 0.06 * along / np.hypot(*along.T)[:, None]
         treads = self.treads + np.stack([inset, -inset], axis=1)
@@ -52,7 +61,7 @@ class Flight:
 
 
 def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight], list[Flight]]:
-    """The flights, and the runs that cross each other and so are tiles. `named` strokes are on stair layers."""
+    """Return the flights, and the runs that cross each other and so are tiles. `named` strokes are on stair layers."""
     runs = _runs(segments_of(named), NAMED_WIDTHS, FEWEST_NAMED)
     known = merged([run.outline for run in runs])
     plain = segments_of(stroke for stroke in others if not stroke.dashed and not stroke.hatch_width)
@@ -65,10 +74,12 @@ def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight
                 tiles.add(one)
             elif (len(runs[one].treads), one) < (len(runs[other].treads), other):
                 repeats.add(one)
-    return _mended([run for n, run in enumerate(runs) if n not in tiles | repeats]), [runs[n] for n in sorted(tiles)]
+    return _join_broken_flights([run for n, run in enumerate(runs) if n not in tiles | repeats]), [
+        runs[n] for n in sorted(tiles)
+    ]
 
 
-def _mended(flights: list[Flight]) -> list[Flight]:
+def _join_broken_flights(flights: list[Flight]) -> list[Flight]:
     """Join the two parts of each flight that a break line cuts, with the treads that it hides."""
     ends = np.reshape([flight.treads[[0, -1]].mean(axis=1) for flight in flights], (-1, 2))
     for one, other in sorted(KDTree(ends).query_pairs(WIDEST_BREAK)):
@@ -81,12 +92,15 @@ def _mended(flights: list[Flight]) -> list[Flight]:
                 upper = upper[:, ::-1]
             hidden = np.linspace(lower[-1], upper[0], max(round(np.hypot(*between) / 0.3), 1) + 1)[1:-1]
             rest = [flight for flight in flights if flight not in (first, second)]
-            return _mended([*rest, Flight(np.concatenate([lower, hidden, upper]))])
+            return _join_broken_flights([*rest, Flight(np.concatenate([lower, hidden, upper]))])
     return flights
 
 
 def with_hidden_treads(flights: list[Flight], doors: Geometry) -> list[Flight]:
-    """A plan cuts the rising flight of a U short. It is as long as its neighbour, if both start level by a door."""
+    """Return the flights, completing the rising flight of a U-shaped stair, which a plan cuts short.
+
+    It is made as long as its neighbour if both start side by side near a door.
+    """
     whole = list(flights)
     for (number, cut), other in product(enumerate(flights), flights):
         if len(cut.treads) + 2 >= len(other.treads) or abs(cut.width - other.width) > 0.15:
@@ -103,7 +117,7 @@ def with_hidden_treads(flights: list[Flight], doors: Geometry) -> list[Flight]:
 
 
 def outside_of(strokes: list[Stroke], area: Geometry) -> list[Stroke]:
-    """The strokes less their parts in an area."""
+    """Return the strokes with their parts inside `area` removed."""
     lines = lines_of(strokes)
     shapely.prepare(area)
     touched = shapely.intersects(area, lines)
@@ -115,7 +129,7 @@ def outside_of(strokes: list[Stroke], area: Geometry) -> list[Stroke]:
 
 
 def without_curved_steps(strokes: list[Stroke]) -> list[Stroke]:
-    """The strokes less any four or more curves that follow each other a going apart, as before an entrance."""
+    """Return the strokes without curved steps: four or more curves a going apart, as in front of an entrance."""
     curves = [stroke for stroke in strokes if len(stroke.points) > 5 and stroke.length > 1.5]
     lines = lines_of(curves)
     one, other = shapely.STRtree(lines).query(lines, "dwithin", GOING[1])
@@ -129,6 +143,7 @@ def without_curved_steps(strokes: list[Stroke]) -> list[Stroke]:
 
 
 def _runs(segments: Points, widths: tuple[float, float], fewest: int) -> list[Flight]:
+    """Return the runs of at least `fewest` similar segments that follow each other a going apart."""
     treads = _distinct(segments[(lengths(segments) > widths[0]) & (lengths(segments) < widths[1])])
     middles, steps = treads.mean(axis=1) @ [1, 1j], (treads[:, 1] - treads[:, 0]) @ [1, 1j]
     one, other = KDTree(treads.mean(axis=1)).query_pairs(GOING[1] + 0.1, output_type="ndarray").T
@@ -150,7 +165,10 @@ def _runs(segments: Points, widths: tuple[float, float], fewest: int) -> list[Fl
 
 
 def _with_end_treads(flight: Flight, lines: shapely.STRtree) -> Flight:
-    """A landing's edge is often one long line across two flights. With a second line behind it, it is a wall."""
+    """Return the flight with the edges of its landings added as treads.
+
+    Such an edge is often one long line across two flights. With a second line behind it, it is a wall instead.
+    """
     treads = list(flight.treads)
     for end, before in ((0, 1), (-1, -2)):
         tread, outward = flight.treads[end], flight.outward(end)
@@ -165,7 +183,7 @@ def _with_end_treads(flight: Flight, lines: shapely.STRtree) -> Flight:
 
 
 def _distinct(segments: Points) -> Points:
-    """The longest of each set of lines that nearly coincide."""
+    """Return the longest of each set of lines that nearly coincide."""
     steps = (segments[:, 1] - segments[:, 0]) @ [1, 1j]
     one, other = KDTree(segments.mean(axis=1)).query_pairs(NOSING, output_type="ndarray").T
     parallel = np.abs(np.sin(np.angle(steps[other] / steps[one]))) < 0.05
@@ -174,7 +192,7 @@ def _distinct(segments: Points) -> Points:
 
 
 def _flights_in(treads: Points, fewest: int) -> list[Flight]:
-    """Walk from one end to the other, and keep the stretches whose going is even."""
+    """Order the treads from one end to the other, and return the stretches with an even going as flights."""
     middles = treads.mean(axis=1)
     apart = np.linalg.norm(middles[:, None] - middles, axis=2)
     neighbours = (apart < GOING[1] + 0.05).sum(axis=1)

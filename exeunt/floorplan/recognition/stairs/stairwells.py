@@ -1,4 +1,4 @@
-"""Joining flights into stairs, and finding where each stair meets the floor."""
+"""Joining flights into stairwells, and finding where each meets the floor. Lengths are in metres."""
 
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -17,11 +17,13 @@ from exeunt.floorplan.shapes import grown, merged
 from exeunt.floorplan.vocabulary.meanings import value_of
 
 FEWEST_RISERS = 7
-"""Fewer are steps within a storey."""
+"""A run of fewer risers is only steps within a storey."""
 WHOLE_STOREY = 15
 """Two flights of so many risers, side by side with floor at both ends, are scissor stairs and not one U."""
 LARGEST_LANDING = 25.0
+"""A larger area without a door, in m², is floor and not a landing."""
 _STEP_OFF = CLEARANCE + 0.1
+"""How far beyond a flight's end to look for floor, in metres."""
 
 End = tuple[int, int]
 """A flight's number, and 0 or -1 for its first or last tread."""
@@ -29,13 +31,15 @@ End = tuple[int, int]
 
 @dataclass
 class _Chain:
+    """Flights that are joined by landings into one stair."""
+
     ends: list[End]
     """Both ends of each flight, in the order walked."""
     landings: list[Geometry] = field(default_factory=list)
 
 
 class _Surroundings:
-    """The parts into which the floor falls without its flights."""
+    """The cores into which the floor falls once its flights are removed."""
 
     def __init__(self, floor: MultiPolygon, flights: list[Flight], doors: list[LineString]) -> None:
         self.floor, self.flights, self.doors = floor, flights, shapely.MultiLineString(doors)
@@ -48,21 +52,25 @@ class _Surroundings:
         ]
 
     def tread(self, end: End) -> Points:
+        """Return the two end points of the tread at this end of a flight."""
         return np.asarray(self.flights[end[0]].treads[end[1]])
 
     def ahead(self, end: End, distance: float) -> Points:
+        """Return that end's tread, moved `distance` metres off the flight."""
         return self.tread(end) + distance * self.flights[end[0]].outward(end[1])
 
     def part_at(self, end: End) -> int | None:
-        """The used floor onto which this end leads, or None for a landing or a wall."""
+        """Return the index of the part of the floor that this end leads onto, or None for a landing or a wall."""
         probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
         return next((int(part) for part in self._tree.query(probe, "intersects") if self._is_used[part]), None)
 
-    def leads_on(self, end: End) -> bool:
+    def leads_to_door(self, end: End) -> bool:
+        """Return whether this end leads onto floor that has a door."""
         part = self.part_at(end)
         return part is not None and self.has_door[part]
 
-    def size_at(self, end: End) -> float:
+    def area_at(self, end: End) -> float:
+        """Return the area of the core that this end leads onto, in m², or 0 for a landing or a wall."""
         part = self.part_at(end)
         return 0.0 if part is None else float(self.parts[part].area)
 
@@ -70,26 +78,30 @@ class _Surroundings:
 def find_stairwells(
     floor: MultiPolygon, flights: list[Flight], doors: list[LineString], labels: list[Label]
 ) -> list[Stairwell]:
-    """The stairs to other storeys. Steps that join two parts of this storey are none, and stay floor."""
+    """Return the stairs to other storeys. Steps that join two parts of this storey are left as floor."""
     flights = [flight for flight in flights if floor.intersects(flight.outline.representative_point())]
     if not flights:
         return []
     flights = with_hidden_treads(flights, shapely.MultiLineString(doors))
-    around = _Surroundings(floor, flights, doors)
+    surroundings = _Surroundings(floor, flights, doors)
     wells = []
-    for chain in _chains(around):
-        parts = {part for end in (0, -1) if (part := around.part_at(chain.ends[end])) is not None}
+    for chain in _chains(surroundings):
+        parts = {part for end in (0, -1) if (part := surroundings.part_at(chain.ends[end])) is not None}
         risers = sum(len(flights[number].treads) for number, _ in chain.ends[::2])
         if len(parts) == 2 and risers >= WHOLE_STOREY:
-            parts = {part for part in parts if around.has_door[part]}
+            parts = {part for part in parts if surroundings.has_door[part]}
         if len(parts) == 1 and risers >= FEWEST_RISERS:
-            wells.append(_stairwell(_short_of_rooms(chain, around, *parts), around, risers))
+            wells.append(_stairwell(_up_to_served_landing(chain, surroundings, *parts), surroundings, risers))
     return _oriented(wells, labels)
 
 
-def meeting_floor(wells: list[Stairwell], walkable: MultiPolygon) -> tuple[tuple[Stairwell, ...], MultiPolygon]:
-    """The stairwells that meet the floor, with their ends trimmed to it; and the floor, made straight along them."""
-    wells = [replace(well, down=_mouth(well.down, walkable), up=_mouth(well.up, walkable)) for well in wells]
+def fit_stairwells_to_floor(
+    wells: list[Stairwell], walkable: MultiPolygon
+) -> tuple[tuple[Stairwell, ...], MultiPolygon]:
+    """Return the stairwells that meet the floor, with ends trimmed to it, and the floor straightened along those."""
+    wells = [
+        replace(well, down=_trimmed_end(well.down, walkable), up=_trimmed_end(well.up, walkable)) for well in wells
+    ]
     ahead, behind = [], []
     for well in wells:
         for line in filter(None, (well.down, well.up)):
@@ -104,7 +116,8 @@ def meeting_floor(wells: list[Stairwell], walkable: MultiPolygon) -> tuple[tuple
     return tuple(sorted(met, key=lambda well: reading_order(well.path))), walkable
 
 
-def _mouth(line: LineString | None, walkable: Geometry) -> LineString | None:
+def _trimmed_end(line: LineString | None, walkable: Geometry) -> LineString | None:
+    """Return a stairwell's end trimmed to the floor, or None if too little is left to pass."""
     if line is None:
         return None
     pieces = shapely.get_parts(
@@ -116,18 +129,20 @@ def _mouth(line: LineString | None, walkable: Geometry) -> LineString | None:
     return door_on(walkable, LineString(shapely.get_coordinates(longest)[[0, -1]]))
 
 
-def _chains(around: _Surroundings) -> list[_Chain]:
-    ends = [(number, end) for number in range(len(around.flights)) for end in (0, -1)]
+def _chains(surroundings: _Surroundings) -> list[_Chain]:
+    ends = [(number, end) for number in range(len(surroundings.flights)) for end in (0, -1)]
     graph = nx.Graph(zip(ends[::2], ends[1::2], strict=True))
-    links = [(one, other, landing) for one, other in combinations(ends, 2) if (landing := _landing(one, other, around))]
+    links = [
+        (one, other, landing) for one, other in combinations(ends, 2) if (landing := _landing(one, other, surroundings))
+    ]
 
     def rank(link: tuple[End, End, Geometry]) -> tuple[float, float, float]:
-        """A landing is where there is least floor, where the flights are nearest, and else away from the doors."""
-        gap = LineString(around.tread(link[0])).distance(LineString(around.tread(link[1])))
+        """Return a key that puts the likeliest landing first: least floor, nearest flights, furthest from doors."""
+        gap = LineString(surroundings.tread(link[0])).distance(LineString(surroundings.tread(link[1])))
         return (
-            max(map(around.size_at, link[:2])),
+            max(map(surroundings.area_at, link[:2])),
             round(gap, 1),
-            -around.doors.distance(link[2]) if around.doors else 0.0,
+            -surroundings.doors.distance(link[2]) if surroundings.doors else 0.0,
         )
 
     for one, other, landing in sorted(links, key=rank):
@@ -142,16 +157,19 @@ def _chains(around: _Surroundings) -> list[_Chain]:
     return chains
 
 
-def _landing(one: End, other: End, around: _Surroundings) -> Geometry | None:
-    """The landing between two ends of flights, if they are near enough to share one and no wall parts them."""
-    first, second = around.flights[one[0]], around.flights[other[0]]
-    width, between = min(first.width, second.width), around.tread(other).mean(axis=0) - around.tread(one).mean(axis=0)
+def _landing(one: End, other: End, surroundings: _Surroundings) -> Geometry | None:
+    """Return the landing between two flights' ends, or None if they are too far apart or a wall divides them."""
+    first, second = surroundings.flights[one[0]], surroundings.flights[other[0]]
+    width, between = (
+        min(first.width, second.width),
+        surroundings.tread(other).mean(axis=0) - surroundings.tread(one).mean(axis=0),
+    )
     if first is second or np.hypot(*between) > 2 * width + 1.2 or max(first.width, second.width) > 1.6 * width:
         return None
     outwards = first.outward(one[1]), second.outward(other[1])
-    is_used = around.part_at(one) is not None
+    is_used = surroundings.part_at(one) is not None
     is_scissor = outwards[0] @ outwards[1] > 0.95 and min(len(first.treads), len(second.treads)) >= WHOLE_STOREY
-    if around.part_at(one) != around.part_at(other) or (is_used and is_scissor):
+    if surroundings.part_at(one) != surroundings.part_at(other) or (is_used and is_scissor):
         return None
     if outwards[0] @ outwards[1] < -0.7:
         depth = 0.0
@@ -161,39 +179,39 @@ def _landing(one: End, other: End, around: _Surroundings) -> Geometry | None:
         depth = min(width, 2.0)
         if min(between @ outwards[0], -between @ outwards[1]) < -width - 0.5:
             return None
-    way = LineString([around.ahead(end, depth / 2).mean(axis=0) for end in (one, other)])
-    if not around.floor.covers(way):
+    way = LineString([surroundings.ahead(end, depth / 2).mean(axis=0) for end in (one, other)])
+    if not surroundings.floor.covers(way):
         return None
-    corners = np.concatenate([around.ahead(end, distance) for end in (one, other) for distance in (0, depth)])
+    corners = np.concatenate([surroundings.ahead(end, distance) for end in (one, other) for distance in (0, depth)])
     return shapely.multipoints(corners).convex_hull
 
 
-def _short_of_rooms(chain: _Chain, around: _Surroundings, floor: int) -> _Chain:
-    """The chain up to the first landing that serves rooms or an exit of its own. The rest stays floor, to reach it."""
-    if all(around.part_at(chain.ends[end]) == floor for end in (0, -1)):
+def _up_to_served_landing(chain: _Chain, surroundings: _Surroundings, floor: int) -> _Chain:
+    """Return the chain up to the first landing with rooms or an exit of its own. The rest stays floor, to reach it."""
+    if all(surroundings.part_at(chain.ends[end]) == floor for end in (0, -1)):
         for place in range(len(chain.landings)):
             landing = chain.ends[2 * place + 1]
-            if around.leads_on(landing) and around.part_at(landing) != floor:
+            if surroundings.leads_to_door(landing) and surroundings.part_at(landing) != floor:
                 return _Chain(chain.ends[: 2 * place + 2], chain.landings[:place])
     return chain
 
 
-def _stairwell(chain: _Chain, around: _Surroundings, risers: int) -> Stairwell:
-    flights = [around.flights[number] for number, _ in chain.ends[::2]]
+def _stairwell(chain: _Chain, surroundings: _Surroundings, risers: int) -> Stairwell:
+    flights = [surroundings.flights[number] for number, _ in chain.ends[::2]]
     path: list[Points] = []
     for place, flight in enumerate(flights):
         start, end = chain.ends[2 * place : 2 * place + 2]
         if place:
             before = chain.ends[2 * place - 1]
-            if around.flights[before[0]].outward(before[1]) @ flight.outward(start[1]) > -0.7:
-                path += [around.ahead(each, flight.width / 2).mean(axis=0) for each in (before, start)]
+            if surroundings.flights[before[0]].outward(before[1]) @ flight.outward(start[1]) > -0.7:
+                path += [surroundings.ahead(each, flight.width / 2).mean(axis=0) for each in (before, start)]
         path += list(flight.treads.mean(axis=1)[:: 1 if end[1] else -1])
     outlines = [flight.outline for flight in flights]
-    mouths = [LineString(around.tread(chain.ends[end])) for end in (0, -1)]
-    if around.flights[chain.ends[0][0]].outward(chain.ends[0][1]) @ flights[-1].outward(chain.ends[-1][1]) > 0.3:
+    end_lines = [LineString(surroundings.tread(chain.ends[end])) for end in (0, -1)]
+    if surroundings.flights[chain.ends[0][0]].outward(chain.ends[0][1]) @ flights[-1].outward(chain.ends[-1][1]) > 0.3:
         outlines.append(merged(outlines).convex_hull)  # the open well between the flights
     aprons = [
-        shapely.multipoints([*around.tread(e), *around.ahead(e, 0.8)]).convex_hull
+        shapely.multipoints([*surroundings.tread(e), *surroundings.ahead(e, 0.8)]).convex_hull
         for e in (chain.ends[0], chain.ends[-1])
     ]
     whole = merged([*outlines, *chain.landings]).difference(merged(aprons))
@@ -202,13 +220,20 @@ def _stairwell(chain: _Chain, around: _Surroundings, risers: int) -> Stairwell:
         path=LineString(path).simplify(0.05),
         width=min(flight.width for flight in flights),
         risers=risers,
-        down=mouths[0] if around.leads_on(chain.ends[0]) or not around.leads_on(chain.ends[-1]) else None,
-        up=mouths[1] if around.leads_on(chain.ends[-1]) or not around.leads_on(chain.ends[0]) else None,
+        down=end_lines[0]
+        if surroundings.leads_to_door(chain.ends[0]) or not surroundings.leads_to_door(chain.ends[-1])
+        else None,
+        up=end_lines[1]
+        if surroundings.leads_to_door(chain.ends[-1]) or not surroundings.leads_to_door(chain.ends[0])
+        else None,
     )
 
 
 def _oriented(wells: list[Stairwell], labels: list[Label]) -> list[Stairwell]:
-    """Without a word at either end, the same end of the same stair goes down on every storey."""
+    """Return the stairwells with their down and up ends set by nearby labels, such as "UP".
+
+    Without a label, the same end of the same stair leads down on every storey.
+    """
     words = [(Point(label.place), way) for label in labels if (way := value_of(label.text, "direction"))]
     done: list[Stairwell] = []
     for well in sorted(wells, key=lambda well: well.path.centroid.x + 0.37 * well.path.centroid.y):

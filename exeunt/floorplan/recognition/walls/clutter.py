@@ -1,4 +1,4 @@
-"""Telling furniture, dimensions and grids from walls by their geometry, where no name tells."""
+"""Telling furniture, dimensions and grids from walls by geometry, where names do not help. Lengths are in metres."""
 
 import re
 from collections import defaultdict
@@ -16,17 +16,23 @@ from exeunt.floorplan.recognition.rooms.furniture import SHORTEST_OBSTACLE
 from exeunt.floorplan.shapes import filled, groups_of, lines_of
 
 TOUCHING = 0.025
+"""Lines closer than this, in metres, touch."""
 LARGEST_OBJECT = 4.5
+"""The greatest extent of a piece of furniture, in metres."""
 THICKEST_PIER = 0.55
+"""An elongated shape that is thinner, in metres, is a piece of wall and not furniture."""
 WIDEST_WALL = 0.75
+"""The greatest distance between a wall's two faces, in metres."""
 LONG = 1.5
+"""Only longer segments, in metres, are tested for being a wall's face or a grid line."""
 _OVERSHOOT = 0.25
+"""A line may run this far past another, in metres, without counting as crossing it."""
 
 
 def split_objects(
     strokes: list[Stroke], built: list[Stroke], swings: list[Swing], *, fewest_strokes: int = 1
 ) -> tuple[list[Stroke], list[Stroke]]:
-    """The strokes that may be walls, and those of small things that stand free or, as blocks, against a wall."""
+    """Split strokes into (possible walls, small objects). An object stands free or, if a block, against a wall."""
     lines = lines_of(strokes + built)
     tree = shapely.STRtree(lines)
     one, other = tree.query(lines[: len(strokes)], "dwithin", TOUCHING)
@@ -46,26 +52,27 @@ def split_objects(
         members = [strokes[index] for index in group]
         if not members[0].blocks and (len(touched) or len(members) < fewest_strokes):
             continue
-        ink = shapely.multilinestrings(lines[group])
-        if not len(posts.query(ink, "dwithin", 0.12)) and not _is_set_in(ink, touched):
-            shape = members[0].blocks, len(members), round(ink.length, 3), round(ink.convex_hull.area, 3)
+        linework = shapely.multilinestrings(lines[group])
+        if not len(posts.query(linework, "dwithin", 0.12)) and not _is_set_in(linework, touched):
+            shape = members[0].blocks, len(members), round(linework.length, 3), round(linework.convex_hull.area, 3)
             if shape not in verdicts:  # The same chair is drawn hundreds of times.
-                verdicts[shape] = _is_furniture(ink, members)
+                verdicts[shape] = _is_furniture(linework, members)
             is_object[group] = verdicts[shape]
     return [strokes[n] for n in np.flatnonzero(~is_object)], [strokes[n] for n in np.flatnonzero(is_object)]
 
 
-def _is_set_in(ink: Geometry, touched: NDArray[np.object_]) -> bool:
-    """Whether other lines meet it on opposite sides, as a wall's ends meet a window."""
+def _is_set_in(linework: Geometry, touched: NDArray[np.object_]) -> bool:
+    """Return whether other lines meet a shape on opposite sides, as a wall's ends meet a window."""
     if not len(touched):
         return False
-    hull = ink.convex_hull
+    hull = linework.convex_hull
     contacts = shapely.intersection(touched, hull.buffer(TOUCHING + 0.005, quad_segs=1))
     return bool(shapely.geometrycollections(contacts).convex_hull.buffer(-0.01).contains(hull.centroid))
 
 
-def _is_furniture(ink: Geometry, strokes: list[Stroke]) -> bool:
-    hull = ink.convex_hull
+def _is_furniture(linework: Geometry, strokes: list[Stroke]) -> bool:
+    """Return whether a small group of strokes looks like furniture, and not like a column or a piece of wall."""
+    hull = linework.convex_hull
     if hull.area < 0.01 or any(stroke.hatch_width for stroke in strokes):
         return False
     radius = shapely.minimum_bounding_radius(hull)
@@ -79,22 +86,25 @@ def _is_furniture(ink: Geometry, strokes: list[Stroke]) -> bool:
         return not (ends_on_outline and slants.all())
     if hull.buffer(-THICKEST_PIER / 2).is_empty:
         return False
-    if shapely.dwithin(shapely.points(hull.exterior.segmentize(0.1).coords), ink, 0.15).all():
+    if shapely.dwithin(shapely.points(hull.exterior.segmentize(0.1).coords), linework, 0.15).all():
         return True
-    lines = shapely.simplify(shapely.get_parts(ink), 0.02, preserve_topology=False)
+    lines = shapely.simplify(shapely.get_parts(linework), 0.02, preserve_topology=False)
     body = filled(shapely.union_all(shapely.buffer(lines[shapely.length(lines) > 0.04], TOUCHING, quad_segs=1)))
     return not body.buffer(-THICKEST_PIER / 2 - TOUCHING).is_empty or body.area > 0.6 * hull.area
 
 
 def is_double_lined(strokes: list[Stroke]) -> bool:
-    """Whether most long lines have a partner alongside, as the two faces of a wall do."""
+    """Return whether most long lines have a parallel one alongside, as the two faces of a wall do."""
     segments = segments_of(strokes)
     long = segments[lengths(segments) > LONG]
     return bool(len(long)) and float((~_ends_alone(long, segments)).mean()) > 0.5
 
 
-def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]:
-    """The strokes less grids and section lines: single lines through a double-line wall, or far across their like."""
+def without_grid_lines(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]:
+    """Return the strokes without grid and section lines.
+
+    These are single lines that cross a double-line wall, or long ones that cross several other single lines.
+    """
     segments = segments_of(strokes + built)
     long = segments[lengths(segments) > LONG]
     alone = _ends_alone(long, segments)
@@ -109,7 +119,7 @@ def without_crossers(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]
 
 
 def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
-    """The strokes less the outlines of rooms that have named walls of their own. Those would close the doorways."""
+    """Return the strokes without the outlines of rooms that have named walls. Those would close the doorways."""
     if not walls:
         return strokes
     loops = [each for each in strokes if len(each.points) > 3 and np.hypot(*(each.points[0] - each.points[-1])) < 0.1]
@@ -122,7 +132,7 @@ def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
 
 
 def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Stroke]:
-    """The strokes less lines whose length is written beside them."""
+    """Return the strokes without dimension lines, which are known by the length written beside them."""
     numbers = [label for label in labels if re.fullmatch(r"\d+([.,]\d+)?", label.text)]
     segments = segments_of(stroke for stroke in strokes if len(stroke.points) == 2)
     segments = segments[lengths(segments) > 0.4]
@@ -140,8 +150,8 @@ def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Strok
     return _without(strokes, segments[fits.any(axis=1)])
 
 
-def carrying_doors(strokes: list[Stroke], walls: list[Stroke], swings: list[Swing]) -> list[Stroke]:
-    """The straight pieces of these strokes that go on, in line, from a door's post: glass partitions, mostly."""
+def partitions_at_doors(strokes: list[Stroke], walls: list[Stroke], swings: list[Swing]) -> list[Stroke]:
+    """Return the segments of these strokes that continue in line from a door's post: mostly glass partitions."""
     segments = segments_of(stroke for stroke in strokes if not stroke.dashed)
     segments = segments[lengths(segments) > 0.3]
     tree, found = shapely.STRtree(shapely.linestrings(segments)), set()
@@ -172,7 +182,7 @@ def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
 
 
 def _ends_alone(long: Points, segments: Points) -> NDArray[np.bool_]:
-    """For each long line: whether its last metre, at either end, has no parallel line beside it."""
+    """Return for each long line whether its last metre, at either end, has no parallel line beside it."""
     segments = segments[lengths(segments) > 0.25]
     along = (long[:, 1] - long[:, 0]) / lengths(long)[:, None]
     across = along[:, ::-1] * [-1, 1]

@@ -1,4 +1,4 @@
-"""Inside and outside: what the walls enclose with every doorway shut."""
+"""Telling indoors from outdoors: what the walls enclose with every doorway shut. Lengths are in metres."""
 
 from itertools import pairwise
 
@@ -12,15 +12,17 @@ from exeunt.floorplan.recognition.doors.doorways import APPROACH, DoorEvidence, 
 from exeunt.floorplan.shapes import filled, grown, merged, polygons
 
 LEAK_WIDTHS = (1.0, 3.0)
+"""The widths of hole in the outer wall that are closed, in successive passes, in metres."""
 ROOMINESS = 3.0
-"""A pocket whose area is so many times the square of its mouth is a room with a leak. A recess has less."""
-LARGEST_STOOP = 40.0
+"""A pocket whose area is over this many times its opening's width squared is a room with a leak, not a recess."""
+LARGEST_PORCH = 40.0
+"""The greatest area of a porch, in m²."""
 OPEN_SHARE = 0.2
-"""Of a stoop's edge, so much is a single line with open air beyond."""
+"""The least fraction of a porch's edge that is a single line with open air beyond."""
 
 
 def find_indoors(shut: MultiPolygon) -> tuple[MultiPolygon, list[LineString]]:
-    """The building's outline, and the lines drawn across leaks to close it."""
+    """Return the area inside the outer walls, and the lines added to close leaks. `shut` is from `with_doors_shut`."""
     indoors, leaks = filled(shut), []
     for width in LEAK_WIDTHS:
         rough = indoors.simplify(0.02)
@@ -42,7 +44,7 @@ def find_indoors(shut: MultiPolygon) -> tuple[MultiPolygon, list[LineString]]:
 
 
 def open_fronts(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway]) -> list[Polygon]:
-    """Recesses, such as a shop that faces the street: one whole side is open, and no door leads further in."""
+    """Return the spaces that are recesses, such as a shop on the street: one side is open, and no door leads in."""
     graph = nx.Graph()
     graph.add_nodes_from(range(len(spaces)))
     fronts: set[int] = set()
@@ -59,27 +61,30 @@ def open_fronts(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doo
     return [spaces[n] for unit in small for n in sorted(unit)]
 
 
-def stoops(indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], rooms: list[Label]) -> list[Polygon]:
-    """Small dead ends before a door that only a single line parts from the open air: steps, porches and balconies.
+def find_porches(
+    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], rooms: list[Label]
+) -> list[Polygon]:
+    """Return the porches, steps and balconies: small dead ends at a door, with only a single line to the open air.
 
-    `rooms` are the labels of spaces that are none.
+    A space that holds one of the labels in `rooms` is never a porch.
     """
     doors = shapely.STRtree([doorway.line for doorway in doorways if doorway.is_drawn])
     labels = shapely.STRtree([Point(label.place) for label in rooms])
-    skin = indoors.boundary.buffer(0.08, quad_segs=1)
-    shapely.prepare(skin)
+    outer_edge = indoors.boundary.buffer(0.08, quad_segs=1)
+    shapely.prepare(outer_edge)
     return [
         space
         for space in spaces
-        if space.area < LARGEST_STOOP
-        and skin.intersects(space)
+        if space.area < LARGEST_PORCH
+        and outer_edge.intersects(space)
         and 1 <= len(doors.query(space, "dwithin", 0.01)) <= 2
         and not len(labels.query(space, "contains"))
-        and space.exterior.intersection(skin).length > OPEN_SHARE * space.exterior.length
+        and space.exterior.intersection(outer_edge).length > OPEN_SHARE * space.exterior.length
     ]
 
 
 def sides_within(area: Geometry, doorway: Doorway) -> int:
+    """Return how many of the doorway's sides lie in `area`: 0, 1 or 2."""
     shapely.prepare(area)
     start, end = np.array(doorway.line.coords)
     # A panel that may be a window is still in the wall, so its sides lie beyond that wall.
@@ -89,5 +94,6 @@ def sides_within(area: Geometry, doorway: Doorway) -> int:
 
 
 def with_doors_shut(walls: MultiPolygon, doorways: list[Doorway]) -> MultiPolygon:
+    """Return the walls with each doorway sealed by a thin strip, and any wall drawn through a door removed."""
     cuts = merged([doorway.cut for doorway in doorways if doorway.cut and doorway.is_drawn])
     return merged([walls.difference(cuts), *(doorway.shut_leaf for doorway in doorways)])

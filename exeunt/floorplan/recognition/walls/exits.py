@@ -10,14 +10,19 @@ from exeunt.floorplan.recognition.walls.envelope import sides_within
 from exeunt.floorplan.shapes import merged, polygons
 
 OUTER_WALL = 0.5
+"""The thickness allowed for an outer wall behind an exit mark, in metres."""
 WALL_PER_EXIT = 25.0
+"""Plain gaps count as exits only up to four, plus one for each such length of outer wall, in metres."""
 ENTRANCE = 1.4
+"""In a plan with drawn doors, a plain gap must be wider than this to be an exit, in metres."""
 STRANDED_SHARE = 0.05
-"""With more of its doorways in the open air than this, a plan's inside and outside are not known."""
+"""With a greater fraction of its doorways in the open air, a plan's inside and outside are not known."""
 
 
 @dataclass(frozen=True)
 class Enclosure:
+    """A plan's floor, and its doorways sorted into inner doors, exits and outer openings that stay shut."""
+
     floor: MultiPolygon
     doors: list[Doorway]
     exits: list[Doorway]
@@ -29,7 +34,7 @@ class Enclosure:
 def enclose(
     walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, notes: ReadingNotes, *, is_upper: bool
 ) -> Enclosure:
-    """The floor within an outline, and which doorways lead within it and which out of it."""
+    """Return the floor within `indoors`, with the doorways sorted. On an upper storey, outer doors stay shut."""
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
@@ -38,7 +43,7 @@ def enclose(
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += _gaps_that_serve(indoors, doorways, outer)
+    exits += _gaps_as_exits(indoors, doorways, outer)
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -74,8 +79,11 @@ def enclose(
     return Enclosure(floor, doors, exits, shut, is_closed)
 
 
-def _gaps_that_serve(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
-    """A gap in an outer wall may be a blank window, so it serves only where gaps are few and no door is drawn."""
+def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
+    """Return the plain gaps in outer walls that count as exits.
+
+    A gap may be a window left blank, so it counts only where gaps are few and no door is drawn.
+    """
     serving = []
     # In a plan that shows doors elsewhere, only a gap as wide as an entrance counts.
     narrowest = ENTRANCE if any(doorway.is_drawn for doorway in doorways) else 0.0
@@ -93,7 +101,7 @@ def _gaps_that_serve(indoors: MultiPolygon, doorways: list[Doorway], outer: list
 
 
 def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:
-    """The floor without the blind pocket behind a mark."""
+    """Return the floor without the dead end behind an exit mark."""
     behind = mark.line.buffer(mark.depth / 2 + OUTER_WALL)
     return MultiPolygon([part for part in polygons(floor.difference(mark.shut_leaf)) if not behind.contains(part)])
 

@@ -18,11 +18,14 @@ from exeunt.floorplan.shapes import merged
 
 @dataclass(frozen=True)
 class Obstacles:
+    """One plan's walls, furniture, flights, revolving doors (`drums`) and lone door leaves, in metres."""
+
     walls: MultiPolygon
     is_double_lined: bool
     built: list[Stroke]
-    joinery: dict[str, list[Stroke]]
-    """By role, what is on the layers of doors besides their leaves."""
+    """The strokes from which the walls were made."""
+    door_strokes: dict[str, list[Stroke]]
+    """The strokes with the roles "door" and "opening", by role, without their leaves."""
     furniture: list[Stroke]
     flights: list[Flight]
     drums: list[Polygon]
@@ -30,16 +33,16 @@ class Obstacles:
 
 
 def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: ReadingNotes) -> Obstacles:
-    """`wall_layers` are those layers without a telling name that block."""
+    """Return a plan's obstacles. `wall_layers` are the layers without a recognised name that count as walls."""
     by_role, swings = plan.by_role, plan.swings
     unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
     named = without_leaves(by_role["wall"] + by_role["window"], swings)
     loose = [stroke for stroke in unnamed if stroke.layer in wall_layers]
     loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
-    passed_over = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
+    ignored = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
     # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
-    joinery = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
-    joinery["door"], leaves = split_leaves(joinery["door"], named + loose)
+    door_strokes = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
+    door_strokes["door"], leaves = split_leaves(door_strokes["door"], named + loose)
 
     is_double = clutter.is_double_lined(named + loose)
     flights, tiles = find_flights(by_role["stairs"], unnamed + by_role["wall"])
@@ -47,20 +50,20 @@ def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: Reading
     # Where walls are single lines, the first tread is often traced as one.
     cleared = merged([*(flight.swept(0.08 if is_double else 0.7) for flight in flights), *drums])
     named = outside_of(named, cleared)
-    joinery = {role: outside_of(strokes, merged(drums)) for role, strokes in joinery.items()}
+    door_strokes = {role: outside_of(strokes, merged(drums)) for role, strokes in door_strokes.items()}
     loose = without_curved_steps(outside_of(loose, merged([cleared, *(run.swept(-0.05) for run in tiles)])))
 
-    fixed = named + [stroke for strokes in joinery.values() for stroke in strokes if not stroke.dashed]
-    loose = clutter.without_crossers(loose, fixed) if is_double else loose
+    fixed = named + [stroke for strokes in door_strokes.values() for stroke in strokes if not stroke.dashed]
+    loose = clutter.without_grid_lines(loose, fixed) if is_double else loose
     loose, objects = clutter.split_objects(loose, fixed, swings)
-    objects += clutter.split_objects(passed_over, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones
-    fixed += clutter.carrying_doors(passed_over, named + loose, swings)
+    objects += clutter.split_objects(ignored, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones
+    fixed += clutter.partitions_at_doors(ignored, named + loose, swings)
     walls = solid_walls(fixed, loose, swings) if is_double else solid_walls(fixed + loose, [], swings)
     return Obstacles(
         without_frames(walls, swings, notes),
         is_double,
         fixed + loose,
-        joinery,
+        door_strokes,
         by_role["furniture"] + objects,
         flights,
         drums,

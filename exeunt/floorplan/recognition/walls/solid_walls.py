@@ -1,4 +1,4 @@
-"""From wall strokes to solid walls."""
+"""Turning wall strokes into solid polygons. Lengths are in metres."""
 
 from dataclasses import replace
 
@@ -12,15 +12,17 @@ from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.shapes import grown, lines_of, merged, polygons
 
 SINGLE_LINE_THICKNESS = 0.05
+"""The thickness given to a wall that is drawn as one line, in metres."""
 SEALED_GAP = 0.32
-"""Lines closer than this are one solid. That joins the faces of a wall, and forgives doubled and short lines."""
+"""Lines closer than this, in metres, are one solid. That joins a wall's faces, and forgives doubled and short lines."""
 WIDEST_CAVITY = 0.7
+"""A narrower hole in a wall, in metres, is filled."""
 FINEST_DETAIL = 0.03
-"""Smaller strokes in blocks are seals and screws, which come by the thousand."""
+"""Smaller strokes in blocks, in metres, are seals and screws, which come by the thousand."""
 
 
 def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: bool = False) -> list[Stroke]:
-    """The strokes less door leaves and their arcs. On layers for doors, handles and the like go too."""
+    """Return the strokes without door leaves and their arcs; with `door_layers`, also without handles and the like."""
     if not strokes or not swings:
         return strokes
     segments = segments_of(strokes)
@@ -49,9 +51,9 @@ def _leaf_zones(swing: Swing, door_layers: bool) -> list[Geometry]:
 
 
 def solid_walls(firm: list[Stroke], loose: list[Stroke], swings: list[Swing]) -> MultiPolygon:
-    """Double lines filled exactly from face to face, and single lines thickened but not lengthened.
+    """Return the walls as polygons: double lines filled from face to face, single ones thickened but not lengthened.
 
-    A single line among the `loose` strokes blocks only if both its ends are held.
+    `firm` strokes always block. A single line among the `loose` ones blocks only if both its ends meet something.
     """
     lines = shapely.simplify(lines_of(firm + loose), 0.01, preserve_topology=False)
     pen_widths = np.array([stroke.pen_width for stroke in firm + loose])
@@ -78,10 +80,11 @@ def _bands(lines: NDArray[np.object_], half_width: float | NDArray[np.float64]) 
     return np.asarray(shapely.buffer(lines, half_width, cap_style="flat", join_style="mitre", mitre_limit=2.0))
 
 
-def _held_at_both_ends(lines: NDArray[np.object_], holds: list[Geometry]) -> NDArray[np.object_]:
+def _held_at_both_ends(lines: NDArray[np.object_], supports: list[Geometry]) -> NDArray[np.object_]:
+    """Return the lines that meet a support or another such line at both ends."""
     ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
     is_held = np.tile(shapely.is_closed(lines), 2)
-    is_held[shapely.STRtree(ends).query(np.array(holds, dtype=object), "dwithin", SEALED_GAP)[1]] = True
+    is_held[shapely.STRtree(ends).query(np.array(supports, dtype=object), "dwithin", SEALED_GAP)[1]] = True
     end, line = shapely.STRtree(lines).query(ends, "dwithin", 0.05)
     other = line != end % max(len(lines), 1)
     kept = np.ones(len(lines), bool)
@@ -94,7 +97,7 @@ def _held_at_both_ends(lines: NDArray[np.object_], holds: list[Geometry]) -> NDA
 
 
 def without_frames(walls: MultiPolygon, swings: list[Swing], notes: ReadingNotes) -> MultiPolygon:
-    """The walls less the sheet's frames, which are the largest things on it."""
+    """Return the walls without the sheet's frames, which are the largest shapes on it."""
     parts = sorted(polygons(walls), key=lambda part: -part.envelope.area)
     hinges = shapely.MultiPoint([swing.hinge for swing in swings])
     while len(parts) > 1 and _is_frame(parts[0], parts[1:], hinges):
@@ -103,7 +106,7 @@ def without_frames(walls: MultiPolygon, swings: list[Swing], notes: ReadingNotes
 
 
 def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) -> bool:
-    """A doorless rectangle that stands clear around a plan, or holds nothing while doors lie outside."""
+    """Return whether a part is a doorless rectangle that stands clear round a plan, or is empty with doors outside."""
     outline = Polygon(part.exterior)
     is_single_line = 2 * part.area / part.length < 2 * SINGLE_LINE_THICKNESS
     if not is_single_line or outline.area < 0.99 * part.envelope.area or part.dwithin(hinges, 0.3):
@@ -119,19 +122,23 @@ def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) 
 
 
 def _between_faces(lines: NDArray[np.object_]) -> MultiPolygon:
-    """The area between lines that lie close together. Growing them first swallows detail that is slow to overlay."""
+    """Return the area between lines that lie close together.
+
+    Growing the lines first removes detail that is slow to overlay.
+    """
     reach, sliver = SEALED_GAP / 2, 0.012
     lines = lines[np.unique(shapely.to_wkb(shapely.normalize(lines)), return_index=True)[1]]
     bands = shapely.buffer(lines, reach, cap_style="square", join_style="mitre", mitre_limit=2.0)
-    swollen = _without_cavities(merged(list(bands)), WIDEST_CAVITY - SEALED_GAP)
-    return merged([grown(grown(part.simplify(0.001), -reach - sliver), sliver) for part in polygons(swollen)])
+    dilated = _without_cavities(merged(list(bands)), WIDEST_CAVITY - SEALED_GAP)
+    return merged([grown(grown(part.simplify(0.001), -reach - sliver), sliver) for part in polygons(dilated)])
 
 
 def _sealed(shape: MultiPolygon) -> MultiPolygon:
+    """Return the shape with its gaps under `SEALED_GAP` and its cavities filled."""
     # Part by part and without cavities: growing a whole hatched plan at once takes minutes.
     solid = _without_cavities(shape)
-    swollen = merged([grown(part.simplify(0.0005), SEALED_GAP / 2) for part in polygons(solid)])
-    return _without_cavities(merged([solid, *(grown(part, -SEALED_GAP / 2) for part in polygons(swollen))]))
+    dilated = merged([grown(part.simplify(0.0005), SEALED_GAP / 2) for part in polygons(solid)])
+    return _without_cavities(merged([solid, *(grown(part, -SEALED_GAP / 2) for part in polygons(dilated))]))
 
 
 def _without_cavities(shape: MultiPolygon, widest: float = WIDEST_CAVITY) -> MultiPolygon:

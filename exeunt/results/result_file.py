@@ -49,6 +49,8 @@ _STAIRWELLS = np.dtype(
     [*((name, _TEXT) for name in ("footprint", "path", "down", "up")), ("width", "f8"), ("risers", "i4")]
 )
 _LIBRARIES = ("exeunt", "numba", "numpy", "scipy", "shapely", "scikit-fmm", "ezdxf")
+_GRID = 1e-9
+"""Metres to which a shape is rounded if it has to be repaired."""
 _ROWS_AT_ONCE = 1_000_000
 
 
@@ -116,14 +118,14 @@ def read_result(path: Path) -> Result:
         storeys = tuple(
             Storey(
                 group.attrs["name"],
-                shapely.from_wkt(group.attrs["wkt"]),
+                _from_wkt(group.attrs["wkt"]),
                 rooms=tuple(
                     Room(name.decode(), _shape(wkt), use.decode() or None) for name, use, wkt in group["rooms"][:]
                 ),
                 doors=of_kind(b"door", number),
                 exits=of_kind(b"exit", number),
                 stairwells=tuple(map(_stairwell, group["stairwells"][:])),
-                outline=shapely.from_wkt(group.attrs["outline"]),
+                outline=_from_wkt(group.attrs["outline"]),
                 elevation=float(group.attrs["elevation"]),
                 offset=tuple(group.attrs["offset"].tolist()),
                 refuges=tuple(map(tuple, group["refuges"][:].tolist())),
@@ -144,7 +146,7 @@ def read_result(path: Path) -> Result:
             stair_walks=file["stair_walks"][:],
             stair_samples=file["stair_samples"][:],
             areas={
-                a.attrs["name"]: AreaSeries(shapely.from_wkt(a.attrs["wkt"]), a[:], int(a.attrs["storey"]))
+                a.attrs["name"]: AreaSeries(_from_wkt(a.attrs["wkt"]), a[:], int(a.attrs["storey"]))
                 for a in areas
             },
             warnings=tuple(
@@ -202,7 +204,15 @@ def _door(row: Table) -> Door:
 
 
 def _shape(wkt: bytes) -> Any:
-    return shapely.from_wkt(wkt.decode()) if wkt else None
+    return _from_wkt(wkt.decode()) if wkt else None
+
+
+def _from_wkt(wkt: str) -> Geometry:
+    """Return the shape, made valid. WKT drops a coordinate's last digit, which can make two close edges touch."""
+    shape = shapely.from_wkt(wkt)
+    if shape.is_valid:
+        return shape
+    return shapely.set_precision(shapely.make_valid(shape, method="structure", keep_collapsed=False), _GRID)
 
 
 def _stair_row(stair: Stair) -> tuple[Any, ...]:
@@ -231,7 +241,10 @@ def _stairwell(row: Table) -> Stairwell:
 
 def pedpy_geometry(storey: Storey) -> str:
     """Return a storey's floor as the WKT of a single polygon, as PedPy reads it."""
-    return str(shapely.to_wkt(_one_polygon(storey.walkable), rounding_precision=-1))
+    floor = _one_polygon(storey.walkable)
+    if not shapely.from_wkt(floor.wkt).is_valid:
+        floor = _one_polygon(_from_wkt(floor.wkt))
+    return str(floor.wkt)
 
 
 def _one_polygon(floor: Geometry) -> Geometry:

@@ -84,3 +84,15 @@ def test_a_table_has_the_mark_that_excel_needs_only_if_it_has_accents(tmp_path, 
     [path] = exeunt.export(exeunt.run(scenario), output=tmp_path / "doors.csv")
     assert path.read_bytes().startswith(start)
     assert next(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))["name"] == name
+
+
+def test_pedpy_takes_a_floor_whose_edges_touch_once_they_are_written_as_text(evacuate, tmp_path):
+    result = evacuate("sample:school", overrides={"run.max_time": 0.4})
+    floor = result.storeys[0].walkable
+    assert floor.is_valid
+    stored = exeunt.open_result(result.path)
+    assert all(storey.walkable.is_valid for storey in stored.storeys)
+    [path] = exeunt.export(stored, output=tmp_path / "ground.h5", storey="Ground floor")
+    for each in (path, result.path):
+        area = pedpy.load_walkable_area_from_ped_data_archive_hdf5(trajectory_file=each).area
+        assert area == pytest.approx(floor.area, abs=0.01)

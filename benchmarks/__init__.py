@@ -1,1 +1,1 @@
-"""Exeunt beside its peers, in one run on one machine. docs/performance.md has the figures."""
+"""Exeunt beside its peers, in one run on one machine. docs/evidence/performance.md has the figures."""

@@ -1,4 +1,4 @@
-"""Errors against laboratory crowds, beside JuPedSim's at its defaults. It also draws docs/validation.png."""
+"""Errors against laboratory crowds, beside JuPedSim's at its defaults. It also draws docs/evidence/validation.png."""
 
 import os
 from pathlib import Path
@@ -92,4 +92,4 @@ def main() -> None:
     print("Design corridors: density, our speed, Weidmann's")
     for density, speed in states:
         print(f"  {density:.2f} {speed:.2f} {hydraulics.weidmann_speed(density):.2f}")
-    draw(ours, peer, doors, states).savefig("docs/validation.png", dpi=110)
+    draw(ours, peer, doors, states).savefig("docs/evidence/validation.png", dpi=110)

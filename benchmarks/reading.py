@@ -34,8 +34,8 @@ def read(path: Path) -> Building | None:
 
 def solve_fields(building: Building | None) -> None:
     if building:
-        site = Domain(building, 0.1)
-        ShortestRoute(site, frozenset(site.exits), 0.2, frozenset(), frozenset(range(len(building.stairs))))
+        domain = Domain(building, 0.1)
+        ShortestRoute(domain, frozenset(domain.exits), 0.2, frozenset(), frozenset(range(len(building.stairs))))
 
 
 def seconds(job: Callable[[], object]) -> float:

@@ -285,7 +285,7 @@ def reproduce(
 
 
 def compare(one: Result | File, other: Result | File) -> dict[str, float | None]:
-    """Return four measures of how far two sets of trajectories of the same people differ (see docs/results.md).
+    """Return four measures of how far two sets of trajectories of the same people differ (see docs/guide/results.md).
 
     Each is a stored result, or a .txt file in PedPy's format, such as that of an experiment.
     """

@@ -1,4 +1,4 @@
-"""The most that Exeunt takes on. Each limit lies above any real building, and docs/limits.md states them all."""
+"""The most that Exeunt takes on. Each limit lies above any real building. See docs/reference/limits.md."""
 
 # Files
 MOST_TOML_BYTES = 50_000_000

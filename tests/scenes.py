@@ -5,7 +5,7 @@ from shapely import LineString
 
 from exeunt.agents.domain.domain import Domain
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.state.bins import empty_bins, note_rows, sort_into_bins
+from exeunt.agents.state.bins import empty_bins, index_rows, sort_into_bins
 from exeunt.agents.state.crowd import BODY
 from exeunt.agents.state.step_context import Scene
 from exeunt.floorplan.building import Building, Door, Storey
@@ -29,7 +29,7 @@ def staged(floor, points, **columns):
         bodies[name] = values
     bins, row_of = empty_bins(domain.lines), np.zeros(len(points), np.int32)
     sort_into_bins(bodies, domain.lines, bins, ordered)
-    note_rows(ordered, row_of)
+    index_rows(ordered, row_of)
     return Scene(ordered, bins, np.ones((1, 1), bool), row_of, domain.openness), domain.lines
 
 

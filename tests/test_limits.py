@@ -10,7 +10,7 @@ from exeunt.fields.raster import USUAL_CELL, cell_for, check_grid_size
 from exeunt.floorplan.building import Building, Storey
 from tests.plans import room
 
-PAGE = Path(__file__).parents[1] / "docs" / "limits.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "limits.md"
 KILOMETRE = box(0, 0, 1000, 1000)
 
 

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.slow
 def test_the_tutorial_works_as_it_is_written(tmp_path):
     shutil.copy(ROOT / "samples" / "school.dxf", tmp_path)
-    page = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "guide" / "tutorial.md").read_text(encoding="utf-8")
     for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
         if language == "toml":
             (tmp_path / block.split()[1]).write_text(block, encoding="utf-8")

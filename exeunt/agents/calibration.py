@@ -12,7 +12,7 @@ FILE = Path(__file__).with_name("calibrations.toml")
 
 
 class SpeedRules(NamedTuple):
-    """The fitted parameters of the speed model. docs/speed-model.md gives the equations."""
+    """The fitted parameters of the speed model. docs/models/speed-model.md gives the equations."""
 
     time_gap: float
     """Seconds kept to a person straight ahead."""

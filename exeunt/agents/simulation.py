@@ -18,7 +18,7 @@ from exeunt.agents.population.sources import SourceQueue
 from exeunt.agents.routing.desired_motion import propose_intent
 from exeunt.agents.routing.exit_choice import Router
 from exeunt.agents.state.barriers import LeadsTo
-from exeunt.agents.state.bins import empty_bins, note_rows, sort_into_bins
+from exeunt.agents.state.bins import empty_bins, index_rows, sort_into_bins
 from exeunt.agents.state.crowd import (
     BODY,
     CROSSING,
@@ -27,7 +27,7 @@ from exeunt.agents.state.crowd import (
     NOWHERE,
     Crowd,
     bodies_of,
-    crowd_with_room_for,
+    empty_crowd,
 )
 from exeunt.agents.state.speed_limits import YIELD_SPEED
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
@@ -216,7 +216,7 @@ class Simulation:
 
     def _allocate(self, bodies: Records, rows: int) -> None:
         """Allocate storage for `rows` bodies and ghosts, and copy `bodies` into it."""
-        self._storage, self._spare = crowd_with_room_for(rows), np.zeros(rows, BODY)
+        self._storage, self._spare = empty_crowd(rows), np.zeros(rows, BODY)
         self._storage.bodies[: len(bodies)] = bodies
         self._set_body_count(len(bodies))
         self._ghosts, self._ghost_count = Ghosts(np.zeros((rows, 2), np.int32), np.zeros(len(self.people), np.int32)), 0
@@ -250,7 +250,7 @@ class Simulation:
 
     def _apply_behaviours(self) -> None:
         if self._behaviours:
-            note_rows(self.bodies, self._row_of)
+            index_rows(self.bodies, self._row_of)
             context = self._context()
             for behaviour in self._behaviours.values():
                 behaviour.adjust(context)

@@ -61,7 +61,7 @@ class Audit:
     checks: list[Check]
     losses: list[Change]
     widenings: list[Change]
-    cramped: list[str]
+    cannot_widen: list[str]
     """The doors and exits that were worth widening, but have no wall to take the width from."""
     findings: list[Finding]
     replay: str | None
@@ -150,7 +150,7 @@ def audit_of(
     trials, maps, storey_distances = batch.as_built(
         runs, partial(measure_distances, distance_request(egress, basis, by_room))
     )
-    losses, (widenings, cramped) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
+    losses, (widenings, cannot_widen) = list(what_if.losses(building, trials)), what_if.widenings(building, trials)
     replay = batch.changed([*losses, *widenings], trials, replay_title)
     losses.sort(key=lambda change: (-change.trapped(trials), -np.nan_to_num(change.time(), nan=np.inf)))
     widenings.sort(key=lambda change: np.nan_to_num(change.time(), nan=np.inf))
@@ -196,7 +196,7 @@ def audit_of(
         checks=checks,
         losses=losses,
         widenings=widenings,
-        cramped=cramped,
+        cannot_widen=cannot_widen,
         findings=worst_first(findings),
         replay=replay,
     )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exeunt.compiling import kernel
 from exeunt.floorplan.building import Door, Storey
-from exeunt.floorplan.floor_edge import Segments, cut_opening, edge_of, exit_span, off_the_floor, segments_of
+from exeunt.floorplan.floor_edge import Segments, cut_opening, edge_of, exit_span, outward_normal, segments_of
 from exeunt.floorplan.room_graph import side_of
 
 Records = NDArray[Any]
@@ -98,7 +98,7 @@ def index_lines(storey: Storey, gates: Sequence[Door], seams: int = 0) -> Lines:
     # Until the next decision, whoever has crossed a seam is still in this frame, and needs the walls to go on.
     for gate in storey.exits[len(storey.exits) - seams :]:
         ends = np.array(gate.line.coords) - origin
-        tables.append(_table(np.stack([ends, ends + _STUB * off_the_floor(floor, gate.line)], axis=1), WALL))
+        tables.append(_table(np.stack([ends, ends + _STUB * outward_normal(floor, gate.line)], axis=1), WALL))
         tables[-1]["is_stub"] = True
     segments = np.concatenate([_table(walls - origin, WALL), *tables], dtype=SEGMENT)
     segments["is_exit"] = (segments["gate"] != WALL) & (segments["gate"] < len(storey.exits))

@@ -104,7 +104,7 @@ class ReadingNotes:
         self.warnings.append(Notice(code, message, None if spot is None else (round(spot.x, 2), round(spot.y, 2))))
 
 
-def segments_of(strokes: Iterable[Stroke]) -> Points:
+def stroke_segments(strokes: Iterable[Stroke]) -> Points:
     """Return the strokes' straight segments, with shape (segments, 2 ends, 2 coordinates)."""
     runs = [stroke.points for stroke in strokes]
     if not runs:

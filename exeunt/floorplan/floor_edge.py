@@ -36,7 +36,7 @@ def lengths(segments: Segments) -> NDArray[np.float64]:
     return np.asarray(np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1))
 
 
-def off_the_floor(floor: Geometry, line: LineString) -> NDArray[np.float64]:
+def outward_normal(floor: Geometry, line: LineString) -> NDArray[np.float64]:
     """Return the unit normal that points away from the floor, for a line on the floor's edge."""
     normal = normal_of(line)
     return -normal if shapely.contains_xy(floor, *(line.centroid.coords[0] + 0.01 * normal)) else normal

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
 
-from exeunt.pages.rendering import png_address
+from exeunt.pages.rendering import png_data_url
 
 _SMOOTH_PIXELS = 900
 
@@ -61,7 +61,7 @@ class Bands:
         image, png = Image.fromarray(numbers.astype(np.uint8)), io.BytesIO()
         image.putpalette((255 * to_rgba_array(["white", *self.colours])[:, :3]).round().astype(np.uint8).tobytes())
         image.save(png, "png", transparency=0, optimize=True)
-        return png_address(png.getvalue())
+        return png_data_url(png.getvalue())
 
 
 def bands_at(edges: Sequence[float], palette: str, *, is_open: bool = True) -> Bands:

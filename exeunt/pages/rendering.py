@@ -41,15 +41,15 @@ def duration(seconds: float) -> str:
     return f"{minutes} min" + f" {rest} s" * bool(rest) if minutes else f"{rest} s"
 
 
-def png_address(png: bytes) -> str:
+def png_data_url(png: bytes) -> str:
     """Return a PNG image as a data URL."""
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
-def figure_address(figure: Figure, dpi: int = 170) -> str:
+def figure_data_url(figure: Figure, dpi: int = 170) -> str:
     """Return a matplotlib figure as a PNG data URL."""
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")  # The picture shows a box for it.
         figure.savefig(image, format="png", dpi=dpi)
-    return png_address(image.getvalue())
+    return png_data_url(image.getvalue())

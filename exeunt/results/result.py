@@ -78,7 +78,7 @@ class DensityMap:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The result of one evacuation, in metres and seconds. docs/results.md describes the tables."""
+    """The result of one evacuation, in metres and seconds. docs/reference/result-file.md describes the tables."""
 
     people: Table
     """A row for each person: `id`, `status`, `exit`, `exit_time` and more."""

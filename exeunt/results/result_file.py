@@ -1,4 +1,4 @@
-"""The HDF5 result file. docs/results.md describes the format."""
+"""The HDF5 result file. docs/reference/result-file.md describes the format."""
 
 import json
 import logging
@@ -145,10 +145,7 @@ def read_result(path: Path) -> Result:
             stairs=tuple(map(_stair, file["stairs"][:])),
             stair_walks=file["stair_walks"][:],
             stair_samples=file["stair_samples"][:],
-            areas={
-                a.attrs["name"]: AreaSeries(_from_wkt(a.attrs["wkt"]), a[:], int(a.attrs["storey"]))
-                for a in areas
-            },
+            areas={a.attrs["name"]: AreaSeries(_from_wkt(a.attrs["wkt"]), a[:], int(a.attrs["storey"])) for a in areas},
             warnings=tuple(
                 Notice(
                     warning["code"], warning["message"], warning["place"] and tuple(warning["place"]), warning["storey"]

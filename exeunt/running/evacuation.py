@@ -54,7 +54,7 @@ class Evacuation:
             area.name: self.floor_areas.measured(area, f"areas[{n}]") for n, area in enumerate(scenario.areas)
         }
 
-    def altered(self, building: Building) -> "Evacuation":
+    def with_building(self, building: Building) -> "Evacuation":
         """Return a copy that runs the same people from the same places in another building.
 
         That building must have at least the same floor and exits.

@@ -1,4 +1,4 @@
-"""A building code's limits on the ways out, as its data file gives them. docs/codes.md describes the keys."""
+"""A building code's limits on the ways out, as its data file gives them. docs/reference/codes.md describes the keys."""
 
 import math
 from pathlib import Path
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from exeunt.limits import MOST_TOML_BYTES
 from exeunt.scenario.checking import checked, tables_in
 from exeunt.scenario.keys import InAnyCase
-from exeunt.scenario.paths import check_file, located
+from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.values import Count, NotNegative, Number, Positive, Share, Table, Word
 
 CODES = ("ibc", "adb")
@@ -175,7 +175,7 @@ class Code(Table):
 
 def located_code(name: str, folder: Path) -> str:
     """Return a built-in code's name in lower case, or else the full path of a code file, starting at `folder`."""
-    return name.casefold() if name.casefold() in CODES else str(located(name, folder))
+    return name.casefold() if name.casefold() in CODES else str(resolve_path(name, folder))
 
 
 def path_of_code(name: str) -> Path:

@@ -19,11 +19,11 @@ def with_our_case(kind: Kind, value: Any) -> Any:
         return [with_our_case(_child_kind(kind, "0"), each) for each in value]
     if not isinstance(value, Mapping):
         return value
-    table = respelt(value, lambda key: _normalised_key(kind, key))
+    table = normalise_keys(value, lambda key: _normalised_key(kind, key))
     return {key: with_our_case(_child_kind(kind, key), each) for key, each in table.items()}
 
 
-def respelt(table: Mapping[Any, Any], spelling: Callable[[Any], Any]) -> dict[Any, Any]:
+def normalise_keys(table: Mapping[Any, Any], spelling: Callable[[Any], Any]) -> dict[Any, Any]:
     """Return the table with `spelling` applied to each key. Raise if two keys become the same."""
     given: dict[Any, Any] = {}
     for key in table:
@@ -32,7 +32,7 @@ def respelt(table: Mapping[Any, Any], spelling: Callable[[Any], Any]) -> dict[An
     return {key: table[original] for key, original in given.items()}
 
 
-InAnyCase = AfterValidator(lambda table: respelt(table, str.lower))
+InAnyCase = AfterValidator(lambda table: normalise_keys(table, str.lower))
 """Lower-cases the keys of a dictionary whose keys are built-in words, such as populations, and not fields."""
 
 

@@ -13,7 +13,7 @@ from exeunt.limits import MOST_DRAWING_BYTES
 from exeunt.scenario.building_code import CODES, located_code
 from exeunt.scenario.checking import checked, labelled, tables_in
 from exeunt.scenario.keys import is_by_name, kind_at, steps_of, with_our_case
-from exeunt.scenario.paths import check_file, located
+from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.settings import Plan, Scenario
 
 _SAMPLE = "sample:"
@@ -52,7 +52,7 @@ def read_tables(path: Path) -> dict[str, Any]:
     storeys = tables.get("storeys")
     for plan in (tables.get("plan"), *(storeys if isinstance(storeys, list) else ())):
         if isinstance(plan, dict) and isinstance(plan.get("file"), str):
-            plan["file"] = str(located(plan["file"], path.parent))
+            plan["file"] = str(resolve_path(plan["file"], path.parent))
     return tables
 
 
@@ -71,7 +71,7 @@ def check_scenario(tables: Mapping[str, Any], overrides: Mapping[str, Any], *, f
         scenario = scenario.model_copy(update={"audit": audit})
 
     def with_full_path(plan: Plan | None) -> Plan | None:
-        return plan.model_copy(update={"file": located(plan.file, folder)}) if plan and plan.file else plan
+        return plan.model_copy(update={"file": resolve_path(plan.file, folder)}) if plan and plan.file else plan
 
     return scenario.model_copy(
         update={"plan": with_full_path(scenario.plan), "storeys": list(map(with_full_path, scenario.storeys))}

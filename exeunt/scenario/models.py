@@ -1,4 +1,7 @@
-"""The keys of the movement models other than the speed model. Defaults are their papers'; see docs/models.md."""
+"""The keys of the movement models other than the speed model.
+
+Defaults are their papers'; see docs/models/other-models.md.
+"""
 
 from typing import Annotated, Literal
 

@@ -9,7 +9,7 @@ from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.limits import MOST_DRAWING_BYTES
 
 
-def located(name: str | Path, folder: Path) -> Path:
+def resolve_path(name: str | Path, folder: Path) -> Path:
     """Return the full path of `name` from `folder`, whether or not it exists. Backslashes work on any system."""
     path = folder / name
     with suppress(OSError, ValueError, RuntimeError):  # `check_file` explains a name that no file can have.

@@ -1,4 +1,4 @@
-"""Every scenario key, with its type, limits and default. docs/scenarios.md describes them."""
+"""Every scenario key, with its type, limits and default. docs/reference/scenarios.md describes them."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self

@@ -42,7 +42,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise ExeuntError(f"{path}: not valid TOML: {error}. {_advice(str(error), text)}") from None
     for numbers in lists_with_tight_commas(text):
         if re.search(r",\s+[-+\d]", numbers):
-            raise ExeuntError(f"{path}: {doubt_about(numbers)}")
+            raise ExeuntError(f"{path}: {decimal_comma_message(numbers)}")
     return tables
 
 
@@ -73,7 +73,7 @@ def lists_with_tight_commas(text: str) -> Iterator[str]:
     return filter(_DECIMAL_COMMA.search, _LIST_OF_NUMBERS.findall(_STRING_OR_COMMENT.sub('""', text)))
 
 
-def doubt_about(numbers: str) -> str:
+def decimal_comma_message(numbers: str) -> str:
     """Return the message for a list of numbers that may hold decimal commas."""
     return f"{' '.join(numbers.split())} may hold decimal commas. Use decimal points, and a space after each comma."
 

@@ -1,4 +1,4 @@
-"""A study file, and the variants that it stands for. docs/studies.md describes the keys."""
+"""A study file, and the variants that it stands for. docs/reference/study-files.md describes the keys."""
 
 import math
 import tomllib
@@ -14,11 +14,11 @@ from scipy.stats import qmc
 from exeunt.errors import ExeuntError
 from exeunt.limits import LARGEST_NUMBER, MOST_STUDY_RUNS, MOST_TOML_BYTES, MOST_VARIANTS
 from exeunt.scenario.checking import checked, tables_in
-from exeunt.scenario.keys import kind_at, respelt, steps_of, takes_fractions
+from exeunt.scenario.keys import kind_at, normalise_keys, steps_of, takes_fractions
 from exeunt.scenario.loading import check_scenario, path_of, read_tables
-from exeunt.scenario.paths import check_file, located
+from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.settings import Scenario
-from exeunt.scenario.toml_text import doubt_about, lists_with_tight_commas, read_text
+from exeunt.scenario.toml_text import decimal_comma_message, lists_with_tight_commas, read_text
 from exeunt.scenario.values import Count, Name, Number, Positive, Seed, Table
 
 BASE = "base"
@@ -44,7 +44,7 @@ def _dotted(table: Any) -> Any:
 
 
 def _in_one_spelling(changes: Mapping[str, Any]) -> dict[str, Any]:
-    return respelt(changes, lambda key: ".".join(steps_of(Scenario, key)))
+    return normalise_keys(changes, lambda key: ".".join(steps_of(Scenario, key)))
 
 
 Changes = Annotated[dict[str, Any], BeforeValidator(_dotted)]
@@ -192,7 +192,7 @@ def read_design(path: Path, overrides: Mapping[str, Any]) -> Design:
         for number, name in enumerate(study.named())
         for index, point in enumerate(points)
     ]
-    tables = read_tables(located(path_of(study.scenario), path.parent))
+    tables = read_tables(resolve_path(path_of(study.scenario), path.parent))
     return Design(study, path, tables, _in_one_spelling(overrides), variants)
 
 
@@ -202,4 +202,4 @@ def _check_commas(study: Study, path: Path) -> None:
         values = tomllib.loads(f"values = {numbers}")["values"]
         for key in study.vary:
             if "." not in numbers and study.vary[key] == values and takes_fractions(kind_at(Scenario, key.split("."))):
-                raise ExeuntError(f'{path}: vary."{key}": {doubt_about(numbers)}')
+                raise ExeuntError(f'{path}: vary."{key}": {decimal_comma_message(numbers)}')

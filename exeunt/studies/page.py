@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from exeunt.pages.rendering import figure_address, render
+from exeunt.pages.rendering import figure_data_url, render
 from exeunt.results.result_file import versions
 from exeunt.studies.design import Design
 from exeunt.studies.summary import Summary, VariantResults, as_text, levels_of
@@ -28,8 +28,8 @@ def study_html(design: Design, summary: Summary, document: dict[str, Any]) -> st
         document=document,
         today=date.today(),
         ranked=sorted(timed, key=lambda each: each.mean.mean),
-        effects=figure_address(_effects_figure(design, summary, timed)) if summary.influences else None,
-        spread=figure_address(_spread_figure(timed)) if 0 < len(timed) <= _MOST_BOXES else None,
+        effects=figure_data_url(_effects_figure(design, summary, timed)) if summary.influences else None,
+        spread=figure_data_url(_spread_figure(timed)) if 0 < len(timed) <= _MOST_BOXES else None,
         first_seed=summary.variants[0].case.seeds.start,
         most_rows=MOST_ROWS,
         versions=versions(),

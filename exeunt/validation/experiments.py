@@ -1,6 +1,6 @@
 """Replaying laboratory experiments and measuring them as the originals were measured.
 
-An experiment is a folder with a `run.json`, as described in docs/validation.md. The data is not part of Exeunt.
+An experiment is a folder with a `run.json`, as docs/evidence/validation.md describes. The data is not part of Exeunt.
 """
 
 import json

@@ -1,1 +1,1 @@
-"""The behaviours, each of which adjusts the intent that routing proposes. docs/behaviours.md gives their order."""
+"""The behaviours, which adjust the intent that routing proposes. docs/models/behaviours.md gives their order."""

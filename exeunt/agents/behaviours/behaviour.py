@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.domain.domain import Domain
-from exeunt.agents.perception.vision import free_of_walls
+from exeunt.agents.perception.vision import distance_to_wall
 from exeunt.agents.routing.desired_motion import LAST_IN_RANK
 from exeunt.agents.routing.exit_choice import Router
 from exeunt.agents.state.barriers import LeadsTo
@@ -65,7 +65,7 @@ def turn_to(body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: f
     if length < 1e-6:
         return False
     east, north = east / length, north / length
-    if free_of_walls(body, lines, leads_to, east, north, 0.8 * body.clearance, _CLEAR_AHEAD) < _CLEAR_AHEAD:
+    if distance_to_wall(body, lines, leads_to, east, north, 0.8 * body.clearance, _CLEAR_AHEAD) < _CLEAR_AHEAD:
         return False
     body.desired_dx, body.desired_dy = east, north
     return True

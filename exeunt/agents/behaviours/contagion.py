@@ -1,4 +1,7 @@
-"""Behavioural contagion (Wu and Yi 2025): news spreads as signals that add up to a threshold. See docs/contagion.md."""
+"""Behavioural contagion (Wu and Yi 2025): news spreads as signals that add up to a threshold.
+
+docs/models/contagion.md describes it.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,7 +11,7 @@ from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, turn_aside
 from exeunt.agents.perception.neighbours import Seen
-from exeunt.agents.perception.vision import Floats, ViewCone, is_in_sight, notes_in, people_in_field
+from exeunt.agents.perception.vision import Floats, ViewCone, is_in_sight, people_in_cone, seen_in
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
@@ -123,7 +126,7 @@ def _pass_on_news(
 def _receive_signals(
     me: int, scene: Scene, lines: Lines, state: _ContagionState, rules: ContagionRules, clock: Clock, scratch: Floats
 ) -> None:
-    body, seen = scene.bodies[me], notes_in(scratch)
+    body, seen = scene.bodies[me], seen_in(scratch)
     receiver, known = state.receivers[body.id], state.known[body.id]
     if body.state != INSIDE or not receiver.can_catch:
         return
@@ -133,7 +136,7 @@ def _receive_signals(
     if known == state.all_news and not aligns:
         return
     senders, news, east, north = 0, 0, 0.0, 0.0
-    for index in range(people_in_field(me, scene, lines, ViewCone(receiver.radius, -2.0), 1.0, 0.0, seen)):
+    for index in range(people_in_cone(me, scene, lines, ViewCone(receiver.radius, -2.0), 1.0, 0.0, seen)):
         other = scene.bodies[seen.who[index]]
         if state.known[other.id] and is_in_sight(body, other, scene, lines, seen.distance[index]):
             east, north = east + other.heading_x, north + other.heading_y

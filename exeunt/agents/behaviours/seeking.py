@@ -1,4 +1,4 @@
-"""Seeking a companion (Chen et al. 2021). docs/seeking.md describes it."""
+"""Seeking a companion (Chen et al. 2021). docs/models/seeking.md describes it."""
 
 import math
 from typing import NamedTuple

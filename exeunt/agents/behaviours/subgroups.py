@@ -1,4 +1,4 @@
-"""Vision-driven subgroups (Wu et al. 2024). docs/subgroups.md describes them."""
+"""Vision-driven subgroups (Wu et al. 2024). docs/models/subgroups.md describes them."""
 
 import math
 from typing import NamedTuple

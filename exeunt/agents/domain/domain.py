@@ -20,7 +20,7 @@ from exeunt.fields.lines import BIN_SIZE, SEAM, Records, stack_lines
 from exeunt.fields.raster import Grid, check_grid_size
 from exeunt.fields.sampling import distances_to_go, pack
 from exeunt.floorplan.building import Building, Door, Storey
-from exeunt.floorplan.floor_edge import off_the_floor
+from exeunt.floorplan.floor_edge import outward_normal
 from exeunt.scenario.people import STAIR_SHARES
 
 Values = NDArray[np.float64]
@@ -137,7 +137,7 @@ class Domain:
             radius,
             frozenset(own for own, gate in enumerate(gates) if gate in shut and gate not in self.seams),
             surface=surface,
-            shunned=frozenset(
+            avoided_hazards=frozenset(
                 (hazard.position[0] - x, hazard.position[1] - y, hazard.danger)
                 for number, hazard in zip(self.hazards, self.building.hazards, strict=True)
                 if number in shut and hazard.storey == surface
@@ -164,7 +164,7 @@ class Domain:
         """Return a gate's two ends in the plane, one (x, y) to a row."""
         return np.asarray(np.array(self.gates[gate].line.coords) - self.origins[self.surface_of[gate]])
 
-    def past(self, gate: int, radius: float) -> Values:
+    def points_beyond(self, gate: int, radius: float) -> Values:
         """Return points where a body of this radius has just passed a gate, as a row of x and a row of y."""
         if gate not in self.seams:
             start, end = self.line_of(gate)
@@ -208,7 +208,7 @@ class Domain:
         for row, gate in zip(table, self.seams, strict=True):
             surface = int(self.surface_of[gate])
             start, end = self.line_of(gate)
-            if off_the_floor(floors[surface], self.gates[gate].line) @ ((end - start)[::-1] * [-1, 1]) > 0:
+            if outward_normal(floors[surface], self.gates[gate].line) @ ((end - start)[::-1] * [-1, 1]) > 0:
                 start, end = end, start
             (row["x"], row["y"]), (row["dx"], row["dy"]) = start, end - start
             row["inverse_square"], row["gate"], row["surface"] = 1 / ((end - start) ** 2).sum(), gate, surface

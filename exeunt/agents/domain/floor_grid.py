@@ -54,7 +54,7 @@ class FieldKey(NamedTuple):
     region: Geometry | None = None
     """The area that it keeps within, if any."""
     surface: int = 0
-    shunned: frozenset[Zone] = frozenset()
+    avoided_hazards: frozenset[Zone] = frozenset()
     """The hazard zones that it leads round."""
 
 
@@ -111,7 +111,7 @@ class FloorGrid:
                 window=window,
                 region=field_key.region,
                 slowness=slowness,
-                hazard_slowness=self._hazard_slowness(field_key.shunned) if field_key.shunned else None,
+                hazard_slowness=self._hazard_slowness(field_key.avoided_hazards) if field_key.avoided_hazards else None,
             )
             one_way = np.flatnonzero((segments["only_to"] != 0) & (segments["gate"] != WALL) & ~is_barrier & ~is_target)
             backwards = [index for index in one_way if self._passes_backwards(field, segments[index])]

@@ -1,4 +1,4 @@
-"""The entropy-based crowd evacuation model (Chen et al. 2021). docs/seeking.md describes it.
+"""The entropy-based crowd evacuation model (Chen et al. 2021). docs/models/seeking.md describes it.
 
 Once a second, people pick their next position one by one in random order, and then all glide there.
 """
@@ -14,10 +14,10 @@ from exeunt.agents.models.model import Model
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
     ViewCone,
-    free_of_walls,
-    is_in_field,
+    distance_to_wall,
+    is_in_cone,
     is_in_sight,
-    people_in_field,
+    people_in_cone,
     view_cone_of,
 )
 from exeunt.agents.state.barriers import LeadsTo, aims_at
@@ -25,7 +25,7 @@ from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, Crowd
 from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.agents.stepping.movement import advance
-from exeunt.agents.stepping.stair_seams import follow_bodies
+from exeunt.agents.stepping.stair_seams import move_ghosts
 from exeunt.compiling import kernel
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
 from exeunt.fields.sight import hits_wall, nearest_wall
@@ -117,7 +117,7 @@ def _glide(crowd: Crowd, ghosts: NDArray[np.int32], lines: Lines, leads_to: Lead
         for me in range(len(crowd.bodies)):
             if crowd.bodies[me].state < GONE:
                 advance(me, crowd, lines, leads_to, clock, clock.now + step * clock.dt, 0.0)
-    follow_bodies(crowd, ghosts, lines)
+    move_ghosts(crowd, ghosts, lines)
 
 
 @kernel
@@ -141,7 +141,7 @@ def _take_turns(
             angle = 2 * math.pi * random_uniform(clock.seed, body.id, 0, 3)
             body.heading_x, body.heading_y = math.cos(angle), math.sin(angle)
         around = ViewCone(max(view_cone.range, work.furthest) + work.furthest, -2.0)
-        count = people_in_field(me, scene, lines, around, 1.0, 0.0, work.seen)
+        count = people_in_cone(me, scene, lines, around, 1.0, 0.0, work.seen)
         vx, vy = _wanted_velocity(body, scene, lines, work, count, view_cone, rules)
         speed = min(math.hypot(vx, vy), body.desired_speed)
         if speed > 0:
@@ -181,7 +181,7 @@ def _wanted_velocity(
         other, position = scene.bodies[work.seen.who[index]], work.positions[work.seen.who[index]]
         dx, dy = position.x - body.x, position.y - body.y
         distance = math.sqrt(dx * dx + dy * dy)
-        if position.is_out or not is_in_field(view_cone, east, north, dx, dy, distance):
+        if position.is_out or not is_in_cone(view_cone, east, north, dx, dy, distance):
             continue
         if is_in_sight(body, other, scene, lines, work.seen.distance[index]):
             work.classes[velocity_class(other)] += 1
@@ -269,7 +269,7 @@ def _set_heading_at_angle(body: Record, angle: float) -> None:
 @kernel
 def _walkable(body: Record, scene: Scene, lines: Lines, stride: float) -> float:
     """Return the metres along the heading that are free of walls, up to `stride`."""
-    return free_of_walls(body, lines, scene.leads_to, body.heading_x, body.heading_y, body.clearance, stride)
+    return distance_to_wall(body, lines, scene.leads_to, body.heading_x, body.heading_y, body.clearance, stride)
 
 
 @kernel
@@ -300,6 +300,6 @@ def _face_emptiest_cell(body: Record, scene: Scene, lines: Lines, view_cone: Vie
             people = (
                 scene.bins[cell + 1] - scene.bins[cell] + random_uniform(clock.seed + cell, body.id, clock.decision, 4)
             )
-            is_better = people < least and is_in_field(view_cone, east, north, dx, dy, distance)
+            is_better = people < least and is_in_cone(view_cone, east, north, dx, dy, distance)
             if is_better and not hits_wall(lines, body.x, body.y, dx, dy, distance):
                 least, body.heading_x, body.heading_y = people, dx / distance, dy / distance

@@ -18,7 +18,7 @@ class Model(ABC):
 
     @abstractmethod
     def move(self, context: StepContext, ghosts: NDArray[np.int32], steps: int) -> None:
-        """Take `steps` time steps. Each ends with `movement.advance`, then `stair_seams.follow_bodies` for ghosts."""
+        """Take `steps` time steps. Each ends with `movement.advance`, then `stair_seams.move_ghosts` for ghosts."""
 
     def measures(self) -> dict[str, Measure]:
         """Return the model's own measures of the run, by name. By default there are none."""

@@ -20,14 +20,14 @@ from exeunt.fields.sight import hits_wall, run_to_touch
 
 Floats = NDArray[np.float32]
 
-SPACE_ROWS = 8
-"""Rows in a thread's working space, which has a column for each body and one more. `notes_in` takes the first four."""
+SCRATCH_ROWS = 8
+"""Rows in a thread's working space, which has a column for each body and one more. `seen_in` takes the first four."""
 _EYES_BELOW_CROWN = single(0.1)
 """Metres from the top of the head down to the eyes."""
 _SEARCH_STEP = 2.0
 """Metres of a ray that are searched for walls from one bin."""
 _PER_METRE, _FURTHEST = single(1e5), np.int32(2**30)
-"""The integer units per metre in which `free_of_people` compares distances, and the value for no collision."""
+"""The integer units per metre in which `distance_to_collision` compares distances, and the value for no collision."""
 
 
 class ViewCone(NamedTuple):
@@ -44,7 +44,7 @@ def view_cone_of(metres: float, degrees: float = 360.0) -> ViewCone:
 
 
 @kernel
-def notes_in(space: Floats) -> Seen:
+def seen_in(space: Floats) -> Seen:
     """Return a `Seen` that uses the first four rows of the working space.
 
     Call it only from kernels: as it counts no references, any other caller would free the space twice.
@@ -61,7 +61,7 @@ def gaze(body: Record) -> tuple[float, float]:
 
 
 @kernel
-def is_in_field(view_cone: ViewCone, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
+def is_in_cone(view_cone: ViewCone, east: float, north: float, dx: float, dy: float, distance: float) -> bool:
     """Return whether the offset (dx, dy) is in the view cone about the unit direction (east, north), ignoring walls."""
     return bool((distance <= view_cone.range) & (dx * east + dy * north >= view_cone.least_cosine * distance))
 
@@ -84,22 +84,22 @@ def sees_person(body: Record, other: Record, scene: Scene, lines: Lines, view_co
     east, north = gaze(body)
     dx, dy = other.x - body.x, other.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
-    return is_in_field(view_cone, east, north, dx, dy, distance) and is_in_sight(body, other, scene, lines, distance)
+    return is_in_cone(view_cone, east, north, dx, dy, distance) and is_in_sight(body, other, scene, lines, distance)
 
 
 @kernel
-def sees_place(body: Record, place: Record, lines: Lines, view_cone: ViewCone) -> bool:
+def sees_point(body: Record, place: Record, lines: Lines, view_cone: ViewCone) -> bool:
     """Return whether `place`, any row with a `surface`, `x` and `y`, is in the view cone with no wall between."""
     east, north = gaze(body)
     dx, dy = place.x - body.x, place.y - body.y
     distance = math.sqrt(dx * dx + dy * dy)
-    if place.surface != body.surface or not is_in_field(view_cone, east, north, dx, dy, distance):
+    if place.surface != body.surface or not is_in_cone(view_cone, east, north, dx, dy, distance):
         return False
     return not hits_wall(lines, body.x, body.y, dx, dy, distance)
 
 
 @kernel
-def people_in_field(
+def people_in_cone(
     me: int, scene: Scene, lines: Lines, view_cone: ViewCone, east: float, north: float, seen: Seen
 ) -> int:
     """List in `seen` everyone in body `me`'s view cone about this direction, ignoring walls. Return their number."""
@@ -112,7 +112,7 @@ def people_in_field(
             dx, dy = single(scene.bodies[other].x - x), single(scene.bodies[other].y - y)
             distance = np.sqrt(dx * dx + dy * dy) + single(1e-9)
             seen.who[count], seen.dx[count], seen.dy[count], seen.distance[count] = other, dx, dy, distance
-            count += is_in_field(view_cone, east, north, dx, dy, distance) & (other != me)
+            count += is_in_cone(view_cone, east, north, dx, dy, distance) & (other != me)
     return count
 
 
@@ -129,16 +129,16 @@ def rows_within(scene: Scene, lines: Lines, x: float, y: float, reach: float, ro
 def people_in_view(
     me: int, scene: Scene, lines: Lines, view_cone: ViewCone, east: float, north: float, seen: Seen
 ) -> int:
-    """As `people_in_field`, less those behind a wall."""
+    """As `people_in_cone`, less those behind a wall."""
     kept = 0
-    for index in range(people_in_field(me, scene, lines, view_cone, east, north, seen)):
+    for index in range(people_in_cone(me, scene, lines, view_cone, east, north, seen)):
         _copy_entry(seen, index, kept)
         kept += is_in_sight(scene.bodies[me], scene.bodies[seen.who[index]], scene, lines, seen.distance[index])
     return kept
 
 
 @kernel
-def without_the_hidden(me: int, scene: Scene, heights: Floats, seen: Seen, count: int, space: Floats) -> int:
+def drop_occluded(me: int, scene: Scene, heights: Floats, seen: Seen, count: int, space: Floats) -> int:
     """Drop from `seen` those whose heads a nearer person hides, and return how many are left.
 
     `heights` are in metres, by id.
@@ -169,7 +169,7 @@ def covers(dx: float, dy: float, radius: float, east: float, north: float) -> bo
 
 
 @kernel
-def free_of_walls(
+def distance_to_wall(
     body: Record, lines: Lines, leads_to: LeadsTo, east: float, north: float, radius: float, most: float
 ) -> float:
     """Return the metres that a disc at the body's place can go in this unit direction before a wall, up to `most`."""
@@ -190,8 +190,8 @@ def free_of_walls(
 
 
 @kernel
-def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Floats) -> None:
-    """Write the velocities and sizes of those seen into the last four rows of `space`, for `free_of_people`."""
+def record_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Floats) -> None:
+    """Write the velocities and sizes of those seen into the last four rows of `space`, for `distance_to_collision`."""
     for index in range(count):
         other = scene.bodies[seen.who[index]]
         space[4, index], space[5, index] = other.vx / body.desired_speed, other.vy / body.desired_speed
@@ -199,7 +199,7 @@ def note_motion(body: Record, scene: Scene, seen: Seen, count: int, space: Float
 
 
 @kernel
-def free_of_people(seen: Seen, count: int, space: Floats, east: float, north: float, most: float) -> float:
+def distance_to_collision(seen: Seen, count: int, space: Floats, east: float, north: float, most: float) -> float:
     """Return the metres that a body can go in this unit direction before it meets someone, up to `most`.
 
     It walks at its desired speed, and those seen keep their velocities. Someone whom it already touches blocks the

@@ -112,7 +112,7 @@ class DoorNetwork:
         It is from the far end of the door, so that whoever is through it has less far to go than whoever is not.
         """
         distances = self._domain.distances(
-            self.ways_out[following].field_key, *self._domain.past(way_out.gate, self._radius)
+            self.ways_out[following].field_key, *self._domain.points_beyond(way_out.gate, self._radius)
         )
         step = self._radius if way_out.gate in self._domain.seams else 0.0
         return float(max(distances[np.isfinite(distances)], default=math.inf)) + step

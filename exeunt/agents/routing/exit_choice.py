@@ -154,7 +154,7 @@ class Router:
             for gate, leg in route.after.items():
                 stream = exit_after(*route.last_leg(gate))
                 legs[gate - domain.seams.start] = self.field_table.number(leg.field_key), leg.distance_beyond, stream
-            for gate, leg in route.outlets().items() if self._occupants.people["stranger"].any() else ():
+            for gate, leg in route.legs_by_gate().items() if self._occupants.people["stranger"].any() else ():
                 stream = gate if gate in domain.exits else legs[gate - domain.seams.start]["stream"]
                 approaches[gate] = (
                     self.field_table.number(leg.field_key),
@@ -201,7 +201,7 @@ class Router:
 
     def _exit_after(self, seam: int, leg: Leg) -> int:
         """Return the exit reached by someone who crosses this seam and follows this last leg."""
-        x, y = self._domain.past(seam, leg.field_key.radius).mean(axis=1, keepdims=True)
+        x, y = self._domain.points_beyond(seam, leg.field_key.radius).mean(axis=1, keepdims=True)
         return int(self._exits_ahead(np.array([self.field_table.number(leg.field_key)], np.int32), x, y)[0])
 
     def _exits_ahead(self, field_ids: Records, x: Records, y: Records) -> Records:

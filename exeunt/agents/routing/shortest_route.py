@@ -46,7 +46,7 @@ class ShortestRoute:
             self.legs[leg.field_key.surface].append(leg)
             for gate in arrivals[leg.field_key.surface]:
                 if gate not in self.after and domain.twin(gate) != leg.seam:
-                    walks = domain.distances(leg.field_key, *domain.past(gate, radius))
+                    walks = domain.distances(leg.field_key, *domain.points_beyond(gate, radius))
                     # From the far end of the seam, so that whoever is across has less far to go than whoever is not.
                     if (walk := max(walks[np.isfinite(walks)], default=math.inf)) < math.inf:
                         heapq.heappush(queue, (walk + radius + leg.distance_beyond, gate, leg.seam or -1, leg))
@@ -67,7 +67,7 @@ class ShortestRoute:
             totals.append(np.where(np.isfinite(own + guided), guided, own + 1e6) + leg.distance_beyond)
         return np.asarray(np.argmin(totals, axis=0) - 1)
 
-    def outlets(self) -> dict[int, Leg]:
+    def legs_by_gate(self) -> dict[int, Leg]:
         """Return, by gate, the leg to each target, and to each stair that is the best choice for someone beside it."""
         domain = self._domain
         found: dict[int, Leg] = {}
@@ -76,7 +76,7 @@ class ShortestRoute:
                 if leg.seam is None:
                     found |= {domain.surfaces[surface].gates[own]: leg for own in leg.field_key.targets}
                     continue
-                x, y = domain.past(domain.twin(leg.seam), leg.field_key.radius)
+                x, y = domain.points_beyond(domain.twin(leg.seam), leg.field_key.radius)
                 if (self.best_legs(surface, (x, y), (x, y)) == number).any():
                     found[leg.seam] = leg
         return found

@@ -37,7 +37,7 @@ def sort_into_bins(bodies: Records, lines: Lines, bins: Bins, ordered: Records) 
 
 
 @kernel
-def note_rows(bodies: Records, row_of: NDArray[np.int32]) -> None:
+def index_rows(bodies: Records, row_of: NDArray[np.int32]) -> None:
     """Fill `row_of` with each person's row in `bodies`, by id, or NOWHERE if they are not inside."""
     for person in range(len(row_of)):
         row_of[person] = NOWHERE

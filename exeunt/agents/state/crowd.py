@@ -136,7 +136,7 @@ class Crowd(NamedTuple):
     """The gates crossed since the last count."""
 
 
-def crowd_with_room_for(people: int) -> Crowd:
+def empty_crowd(people: int) -> Crowd:
     """Return a zeroed crowd of `people` rows."""
     return Crowd(
         np.zeros(people, BODY),

@@ -12,7 +12,7 @@ from exeunt.agents.stepping.stair_seams import carried_point
 from exeunt.compiling import kernel
 from exeunt.fields.lines import Lines, Record, Records
 from exeunt.floorplan.building import Building, Stair
-from exeunt.floorplan.floor_edge import off_the_floor
+from exeunt.floorplan.floor_edge import outward_normal
 
 _SURFACE = np.dtype(
     [*((name, "f8") for name in ("x", "y", "z", "fall", "length", "width")), ("storey", "i4"), ("stair", "i4")]
@@ -85,7 +85,7 @@ def _sides(building: Building, stair: Stair) -> NDArray[np.complex128]:
     end = complex(*stair.bottom.line.centroid.coords[0]) + complex(*bottom.offset) - complex(*top.offset)
     middle += (start - middle[0]) * (1 - shares) + (end - middle[-1]) * shares
     ahead = np.gradient(middle)
-    ahead[0] = complex(*off_the_floor(top.walkable, stair.top.line))
-    ahead[-1] = -complex(*off_the_floor(bottom.walkable, stair.bottom.line))
+    ahead[0] = complex(*outward_normal(top.walkable, stair.top.line))
+    ahead[-1] = -complex(*outward_normal(bottom.walkable, stair.bottom.line))
     left = 1j * np.exp(1j * np.angle(ahead)) * stair.width / 2
     return np.column_stack([middle - left, middle + left])

@@ -129,7 +129,7 @@ def link_ghosts(bodies: Records, ghosts: Ghosts) -> int:
 
 
 @kernel
-def follow_bodies(crowd: Crowd, rows: np.ndarray, lines: Lines) -> None:
+def move_ghosts(crowd: Crowd, rows: np.ndarray, lines: Lines) -> None:
     """Move each ghost to its body's position, as seen across the seam. `rows` are `Ghosts.rows`."""
     for index in range(len(rows)):
         ghost, body = crowd.bodies[rows[index, 0]], crowd.bodies[rows[index, 1]]

@@ -21,7 +21,7 @@ from exeunt.auditing.trials.density_maps import FRUIN_STAIR
 from exeunt.fields.raster import cell_for
 from exeunt.floorplan.building import Guess
 from exeunt.pages.plans import plan_of
-from exeunt.pages.rendering import figure_address, render
+from exeunt.pages.rendering import figure_data_url, render
 from exeunt.results.result_file import versions
 from exeunt.scenario.loading import as_tables
 from exeunt.scenario.settings import DEFAULT_DENSITY, Scenario
@@ -51,7 +51,7 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         overview=overview,
         crowd_sheets=crowd,
         distance_sheets=distances,
-        curve=figure_address(_curve_figure(audit)) if np.isfinite(audit.time.mean) else None,
+        curve=figure_data_url(_curve_figure(audit)) if np.isfinite(audit.time.mean) else None,
         spent={
             "The last person out": np.mean([trial.last_person for trial in audit.trials], axis=0).tolist(),
             "The average person": np.mean([trial.mean_person for trial in audit.trials], axis=0).tolist(),

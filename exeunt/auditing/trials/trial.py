@@ -84,13 +84,13 @@ def run_trial(evacuation: Evacuation, seed: int) -> tuple[Trial, Crowding, list[
 
 def run_altered(building: Building, evacuation: Evacuation, seed: int) -> Outcome:
     """Run one seed with the same people in a changed building, and return how it ended."""
-    return _outcome_of(evacuation.altered(building).run(seed=seed, threads=1))
+    return _outcome_of(evacuation.with_building(building).run(seed=seed, threads=1))
 
 
 def run_replay(title: str, evacuation: Evacuation, seed: int) -> str:
     """Run one seed with trajectories, and return the HTML of its replay."""
     output = evacuation.scenario.output.model_copy(update={"fps": _REPLAY_FPS})
-    filmed = evacuation.altered(evacuation.building)
+    filmed = evacuation.with_building(evacuation.building)
     filmed.scenario = evacuation.scenario.model_copy(update={"output": output})
     with run_into_temporary_file(filmed, seed) as (result, _):
         return replay_html(result, title)

@@ -71,14 +71,14 @@ def widenings(building: Building, trials: Sequence[Trial]) -> tuple[list[Change]
     late = np.mean([trial.queues["late_seconds"] for trial in trials], axis=0)[: len(trials[0].doors)]
     least = _WORTH_TRYING * trials[0].summary["timing"]["simulated"] * max(trials[0].summary["people"] / 10, 1)
     changes: list[Change] = []
-    together, names, cramped = building, list[str](), []
+    together, names, cannot_widen = building, list[str](), []
     for index in np.argsort(-late, kind="stable")[: min(np.count_nonzero(late >= least), _MOST_DOORS)]:
         name, kind = trials[0].doors[index]["name"], trials[0].doors[index]["kind"]
         key: Kind = "exits" if kind == "exit" else "doors"
         number, door = _find(building, name, key)
         wider = next(filter(None, (_widened(building, name, key, door.width + more) for more in _WIDENINGS)), None)
         if wider is None:
-            cramped.append(f"{kind} {name}")
+            cannot_widen.append(f"{kind} {name}")
             continue
         width = _find(wider, name, key)[1].width
         changes.append(
@@ -89,7 +89,7 @@ def widenings(building: Building, trials: Sequence[Trial]) -> tuple[list[Change]
     if len(names) > 1:
         title = f"Widen {listed(names, _MOST_DOORS)} together"
         changes.append(replace(changes[0], title=title, building=together, outcomes={}))
-    return changes, cramped
+    return changes, cannot_widen
 
 
 def _find(building: Building, name: str, key: Kind) -> tuple[int, Door]:

@@ -12,7 +12,7 @@ from shapely import LineString
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Stair, StairEnd, Storey
 from exeunt.floorplan.corrections.floor_editing import add_wall, resized
-from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, off_the_floor
+from exeunt.floorplan.floor_edge import edge_of, exit_span, lengths, normal_of, outward_normal
 from exeunt.floorplan.lookup import storeys_named
 from exeunt.scenario.settings import StairTable
 
@@ -147,8 +147,8 @@ def _new_stair(name: str, storeys: list[Storey], top: StairEnd, bottom: StairEnd
     storeys[top.storey], top_line = _place_stair_end(upper, top.line, across, f"{where}.top")
     storeys[bottom.storey], bottom_line = _place_stair_end(lower, bottom.line, -across, f"{where}.bottom")
     start, end = np.array(top_line.centroid.coords[0]), bottom_line.centroid.coords[0] + shift
-    down = off_the_floor(storeys[top.storey].walkable, top_line)
-    up = off_the_floor(storeys[bottom.storey].walkable, bottom_line)
+    down = outward_normal(storeys[top.storey].walkable, top_line)
+    up = outward_normal(storeys[bottom.storey].walkable, bottom_line)
     path = _path(start, down, end, up, rise, top_line.length)
     length = max(math.hypot(path.length, rise), _STEEPEST * rise)
     return with_equal_ends(Stair(name, replace(top, line=top_line), replace(bottom, line=bottom_line), length, path))
@@ -185,7 +185,7 @@ def _place_stair_end(storey: Storey, line: LineString, towards: np.ndarray, wher
             "Coordinates are in metres; `exeunt inspect --picture` shows them."
         )
     line = LineString(shapely.get_coordinates(longest)[[0, -1]])
-    side = off_the_floor(storey.walkable, line) if pieces is on_edge else _stair_side(storey, line, towards)
+    side = outward_normal(storey.walkable, line) if pieces is on_edge else _stair_side(storey, line, towards)
     notch = shapely.multipoints(np.concatenate([line.coords, line.coords + NOTCH * side])).convex_hull
     if storey.walkable.intersection(notch).area > 1e-4:
         storey = add_wall(storey, notch)

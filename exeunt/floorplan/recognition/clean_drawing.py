@@ -1,6 +1,6 @@
 """Reading the clean drawing that `export` writes, which has a layer for each kind of element on each storey.
 
-It is in metres, and is read back as it stands, without guessing. docs/importing.md lists the layers.
+It is in metres, and is read back as it stands, without guessing. docs/guide/importing.md lists the layers.
 """
 
 import re

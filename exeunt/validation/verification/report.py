@@ -8,7 +8,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from exeunt.pages.rendering import figure_address, render
+from exeunt.pages.rendering import figure_data_url, render
 from exeunt.validation.verification.suite import TESTS, Outcome
 from exeunt.validation.verification.verdicts import Chart, Trajectories
 
@@ -35,7 +35,7 @@ def _picture(plot: Chart | Trajectories | None) -> str | None:
         _draw_chart(figure.add_subplot(), plot)
     else:
         _draw_trajectories(figure.add_subplot(), plot)
-    return figure_address(figure, dpi=130)
+    return figure_data_url(figure, dpi=130)
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:

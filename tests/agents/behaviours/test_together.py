@@ -100,7 +100,7 @@ def test_behaviours_are_said_to_be_research_models():
 
 
 def test_the_example_of_a_sixth_behaviour_runs(tmp_path):
-    page = (Path(__file__).parents[3] / "docs/new-behaviour.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/development/new-behaviour.md").read_text(encoding="utf-8")
     (tmp_path / "smoke.py").write_text("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)))
     done = subprocess.run([sys.executable, "smoke.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
     # 10 m at 1 m/s, and 10 m of smoke at half that.

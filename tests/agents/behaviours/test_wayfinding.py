@@ -116,10 +116,10 @@ def in_a_corridor(evacuate, positions, hazard, floor=None, **wayfinding):
 
 def test_the_near_zone_is_fled_at_three_times_the_speed_and_the_far_one_passed_at_twice(evacuate):
     result = in_a_corridor(evacuate, [[10, 5.5], [5, 2], [13, 9]], {"position": [10, 5]}, propagation="none")
-    near, far, past = (track(result, person) for person in range(3))
+    near, far, points_beyond = (track(result, person) for person in range(3))
     assert (near["speed"][1], near["speed"][-1]) == pytest.approx((3, 2), abs=0.05)
     assert near["y"][2] > 6.3
-    assert (far["speed"][2], past["speed"].max()) == pytest.approx((2, 1), abs=0.05)
+    assert (far["speed"][2], points_beyond["speed"].max()) == pytest.approx((2, 1), abs=0.05)
 
 
 def test_people_go_round_a_hazard_and_through_it_only_if_they_must(evacuate):

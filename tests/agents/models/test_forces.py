@@ -8,7 +8,7 @@ import exeunt
 from exeunt.agents.models.forces import dynamics
 from exeunt.agents.models.forces.heuristic import squared_miss
 from exeunt.agents.models.registry import force_rules
-from exeunt.agents.state.crowd import crowd_with_room_for
+from exeunt.agents.state.crowd import empty_crowd
 from exeunt.agents.state.step_context import Clock
 from exeunt.scenario.models import Heuristic, SocialForce
 from tests.plans import assert_nobody_passes_a_wall, room, scenario, track, trajectory, two_rooms
@@ -21,7 +21,7 @@ MODELS = ["social-force", "heuristic"]
 def accelerations(floor, points, rules, **columns):
     """Of bodies that want to stand, over one very short step."""
     scene, lines = staged(floor, points, desired_speed=0, **columns)
-    crowd = crowd_with_room_for(len(points))._replace(bodies=scene.bodies)
+    crowd = empty_crowd(len(points))._replace(bodies=scene.bodies)
     crowd.bodies["neighbours"], crowd.neighbours[:, 0] = len(points) - 1, np.arange(len(points))[::-1]
     drives, before = np.zeros(len(points), dynamics.DRIVE), scene.bodies.copy()
     drives["repulsion_share"] = 1

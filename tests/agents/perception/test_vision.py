@@ -6,12 +6,12 @@ import shapely
 from shapely import box
 
 from exeunt.agents.perception.vision import (
-    free_of_people,
-    free_of_walls,
-    note_motion,
+    distance_to_collision,
+    distance_to_wall,
+    drop_occluded,
     people_in_view,
+    record_motion,
     view_cone_of,
-    without_the_hidden,
 )
 from tests.scenes import ids_of, staged, workspace
 
@@ -54,7 +54,7 @@ def test_a_nearer_person_hides_whoever_is_below_the_line_over_their_head(far_hei
     space, seen = workspace()
     count = people_in_view(scene.row_of[0], scene, lines, view_cone_of(5, 180), 1.0, 0.0, seen)
     heights = np.array([1.7, 1.7, far_height, 1.4], np.float32)
-    assert ids_of(scene, seen, without_the_hidden(scene.row_of[0], scene, heights, seen, count, space)) == shown
+    assert ids_of(scene, seen, drop_occluded(scene.row_of[0], scene, heights, seen, count, space)) == shown
 
 
 def test_the_free_distance_to_a_wall_is_that_of_the_whole_body():
@@ -62,7 +62,7 @@ def test_the_free_distance_to_a_wall_is_that_of_the_whole_body():
 
     def free(degrees, radius=0.2):
         east, north = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-        return free_of_walls(scene.bodies[0], lines, scene.leads_to, east, north, radius, 15.0)
+        return distance_to_wall(scene.bodies[0], lines, scene.leads_to, east, north, radius, 15.0)
 
     assert free(0) == pytest.approx(7 - math.sqrt(0.2**2 - 0.1**2))
     assert free(0, radius=0.05) == 15
@@ -75,6 +75,6 @@ def test_the_free_distance_to_a_person_allows_for_their_velocity(speed, free):
     scene, lines = staged(HALL, [(10, 10), (14, 10)], vx=[0, speed])
     space, seen = workspace()
     count = people_in_view(0, scene, lines, view_cone_of(10, 180), 1.0, 0.0, seen)
-    note_motion(scene.bodies[0], scene, seen, count, space)
-    assert free_of_people(seen, count, space, 1.0, 0.0, 10.0) == pytest.approx(free, rel=1e-5)
-    assert free_of_people(seen, count, space, 0.6, 0.8, 10.0) == 10
+    record_motion(scene.bodies[0], scene, seen, count, space)
+    assert distance_to_collision(seen, count, space, 1.0, 0.0, 10.0) == pytest.approx(free, rel=1e-5)
+    assert distance_to_collision(seen, count, space, 0.6, 0.8, 10.0) == 10

@@ -1,4 +1,4 @@
-"""The equations of panic (Xu et al. 2020, Eqs. 11–29). docs/panic.md says how they are read."""
+"""The equations of panic (Xu et al. 2020, Eqs. 11–29). docs/models/panic.md says how they are read."""
 
 import math
 from typing import NamedTuple

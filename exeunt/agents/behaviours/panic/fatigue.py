@@ -1,4 +1,4 @@
-"""Work, heart rate and the fatigue that caps speed (Xu et al. 2020, Eqs. 1–10, 21 and 31). See docs/panic.md."""
+"""Work, heart rate and the fatigue that caps speed (Xu et al. 2020, Eqs. 1–10, 21 and 31). See docs/models/panic.md."""
 
 import math
 

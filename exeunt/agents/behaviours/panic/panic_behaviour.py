@@ -21,7 +21,7 @@ from exeunt.agents.behaviours.panic.equations import (
 from exeunt.agents.behaviours.panic.exposure import Expressers, empty_expressers, exposure, fill_expressers
 from exeunt.agents.behaviours.panic.fatigue import FatigueBehaviour
 from exeunt.agents.measuring.histories import MapHistory, PersonHistory
-from exeunt.agents.perception.vision import ViewCone, sees_place
+from exeunt.agents.perception.vision import ViewCone, sees_point
 from exeunt.agents.state.crowd import INSIDE
 from exeunt.agents.state.random_numbers import random_normal
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
@@ -206,7 +206,7 @@ def _from_hazards(body: Record, lines: Lines, state: _PanicState, now: float) ->
     """
     fright = away_x = away_y = 0.0
     for hazard in state.hazards:
-        if hazard.start <= now < hazard.end and sees_place(body, hazard, lines, ViewCone(hazard.reach, -2.0)):
+        if hazard.start <= now < hazard.end and sees_point(body, hazard, lines, ViewCone(hazard.reach, -2.0)):
             dx, dy = body.x - hazard.x, body.y - hazard.y
             effect = hazard_effect(math.hypot(dx, dy), hazard.reach)
             fright, away_x, away_y = fright + effect, away_x + effect * dx, away_y + effect * dy

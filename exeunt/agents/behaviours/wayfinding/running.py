@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from exeunt.agents.behaviours.behaviour import end_premovement, hurry, turn_to
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
-    SPACE_ROWS,
+    SCRATCH_ROWS,
     Floats,
     ViewCone,
+    drop_occluded,
     gaze,
-    notes_in,
     people_in_view,
-    sees_place,
-    without_the_hidden,
+    seen_in,
+    sees_point,
 )
 from exeunt.agents.state.crowd import INSIDE
 from exeunt.agents.state.random_numbers import random_uniform
@@ -96,7 +96,7 @@ def spread_running(
 ) -> None:
     """Set running those who see a hazard or respond to enough runners, and hurry all who run."""
     for thread in prange(threads):
-        scratch = np.empty((SPACE_ROWS, rows + 1), np.float32)
+        scratch = np.empty((SCRATCH_ROWS, rows + 1), np.float32)
         for chunk in range(CHUNKS_PER_THREAD):
             first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
@@ -120,9 +120,9 @@ def _react_to_danger(
         return
     for hazard in state.hazards:
         if hazard.start <= clock.now < hazard.end:
-            is_near = sees_place(body, hazard, lines, ViewCone(hazard.danger, -2.0))
+            is_near = sees_point(body, hazard, lines, ViewCone(hazard.danger, -2.0))
             is_new = not state.heard[body.id] & hazard.bit
-            if is_near or sees_place(body, hazard, lines, ViewCone(hazard.reach, view_cone.least_cosine)):
+            if is_near or sees_point(body, hazard, lines, ViewCone(hazard.reach, view_cone.least_cosine)):
                 state.heard[body.id] |= hazard.bit
                 runner.saw_hazard |= runner.since == math.inf
                 runner.since = min(runner.since, clock.now)
@@ -133,10 +133,10 @@ def _react_to_danger(
                 if is_new or dx * body.desired_dx + dy * body.desired_dy > 0:
                     turn_to(body, lines, scene.leads_to, dx, dy)
     if runner.since == math.inf and state.has_begun and rules.mode != NONE:
-        seen, (east, north) = notes_in(scratch), gaze(body)
+        seen, (east, north) = seen_in(scratch), gaze(body)
         count = people_in_view(me, scene, lines, view_cone, east, north, seen)
         if _anyone_runs(scene, state, seen, count, clock.now):
-            count = without_the_hidden(me, scene, state.heights, seen, count, scratch)
+            count = drop_occluded(me, scene, state.heights, seen, count, scratch)
             if _catches_running(body, scene, state, seen, count, rules, clock, scratch[4]):
                 runner.since = clock.now
     if runner.since < math.inf:

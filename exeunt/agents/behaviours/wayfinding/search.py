@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.wayfinding.waypoints import SPACING, Waypoints
-from exeunt.agents.perception.vision import free_of_walls, gaze
+from exeunt.agents.perception.vision import distance_to_wall, gaze
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.step_context import Clock, Scene
 from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
@@ -222,7 +222,7 @@ def _can_walk_to(body: Record, point: Record, scene: Scene, lines: Lines) -> boo
     dx, dy = point.x - body.x, point.y - body.y
     distance = math.sqrt(dx * dx + dy * dy) + 1e-9
     return (
-        free_of_walls(body, lines, scene.leads_to, dx / distance, dy / distance, 0.85 * body.clearance, distance)
+        distance_to_wall(body, lines, scene.leads_to, dx / distance, dy / distance, 0.85 * body.clearance, distance)
         >= distance
     )
 

@@ -9,15 +9,15 @@ from exeunt.agents.behaviours.behaviour import leave_route, turn_to
 from exeunt.agents.behaviours.wayfinding.running import TICK
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
-    SPACE_ROWS,
+    SCRATCH_ROWS,
     Floats,
     ViewCone,
     covers,
+    drop_occluded,
     gaze,
-    notes_in,
     people_in_view,
-    sees_place,
-    without_the_hidden,
+    seen_in,
+    sees_point,
 )
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.random_numbers import random_uniform
@@ -132,7 +132,7 @@ def choose_directions(
 ) -> None:
     """Set each stranger's desired direction from their search, signs and neighbours, and sum the indicators."""
     for thread in prange(threads):
-        scratch = np.empty((SPACE_ROWS, rows + 1), np.float32)
+        scratch = np.empty((SCRATCH_ROWS, rows + 1), np.float32)
         for chunk in range(CHUNKS_PER_THREAD):
             first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
@@ -199,7 +199,7 @@ def _read_signs(
     sees_sign = is_certain = False
     for sign in signs:
         is_in_front = (body.x - sign.x) * sign.facing_x + (body.y - sign.y) * sign.facing_y >= 0
-        if is_in_front and sees_place(body, sign, lines, ViewCone(sign.range, view_cone.least_cosine)):
+        if is_in_front and sees_point(body, sign, lines, ViewCone(sign.range, view_cone.least_cosine)):
             sees_sign, is_certain = True, is_certain or sign.at_door
     if sees_sign:
         if trust.guided <= 0:
@@ -215,10 +215,10 @@ def _neighbours(
     me: int, scene: Scene, lines: Lines, state: Strangers, view_cone: ViewCone, rules: TrustRules, scratch: Floats
 ) -> tuple[int, float, float, float]:
     """Return the number of walkers in view, how far they agree, and the x and y of the direction suggested (Eq. 4)."""
-    seen, radii, (east, north) = notes_in(scratch), scratch[7], gaze(scene.bodies[me])
+    seen, radii, (east, north) = seen_in(scratch), scratch[7], gaze(scene.bodies[me])
     in_view = people_in_view(me, scene, lines, view_cone, east, north, seen)
     count, mean_x, mean_y = 0, 0.0, 0.0
-    for index in range(without_the_hidden(me, scene, state.heights, seen, in_view, scratch)):
+    for index in range(drop_occluded(me, scene, state.heights, seen, in_view, scratch)):
         other = scene.bodies[seen.who[index]]
         if other.desired_speed > 0:
             seen.dx[count], seen.dy[count], seen.distance[count] = seen.dx[index], seen.dy[index], seen.distance[index]

@@ -1,4 +1,4 @@
-"""Wayfinding by sight (Wu et al. 2022): `search`, then `trust`, then `running`. docs/wayfinding.md describes it."""
+"""Wayfinding by sight (Wu et al. 2022): `search`, then `trust`, then `running`. See docs/models/wayfinding.md."""
 
 import numpy as np
 import shapely

@@ -94,12 +94,12 @@ def _waypoints_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Record
     x0, y0, x1, y1 = core.bounds
     grid = np.mgrid[x0 + SPACING / 2 : x1 : SPACING, y0 + SPACING / 2 : y1 : SPACING].reshape(2, -1).T
     segments = floor_grid.lines.segments
-    outlets, doors = segments[segments["is_exit"]], segments[(segments["gate"] != WALL) & ~segments["is_exit"]]
+    legs_by_gate, doors = segments[segments["is_exit"]], segments[(segments["gate"] != WALL) & ~segments["is_exit"]]
     doors = doors[doors["gate"] < len(floor_grid.storey.exits) + len(floor_grid.storey.doors)]
     middles = shapely.get_coordinates(shapely.centroid(as_shapes(doors)))
     across = 0.5 * np.column_stack([doors["dy"], -doors["dx"]]) * np.sqrt(doors["inverse_square"])[:, None]
     inner = np.concatenate([grid, middles + across, middles - across])
-    marks, outlet = shapely.get_coordinates(shapely.segmentize(as_shapes(outlets), SPACING), return_index=True)
+    marks, outlet = shapely.get_coordinates(shapely.segmentize(as_shapes(legs_by_gate), SPACING), return_index=True)
     is_piece = np.diff(outlet) == 0
     approaches = shapely.shortest_line(core, shapely.points((marks[1:] + marks[:-1])[is_piece] / 2))
     is_near = shapely.length(approaches) < 2 * radius
@@ -110,7 +110,7 @@ def _waypoints_of(floor_grid: FloorGrid, radius: float) -> tuple[Records, Record
     points = np.zeros(len(xy), WAYPOINT)
     (points["x"], points["y"]), points["outlet"] = xy.T, NOWHERE
     points["by_wall"][same[: len(edge) + len(parts[1])]] = True
-    points["outlet"][same[len(edge) : len(edge) + len(parts[1])]] = outlets["gate"][outlet[1:][is_piece][is_near]]
+    points["outlet"][same[len(edge) : len(edge) + len(parts[1])]] = legs_by_gate["gate"][outlet[1:][is_piece][is_near]]
     chains = np.column_stack([same[along_walls], same[along_walls + 1]])
     starts, links = _links(xy, chains, core, doors)
     points["first_link"] = np.searchsorted(starts, np.arange(len(points)))

@@ -1,6 +1,6 @@
 """Bodies with mass that push one another: the fast half of the social force and heuristic models.
 
-The forces are those of Helbing, Farkas and Vicsek (2000). docs/models.md says how they are integrated.
+The forces are those of Helbing, Farkas and Vicsek (2000). docs/models/other-models.md says how they are integrated.
 """
 
 import math
@@ -14,7 +14,7 @@ from exeunt.agents.state.crowd import GONE, INSIDE, Crowd
 from exeunt.agents.state.step_context import Clock
 from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.agents.stepping.movement import advance, near_lines
-from exeunt.agents.stepping.stair_seams import follow_bodies
+from exeunt.agents.stepping.stair_seams import move_ghosts
 from exeunt.compiling import kernel, parallel_kernel, prange
 from exeunt.fields.lines import Lines, Record, Records, bin_of, offset_to
 
@@ -132,7 +132,7 @@ def push(
                 first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
                     _move(me, crowd, drives[me], lines, leads_to, clock, now)
-        follow_bodies(crowd, ghosts, lines)
+        move_ghosts(crowd, ghosts, lines)
 
 
 @kernel

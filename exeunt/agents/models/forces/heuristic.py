@@ -7,14 +7,14 @@ import numpy as np
 from exeunt.agents.models.forces.dynamics import WALL_GIVE, ForceRules
 from exeunt.agents.models.forces.social_force import SocialForceModel
 from exeunt.agents.perception.vision import (
-    SPACE_ROWS,
+    SCRATCH_ROWS,
     Floats,
     ViewCone,
-    free_of_people,
-    free_of_walls,
-    note_motion,
-    notes_in,
+    distance_to_collision,
+    distance_to_wall,
     people_in_view,
+    record_motion,
+    seen_in,
 )
 from exeunt.agents.state.crowd import GONE
 from exeunt.agents.state.step_context import Scene, StepContext
@@ -56,7 +56,7 @@ def squared_miss(free: float, cosine: float, horizon: float) -> float:
 @parallel_kernel
 def _choose_headings(scene: Scene, lines: Lines, drives: Records, view_cone: ViewCone, rows: int, threads: int) -> None:
     for thread in prange(threads):
-        scratch = np.empty((SPACE_ROWS, rows + 1), np.float32)
+        scratch = np.empty((SCRATCH_ROWS, rows + 1), np.float32)
         for chunk in range(CHUNKS_PER_THREAD):
             first, last = rows_of_chunk(scene, thread, threads, chunk)
             for me in range(first, last):
@@ -65,14 +65,14 @@ def _choose_headings(scene: Scene, lines: Lines, drives: Records, view_cone: Vie
 
 @kernel
 def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, view_cone: ViewCone, scratch: Floats) -> None:
-    body, seen = scene.bodies[me], notes_in(scratch)
+    body, seen = scene.bodies[me], seen_in(scratch)
     gives_way = body.heading_x == 0 and body.heading_y == 0
     if body.state >= GONE or body.desired_speed == 0 or drive.repulsion_share == 0 or gives_way:
         return
     desired_dx, desired_dy, radius = body.desired_dx, body.desired_dy, (1 - WALL_GIVE) * body.clearance
     # The destination is as far along the route as can be seen. Any further, and a long detour would beat a door ahead.
     horizon = max(
-        free_of_walls(body, lines, scene.leads_to, desired_dx, desired_dy, 0.0, view_cone.range) - radius,
+        distance_to_wall(body, lines, scene.leads_to, desired_dx, desired_dy, 0.0, view_cone.range) - radius,
         _LEAST_HORIZON,
     )
     if body.distance_left > 0 and not body.off_route:
@@ -80,16 +80,16 @@ def _choose_heading(me: int, scene: Scene, lines: Lines, drive: Record, view_con
     count = people_in_view(
         me, scene, lines, ViewCone(horizon + 2 * body.radius, view_cone.least_cosine), desired_dx, desired_dy, seen
     )
-    note_motion(body, scene, seen, count, scratch)
+    record_motion(body, scene, seen, count, scratch)
     least = math.inf
     for angle in range(len(_COS)):
         if _COS[angle] < view_cone.least_cosine or (horizon * _SIN[angle]) ** 2 >= least:
             break
         east = _COS[angle] * desired_dx - _SIN[angle] * desired_dy
         north = _COS[angle] * desired_dy + _SIN[angle] * desired_dx
-        free = free_of_people(seen, count, scratch, east, north, horizon)
+        free = distance_to_collision(seen, count, scratch, east, north, horizon)
         if squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon) < least:
-            free = free_of_walls(body, lines, scene.leads_to, east, north, radius, free)
+            free = distance_to_wall(body, lines, scene.leads_to, east, north, radius, free)
             # Nobody need walk past the point that is nearest to the destination.
             miss = squared_miss(min(free, horizon * _COS[angle]), _COS[angle], horizon)
             if miss < least:

@@ -9,7 +9,7 @@ from exeunt.agents.models.deadlock import STUCK, hears_a_claim, heed_claims
 from exeunt.agents.models.forces.dynamics import DRIVE, FALLOFFS, ForceRules, longest_step, push, top_speed
 from exeunt.agents.models.model import Model
 from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
-from exeunt.agents.perception.vision import Floats, notes_in
+from exeunt.agents.perception.vision import Floats, seen_in
 from exeunt.agents.state.crowd import GONE, INSIDE, MOST_NEIGHBOURS, Crowd
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
@@ -86,7 +86,7 @@ def _set_heading(
     reach: float,
     scratch: Floats,
 ) -> None:
-    body, seen = crowd.bodies[me], notes_in(scratch)
+    body, seen = crowd.bodies[me], seen_in(scratch)
     if body.state >= GONE:
         return
     repulsion_range = FALLOFFS * rules.falloff if rules.repulsion > 0 else 0.0

@@ -1,4 +1,4 @@
-"""The speed model's rules between two people. docs/speed-model.md gives the equations and the reasons.
+"""The speed model's rules between two people. docs/models/speed-model.md gives the equations and the reasons.
 
 They use `&`, `|` and arithmetic where `if` would read better: a crowd makes such branches unpredictable, and the
 processor's wrong guesses would take most of the time. Constants are single precision to keep the sums so.

@@ -1,4 +1,4 @@
-"""The speed model, whose two halves are `steering` and `walking`. docs/speed-model.md describes it."""
+"""The speed model, whose two halves are `steering` and `walking`. docs/models/speed-model.md describes it."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -13,7 +13,7 @@ from exeunt.agents.state.speed_limits import CONTACT_TIME
 from exeunt.agents.state.step_context import Clock
 from exeunt.agents.state.threads import CHUNKS_PER_THREAD, rows_of_chunk
 from exeunt.agents.stepping.movement import advance, near_lines
-from exeunt.agents.stepping.stair_seams import follow_bodies
+from exeunt.agents.stepping.stair_seams import move_ghosts
 from exeunt.compiling import kernel, parallel_kernel, prange, single, unsigned
 from exeunt.fields.lines import Lines, Record, bin_of, offset_to
 
@@ -48,7 +48,7 @@ def walk(
                 first, last = rows_of_chunk(crowd, thread, threads, chunk)
                 for me in range(first, last):
                     advance(unsigned(me), crowd, lines, leads_to, clock, now, 0.0)
-        follow_bodies(crowd, ghosts, lines)
+        move_ghosts(crowd, ghosts, lines)
 
 
 @kernel

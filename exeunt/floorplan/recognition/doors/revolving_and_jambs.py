@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from shapely import Geometry, Point, Polygon
 
-from exeunt.floorplan.drawing import Points, Stroke, segments_of
+from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway, fit_doorway, is_approachable
 from exeunt.floorplan.shapes import groups_of, lines_of, polygons
@@ -22,7 +22,7 @@ WALL_THICKNESS = (0.07, 0.5)
 def find_drums(strokes: list[Stroke], walls: list[Stroke]) -> list[Polygon]:
     """Return a disc for each revolving door: three or four wings about a hub, in a curved casing set in a wall."""
     curves = [stroke for stroke in strokes if len(stroke.points) > 5 and stroke.length > 0.9]
-    segments = segments_of(stroke for stroke in strokes if len(stroke.points) <= 5)
+    segments = stroke_segments(stroke for stroke in strokes if len(stroke.points) <= 5)
     if not curves or not len(segments):
         return []
     tree, wall_lines = shapely.STRtree(shapely.linestrings(segments)), shapely.STRtree(lines_of(walls))
@@ -77,7 +77,7 @@ def _lines(doorways: list[Doorway]) -> NDArray[np.object_]:
 
 def _blank_panels(strokes: list[Stroke], walls: Geometry, near: Geometry) -> list[Doorway]:
     """Return doorways for stretches of wall between two short cross lines, with no window lines along them."""
-    segments = segments_of(stroke for stroke in strokes if not stroke.hatch_width)
+    segments = stroke_segments(stroke for stroke in strokes if not stroke.hatch_width)
     jambs = segments[(lengths(segments) > WALL_THICKNESS[0]) & (lengths(segments) < WALL_THICKNESS[1])]
     shapely.prepare(walls)
     middles, steps = jambs.mean(axis=1), (jambs[:, 1] - jambs[:, 0]) @ [1, 1j]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from exeunt.floorplan.drawing import Points, Stroke, segments_of
+from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
 from exeunt.floorplan.shapes import groups_of
 
@@ -49,7 +49,7 @@ class Swing:
 def find_swings(by_role: ByRole) -> list[Swing]:
     """Return every arc that could be a door swing. Size is not judged here, as swings are evidence for the unit."""
     roles = ("door", "opening", "exit", "window", "wall", UNNAMED)
-    lines = segments_of(stroke for role in roles for stroke in by_role[role])
+    lines = stroke_segments(stroke for role in roles for stroke in by_role[role])
     if not len(lines):
         return []
     middles, ends = KDTree(lines.mean(axis=1)), KDTree(lines.reshape(-1, 2))
@@ -91,7 +91,7 @@ def _swing(arc: Points, lines: Points, middles: KDTree, ends: KDTree, *, named: 
 def _curves(strokes: list[Stroke]) -> Iterator[Points]:
     """Yield the points of each curve: long polylines, and loose lines joined end to end, as in an exploded arc."""
     yield from (stroke.points for stroke in strokes if len(stroke.points) > 3 and not stroke.hatch_width)
-    segments = segments_of(stroke for stroke in strokes if len(stroke.points) == 2)
+    segments = stroke_segments(stroke for stroke in strokes if len(stroke.points) == 2)
     if not len(segments):
         return
     steps = np.diff(segments, axis=1)[:, 0] @ [1, 1j]

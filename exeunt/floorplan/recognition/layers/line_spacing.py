@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from exeunt.floorplan.drawing import Points, Stroke, segments_of
+from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
 
 MOST_LINES = 4000
 """Only this many of the longest segments are measured."""
@@ -16,7 +16,7 @@ def parallel_spacings(strokes: list[Stroke]) -> tuple[Points, Points]:
 
     Both are in the unit of the strokes.
     """
-    segments = segments_of(strokes)
+    segments = stroke_segments(strokes)
     lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
     longest = np.argsort(-lengths, kind="stable")[:MOST_LINES]
     segments, lengths = segments[longest], lengths[longest]

@@ -25,7 +25,7 @@ ByRole = defaultdict[str, list[Stroke]]
 
 NAMED_WALL_SHARE = 0.15
 """Wall layers that hold a smaller fraction of the line length than this cannot be all the walls."""
-WIDEST_WALL = 0.8
+WIDEST_WALL_HATCH = 0.8
 """A wider hatch, in metres, is a floor finish."""
 
 
@@ -117,7 +117,7 @@ def _warn_of_left_out(layer: str, state: str, roles: set[str], notes: ReadingNot
 
 def could_block(stroke: Stroke) -> bool:
     """Return whether a stroke, in metres, may be an obstacle. Dashed lines are overhead; wide hatches are finishes."""
-    return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL
+    return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL_HATCH
 
 
 def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
-from exeunt.floorplan.drawing import Label, Stroke, segments_of
+from exeunt.floorplan.drawing import Label, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
 from exeunt.floorplan.recognition.rooms.naming import spaces_between, use_of
@@ -43,7 +43,7 @@ def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString],
 
 def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
     """Return the rectangles drawn with both diagonals, the usual symbol for a lift or shaft."""
-    segments = segments_of(strokes)
+    segments = stroke_segments(strokes)
     segments = segments[lengths(segments) > NARROWEST_CAR * 2**0.5]
     one, other = KDTree(segments.mean(axis=1)).query_pairs(0.05, output_type="ndarray").T
     alike = np.abs(lengths(segments[one]) - lengths(segments[other])) < 0.05

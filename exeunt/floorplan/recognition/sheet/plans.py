@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from shapely import Geometry, Point
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Label, Points, ReadingNotes, segments_of
+from exeunt.floorplan.drawing import Label, Points, ReadingNotes, stroke_segments
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.roles import BUILT, ByRole
 from exeunt.floorplan.recognition.sheet.titles import Title, read_title
@@ -88,7 +88,7 @@ def plan_in_region(sheet: DrawnPlan, region: tuple[float, float, float, float]) 
 
 def _find_clusters(sheet: DrawnPlan) -> list[_Cluster]:
     """Return the sheet's clusters, largest first, each with those inside it. Sheet frames are left out."""
-    segments = segments_of(stroke for role in BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
+    segments = stroke_segments(stroke for role in BUILT for stroke in sheet.by_role[role] if not stroke.dashed)
     if not len(segments):
         return []
     steps = segments[:, 1] - segments[:, 0]

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, Polygon
 
-from exeunt.floorplan.drawing import Points, Stroke, segments_of
+from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.shapes import groups_of, lines_of, merged
 
@@ -62,9 +62,9 @@ class Flight:
 
 def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight], list[Flight]]:
     """Return the flights, and the runs that cross each other and so are tiles. `named` strokes are on stair layers."""
-    runs = _runs(segments_of(named), NAMED_WIDTHS, FEWEST_NAMED)
+    runs = _runs(stroke_segments(named), NAMED_WIDTHS, FEWEST_NAMED)
     known = merged([run.outline for run in runs])
-    plain = segments_of(stroke for stroke in others if not stroke.dashed and not stroke.hatch_width)
+    plain = stroke_segments(stroke for stroke in others if not stroke.dashed and not stroke.hatch_width)
     runs += [run for run in _runs(plain, WIDTHS, FEWEST) if not known.intersects(run.outline.representative_point())]
     outlines = np.array([run.outline for run in runs], dtype=object)
     tiles, repeats = set(), set()

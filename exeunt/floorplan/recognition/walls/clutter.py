@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry, Point
 
-from exeunt.floorplan.drawing import Label, Points, Stroke, segments_of
+from exeunt.floorplan.drawing import Label, Points, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.rooms.furniture import SHORTEST_OBSTACLE
@@ -78,7 +78,7 @@ def _is_furniture(linework: Geometry, strokes: list[Stroke]) -> bool:
     radius = shapely.minimum_bounding_radius(hull)
     if radius < SHORTEST_OBSTACLE * 0.7 and hull.area > radius**2:
         # A column is a plain outline, perhaps crossed or hatched at a slant; a chair has a back or arms.
-        inner = segments_of(strokes)
+        inner = stroke_segments(strokes)
         inner = inner[~shapely.dwithin(shapely.points(inner.mean(axis=1)), hull.exterior, 0.015)]
         ends_on_outline = shapely.dwithin(shapely.points(inner), hull.exterior, 0.015).all()
         sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(hull))[:2], axis=0)[0] @ [1, 1j]
@@ -95,7 +95,7 @@ def _is_furniture(linework: Geometry, strokes: list[Stroke]) -> bool:
 
 def is_double_lined(strokes: list[Stroke]) -> bool:
     """Return whether most long lines have a parallel one alongside, as the two faces of a wall do."""
-    segments = segments_of(strokes)
+    segments = stroke_segments(strokes)
     long = segments[lengths(segments) > LONG]
     return bool(len(long)) and float((~_ends_alone(long, segments)).mean()) > 0.5
 
@@ -105,7 +105,7 @@ def without_grid_lines(strokes: list[Stroke], built: list[Stroke]) -> list[Strok
 
     These are single lines that cross a double-line wall, or long ones that cross several other single lines.
     """
-    segments = segments_of(strokes + built)
+    segments = stroke_segments(strokes + built)
     long = segments[lengths(segments) > LONG]
     alone = _ends_alone(long, segments)
     singles, piers = long[alone], segments[(lengths(segments) > WIDEST_WALL) & (lengths(segments) <= LONG)]
@@ -134,7 +134,7 @@ def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
 def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Stroke]:
     """Return the strokes without dimension lines, which are known by the length written beside them."""
     numbers = [label for label in labels if re.fullmatch(r"\d+([.,]\d+)?", label.text)]
-    segments = segments_of(stroke for stroke in strokes if len(stroke.points) == 2)
+    segments = stroke_segments(stroke for stroke in strokes if len(stroke.points) == 2)
     segments = segments[lengths(segments) > 0.4]
     if not numbers or not len(segments):
         return strokes
@@ -152,7 +152,7 @@ def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Strok
 
 def partitions_at_doors(strokes: list[Stroke], walls: list[Stroke], swings: list[Swing]) -> list[Stroke]:
     """Return the segments of these strokes that continue in line from a door's post: mostly glass partitions."""
-    segments = segments_of(stroke for stroke in strokes if not stroke.dashed)
+    segments = stroke_segments(stroke for stroke in strokes if not stroke.dashed)
     segments = segments[lengths(segments) > 0.3]
     tree, found = shapely.STRtree(shapely.linestrings(segments)), set()
     posts = shapely.STRtree(lines_of(walls))

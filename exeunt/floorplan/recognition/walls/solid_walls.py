@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import Geometry, MultiPolygon, Polygon
 
-from exeunt.floorplan.drawing import ReadingNotes, Stroke, segments_of
+from exeunt.floorplan.drawing import ReadingNotes, Stroke, stroke_segments
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.shapes import grown, lines_of, merged, polygons
 
@@ -25,7 +25,7 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
     """Return the strokes without door leaves and their arcs; with `door_layers`, also without handles and the like."""
     if not strokes or not swings:
         return strokes
-    segments = segments_of(strokes)
+    segments = stroke_segments(strokes)
     owners = np.repeat(np.arange(len(strokes)), [np.diff(each.points, axis=0).any(axis=1).sum() for each in strokes])
     lines = shapely.linestrings(segments)
     tree, (on_leaf, on_arc) = shapely.STRtree(lines), np.zeros((2, len(lines)), bool)

@@ -20,7 +20,7 @@ from typing import Any
 import psutil
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from exeunt.crashes import UNFORESEEN
+from exeunt.error_log import UNFORESEEN
 
 PROJECT = Path(__file__).resolve().parents[1]
 COMMANDS = ("inspect", "init", "run", "view", "export", "audit")

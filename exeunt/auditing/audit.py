@@ -10,11 +10,11 @@ import numpy as np
 
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.agents.population.occupants import draw_occupants
-from exeunt.auditing.basis import Basis, basis_for, with_code_load
 from exeunt.auditing.checks import assumptions, number_and_spacing_of_exits, width_and_capacity
 from exeunt.auditing.checks.distance_maps import StoreyDistances, measure_distances
 from exeunt.auditing.checks.occupant_load import assign_loads, check_load, placed_groups, simulated_in
 from exeunt.auditing.checks.travel_distance_and_dead_ends import check_distances, distance_request
+from exeunt.auditing.code_basis import Basis, basis_for, with_code_load
 from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, worst_first
 from exeunt.auditing.trials import run_findings, what_if
@@ -29,7 +29,7 @@ from exeunt.running.batches.jobs import BuildingCache, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.evacuation import Evacuation
 from exeunt.scenario.building_code import CODES
-from exeunt.scenario.paths import hash_of
+from exeunt.scenario.input_files import hash_of
 from exeunt.scenario.settings import Scenario
 
 

@@ -13,7 +13,7 @@ import click
 
 import exeunt
 from exeunt.cli import printing, progress
-from exeunt.crashes import crash_message
+from exeunt.error_log import crash_message
 from exeunt.errors import Interrupted
 from exeunt.validation import PAPERS
 

@@ -18,7 +18,7 @@ from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.reading import read_drawing
 from exeunt.floorplan.recognition.building_reader import recognise
 from exeunt.limits import MOST_DRAWING_BYTES
-from exeunt.scenario.paths import read_file
+from exeunt.scenario.input_files import read_file
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from exeunt.errors import ExeuntError
 from exeunt.results.result import Result, Table
 from exeunt.results.result_file import frame_rate, trajectory_blocks
 from exeunt.results.track_headers import METRES_IN, frame_rate_in, mentioned_unit, stated_unit
-from exeunt.scenario.paths import unreadable
+from exeunt.scenario.input_files import unreadable
 
 TRACKS = np.dtype([("id", "i8"), ("time", "f8"), ("x", "f8"), ("y", "f8")])
 _SLOWEST, _FASTEST = 0.1, 12.0

@@ -19,7 +19,7 @@ from exeunt.errors import ExeuntError, Notice
 from exeunt.floorplan.building import Door, Room, Stair, StairEnd, Stairwell, Storey
 from exeunt.results.result import AreaSeries, DensityMap, Result, Table
 from exeunt.results.stored_measures import read_measures, write_measures
-from exeunt.scenario.paths import locked, unreadable
+from exeunt.scenario.input_files import locked, unreadable
 
 FORMAT_VERSION = 1
 TRAJECTORY = np.dtype(

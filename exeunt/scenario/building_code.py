@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from exeunt.limits import MOST_TOML_BYTES
 from exeunt.scenario.checking import checked, tables_in
+from exeunt.scenario.input_files import check_file, resolve_path
 from exeunt.scenario.keys import InAnyCase
-from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.values import Count, NotNegative, Number, Positive, Share, Table, Word
 
 CODES = ("ibc", "adb")

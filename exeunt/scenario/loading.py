@@ -12,8 +12,8 @@ from exeunt.errors import ExeuntError, did_you_mean
 from exeunt.limits import MOST_DRAWING_BYTES
 from exeunt.scenario.building_code import CODES, located_code
 from exeunt.scenario.checking import checked, labelled, tables_in
+from exeunt.scenario.input_files import check_file, resolve_path
 from exeunt.scenario.keys import is_by_name, kind_at, steps_of, with_our_case
-from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.settings import Plan, Scenario
 
 _SAMPLE = "sample:"

@@ -18,7 +18,7 @@ from exeunt.scenario.behaviours import (
     Switch,
     Wayfinding,
 )
-from exeunt.scenario.models import Ecem, Heuristic, ModelName, SocialForce
+from exeunt.scenario.movement_models import Ecem, Heuristic, ModelName, SocialForce
 from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, Use, shares_of
 from exeunt.scenario.values import (
     Area,

@@ -10,7 +10,7 @@ from typing import Any
 
 from exeunt.errors import ExeuntError
 from exeunt.limits import MOST_TOML_BYTES
-from exeunt.scenario.paths import read_file
+from exeunt.scenario.input_files import read_file
 
 DECIMAL_POINT = "Decimals take a point, as in 1.5, and not a comma."
 

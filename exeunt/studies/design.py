@@ -14,9 +14,9 @@ from scipy.stats import qmc
 from exeunt.errors import ExeuntError
 from exeunt.limits import LARGEST_NUMBER, MOST_STUDY_RUNS, MOST_TOML_BYTES, MOST_VARIANTS
 from exeunt.scenario.checking import checked, tables_in
+from exeunt.scenario.input_files import check_file, resolve_path
 from exeunt.scenario.keys import kind_at, normalise_keys, steps_of, takes_fractions
 from exeunt.scenario.loading import check_scenario, path_of, read_tables
-from exeunt.scenario.paths import check_file, resolve_path
 from exeunt.scenario.settings import Scenario
 from exeunt.scenario.toml_text import decimal_comma_message, lists_with_tight_commas, read_text
 from exeunt.scenario.values import Count, Name, Number, Positive, Seed, Table

@@ -12,7 +12,7 @@ import numpy as np
 from exeunt.agents.calibration import CALIBRATIONS
 from exeunt.agents.population.occupants import draw_occupants
 from exeunt.confidence_intervals import mean
-from exeunt.crashes import crash_message
+from exeunt.error_log import crash_message
 from exeunt.errors import ExeuntError
 from exeunt.running.batches.jobs import BuildingCache, Job, pack_scenario
 from exeunt.running.batches.runner import Runner
@@ -20,7 +20,7 @@ from exeunt.running.domain_cache import DomainCache
 from exeunt.running.evacuation import Evacuation
 from exeunt.studies.design import Design, Variant
 from exeunt.studies.folder import Record, StudyFolder
-from exeunt.studies.identity import Identities, building_key
+from exeunt.studies.run_identity import Identities, building_key
 from exeunt.studies.runs import FAILED, record_of_failure, run_recorded, run_with_result_file
 
 

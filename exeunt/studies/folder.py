@@ -12,10 +12,10 @@ from filelock import FileLock, Timeout
 
 from exeunt.errors import ExeuntError
 from exeunt.files import replacing, save_text
+from exeunt.scenario.input_files import hash_of
 from exeunt.scenario.loading import as_toml
-from exeunt.scenario.paths import hash_of
 from exeunt.scenario.settings import Plan, Scenario
-from exeunt.studies.identity import run_name
+from exeunt.studies.run_identity import run_name
 
 Record = dict[str, Any]
 """The status and figures of one run, as the ledger stores them."""

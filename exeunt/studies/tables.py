@@ -10,7 +10,7 @@ from exeunt.files import replacing
 from exeunt.studies.design import Variant
 from exeunt.studies.execution import StudyExecution
 from exeunt.studies.folder import RUNS_TABLE, StudyFolder, scenario_name
-from exeunt.studies.identity import run_name
+from exeunt.studies.run_identity import run_name
 from exeunt.studies.runs import FAILED, FIGURES, OK
 from exeunt.studies.summary import Difference, Summary, as_text
 

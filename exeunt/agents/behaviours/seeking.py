@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, leave_route, turn_to
-from exeunt.agents.behaviours.grouping import compatible_sets, form_parties, share_route
+from exeunt.agents.behaviours.forming_groups import compatible_sets, form_parties, share_route
 from exeunt.agents.perception.vision import ViewCone, gaze, is_in_sight, sees_person, view_cone_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.random_numbers import random_uniform

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup, hurry, stand, turn_to
-from exeunt.agents.behaviours.grouping import Ids, compatible_sets, form_parties, share_route
+from exeunt.agents.behaviours.forming_groups import Ids, compatible_sets, form_parties, share_route
 from exeunt.agents.perception.vision import ViewCone, is_in_sight, rows_within, sees_person, view_cone_of
 from exeunt.agents.population.traits import quotas_of
 from exeunt.agents.state.crowd import INSIDE, NOWHERE

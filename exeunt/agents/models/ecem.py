@@ -29,7 +29,7 @@ from exeunt.agents.stepping.stair_seams import move_ghosts
 from exeunt.compiling import kernel
 from exeunt.fields.lines import BIN_SIZE, Lines, Record, Records, bin_of, crossing_share
 from exeunt.fields.sight import hits_wall, nearest_wall
-from exeunt.scenario.models import Ecem
+from exeunt.scenario.movement_models import Ecem
 
 _POSITION = np.dtype([("x", "f8"), ("y", "f8"), ("is_out", "?")], align=True)
 """Where a body is, or will be if it has had its turn. `is_out` is whether that stride takes it through an exit."""

@@ -8,7 +8,7 @@ from exeunt.agents.models.forces.social_force import SocialForceModel
 from exeunt.agents.models.model import Model
 from exeunt.agents.models.speed.speed_model import SpeedModel
 from exeunt.agents.perception.vision import view_cone_of
-from exeunt.scenario.models import Ecem, Heuristic, SocialForce
+from exeunt.scenario.movement_models import Ecem, Heuristic, SocialForce
 from exeunt.scenario.settings import Scenario
 
 

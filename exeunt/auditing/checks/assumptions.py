@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exeunt.agents.population.floor_areas import FloorAreas
-from exeunt.auditing.basis import UNOCCUPIED, Basis, use_of
+from exeunt.auditing.code_basis import UNOCCUPIED, Basis, use_of
 from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Finding, Severity, counted, listed, place_of
 from exeunt.scenario.settings import Scenario

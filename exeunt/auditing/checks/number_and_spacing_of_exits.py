@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import pdist
 
-from exeunt.auditing.basis import Basis
+from exeunt.auditing.code_basis import Basis
 from exeunt.auditing.egress_graph import Area, EgressGraph, Space, is_mostly_assumed, people_in
 from exeunt.auditing.findings import Check, Finding, Point, counted, listed, place_of
 from exeunt.floorplan.room_graph import BODY_RADIUS

@@ -7,7 +7,7 @@ import numpy as np
 from shapely import Geometry, Point
 
 from exeunt.agents.population.floor_areas import FloorAreas
-from exeunt.auditing.basis import Basis, RoomLoad
+from exeunt.auditing.code_basis import Basis, RoomLoad
 from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, counted, place_of
 from exeunt.fields.lines import Records

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import shapely
 
-from exeunt.auditing.basis import Basis
 from exeunt.auditing.checks.distance_maps import JUNCTION, DistanceRequest, Distances, StoreyDistances, Walk
+from exeunt.auditing.code_basis import Basis
 from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Check, Finding, listed
 from exeunt.floorplan.building import storey_title

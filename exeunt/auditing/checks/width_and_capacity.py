@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import networkx as nx
 
-from exeunt.auditing.basis import Basis
 from exeunt.auditing.checks.number_and_spacing_of_exits import (
     areas_to_check,
     exits_needed,
@@ -12,6 +11,7 @@ from exeunt.auditing.checks.number_and_spacing_of_exits import (
     location_of,
     with_missing_second_ways,
 )
+from exeunt.auditing.code_basis import Basis
 from exeunt.auditing.egress_graph import EgressGraph, Space, WayOut, people_in
 from exeunt.auditing.findings import Check, Finding, counted, listed, place_of
 from exeunt.floorplan.room_graph import OUTSIDE

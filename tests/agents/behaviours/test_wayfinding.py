@@ -6,13 +6,13 @@ import shapely
 from shapely import box
 
 import exeunt
-from exeunt.agents.behaviours.wayfinding import running, trust
+from exeunt.agents.behaviours.wayfinding import fleeing, trust
 from tests import drawings
 from tests.plans import measured, scenario, track, two_storeys
 from tests.scenes import workspace
 
 TRUST = trust.TrustRules(1.0, 0.5, 10.0)
-RUNNING = running.RunningRules(3.0, 2.0, running.FRACTIONAL, 1, 0.1, 0.302, -1.421, -0.126)
+RUNNING = fleeing.RunningRules(3.0, 2.0, fleeing.FRACTIONAL, 1, 0.1, 0.302, -1.421, -0.126)
 STRANGERS = {"knowledge": 0}
 # A corridor with five side passages, of which the fourth leads out.
 COMB = shapely.union_all([box(0, 0, 40, 2), *(box(x, 0, x + 2, 14) for x in range(0, 35, 7))])
@@ -40,13 +40,13 @@ def test_the_occlusion_curve_weighs_each_bearing_by_the_bodies_on_it():
 
 
 def test_the_three_modes_of_propagation():
-    assert running.response_chance(2.0, 3, RUNNING) == pytest.approx(0.2571, abs=1e-4)
+    assert fleeing.response_chance(2.0, 3, RUNNING) == pytest.approx(0.2571, abs=1e-4)
     fractional, numerical, random = (
-        RUNNING._replace(mode=running.MODES[m]) for m in ("fractional", "numerical", "random")
+        RUNNING._replace(mode=fleeing.MODES[m]) for m in ("fractional", "numerical", "random")
     )
-    assert [running.starts_running(n, 20, fractional) for n in (2, 3)] == [False, True]
-    assert [running.starts_running(n, 20, numerical) for n in (1, 2)] == [False, True]
-    assert [running.starts_running(n, 20, random) for n in (0, 1)] == [False, True]
+    assert [fleeing.starts_running(n, 20, fractional) for n in (2, 3)] == [False, True]
+    assert [fleeing.starts_running(n, 20, numerical) for n in (1, 2)] == [False, True]
+    assert [fleeing.starts_running(n, 20, random) for n in (0, 1)] == [False, True]
 
 
 def test_someone_who_knows_the_way_is_always_effective():

@@ -10,7 +10,7 @@ from exeunt.agents.models.forces.heuristic import squared_miss
 from exeunt.agents.models.registry import force_rules
 from exeunt.agents.state.crowd import empty_crowd
 from exeunt.agents.state.step_context import Clock
-from exeunt.scenario.models import Heuristic, SocialForce
+from exeunt.scenario.movement_models import Heuristic, SocialForce
 from tests.plans import assert_nobody_passes_a_wall, room, scenario, track, trajectory, two_rooms
 from tests.scenes import staged
 

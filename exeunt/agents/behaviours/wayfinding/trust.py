@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exeunt.agents.behaviours.behaviour import leave_route, turn_to
-from exeunt.agents.behaviours.wayfinding.running import TICK
+from exeunt.agents.behaviours.wayfinding.fleeing import TICK
 from exeunt.agents.perception.neighbours import Seen
 from exeunt.agents.perception.vision import (
     SCRATCH_ROWS,

@@ -1,11 +1,11 @@
-"""Wayfinding by sight (Wu et al. 2022): `search`, then `trust`, then `running`. See docs/models/wayfinding.md."""
+"""Wayfinding by sight (Wu et al. 2022): `search`, then `trust`, then `fleeing`. See docs/models/wayfinding.md."""
 
 import numpy as np
 import shapely
 
 from exeunt.agents.behaviours.behaviour import Behaviour, Setup
 from exeunt.agents.behaviours.hazard_avoidance import avoid_hazards
-from exeunt.agents.behaviours.wayfinding.running import MODES, RUNNER, Running, RunningRules, spread_running
+from exeunt.agents.behaviours.wayfinding.fleeing import MODES, RUNNER, Running, RunningRules, spread_running
 from exeunt.agents.behaviours.wayfinding.search import SEARCHER, Search, search
 from exeunt.agents.behaviours.wayfinding.trust import SIGN, TRUST_STATE, Strangers, TrustRules, choose_directions
 from exeunt.agents.behaviours.wayfinding.waypoints import waypoints_in

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from exeunt.scenario.paths import hash_of
+from exeunt.scenario.input_files import hash_of
 from exeunt.scenario.settings import Scenario
 
 _NOT_IN_IDENTITY: Any = {"audit": True, "output": {"fps"}, "run": {"seed"}}

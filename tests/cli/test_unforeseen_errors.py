@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import exeunt
 from exeunt.cli import main
-from exeunt.crashes import crash_message
+from exeunt.error_log import crash_message
 from exeunt.floorplan.assembly import assemble
 from exeunt.running.batches import cluster
 from exeunt.running.batches.jobs import Job, pack_scenario
@@ -21,7 +21,7 @@ from tests.plans import room
 @pytest.fixture(autouse=True)
 def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("exeunt.crashes.cache_root", lambda: tmp_path / "cache")
+    monkeypatch.setattr("exeunt.error_log.cache_root", lambda: tmp_path / "cache")
     monkeypatch.setattr("exeunt.running.batches.cluster.open_runner", lambda *_, **__: nullcontext(Runner()))
     Path("room.toml").write_text(tomli_w.dumps(room(12)))
     Path("study.toml").write_text('scenario = "room.toml"\nseeds = 3')

@@ -20,7 +20,7 @@ def call_a_kernel(cache):
 
 def test_only_the_first_run_compiles_and_it_says_so_once(tmp_path):
     first, second = call_a_kernel(tmp_path), call_a_kernel(tmp_path)
-    assert (first.stdout.split(), first.stderr.count("Compiling")) == (["_scramble", "chance"], 1)
+    assert (first.stdout.split(), first.stderr.count("Compiling")) == (["_scramble", "random_uniform"], 1)
     assert (second.returncode, second.stdout.split(), second.stderr) == (0, [], "")
 
 

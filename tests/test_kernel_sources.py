@@ -55,7 +55,7 @@ def total_and_compilations(package):
 
 def test_a_kernel_is_compiled_again_when_what_it_takes_from_elsewhere_changes(copy):
     assert total_and_compilations(copy) == (123, 1)
-    for unrelated in ("auditing/report.py", "floorplan/dxf/reader.py", "auditing/templates/report.html.jinja"):
+    for unrelated in ("auditing/audit.py", "floorplan/plan_file.py", "auditing/report/templates/report.html.jinja"):
         append(copy / unrelated, "# edited")
     assert total_and_compilations(copy) == (123, 0)
     append(copy / "scenario" / "values.py", "FASTEST = 4")

@@ -4,15 +4,18 @@ import json
 import os
 import re
 
+import ezdxf
 import pytest
 import tomli_w
+from shapely import box
 
 import exeunt
+from tests.drawings import draw
 from tests.untidy import random_drawing, random_scenario
 
 BUILDINGS = int(os.environ.get("EXEUNT_UNTIDY_BUILDINGS", "12"))
-TINY = 108
-"""The seed of a drawing with too little floor for one person at the default density."""
+ONLY_A_BALCONY = 108
+"""The seed of a drawing in which only a balcony has a way out."""
 
 
 def assert_no_missing_value(page):
@@ -53,7 +56,15 @@ def test_an_untidy_scenario_gives_a_report_or_says_what_it_lacks(tmp_path, seed)
     take_through_every_command(tmp_path / "building.toml", tmp_path)
 
 
-@pytest.mark.parametrize("seed", sorted({*range(BUILDINGS // 2), TINY}))
+@pytest.mark.parametrize("seed", sorted({*range(BUILDINGS // 2), ONLY_A_BALCONY}))
 def test_an_untidy_drawing_gives_a_report_or_says_what_it_lacks(tmp_path, seed):
     random_drawing(seed).saveas(tmp_path / "plan.dxf")
     take_through_every_command(tmp_path / "plan.dxf", tmp_path)
+
+
+def test_the_scenario_from_init_has_someone_in_a_plan_too_small_for_the_default_density(tmp_path):
+    document = ezdxf.new(units=6)
+    draw(document.modelspace(), box(-0.2, -0.2, 6.2, 1.7) - box(0, 0, 6, 1.5), "A-WALL")
+    document.modelspace().add_text("Store", height=0.2).set_placement((2, 0.3))
+    document.saveas(tmp_path / "plan.dxf")
+    assert exeunt.load(exeunt.init(tmp_path / "plan.dxf", output=tmp_path / "small.toml")).people[0].count == 1

@@ -4,6 +4,7 @@ import csv
 import math
 import shutil
 from collections.abc import Iterable, Sequence
+from io import TextIOWrapper
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,15 +15,23 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]], decimals: int | None = 4) -> None:
     """Write a table as UTF-8, with floats rounded to `decimals` and NaN left empty.
 
-    Excel reads accents right only after a byte order mark, so a table that is not all ASCII gets one.
+    Excel reads accents right only after a byte order mark, so a table that is not all ASCII gets one. A program that
+    opens it as plain UTF-8 takes the mark for part of the first column's name, so that column is repeated at the end.
     """
-    with TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as table:
-        csv.writer(table).writerows([_cell(value, decimals) for value in row] for row in chain([header], rows))
-        table.seek(0)
-        encoding = "utf-8" if all(map(str.isascii, table)) else "utf-8-sig"
-        table.seek(0)
-        with path.open("w", encoding=encoding, newline="") as file:
-            shutil.copyfileobj(table, file)
+    is_ascii = True
+    with TemporaryFile(dir=path.parent) as spare, TextIOWrapper(spare, "utf-8-sig", newline="") as marked:
+        with path.open("w", encoding="utf-8", newline="") as plain:
+            plain_rows, marked_rows = csv.writer(plain), csv.writer(marked)
+            for row in chain([header], rows):
+                cells = [_cell(value, decimals) for value in row]
+                is_ascii = is_ascii and all(cell.isascii() for cell in cells if isinstance(cell, str))
+                plain_rows.writerow(cells)
+                marked_rows.writerow([*cells, cells[0]])
+        if not is_ascii:
+            marked.flush()
+            spare.seek(0)
+            with path.open("wb") as file:
+                shutil.copyfileobj(spare, file)
 
 
 def _cell(value: object, decimals: int | None) -> object:

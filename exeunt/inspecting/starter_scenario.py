@@ -6,9 +6,10 @@ from pathlib import Path
 import tomli_w
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.floorplan.building import Building
 from exeunt.inspecting.description import describe, unreachable_floor
-from exeunt.scenario.settings import DEFAULT_DENSITY, Output, Run
+from exeunt.scenario.settings import DEFAULT_DENSITY, Output, People, Run
 
 
 def starter_scenario(building: Building, plan: Path, output: Path) -> str:
@@ -26,17 +27,11 @@ def starter_scenario(building: Building, plan: Path, output: Path) -> str:
         file = Path(os.path.relpath(plan.resolve(), output.resolve().parent))
     except ValueError:  # on another Windows drive
         file = plan.resolve()
-    unreachable = unreachable_floor(building)
-    occupied = [
-        room.floor.difference(unreachable[storey.name]) if storey.exits or building.stairs else room.floor
-        for storey in building.storeys
-        for room in storey.rooms
-        if room.use not in ("outdoor", "shaft")
-    ]
+    occupied, _ = FloorAreas(building).areas_of(People(), "people[0]")
     return environment.get_template("scenario.toml.jinja").render(
         file=file.as_posix(),
-        reading=describe(building, unreachable),
-        occupied_area=sum(floor.area for floor in occupied),
+        reading=describe(building, unreachable_floor(building)),
+        occupied_area=sum(floor.area for floor in occupied.values()),
         guesses={guess.subject: guess for guess in building.guesses},
         density=DEFAULT_DENSITY,
         run=Run(),

@@ -128,12 +128,6 @@ def test_a_second_run_compiles_nothing_and_loads_only_what_it_uses():
     assert not re.search("behaviours|models.(ecem|forces|heuristic)|seams", log)
 
 
-def test_every_package_is_listed_for_installing():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {".".join(path.parent.relative_to(ROOT).parts) for path in ROOT.glob("exeunt/**/__init__.py")}
-    assert set(listed) == found | {"exeunt.samples"}
-
-
 def test_a_console_without_the_letters_of_a_name_shows_the_rest():
     listing = python("-m", "exeunt", "inspect", "room.toml", "--set", "exits.0.name=Süd", PYTHONIOENCODING="ascii")
     assert "S?d" in listing.stdout

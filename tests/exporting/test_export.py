@@ -83,7 +83,9 @@ def test_a_table_has_the_mark_that_excel_needs_only_if_it_has_accents(tmp_path, 
     scenario["exits"][0]["name"] = name
     [path] = exeunt.export(exeunt.run(scenario), output=tmp_path / "doors.csv")
     assert path.read_bytes().startswith(start)
-    assert next(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))["name"] == name
+    for encoding in ("utf-8-sig", "utf-8"):
+        [row] = csv.DictReader(path.read_text(encoding=encoding).splitlines())
+        assert (row["name"], row["people"]) == (name, "3")
 
 
 def test_pedpy_takes_a_floor_whose_edges_touch_once_they_are_written_as_text(evacuate, tmp_path):

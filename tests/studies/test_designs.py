@@ -7,7 +7,7 @@ from scipy import stats
 
 import exeunt
 from exeunt import confidence_intervals
-from exeunt.agents.domain.floor_grid import Layout
+from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.cli import main
 from exeunt.floorplan import plan_file
 from exeunt.studies.design import read_design
@@ -107,8 +107,8 @@ def test_an_edited_drawing_is_run_anew_and_an_old_row_can_still_be_replayed(desk
 
 
 def test_a_buildings_fields_are_solved_once_for_all_its_variants_and_seeds(desk, monkeypatch):
-    solved, solve = [], Layout.solve
-    monkeypatch.setattr(Layout, "solve", lambda *given: solved.append(1) or solve(*given))
+    solved, solve = [], FloorGrid.solve
+    monkeypatch.setattr(FloorGrid, "solve", lambda *given: solved.append(1) or solve(*given))
     exeunt.study(desk.study(vary={"people.0.count": [3, 4, 5], "exits.0.width": [0.8, 0.9]}), output=desk.out)
     assert len(solved) == 2
 

@@ -123,7 +123,7 @@ def test_a_failure_gives_status_3_and_shows_in_the_report(monkeypatch, tmp_path)
 def test_the_report_holds_its_own_plots(tmp_path):
     exeunt.verify(only=["IMO 5", "IMO 6"], report=tmp_path / "report.html")
     links = re.findall(r'(?:src|href)="(.{5})', (tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert links == ["#test", "#test", "data:", "data:"]
+    assert links == ["data:", "#test", "#test", "data:", "data:"]  # the icon, the table and the plots
 
 
 def test_a_report_that_cannot_be_written_fails_before_any_test_runs(tmp_path):

@@ -15,6 +15,8 @@ Areas = dict[int, Geometry]
 
 _LEAST_ROOM_AREA = 4.0
 """Cut-off floor of fewer square metres than this is a gap behind furniture, not a place to put people."""
+_LEAST_STANDING_AREA = 0.1
+"""Square metres. Less than this is a sliver left by rounding, on which nobody can stand."""
 _CLEARANCE = 0.005
 """Metres left between a newly placed body and a wall."""
 _IN_METRES = "Coordinates are in metres; `exeunt inspect --picture` shows them."
@@ -98,7 +100,8 @@ class FloorAreas:
             if skip_all or part.area < _LEAST_ROOM_AREA
         ]
         rest = area.difference(shapely.union_all(skipped)) if skipped else area
-        if rest.area < (1e-6 if skip_all else 0.5 * area.area):
+        # If none of it has a way out, people go there all the same, and are reported as trapped.
+        if rest.area < (_LEAST_STANDING_AREA if skip_all else 0.5 * area.area):
             return area, []
         large = [part for part in skipped if part.area >= _LEAST_ROOM_AREA]
         if not large:

@@ -12,11 +12,11 @@ import psutil
 import pytest
 from distributed import Security
 from distributed.comm import connect
-from tests.studies.test_workers import wait_for
 
 import exeunt
 from exeunt.running.batches.cluster import open_runner
 from tests.plans import room
+from tests.running.batches.test_workers import wait_for
 
 
 def is_answered(address, **arguments):

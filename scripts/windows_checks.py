@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,11 +64,12 @@ def assert_nothing_is_left() -> None:
 
 def workers() -> list[psutil.Process]:
     """Return the workers that this check has caused, with their launchers if they are in a virtual environment."""
-    return [
-        process
-        for process in psutil.process_iter(["cmdline"])
-        if any(os.environ["TMP"] in argument for argument in process.info["cmdline"] or ())
-    ]
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError):  # Wine gives odd errors for a process that is just starting or ending.
+            if any(os.environ["TMP"] in argument for argument in process.cmdline()):
+                found.append(process)
+    return found
 
 
 def busy_study() -> subprocess.Popen[str]:

@@ -10,7 +10,7 @@ import tomli_w
 from shapely import box
 
 import exeunt
-from tests.drawings import draw
+from tests.drawings import breach, draw, two_rooms
 from tests.untidy import random_drawing, random_scenario
 
 BUILDINGS = int(os.environ.get("EXEUNT_UNTIDY_BUILDINGS", "12"))
@@ -68,3 +68,14 @@ def test_the_scenario_from_init_has_someone_in_a_plan_too_small_for_the_default_
     document.modelspace().add_text("Store", height=0.2).set_placement((2, 0.3))
     document.saveas(tmp_path / "plan.dxf")
     assert exeunt.load(exeunt.init(tmp_path / "plan.dxf", output=tmp_path / "small.toml")).people[0].count == 1
+
+
+@pytest.mark.parametrize("has_gap", [True, False])
+def test_a_drawing_without_an_exit_is_refused_with_the_opening_that_was_kept_shut(tmp_path, has_gap):
+    document = two_rooms(with_exit=False)
+    if has_gap:
+        breach(document, box(6, 5.9, 9.6, 6.3))
+    document.saveas(tmp_path / "plan.dxf")
+    with pytest.raises(exeunt.ExeuntError, match="has no exit") as refusal:
+        exeunt.audit(tmp_path / "plan.dxf", workers=1)
+    assert ("kept shut" in str(refusal.value)) == has_gap

@@ -32,6 +32,9 @@ from exeunt.scenario.loading import as_toml
 from exeunt.scenario.setting_warnings import setting_notices
 from exeunt.scenario.settings import Scenario
 
+_MAY_EXPLAIN_NO_EXIT = ("hidden-walls", "hidden-doors", "shut-openings", "walls-without-floor", "no-doors")
+"""The codes of the reading's warnings that are repeated when a building is refused for having no exit."""
+
 
 class Evacuation:
     """A scenario with its building read and its grids made, ready to run under any seed."""
@@ -42,11 +45,11 @@ class Evacuation:
         self.scenario, self._domain_cache = scenario, domain_cache or DomainCache()
         self.building = building or assemble(scenario)
         if not any(storey.exits for storey in self.building.storeys):
-            doors = " Most rooms also need [[doors]]." * any(each.code == "no-doors" for each in self.building.warnings)
+            causes = [each.message for each in self.building.warnings if each.code in _MAY_EXPLAIN_NO_EXIT]
             raise SettingError(
                 "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
                 "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
-                + doors
+                + "".join(f"\n- {cause}" for cause in causes)
             )
         self.floor_areas = self._domain_cache.floor_areas(self.building)
         self._lines = tuple(counting_lines(scenario, self.building))

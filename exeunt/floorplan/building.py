@@ -136,6 +136,8 @@ class Storey:
     """Whether the plan's title marks it as the ground floor."""
     may_be_upper: bool = False
     """Whether a lack of exits means that its stairs are the way out, and not that doors were missed."""
+    labels: tuple[tuple[str, tuple[float, float]], ...] = ()
+    """The drawing's texts that could name a room, each with its place, the most prominent first."""
 
 
 @dataclass(frozen=True)
@@ -179,8 +181,29 @@ class Guess:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """One likely answer to a question, and the scenario's lines that give it."""
+
+    meaning: str
+    lines: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a reading leaves unexplained, and that could change the result."""
+
+    code: str
+    message: str
+    place: tuple[float, float] | None = None
+    storey: str | None = None
+    answers: tuple[Answer, ...] = ()
+    mark: Geometry | None = None
+    """What it is about, to be drawn on the picture."""
+
+
+@dataclass(frozen=True)
 class Building:
-    """The storeys (lowest first), stairs and hazards, with the importer's guesses and warnings."""
+    """The storeys (lowest first), stairs and hazards, with the importer's guesses, warnings and questions."""
 
     storeys: tuple[Storey, ...]
     metres_per_unit: float = 1.0
@@ -190,6 +213,17 @@ class Building:
     hazards: tuple[Hazard, ...] = ()
     file_hashes: tuple[tuple[str, str], ...] = ()
     """The name of each file that it was read from, with the SHA-256 of the very bytes that were read."""
+    questions: tuple[Question, ...] = ()
+    """Those that are still open, worst first."""
+    has_answers: bool = False
+    """Whether the scenario answers any question."""
+    has_firm_ids: bool = True
+    """False if another version of the importer may have given ids such as D7 to other doors."""
+
+    @property
+    def reading(self) -> str:
+        """The verdict: "unsure" with open questions, "confirmed" once all are answered, "trusted" if none arose."""
+        return "unsure" if self.questions else "confirmed" if self.has_answers else "trusted"
 
 
 def storey_title(name: str) -> str:

@@ -150,6 +150,31 @@ class Wall(Table):
         return self
 
 
+class RoomTable(Table):
+    """`[[rooms]]`: names a space or says what it is. It is an `area` in metres, or the space around the point `at`."""
+
+    name: Name | None = None
+    storey: Patterns | None = None
+    area: Area | None = None
+    at: Point | None = None
+    kind: Literal["indoors", "outdoors", "solid", "void"] | None = None
+    use: Word | None = None
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if not at_most_one(self, "area", "at"):
+            raise ValueError("needs an area, or at = [x, y] for the space around that point")
+        return self
+
+
+class Confirmation(Table):
+    """`[[confirmed]]`: says that the reading is right where the question with this code asks, `at` a point."""
+
+    question: Name
+    storey: StoreyName | None = None
+    at: Point | None = None
+
+
 class Refuge(Table):
     """`[[refuges]]`: a position, in metres, where occupants who cannot use stairs wait."""
 
@@ -317,6 +342,8 @@ class Scenario(Table):
     storeys: list[StoreyTable] = Field(default_factory=list)
     stairs: list[StairTable] = Field(default_factory=list)
     walls: list[Wall] = Field(default_factory=list)
+    rooms: list[RoomTable] = Field(default_factory=list)
+    confirmed: list[Confirmation] = Field(default_factory=list)
     exits: list[Opening] = Field(default_factory=list)
     doors: list[Opening] = Field(default_factory=list)
     sources: list[Source] = Field(default_factory=list)

@@ -32,7 +32,14 @@ from exeunt.floorplan.recognition.hidden_doors import (
 from exeunt.floorplan.recognition.layers.roles import is_door_block
 from exeunt.floorplan.recognition.plausibility import check_plausibility
 from exeunt.floorplan.recognition.rooms.furniture import footprints, furnished
-from exeunt.floorplan.recognition.rooms.naming import name_rooms, reading_order, room_labels, spaces_between, use_of
+from exeunt.floorplan.recognition.rooms.naming import (
+    by_prominence,
+    name_rooms,
+    reading_order,
+    room_labels,
+    spaces_between,
+    use_of,
+)
 from exeunt.floorplan.recognition.rooms.voids import without_voids
 from exeunt.floorplan.recognition.rooms.walkable_floor import door_on, usable_floor
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
@@ -142,6 +149,7 @@ class StoreyReader:
             signs=find_signs(plan, self.stated, walkable),
             is_ground=is_ground,
             may_be_upper=enclosure.is_closed and not is_ground,
+            labels=by_prominence(labels),
         )
         named = [Point(label.place) for label in labels if use_of(label.text) not in (None, "outdoor", "circulation")]
         check_plausibility(storey, walls, [piece.representative_point() for piece in pieces] + named, notes)

@@ -53,9 +53,16 @@ def name_rooms(spaces: list[Polygon], walkable: Geometry, labels: list[Label]) -
         floor = merged([space if walkable.covers(space) else space.intersection(walkable)])
         if floor.area > 1e-6:
             inside = [labels[index] for index in sorted(places.query(space, "contains"))]
-            name = _name(max(inside, key=lambda label: _prominence(label, space))) if inside else next(numbered)
+            inside.sort(key=lambda label: space.centroid.distance(Point(label.place)))
+            name = _name(max(inside, key=_prominence)) if inside else next(numbered)
             rooms.append(Room(name, floor.geoms[0] if len(floor.geoms) == 1 else floor, use_of(name)))
     return tuple(rooms)
+
+
+def by_prominence(labels: list[Label]) -> tuple[tuple[str, tuple[float, float]], ...]:
+    """Return each label's name and place, the likeliest names of rooms first."""
+    ranked = sorted(labels, key=_prominence, reverse=True)
+    return tuple((_name(label), (float(label.place[0]), float(label.place[1]))) for label in ranked)
 
 
 def use_of(name: str) -> str | None:
@@ -87,12 +94,7 @@ def _name(label: Label) -> str:
     return " ".join(SIZE.sub("", label.text).split())
 
 
-def _prominence(label: Label, space: Polygon) -> tuple[bool, bool, float, float]:
-    """Return a key that is greatest for the best name: a known use, then a word, then taller, then more central."""
+def _prominence(label: Label) -> tuple[bool, bool, float]:
+    """Return a key that is greatest for the best name: a known use, then a word, then taller."""
     is_word = bool(re.search(r"[^\W\d_]{3}|[\u2e80-\ud7ff]", label.text))
-    return (
-        use_of(label.text) not in (None, "shaft"),
-        is_word,
-        round(label.height, 2),
-        -space.centroid.distance(Point(label.place)),
-    )
+    return use_of(label.text) not in (None, "shaft"), is_word, round(label.height, 2)

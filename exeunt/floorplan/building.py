@@ -199,6 +199,10 @@ class Question:
     answers: tuple[Answer, ...] = ()
     mark: Geometry | None = None
     """What it is about, to be drawn on the picture."""
+    weight: float = 0.0
+    """How much of the drawing it leaves unexplained, where 1 is about the whole."""
+    subject: str | None = None
+    """The exit or layer that it is about, or the unit that it offers."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import gc
 import hashlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from math import isfinite
@@ -10,13 +10,13 @@ from pathlib import Path
 from types import MappingProxyType
 
 import shapely
-from shapely import LineString
 
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.building import Building
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.formats.dxf.reading import read_drawing
 from exeunt.floorplan.recognition.building_reader import recognise
+from exeunt.floorplan.recognition.proposal import Corrections, Options
 from exeunt.limits import MOST_DRAWING_BYTES
 from exeunt.scenario.input_files import read_file
 
@@ -41,13 +41,13 @@ def read_plan(
     layers: Mapping[str, str] = MappingProxyType({}),
     region: tuple[float, float, float, float] | None = None,
     furniture: bool = True,
-    typed_doors: Collection[LineString] = (),
+    corrections: Corrections | None = None,
 ) -> Building:
     """Return the building in a DXF file, in metres: a storey for each floor plan, lowest first.
 
     `metres_per_unit` replaces the guess of the unit. `layers` maps globs of layer names to one of `ROLES`. `region` is
     the part of the sheet to read as one plan, as (x0, y0, x1, y1) in metres. `furniture` says whether large furniture
-    blocks. `typed_doors` are the lines of the scenario's own doors and exits, in metres.
+    blocks. `corrections` are the scenario's own doors, walls and indoor spaces.
     """
     if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
@@ -55,7 +55,9 @@ def read_plan(
     content = read_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
     try:
         drawing = read_drawing(content, notes)
-        building = recognise(drawing, notes, metres_per_unit, layers, region, furniture, typed_doors)
+        building = recognise(
+            drawing, notes, Options(metres_per_unit, layers, region, furniture), corrections or Corrections()
+        )
     except ExeuntError as error:
         raise ExeuntError(f"{path}: {error}") from None
     except shapely.errors.GEOSException as error:

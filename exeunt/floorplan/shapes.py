@@ -59,6 +59,14 @@ def extended(line: LineString, distance: float) -> LineString:
     return LineString([start - step, end + step])
 
 
+def place_of(shape: Geometry) -> tuple[float, float]:
+    """Return a point on the shape, in its largest part, rounded to two decimals."""
+    parts = shapely.get_parts(shape)
+    part = max(parts, key=lambda part: (part.area, part.length, -part.distance(shape.centroid) * (not part.length)))
+    spot = part.interpolate(0.5, normalized=True) if isinstance(part, LineString) else part.representative_point()
+    return round(spot.x, 2), round(spot.y, 2)
+
+
 def axes_of(shape: Geometry) -> tuple[Points, Points]:
     """Return the end points of the long and the short centre line of the rectangle that best fits a shape."""
     corners = np.array(shapely.oriented_envelope(shape.buffer(1e-4, quad_segs=1)).exterior.coords)

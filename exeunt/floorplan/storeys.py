@@ -4,15 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import cache
 from statistics import median
 
 import shapely
-from shapely import Geometry, LineString
+from shapely import Geometry, LineString, Point
 
 from exeunt.errors import Notice, SettingError
-from exeunt.floorplan.building import Building, Door, Guess, Room, Storey
-from exeunt.scenario.settings import Plan, Scenario
+from exeunt.floorplan.building import Building, Door, Guess, Question, Room, Storey
+from exeunt.floorplan.recognition.proposal import Corrections
+from exeunt.scenario.settings import Opening, Plan, RoomTable, Scenario, Wall
 
 USUAL_HEIGHT = 3.0
 """The storey height where no stair suggests one, in metres."""
@@ -26,21 +28,23 @@ _SAME_POINT = 1e-12
 
 def read_storeys(scenario: Scenario) -> Building:
     """Return the building as its drawings and polygons give it, lowest storey first, before any corrections."""
-    typed_doors = _typed_doors(scenario)
     if scenario.plan is not None:
-        return _stacked(_read(scenario.plan, typed_doors), scenario.plan.storey_height)
+        return _stacked(_read(scenario.plan, _corrections(scenario)), scenario.plan.storey_height)
 
     @cache
-    def read(settings: str) -> Building:
-        return _read(Plan.model_validate_json(settings), typed_doors)
+    def read(settings: str, corrections: Corrections) -> Building:
+        return _read(Plan.model_validate_json(settings), corrections)
 
     storeys: list[Storey] = []
     readings: dict[str, Building] = {}
     warnings: list[Notice] = []
+    questions: list[Question] = []
     elevation = 0.0
     for index, table in enumerate(scenario.storeys):
         settings = table.model_dump_json(include=set(Plan.model_fields), exclude_none=True)
-        is_new, plan = settings not in readings, readings.setdefault(settings, read(settings))
+        is_new = settings not in readings
+        plan = read(settings, _corrections(scenario, table.name if table.repeat == 1 else None))
+        readings.setdefault(settings, plan)
         if len(plan.storeys) > 1:
             regions = "; ".join(f"{each.name}: {_suggested_region(each.walkable)}" for each in plan.storeys)
             raise SettingError(f"storeys[{index}]: the sheet holds several plans. Pick one by its region ({regions}).")
@@ -51,6 +55,7 @@ def read_storeys(scenario: Scenario) -> Building:
                 storey = replace(storey, exits=())
                 message = "A plan that is used again has its exits only the first time. Add any others as [[exits]]."
                 warnings.append(Notice("exits-withheld", message))
+            questions += [_on(storey, question) for question in plan.questions if is_new and not copy]
             storeys.append(storey)
             elevation += table.height or _height_of([storey])
     if duplicate := next((name for name, uses in Counter(each.name for each in storeys).items() if uses > 1), None):
@@ -63,19 +68,38 @@ def read_storeys(scenario: Scenario) -> Building:
         tuple(dict.fromkeys(guess for plan in found for guess in plan.guesses)),
         tuple(dict.fromkeys(warnings)),
         file_hashes=tuple(dict.fromkeys(each for plan in found for each in plan.file_hashes)),
+        questions=tuple(questions),
+        has_answers=any(plan.has_answers for plan in found),
+        has_firm_ids=all(plan.has_firm_ids for plan in found),
     )
 
 
 def reading_key(scenario: Scenario) -> str:
     """Return a cache key for `read_storeys`: equal keys give the same building, while the files are unchanged."""
-    return scenario.model_dump_json(include={"plan", "storeys"}) + " ".join(map(str, _typed_doors(scenario)))
+    return scenario.model_dump_json(include={"plan", "storeys"}) + "".join(
+        _corrections(scenario, name).key for name in dict.fromkeys([None, *(table.name for table in scenario.storeys)])
+    )
 
 
-def _typed_doors(scenario: Scenario) -> tuple[LineString, ...]:
-    return tuple(LineString(door.line) for door in scenario.doors + scenario.exits if door.line)
+def _corrections(scenario: Scenario, storey: str | None = None) -> Corrections:
+    """Return the corrections that bear on what is indoors. With a `storey`, leave out those that name only others."""
+
+    def applies(table: Opening | Wall | RoomTable) -> bool:
+        return not (storey and table.storey) or any(fnmatchcase(storey.casefold(), p.casefold()) for p in table.storey)
+
+    doors, walls = filter(applies, scenario.doors + scenario.exits), filter(applies, scenario.walls)
+    return Corrections(
+        tuple(LineString(door.line) for door in doors if door.line and not door.remove),
+        tuple(LineString(w.line) if w.line else shapely.from_wkt(w.area) for w in walls if not w.remove),
+        tuple(
+            shapely.from_wkt(room.area) if room.area else Point(room.at)
+            for room in scenario.rooms
+            if room.kind == "indoors" and applies(room)
+        ),
+    )
 
 
-def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
+def _read(plan: Plan, corrections: Corrections) -> Building:
     if plan.file is not None:
         from exeunt.floorplan.plan_file import read_plan  # ezdxf takes half a second to import
 
@@ -85,7 +109,7 @@ def _read(plan: Plan, typed_doors: Sequence[LineString]) -> Building:
             layers=plan.layers,
             region=plan.region,
             furniture=plan.furniture,
-            typed_doors=typed_doors,
+            corrections=corrections,
         )
     floor = shapely.remove_repeated_points(shapely.force_2d(shapely.from_wkt(plan.walkable)), _SAME_POINT)
     rooms = tuple(Room(f"Room {number}", part) for number, part in enumerate(shapely.get_parts(floor), 1))
@@ -127,6 +151,13 @@ def _renamed(storey: Storey, name: str, elevation: float) -> Storey:
         return tuple(replace(door, name=f"{name}/{door.name}") for door in doors)
 
     return replace(storey, name=name, elevation=round(elevation, 3), doors=own(storey.doors), exits=own(storey.exits))
+
+
+def _on(storey: Storey, question: Question) -> Question:
+    """Return a plan's question as one about this storey, whose name is a prefix of its doors' names."""
+    return replace(
+        question, storey=storey.name, message=re.sub(r"^(?=E\d)", lambda _: f"{storey.name}/", question.message)
+    )
 
 
 def _suggested_region(floor: Geometry) -> list[int]:

@@ -20,13 +20,19 @@ class Entry:
 
 
 @lru_cache(maxsize=8192)
+def matches(text: str, table: str) -> tuple[Entry, ...]:
+    """Return the table's entries that match one of the text's words, in the table's order."""
+    words = re.findall(r"[^\W\d_]+", _folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    return tuple(
+        entry
+        for entry in _tables()[table]
+        if any(map(entry.words.match, words)) and not any(map(entry.unless.match, words))
+    )
+
+
 def look_up(text: str, table: str) -> Entry | None:
     """Return the table's first entry that matches one of the text's words, or None."""
-    words = re.findall(r"[^\W\d_]+", _folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
-    for entry in _tables()[table]:
-        if any(map(entry.words.match, words)) and not any(map(entry.unless.match, words)):
-            return entry
-    return None
+    return next(iter(matches(text, table)), None)
 
 
 def value_of(text: str, table: str) -> str | None:

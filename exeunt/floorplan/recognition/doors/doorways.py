@@ -31,6 +31,7 @@ class DoorEvidence(Enum):
     SWING = "a door swing"
     DOUBLE_SWING = "a pair of door swings"
     PANEL = "a door symbol without a swing"
+    SLIDING = "sliding leaves"
     MARK = "a mark on an exit layer"
     REVOLVING = "a revolving door, taken to be as wide as one wing"
     LEAF = "an open leaf without a swing"
@@ -50,7 +51,7 @@ class Doorway:
     cut: Polygon | None = None
     """What must be taken out of a wall that was drawn straight through the door."""
     certain: bool = False
-    """For a mark or a panel: whether the user gave its layer's role, or the panel's block is named as a door."""
+    """For a mark or a panel: whether the user gave its layer's role, or names set the panel apart from windows."""
     depth: float = 0.0
     """For a mark, how far it reaches through the opening, in metres."""
     hidden_by: str | None = None
@@ -65,11 +66,17 @@ class Doorway:
                 DoorEvidence.SWING,
                 DoorEvidence.DOUBLE_SWING,
                 DoorEvidence.LEAF,
+                DoorEvidence.SLIDING,
                 DoorEvidence.REVOLVING,
                 DoorEvidence.MARK,
             )
             or self.certain
         )
+
+    @property
+    def is_gap(self) -> bool:
+        """Whether there is only a gap in the wall, of any width."""
+        return self.evidence in (DoorEvidence.GAP, DoorEvidence.WIDE_GAP, DoorEvidence.SLIT)
 
     @property
     def shut_leaf(self) -> Geometry:
@@ -178,16 +185,18 @@ def is_approachable(doorway: Doorway, walls: Geometry) -> bool:
     return not walls.intersects(approach.difference(doorway.cut) if doorway.cut else approach)
 
 
-def is_open_leaf(panel: Doorway, swings: list[Swing]) -> bool:
-    """Return whether a panel is really a swing's leaf standing open along a wall, which looks like a sliding door."""
-    if panel.cut is None:
-        return False
-    leaves = [
+def open_leaves(swings: list[Swing]) -> list[LineString]:
+    """Return the leaves of the swings that have one, each from its hinge to its tip."""
+    return [
         LineString([each.hinge, each.arc[[0, -1]][each.leaf_at.index(True)]])
         for each in swings
         if sum(each.leaf_at) == 1
     ]
-    return bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
+
+
+def is_open_leaf(panel: Doorway, leaves: list[LineString]) -> bool:
+    """Return whether a panel is really a leaf standing open along a wall, which looks like a sliding door."""
+    return panel.cut is not None and bool((shapely.hausdorff_distance(leaves, panel.line) < POST_SEARCH).any())
 
 
 def distinct_doorways(doorways: list[Doorway]) -> list[Doorway]:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
+from exeunt.floorplan.drawing import Points
 
 MOST_LINES = 4000
 """Only this many of the longest segments are measured."""
@@ -11,12 +11,11 @@ PARALLEL_SINE = 0.02
 """Two lines are parallel if the sine of their angle is less than this."""
 
 
-def parallel_spacings(strokes: list[Stroke]) -> tuple[Points, Points]:
+def parallel_spacings(segments: Points) -> tuple[Points, Points]:
     """Return each long segment's distance to the nearest parallel one alongside (or infinity), and its length.
 
-    Both are in the unit of the strokes.
+    Both are in the unit of the segments, and the longest comes first.
     """
-    segments = stroke_segments(strokes)
     lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
     longest = np.argsort(-lengths, kind="stable")[:MOST_LINES]
     segments, lengths = segments[longest], lengths[longest]

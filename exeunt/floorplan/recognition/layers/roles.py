@@ -3,16 +3,17 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from exeunt.errors import ExeuntError, did_you_mean
-from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke
+from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke, stroke_segments
 from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 from exeunt.floorplan.shapes import lines_of
 from exeunt.floorplan.vocabulary.cad_escapes import unescaped
-from exeunt.floorplan.vocabulary.meanings import Entry, look_up
+from exeunt.floorplan.vocabulary.meanings import Entry, matches
 
 ROLES = ("wall", "window", "door", "opening", "exit", "furniture", "stairs", "void", "sign", "ignore")
 UNNAMED = "unnamed"
@@ -56,14 +57,19 @@ def stated_roles(layers: Mapping[str, str], drawing: Drawing, notes: ReadingNote
     return stated
 
 
-def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNotes) -> ByRole:
+def sort_by_name(
+    drawing: Drawing, stated: Mapping[str, str], proposed: Mapping[str, str], notes: ReadingNotes
+) -> ByRole:
     """Return the strokes by role, in drawing units, judged by the user's settings and by layer and block names.
 
+    A layer that is `proposed` as "wall" or "ignore" counts as unnamed, so that its strokes are judged by their shapes.
     Hidden strokes get the role "ignore", except those of doors and windows.
     """
     by_role: ByRole = defaultdict(list)
     hidden_roles: defaultdict[str, set[str]] = defaultdict(set)
-    layer_roles = {layer: rule.value for layer in drawing.layers if (rule := _rule_for(layer))} | dict(stated)
+    layer_roles = {layer: rule.value for layer in drawing.layers if (rule := _rule_for(layer))}
+    layer_roles |= {layer: UNNAMED if role in ("wall", "ignore") else role for layer, role in proposed.items()}
+    layer_roles |= stated
     # Layers of doors and windows are often switched off for a print, and the openings are still there.
     hidden_but_read = {
         layer for layer in drawing.hidden_layers if layer not in stated and is_door_or_window_layer(layer)
@@ -79,7 +85,9 @@ def sort_by_name(drawing: Drawing, stated: Mapping[str, str], notes: ReadingNote
         by_role[role].append(stroke)
     for layer in sorted({stroke.hidden_by or stroke.layer for stroke in drawing.strokes} - stated.keys()):
         rule, state = _rule_for(layer), drawing.hidden_layers.get(layer)
-        if state and layer not in hidden_but_read:
+        if layer in proposed:
+            notes.guess(f"layer {layer}", proposed[layer], "the reading explains more of the drawing so")
+        elif state and layer not in hidden_but_read:
             notes.guess(f"layer {layer}", "ignore", f"it is {state}")
             _warn_of_left_out(layer, state, hidden_roles[layer], notes)
         elif rule:
@@ -120,7 +128,7 @@ def could_block(stroke: Stroke) -> bool:
     return not stroke.dashed and stroke.hatch_width <= WIDEST_WALL_HATCH
 
 
-def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
+def blocking_layers(plans: list[ByRole], proposed: Mapping[str, str], notes: ReadingNotes) -> set[str]:
     """Return the layers without a recognised name that must be treated as walls. The plans are in metres."""
     layers = defaultdict(list)
     for stroke in filter(could_block, (stroke for by_role in plans for stroke in by_role[UNNAMED])):
@@ -129,7 +137,9 @@ def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
     walls_are_named = named > NAMED_WALL_SHARE * (named + sum(map(_length, layers.values())))
     walls, ignored = set(), []
     for layer, strokes in sorted(layers.items()):
-        if not walls_are_named:
+        if layer in proposed:
+            role, evidence = proposed[layer], ""
+        elif not walls_are_named:
             role, evidence = (
                 "wall",
                 "no layer is named for most of the walls, so its lines block unless their shape says otherwise",
@@ -142,7 +152,8 @@ def blocking_layers(plans: list[ByRole], notes: ReadingNotes) -> set[str]:
             role, evidence = "wall", "it holds long parallel lines a wall's thickness apart"
         else:
             role, evidence = "ignore", "it does not look like walls, which are on other layers"
-        notes.guess(f"layer {layer}", role, evidence)
+        if evidence:
+            notes.guess(f"layer {layer}", role, evidence)
         if role == "wall":
             walls.add(layer)
         else:
@@ -162,7 +173,7 @@ def _length(strokes: list[Stroke]) -> float:
 
 def _length_in_pairs(strokes: list[Stroke]) -> float:
     """Return the total length of the long lines that have a parallel one a wall's thickness away, in metres."""
-    widths, lengths = parallel_spacings(strokes)
+    widths, lengths = parallel_spacings(stroke_segments(strokes))
     return float(lengths[(widths > 0.04) & (widths < 0.5) & (lengths > 1.2)].sum())
 
 
@@ -203,5 +214,21 @@ def is_door_block(blocks: tuple[str, ...]) -> bool:
     return next((rule.value == "door" for block in reversed(blocks) if (rule := _rule_for(block))), False)
 
 
+def is_furnishing(stroke: Stroke) -> bool:
+    """Return whether a stroke's layer or block is named for things that stand indoors, though they do not block."""
+    rules = map(_rule_for, (stroke.layer, *stroke.blocks))
+    return any(rule is not None and rule.meaning.startswith("seats") for rule in rules)
+
+
+def roles_by_name(name: str) -> list[str]:
+    """Return every role that the words of a layer's name suggest, the likeliest first."""
+    return [rule.value for rule in _rules_for(name)]
+
+
+@lru_cache(maxsize=8192)
+def _rules_for(name: str) -> tuple[Entry, ...]:
+    return matches(name.rpartition("$0$")[2].rpartition("|")[2], "role")  # An xref prefixes its file's name.
+
+
 def _rule_for(name: str) -> Entry | None:
-    return look_up(name.rpartition("$0$")[2].rpartition("|")[2], "role")  # An xref prefixes its file's name.
+    return next(iter(_rules_for(name)), None)

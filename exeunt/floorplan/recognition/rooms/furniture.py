@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import shapely
-from shapely import LineString, MultiPolygon, Polygon
+from shapely import LineString, MultiPoint, MultiPolygon, Polygon
 
 from exeunt.floorplan.drawing import Label, ReadingNotes, Stroke
 from exeunt.floorplan.recognition.rooms.walkable_floor import CLEARANCE, floor_around, standing_room
@@ -38,6 +38,12 @@ def footprints(strokes: list[Stroke], labels: list[Label]) -> list[Polygon]:
     heights = shapely.MultiPoint([each.place for each in labels if re.fullmatch(r"[-+±]?\d+[.,]\d{2,3}", each.text)])
     pieces = [piece for piece in pieces if not piece.intersects(heights)]
     return [piece for piece in pieces if LineString(axes_of(piece)[0]).length >= SHORTEST_OBSTACLE]
+
+
+def furniture_places(strokes: list[Stroke]) -> MultiPoint:
+    """Return a point of the furniture for each square metre that holds any."""
+    starts = np.reshape([stroke.points[0] for stroke in strokes], (-1, 2))
+    return shapely.multipoints(starts[np.unique(np.floor(starts) @ [1, 1j], return_index=True)[1]])
 
 
 def furnished(floor: MultiPolygon, pieces: list[Polygon], doors: list[LineString], notes: ReadingNotes) -> MultiPolygon:

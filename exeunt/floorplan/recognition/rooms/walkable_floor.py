@@ -41,8 +41,8 @@ def usable_floor(
     ways_in: list[Geometry],
     signs_of_use: list[Point],
     notes: ReadingNotes,
-) -> MultiPolygon:
-    """Return the floor without cavities, shafts and the insides of free-standing objects.
+) -> tuple[MultiPolygon, list[Polygon]]:
+    """Return the floor without cavities, shafts and the insides of free-standing objects, and the spaces left out.
 
     A space is in use if it touches one of `ways_in` or holds one of `signs_of_use` (a label or furniture).
     """
@@ -61,14 +61,15 @@ def usable_floor(
     islands = [core for core in blank if surroundings.contains(core)]
     if sum(core.area for core in blank if core not in islands) > BLANK_SHARE * total:
         kept, blank = kept + [core for core in blank if core not in islands], islands
+    sealed = [space for core in blank for space in polygons(grown(core, CLEARANCE))]
     if blank:
         notes.warn(
             "sealed-spaces",
-            f"{len(blank)} closed outlines ({floor_around(blank, floor).area:.0f} m²) with no door, label or "
+            f"{len(blank)} closed outlines ({sum(space.area for space in sealed):.0f} m²) with no door, label or "
             "furniture were taken for shafts, yards or fixed equipment. Nobody is placed in them.",
             max(blank, key=lambda core: core.area),
         )
-    return floor_around(kept, floor, doors)
+    return floor_around(kept, floor, doors), sealed
 
 
 def door_on(walkable: Geometry, line: LineString) -> LineString | None:

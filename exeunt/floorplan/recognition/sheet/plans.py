@@ -34,6 +34,8 @@ class DrawnPlan:
     swings: list[Swing]
     labels: list[Label]
     title: Title | None = None
+    hull: Geometry | None = None
+    """The convex hull of a plan's lines."""
 
 
 @dataclass(eq=False)
@@ -47,10 +49,10 @@ class _Cluster:
     inner: list["_Cluster"] = field(default_factory=list)
 
 
-def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> list[DrawnPlan]:
-    """Return the sheet's floor plans, from the lowest storey up, and note the drawings that were left out."""
+def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> tuple[list[DrawnPlan], list[DrawnPlan]]:
+    """Return the sheet's floor plans, from the lowest storey up, and the other drawings that could be plans."""
     if not (clusters := _find_clusters(sheet)):
-        return [sheet]
+        return [sheet], []
     _assign_titles(clusters, sheet.labels)
     chosen = _plans_among(clusters)
     largest = max(cluster.hull.area for cluster in chosen)
@@ -66,7 +68,15 @@ def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> list[DrawnPlan]:
             "several buildings as one site, give plan.region.",
             max(left_out, key=lambda cluster: cluster.hull.area).hull,
         )
-    return [_extract_plan(sheet, cluster) for cluster in _in_order(chosen)]
+    possible = [
+        each
+        for each in clusters
+        if each not in chosen
+        and (each.title is None or each.title.is_plan)
+        and each.hull.area > 0.1 * largest
+        and (each.swings or (each.title and each.title.level is not None) or not sheet.swings)
+    ]
+    return [_extract_plan(sheet, each) for each in _in_order(chosen)], [_extract_plan(sheet, e) for e in possible]
 
 
 def plan_in_region(sheet: DrawnPlan, region: tuple[float, float, float, float]) -> DrawnPlan:
@@ -79,7 +89,7 @@ def plan_in_region(sheet: DrawnPlan, region: tuple[float, float, float, float]) 
             stroke, parts = strokes[index], shapely.get_parts(shapely.clip_by_rect(lines[index], *region))
             by_role[role] += [replace(stroke, points=shapely.get_coordinates(part)) for part in parts if part.length]
     labels = [label for label in sheet.labels if box.contains(Point(label.place))]
-    plan = DrawnPlan(by_role, [swing for swing in sheet.swings if box.contains(Point(swing.hinge))], labels)
+    plan = DrawnPlan(by_role, [swing for swing in sheet.swings if box.contains(Point(swing.hinge))], labels, hull=box)
     if clusters := _find_clusters(plan):
         _assign_titles(clusters[:1], labels)
         plan.title = clusters[0].title if clusters[0].title and clusters[0].title.is_plan else None
@@ -215,4 +225,4 @@ def _extract_plan(sheet: DrawnPlan, cluster: _Cluster) -> DrawnPlan:
         by_role[role] = [strokes[index] for index in np.flatnonzero(is_own)]
     swings = [swing for swing in sheet.swings if own_cells.query(swing.arc[0])[0] <= 2 * CELL]
     labels = [label for label in sheet.labels if shapely.contains_xy(area, *label.place)]
-    return DrawnPlan(by_role, swings, labels, cluster.title)
+    return DrawnPlan(by_role, swings, labels, cluster.title, cluster.hull)

@@ -1,20 +1,18 @@
 """Guessing the drawing's unit. Each kind of evidence gives each candidate a log-likelihood, and these are summed."""
 
-import re
 from dataclasses import dataclass
 from math import log
 
 import numpy as np
 
 from exeunt.errors import ExeuntError
-from exeunt.floorplan.drawing import Dimension, Drawing, ReadingNotes, Stroke
+from exeunt.floorplan.drawing import Drawing, ReadingNotes, Stroke, stroke_segments
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
-from exeunt.limits import LARGEST_NUMBER, WIDEST_PLAN
+from exeunt.floorplan.recognition.sheet.dimensions import UNITS, is_same, written_scale
+from exeunt.limits import WIDEST_PLAN
 
-UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-"""The candidate units, in metres."""
 HEADER_WEIGHT = 1.0
 """The score added for the unit that the file's header names."""
 DIMENSION_WEIGHT = 4.0
@@ -27,8 +25,6 @@ MOST_LEAVES_ACROSS = 1500
 """If the plan is more than this many radii across, an arc belongs to a handle or a hinge."""
 SMALLEST_PLAN = 5.0
 """A detailed plan that is fewer metres across must be in the wrong unit."""
-THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}(,\d{3}|[.,]\d{3} ?[mc]m)")
-"""A dimension of "1,200" could be either, so it is no evidence."""
 ADVICE = "Check a known length in the picture, and set plan.units if it is wrong."
 
 
@@ -48,42 +44,60 @@ class _ScaleEvidence:
         return -min(self.max_penalty, (log(self.measured * metres_per_unit / self.usual) / self.spread) ** 2 / 2)
 
 
-def guess_unit(drawing: Drawing, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> float:
-    """Return the most likely metres per drawing unit. Note the evidence, and warn if it is thin."""
-    header = drawing.header_unit
+@dataclass(frozen=True)
+class UnitGuess:
+    """The metres per drawing unit that a reading uses, and the others that are worth trying, likeliest first."""
+
+    scale: float
+    rivals: tuple[float, ...]
+    is_close: bool
+    """Whether the first rival is nearly as likely."""
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the drawing is at full size in a usual unit."""
+        return any(is_same(self.scale, size) for size in UNITS.values())
+
+
+def guess_unit(
+    drawing: Drawing, by_role: ByRole, swings: list[Swing], proposed: float | None, notes: ReadingNotes
+) -> UnitGuess:
+    """Return the likeliest unit, or else the `proposed` one. Note the evidence, and warn if it is thin."""
+    header, written = drawing.header_unit, written_scale(drawing)
     leaves = _door_leaves(swings, by_role)
     measures = [*leaves, *_wall_evidence(by_role)]
-    ratio, written_unit = _dimension_ratio(drawing.dimensions)
     candidates = dict(UNITS)
-    if ratio:  # A plan at paper scale is dimensioned in a standard unit all the same.
-        for size in (ratio * unit for unit in UNITS.values()):
-            if not any(_same(size, known) for known in candidates.values()):
-                candidates[f"{size:.4g}"] = size
+    for size in written.scales if written else ():  # A plan at paper scale is dimensioned in a usual unit all the same.
+        if not any(is_same(size, known) for known in candidates.values()):
+            candidates[f"{size:.4g}"] = size
 
     def score(name: str) -> float:
         size = candidates[name]
-        written = bool(ratio and written_unit and _same(size, ratio * UNITS[written_unit]))
-        total = sum(measure.score(size) for measure in measures)
-        return total + HEADER_WEIGHT * (name == header) + DIMENSION_WEIGHT * written
+        agrees = bool(written and any(is_same(size, each) for each in written.scales))
+        return sum(each.score(size) for each in measures) + HEADER_WEIGHT * (name == header) + DIMENSION_WEIGHT * agrees
 
-    choice, runner_up = sorted(candidates, key=score, reverse=True)[:2]
-    size = candidates[choice]
-    if _doors_rule_out(leaves, size):
+    ranked = sorted(candidates, key=score, reverse=True)
+    is_close = score(ranked[0]) - score(ranked[1]) < CLEAR_LEAD
+    if _doors_rule_out(leaves, candidates[ranked[0]]):
         size = _nonstandard_unit(leaves[0].measured)
-        choice = f"{size:g}"
+        candidates[f"{size:g}"], ranked = size, [f"{size:g}", *ranked]
+    choice = next((name for name in ranked if proposed and is_same(candidates[name], proposed)), ranked[0])
+    size, rivals = candidates[choice], [name for name in ranked if name != choice]
+    if choice not in UNITS and not (written and any(is_same(size, each) for each in written.scales)):
         notes.warn(
             "unit-doubtful",
-            f"No standard unit fits the doors. At {choice} m per unit a leaf is {leaves[0].measured * size:.2f} m, and "
-            f"every width may be 15% out. {ADVICE}",
+            f"No usual unit fits the doors. At {choice} m per unit, every width may be 15% out. {ADVICE}",
         )
-    elif score(choice) - score(runner_up) < CLEAR_LEAD or any(each.score(size) < -3 for each in measures):
-        notes.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {runner_up}. {ADVICE}")
+    elif is_close or any(each.score(size) < -3 for each in measures):
+        notes.warn("unit-doubtful", f"The evidence for the unit is thin: read as {choice}, next {rivals[0]}. {ADVICE}")
     evidence = [f"{each.what} {each.measured * size:.2f} m" for each in measures]
-    if ratio:
-        evidence.append(f"dimension texts show {ratio:.4g}{' ' + written_unit if written_unit else ''} per unit")
+    if written:
+        evidence.append(
+            f"dimension texts show {written.ratio:.4g}{' ' + written.unit if written.unit else ''} per unit"
+        )
     evidence.append(f"the header says {header}" if header else "the header names no usual unit")
     notes.guess("unit", choice, "; ".join(evidence))
-    return size
+    return UnitGuess(size, tuple(candidates[name] for name in rivals), is_close)
 
 
 def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> None:
@@ -116,10 +130,6 @@ def _nonstandard_unit(leaf: float) -> float:
         return power
     on_paper = (size * power for size in (0.2, 0.25, 0.5, 2, 2.5, 5) if 0.79 <= leaf * size * power <= 1.01)
     return float(f"{next(on_paper, USUAL_LEAF / leaf):.3g}")
-
-
-def _same(size: float, other: float) -> bool:
-    return abs(log(size / other)) < 0.02
 
 
 def _door_leaves(swings: list[Swing], by_role: ByRole) -> list[_ScaleEvidence]:
@@ -156,38 +166,14 @@ def _wall_evidence(by_role: ByRole) -> list[_ScaleEvidence]:
     """Return the plan's extent, wall thickness and stair going as evidence, where each can be measured."""
     strokes, extent = _likely_walls(by_role), _extent(by_role)
     measures = [_ScaleEvidence("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
-    widths, lengths = parallel_spacings(strokes)
+    widths, lengths = parallel_spacings(stroke_segments(strokes))
     paired = np.isfinite(widths)
     if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
         thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
         measures.append(_ScaleEvidence("walls are about", thickness, 0.18, 0.7, 4))
-    goings = parallel_spacings(by_role["stairs"])[0]
+    goings = parallel_spacings(stroke_segments(by_role["stairs"]))[0]
     if np.isfinite(goings).sum() >= 8:
         measures.append(
             _ScaleEvidence("stair treads are about", float(np.median(goings[np.isfinite(goings)])), 0.28, 0.4, 2.5)
         )
     return measures
-
-
-def _dimension_ratio(dimensions: list[Dimension]) -> tuple[float | None, str | None]:
-    """Return the number shown per drawing unit and the unit named, or (None, None) unless most dimensions agree."""
-    readings = []
-    for dimension in dimensions:
-        value, unit = _read_length(dimension.text.strip())
-        if value > 0 and dimension.length > value / LARGEST_NUMBER:
-            readings.append((value / dimension.length, unit))
-    if not readings:
-        return None, None
-    ratio, unit = sorted(readings, key=lambda reading: reading[0])[len(readings) // 2]
-    return (ratio, unit) if 2 * sum(_same(ratio, other) for other, _ in readings) > len(readings) else (None, None)
-
-
-def _read_length(text: str) -> tuple[float, str | None]:
-    """Return the number and unit in a dimension's text, or (0, None) if it is unreadable or ambiguous."""
-    if imperial := re.match(r"""(\d{1,9})'[- ]*(\d{0,9})""", text):
-        return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"
-    if THOUSANDS_OR_DECIMALS.fullmatch(text):
-        return 0.0, None
-    if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m)?", text):
-        return float(metric[1].replace(",", ".")), metric[2]
-    return 0.0, None

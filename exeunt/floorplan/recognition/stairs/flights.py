@@ -40,6 +40,11 @@ class Flight:
         return float(np.median(np.hypot(*(self.treads[:, 1] - self.treads[:, 0]).T)))
 
     @cached_property
+    def going(self) -> float:
+        """The median distance from one tread line to the next, in metres."""
+        return float(np.median(np.hypot(*np.diff(self.treads.mean(axis=1), axis=0).T)))
+
+    @cached_property
     def outline(self) -> Geometry:
         """The area from the first tread to the last."""
         return merged([Polygon([*self.treads[:, 0], *self.treads[::-1, 1]])])

@@ -13,6 +13,7 @@ from exeunt.floorplan.drawing import Label, Points, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.rooms.furniture import SHORTEST_OBSTACLE
+from exeunt.floorplan.recognition.walls.tiles import tile_joints
 from exeunt.floorplan.shapes import filled, groups_of, lines_of
 
 TOUCHING = 0.025
@@ -116,6 +117,12 @@ def without_grid_lines(strokes: list[Stroke], built: list[Stroke]) -> list[Strok
         for tree in (faces, shapely.STRtree(middles))
     )
     return _without(strokes, singles[(walls >= 2) | ((others >= 3) & (lengths(singles) > 10))])
+
+
+def without_tiles(strokes: list[Stroke]) -> list[Stroke]:
+    """Return the strokes without the joints of floor tiles and paving."""
+    segments = stroke_segments(stroke for stroke in strokes if not stroke.hatch_width)
+    return _without(strokes, segments[tile_joints(segments)])
 
 
 def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:

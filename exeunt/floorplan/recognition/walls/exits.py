@@ -6,15 +6,16 @@ from shapely import MultiPolygon
 
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
+from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.walls.envelope import sides_within
 from exeunt.floorplan.shapes import merged, polygons
 
 OUTER_WALL = 0.5
 """The thickness allowed for an outer wall behind an exit mark, in metres."""
 WALL_PER_EXIT = 25.0
-"""Plain gaps count as exits only up to four, plus one for each such length of outer wall, in metres."""
-ENTRANCE = 1.4
-"""In a plan with drawn doors, a plain gap must be wider than this to be an exit, in metres."""
+"""Openings without a swing count as exits only up to four, plus one for each such length of outer wall, in metres."""
+NARROWEST_EXIT = 0.7
+"""A narrower opening without a swing, in metres, is no exit."""
 STRANDED_SHARE = 0.05
 """With a greater fraction of its doorways in the open air, a plan's inside and outside are not known."""
 
@@ -27,23 +28,31 @@ class Enclosure:
     doors: list[Doorway]
     exits: list[Doorway]
     shut: list[Doorway]
+    """Those that could be ways out. Windows are not among them."""
     is_closed: bool
     """False if so many doors stand in the open air that inside and outside are not known."""
 
 
 def enclose(
-    walls: MultiPolygon, doorways: list[Doorway], indoors: MultiPolygon, notes: ReadingNotes, *, is_upper: bool
+    walls: MultiPolygon,
+    doorways: list[Doorway],
+    indoors: MultiPolygon,
+    infill: Infill,
+    notes: ReadingNotes,
+    *,
+    is_upper: bool,
 ) -> Enclosure:
     """Return the floor within `indoors`, with the doorways sorted. On an upper storey, outer doors stay shut."""
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
+    outer = [doorway for doorway in outer if not (doorway.is_gap and infill.is_glazed(doorway.line))]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
     exits = [doorway for doorway in outer if doorway.is_drawn]
     marks = [doorway for doorway in inner if doorway.evidence is DoorEvidence.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += _gaps_as_exits(indoors, doorways, outer)
+    exits += _exits_without_swings(indoors, doorways, outer)
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -79,24 +88,19 @@ def enclose(
     return Enclosure(floor, doors, exits, shut, is_closed)
 
 
-def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
+def _exits_without_swings(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
     """Return the plain gaps in outer walls that count as exits.
 
-    A gap may be a window left blank, so it counts only where gaps are few and no door is drawn.
+    A gap may be a window left blank, so gaps count only where they are few. In a building that has drawn doors, one
+    that is wider than a door is more likely a hole.
     """
     serving = []
-    # In a plan that shows doors elsewhere, only a gap as wide as an entrance counts.
-    narrowest = ENTRANCE if any(doorway.is_drawn for doorway in doorways) else 0.0
-    outer = [doorway for doorway in outer if doorway.line.length > narrowest]
+    outer = [doorway for doorway in outer if doorway.is_gap and doorway.line.length > NARROWEST_EXIT]
     for building in polygons(indoors):
-        gaps = [
-            each
-            for each in outer
-            if each.evidence in (DoorEvidence.GAP, DoorEvidence.WIDE_GAP) and building.dwithin(each.line, 0.01)
-        ]
-        is_large = building.area > 0.05 * indoors.area
-        if is_large and gaps and not any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways):
-            serving += gaps if len(gaps) <= 4 + building.exterior.length / WALL_PER_EXIT else []
+        gaps = [each for each in outer if building.dwithin(each.line, 0.01)]
+        if gaps and building.area > 0.05 * indoors.area and len(gaps) <= 4 + building.exterior.length / WALL_PER_EXIT:
+            has_doors = any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways)
+            serving += [gap for gap in gaps if gap.evidence is DoorEvidence.GAP or not has_doors]
     return serving
 
 

@@ -39,6 +39,7 @@ def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: Reading
     named = without_leaves(by_role["wall"] + by_role["window"], swings)
     loose = [stroke for stroke in unnamed if stroke.layer in wall_layers]
     loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
+    loose = clutter.without_tiles(loose)
     ignored = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
     # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
     door_strokes = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}

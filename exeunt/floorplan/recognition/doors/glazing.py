@@ -1,0 +1,41 @@
+"""What is drawn in an opening that has no door symbol: nothing, a threshold, or glass. Lengths are in metres."""
+
+import numpy as np
+import shapely
+from shapely import LineString
+
+from exeunt.floorplan.drawing import Stroke, stroke_segments
+from exeunt.floorplan.floor_edge import lengths
+
+HALF_WALL = 0.45
+"""How far to either side of an opening's line to look, in metres."""
+OVERLAP = 0.35
+"""How far the lines of a window may run past its posts, in metres."""
+
+
+class Infill:
+    """The lines that could be drawn in openings."""
+
+    def __init__(self, strokes: list[Stroke]) -> None:
+        segments = stroke_segments(stroke for stroke in strokes if not stroke.dashed)
+        self._segments = segments[lengths(segments) > 0.25]
+        self._tree = shapely.STRtree(shapely.linestrings(self._segments))
+
+    def lines_in(self, opening: LineString) -> int:
+        """Return how many separate lines run along an opening from post to post, and no further."""
+        start, end = np.array(opening.coords)
+        along = (end - start) / opening.length
+        near = self._segments[self._tree.query(opening, "dwithin", HALF_WALL)] - start
+        x, y = np.sort(near @ along, axis=1), near @ [-along[1], along[0]]
+        within = (
+            (x[:, 0] > -OVERLAP) & (x[:, 1] < opening.length + OVERLAP) & (np.ptp(y, axis=1) < 0.08 * np.ptp(x, axis=1))
+        )
+        counts = []
+        for share in (0.22, 0.47, 0.78):
+            here = within & (x[:, 0] < share * opening.length) & (x[:, 1] > share * opening.length)
+            counts.append(int((np.diff(np.sort(y[here].mean(axis=1)), prepend=-np.inf) > 0.005).sum()))
+        return min(counts)
+
+    def is_glazed(self, opening: LineString) -> bool:
+        """Return whether an opening holds a window. A single line may be a threshold."""
+        return self.lines_in(opening) >= 2

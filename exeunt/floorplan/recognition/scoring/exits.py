@@ -1,0 +1,123 @@
+"""Whether each exit leads into the open air, and whether any other opening might."""
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Polygon
+
+from exeunt.floorplan.building import Door
+from exeunt.floorplan.floor_edge import normal_of
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
+from exeunt.floorplan.recognition.layers.roles import UNNAMED
+from exeunt.floorplan.recognition.reading import StoreyReading
+from exeunt.floorplan.recognition.scoring.score import Score
+from exeunt.floorplan.recognition.walls.envelope import enclosed_share
+from exeunt.floorplan.recognition.walls.exits import NARROWEST_EXIT
+from exeunt.floorplan.shapes import lines_of
+
+WALLED_IN = 0.93
+"""A place beyond an exit is no open air if walls stand in this share of directions."""
+BALCONY_REACH = 7.0
+"""Lines within this many metres all round a place beyond an exit may be a balcony's railing."""
+_WEAK = {
+    DoorEvidence.GAP: "a plain gap, which may be a window",
+    DoorEvidence.WIDE_GAP: "a wide gap, which may be a window or a missing wall",
+    DoorEvidence.REVOLVING: "a revolving door, which codes count only in part",
+    DoorEvidence.SLIDING: "a sliding symbol, which may be a window",
+}
+
+
+def check(reading: StoreyReading, score: Score) -> None:
+    """Ask about each exit that may be none, and each shut opening or porch that may be one."""
+    storey = reading.storey
+    has_gap_doors = 3 * sum(reading.doorway_of[door].is_gap for door in storey.doors) > 2 * len(storey.doors)
+    for door in storey.exits:
+        evidence = reading.doorway_of[door].evidence
+        beyond = _beyond(door, storey.outline)
+        if evidence is not DoorEvidence.MARK and enclosed_share(reading.walls, beyond)[0] >= WALLED_IN:
+            score.charge("false-exit", 0.6 / (len(storey.exits) + 2))
+            _ask(door, "It leads into a place with walls all round, which may be a room or a closed yard", 0.3, score)
+        elif _may_be_balcony(reading, door, beyond):
+            _ask(door, "The plan has stairs, and lines surround the place beyond it, as on a balcony", 0.25, score)
+        elif evidence in _WEAK and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading)):
+            score.charge("false-exit", 0.01)
+            _ask(door, f"It is {_WEAK[evidence]}", 0.12, score)
+    if reading.contents.is_upper and storey.stairwells:
+        return
+    shut = [(leak, "The outer wall has a hole here") for leak in reading.inside.leaks] + [
+        (
+            each.line,
+            "The outer wall has a gap here" if each.is_gap else f"The outer wall has {each.evidence.value} here",
+        )
+        for each in reading.enclosure.shut
+    ]
+    shapely.prepare(storey.walkable)
+    shut = [
+        (line, why) for line, why in shut if line.length > NARROWEST_EXIT and storey.walkable.dwithin(line.centroid, 1)
+    ]
+    score.charge("shut-opening", 0.2 * len(shut) / (len(shut) + 10))
+    for line, why in shut:
+        message = f"Is this a way out? {why}, {line.length:.1f} m wide, which was kept shut."
+        score.ask("shut-opening", message, line, 0.1 + 0.01 * min(line.length, 4))
+    for platform in reading.inside.balconies:
+        has_exit = any(platform.dwithin(door.line, 0.5) for door in storey.exits)
+        if not has_exit and (storey.exits or _is_an_entrance(reading, platform)):
+            message = "Is this a porch or terrace on the ground? It was taken for a balcony, so its door is no exit."
+            score.ask("porch", message, platform, 0.15)
+    for yard in _yards_at_the_edge(reading):
+        score.ask(
+            "porch", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15
+        )
+
+
+def _beyond(door: Door, outline: Geometry) -> np.ndarray:
+    """Return a place just outside an exit."""
+    sides = door.line.centroid.coords[0] + np.outer([0.7, -0.7], normal_of(door.line))
+    return np.asarray(sides[shapely.distance(outline, shapely.points(sides)).argmax()])
+
+
+def _ask(door: Door, why: str, weight: float, score: Score) -> None:
+    score.ask("doubtful-exit", f"{door.name} was taken for an exit. Is it one? {why}.", door.line, weight)
+
+
+def _may_be_upper(reading: StoreyReading) -> bool:
+    return bool(reading.storey.stairwells) and not reading.storey.is_ground
+
+
+def _may_be_balcony(reading: StoreyReading, door: Door, beyond: np.ndarray) -> bool:
+    """Return whether an exit may lead onto a balcony whose railing does not block."""
+    if not _may_be_upper(reading) or reading.doorway_of[door].evidence is DoorEvidence.MARK:
+        return False
+    near = shapely.Point(beyond).buffer(BALCONY_REACH).bounds
+    if any(
+        flight.outline.dwithin(door.line, 4) and not reading.storey.outline.intersects(flight.outline)
+        for flight in reading.obstacles.flights
+    ):
+        return False
+    by_role = reading.plan.by_role
+    strokes = [s for role in (UNNAMED, "wall", "furniture", "stairs", "ignore") for s in by_role[role]]
+    lines = lines_of([stroke for stroke in strokes if not stroke.dashed and not stroke.hidden_by])
+    lines = lines[shapely.STRtree(lines).query(shapely.box(*near))]
+    around = shapely.multilinestrings([*lines[shapely.length(lines) > 0.7], door.line])
+    return bool(enclosed_share(around, (beyond + door.line.centroid.coords[0]) / 2, BALCONY_REACH)[0] >= 0.99)
+
+
+def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
+    """Return whether a platform opens off the way to a stair, as a porch does and a balcony seldom."""
+    doors = [door.line for door in reading.storey.doors if platform.dwithin(door.line.centroid, 0.4)]
+    stairs = shapely.GeometryCollection([well.footprint for well in reading.storey.stairwells])
+    rooms = [reading.spaces[n] for n in reading.space_tree.query(np.array(doors, dtype=object), "dwithin", 0.02)[1]]
+    return any(room.dwithin(stairs, 0.1) for room in rooms)
+
+
+def _yards_at_the_edge(reading: StoreyReading) -> list[Geometry]:
+    """Return the spaces that are labelled as outdoors and lie on the outer edge of a storey with exits."""
+    storey = reading.storey
+    outer = shapely.MultiLineString([LineString(part.exterior) for part in storey.outline.geoms])
+    return [
+        room.floor
+        for room in storey.rooms
+        if room.use == "outdoor"
+        and storey.exits
+        and outer.dwithin(room.floor, 0.5)
+        and not any(room.floor.intersects(each.representative_point()) for each in reading.inside.balconies)
+    ]

@@ -1,0 +1,32 @@
+"""Whether every stair on a plan was found, where people depend on them."""
+
+import shapely
+
+from exeunt.floorplan.recognition.reading import StoreyReading
+from exeunt.floorplan.recognition.scoring.score import Score
+from exeunt.floorplan.recognition.stairs.stairwells import FEWEST_RISERS
+from exeunt.floorplan.shapes import merged, polygons
+
+WIDEST_USUAL = 3.3
+"""A wider stair, in metres, may be two flights side by side."""
+
+
+def check(reading: StoreyReading, score: Score) -> None:
+    """Ask about treads that are part of no stair, and about stairs of an unusual width."""
+    storey = reading.storey
+    wells = shapely.GeometryCollection([well.footprint for well in storey.stairwells])
+    unused = [
+        flight.outline.buffer(0.3, join_style="mitre")
+        for flight in reading.obstacles.flights
+        if len(flight.treads) >= FEWEST_RISERS
+        and storey.outline.dwithin(flight.outline, 1.5)
+        and not wells.dwithin(flight.outline, 0.6)
+    ]
+    for treads in polygons(merged(unused)):
+        score.charge("stair", 0.02)
+        message = "Is this a stair to another storey? It has treads, but no way onto it from this floor was found."
+        score.ask("stair", message, treads, 0.15)
+    for well in storey.stairwells:
+        if well.width > WIDEST_USUAL:
+            message = f"Is this stair {well.width:.1f} m wide? It may be two flights side by side."
+            score.ask("wide-stair", message, well.footprint, 0.1)

@@ -1,0 +1,1 @@
+"""Proposing other readings of a drawing, and choosing the best."""

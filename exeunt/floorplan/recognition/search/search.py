@@ -1,0 +1,103 @@
+"""The search for the best reading: change one thing at a time, and keep a change that explains clearly more."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from exeunt.errors import ExeuntError
+from exeunt.floorplan.recognition.proposal import Corrections, Proposal
+from exeunt.floorplan.recognition.reading import Reading, StoreyReading
+from exeunt.floorplan.recognition.scoring.score import Score
+from exeunt.floorplan.recognition.scoring.scoring import score_of
+from exeunt.floorplan.recognition.search.alternatives import FOR_HIDDEN_WALLS, NOTICEABLE, alternatives, last_resorts
+from exeunt.floorplan.recognition.sheet.dimensions import written_scale
+from exeunt.floorplan.recognition.sheet_reader import SheetReader
+
+CLEARLY_BETTER = 0.025
+"""A change is kept only if it lowers the score by this much, as names are evidence too."""
+MOST_READINGS = 8
+"""The most readings of one drawing."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A reading and its score."""
+
+    reading: Reading
+    score: Score
+
+
+class Search:
+    """Finds the reading that leaves least of a drawing unexplained. The same input always gives the same one."""
+
+    def __init__(self, reader: SheetReader) -> None:
+        self._reader, self._written = reader, written_scale(reader.drawing)
+
+    def best(self, corrections: Corrections | None = None) -> Trial:
+        """Return the best reading. Raise the first one's error if none gives any floor."""
+        corrections = corrections or Corrections()
+        try:
+            first = self._trial(Proposal(), corrections)
+        except ExeuntError:
+            trials = (self._trial_or_none(each, corrections) for each in last_resorts(self._reader))
+            if (found := next(filter(None, trials), None)) is None:
+                raise
+            first = found
+        return self._improved(first, corrections)
+
+    def corrected(self, best: Trial, corrections: Corrections) -> Trial:
+        """Return the best reading with the corrections as evidence.
+
+        Other proposals are tried only if they change what is indoors, so that trying out a door changes nothing else.
+        """
+        trial = self._trial(best.reading.proposal, corrections)
+        before, after = (sum(each.storey.outline.area for each in one.reading.storeys) for one in (best, trial))
+        return trial if abs(after - before) < 1 else self._improved(trial, corrections)
+
+    def _improved(self, best: Trial, corrections: Corrections) -> Trial:
+        tried = {best.reading.proposal}
+        while best.score.total > NOTICEABLE:
+            for proposal in alternatives(self._reader, best.reading, best.score):
+                if len(tried) >= MOST_READINGS:
+                    return best
+                if proposal not in tried:
+                    tried.add(proposal)
+                    trial = self._trial_or_none(proposal, corrections)
+                    if trial and _is_better(trial, best):
+                        best = trial
+                        break
+            else:
+                break
+        return best
+
+    def _trial(self, proposal: Proposal, corrections: Corrections) -> Trial:
+        reading = self._reader.read(proposal, corrections)
+        return Trial(reading, score_of(reading, self._written, self._reader.stated))
+
+    def _trial_or_none(self, proposal: Proposal, corrections: Corrections) -> Trial | None:
+        try:
+            return self._trial(proposal, corrections)
+        except (ExeuntError, shapely.errors.GEOSException):
+            return None
+
+
+def _is_better(trial: Trial, best: Trial) -> bool:
+    """Return whether a trial explains clearly more. It must not do so by giving up floor that was in use."""
+    new, old = trial.reading, best.reading
+    margin = FOR_HIDDEN_WALLS if new.proposal.shown != old.proposal.shown else CLEARLY_BETTER
+    if new.scale != old.scale:
+        # At a small scale walls merge and evidence drops out, so only sizes can speak for a unit.
+        sizes = trial.score.weights.get("scale", 0.0) - best.score.weights.get("scale", 0.0)
+        return sizes < 0 and trial.score.total < best.score.total + margin
+    floor = shapely.GeometryCollection([each.storey.outline for each in new.storeys])
+    rooms = np.array([room for each in old.storeys for room in _rooms_with_doors(each)], dtype=object)
+    shapely.prepare(floor)
+    areas = shapely.area(rooms)
+    lost = areas[~shapely.intersects(floor, shapely.point_on_surface(rooms))].sum() / max(areas.sum(), 1.0)
+    return bool(trial.score.total < best.score.total - margin - 0.3 * lost)
+
+
+def _rooms_with_doors(reading: StoreyReading) -> list[shapely.Polygon]:
+    doors = np.array([door.line for door in reading.storey.doors], dtype=object)
+    return [reading.spaces[n] for n in set(reading.space_tree.query(doors, "dwithin", 0.01)[1])]

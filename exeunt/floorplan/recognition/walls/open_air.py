@@ -1,0 +1,92 @@
+"""Spaces that lines enclose but that may be in the open air: shop fronts, porches and grounds. Units are metres."""
+
+from itertools import pairwise
+
+import networkx as nx
+import shapely
+from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
+
+from exeunt.floorplan.drawing import Label
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
+from exeunt.floorplan.recognition.rooms.naming import use_of
+from exeunt.floorplan.recognition.walls.envelope import ROOMINESS, sides_within
+
+LARGEST_PORCH = 40.0
+"""The greatest area of a porch without a label, in m²."""
+OPEN_SHARE = 0.2
+"""The least fraction of a porch's edge that is a single line with open air beyond."""
+AROUND = 0.5
+"""Grounds run along at least this share of the outermost line, and of the building within it."""
+
+
+def open_fronts(
+    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], holes: list[LineString]
+) -> list[Polygon]:
+    """Return the spaces that are recesses, such as a shop on the street: one side is open, and no door leads in."""
+    graph = nx.Graph()
+    graph.add_nodes_from(range(len(spaces)))
+    fronts: set[int] = set()
+    closed, tree = set(), shapely.STRtree(spaces)
+    for doorway in doorways:
+        beside = tree.query(doorway.line.centroid, "dwithin", 0.02).tolist()
+        graph.add_edges_from(pairwise(beside))
+        if doorway.is_drawn:
+            closed.update(beside)
+        elif doorway.evidence is DoorEvidence.WIDE_GAP and sides_within(indoors, doorway) == 1:
+            fronts.update(n for n in beside if spaces[n].area < 2 * ROOMINESS * doorway.line.length**2)
+    for hole in holes:
+        beside = tree.query(hole.centroid, "dwithin", 0.02).tolist()
+        fronts.update(n for n in beside if spaces[n].area < ROOMINESS * hole.length**2)
+    units = [unit for unit in nx.connected_components(graph) if unit & fronts and not unit & closed]
+    small = [unit for unit in units if sum(spaces[n].area for n in unit) < 0.1 * indoors.area]
+    return [spaces[n] for unit in small for n in sorted(unit)]
+
+
+def find_platforms(
+    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], labels: list[Label], furniture: Geometry
+) -> list[Polygon]:
+    """Return the porches, steps, terraces and balconies: spaces at a door with only a single line to the open air.
+
+    One that is labelled as a room is none, and one that is large or furnished must be labelled as outdoors.
+    """
+    drawn = [each for each in doorways if each.is_drawn]
+    doors = shapely.STRtree([each.line for each in drawn or doorways if each.evidence is not DoorEvidence.MARK])
+    uses = [use_of(label.text) for label in labels]
+    places = shapely.STRtree([Point(label.place) for label in labels])
+    outer_edge = indoors.boundary.buffer(0.08, quad_segs=1)
+    shapely.prepare(outer_edge)
+
+    def is_platform(space: Polygon) -> bool:
+        own = {uses[index] for index in places.query(space, "contains")} - {None}
+        most_doors = len(doorways) if own else 2
+        return (
+            own <= {"outdoor"}
+            and (bool(own) or (space.area < LARGEST_PORCH and not space.intersects(furniture)))
+            and 1 <= len(doors.query(space, "dwithin", 0.3)) <= most_doors
+            and space.exterior.intersection(outer_edge).length > OPEN_SHARE * space.exterior.length
+        )
+
+    return [space for space in spaces if outer_edge.intersects(space) and is_platform(space)]
+
+
+def find_grounds(
+    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], in_use: Geometry
+) -> list[Polygon]:
+    """Return the grounds: an empty space between a fence, site wall or frame and the building that it surrounds.
+
+    `in_use` holds the places of furniture and of the labels of rooms.
+    """
+    doors = shapely.STRtree([each.line for each in doorways if each.evidence is not DoorEvidence.SLIT])
+    grounds = []
+    for space in (space for space in spaces if space.area > 0.15 * indoors.area):
+        site = next(part for part in indoors.geoms if part.intersects(space))
+        reach = space.simplify(0.1).buffer(1.2, quad_segs=1)
+        if site.exterior.intersection(reach).length < AROUND * site.exterior.length:
+            continue
+        rooms = [each for each in spaces if each is not space and each.area > 4 and site.intersects(each)]
+        within = [room for room in rooms if not site.exterior.dwithin(room, 1.2)]
+        uses = shapely.get_num_geometries([space.intersection(in_use), site.intersection(in_use)])
+        is_around = len(within) > 2 and sum(room.area for room in within) > AROUND * sum(room.area for room in rooms)
+        if is_around and uses[0] <= 0.05 * uses[1] and len(doors.query(space, "dwithin", 0.3)):
+            grounds.append(space)
+    return grounds

@@ -51,7 +51,7 @@ def _axes(plan, coordinate):
     for place in places:
         if place - kept[-1] >= least:
             kept.append(place)
-    return kept
+    return [*kept[:-1], places[-1]]
 
 
 def _grid_line(pen, start, end, name):

@@ -1,6 +1,7 @@
 """Drawing what is in and around the rooms: furniture, floor finishes, zones, labels and planting."""
 
 from dataclasses import replace
+from random import Random
 
 import shapely
 from shapely import box
@@ -103,7 +104,9 @@ def draw_rooms(pen, plan):
     shapely.prepare(keep_clear)
     tile = rng.choice([0.3, 0.45, 0.6, 1.0])
     for number, (space, floor) in enumerate(plan.floors, 1):
-        use = _use(rng, plan, space, floor)
+        # A room has the same name in every copy of its plan.
+        naming = Random(f"{floor.area:.2f} {plan.level} {number}")
+        use = _use(naming, plan, space, floor)
         if use == "yard":
             if plan.level == 0:
                 _draw_yard(pen, floor)
@@ -116,8 +119,8 @@ def draw_rooms(pen, plan):
                 _draw_tiles(pen, floor, max(tile, 0.6) if floor.area > 60 else tile, style.tiles)
             if style.furniture != "none":
                 footprints += _furnish(pen, use, floor, keep_clear)
-        free = floor - space.stair.frame.place(space.stair.footprint) if space.stair else floor
-        _label(pen, use, middle_of(free), floor.area, 100 * plan.level + number)
+        free = floor - space.stair.frame.place(space.stair.footprint).buffer(0.3) if space.stair else floor
+        _label(replace(pen, rng=naming), use, middle_of(free), floor.area, 100 * plan.level + number)
     if style.layers == "misleading":
         _draw_no_entry_zone(pen, plan)
     return footprints
@@ -177,10 +180,12 @@ def _draw_yard(pen, floor):
 
 
 def _draw_no_entry_zone(pen, plan):
-    """Mark off one room with a dashed outline, on a layer whose name speaks of entries or exits."""
-    floor = pen.rng.choice([floor for space, floor in plan.floors if space.kind in ("room", "hall")])
-    pen = replace(pen, layers={"zone": pen.rng.choice(NO_ENTRY_LAYERS)})
-    pen.rectangle("zone", *extent(floor.buffer(-0.1)), dashed=True)
+    """Cross out a patch in the middle of the largest room, on a layer whose name speaks of entries or exits."""
+    floor = max((floor for space, floor in plan.floors if space.kind in ("room", "hall")), key=lambda each: each.area)
+    pen = replace(pen.at(Frame(middle_of(floor))), layers={"zone": pen.rng.choice(NO_ENTRY_LAYERS)})
+    pen.rectangle("zone", -0.6 - 0.6j, 0.6 + 0.6j)
+    pen.line("zone", -0.6 - 0.6j, 0.6 + 0.6j)
+    pen.line("zone", -0.6 + 0.6j, 0.6 - 0.6j)
 
 
 def _furnish(pen, use, floor, keep_clear):

@@ -108,7 +108,7 @@ def _house(rng, _, depth, passage):
 
 
 def _hall(rng, _, depth, passage):
-    length, span = _between(rng, 18, 58), _between(rng, 12, 28)
+    length, span = _between(rng, 18, 62), _between(rng, 12, 28)
     strips = [_Strip(Frame(mirrored=True), length - rng.choice([0, 0, 6]), depth)]
     if rng.random() < 0.5:
         strips.append(_Strip(Frame(span * 1j), length, depth))
@@ -195,13 +195,13 @@ def _staircase(rng, style, depth, wall):
 
 def _with_cut_corners(rng, spaces, manner):
     """Return the spaces with up to two of the building's outer corners chamfered or rounded."""
-    found = []
+    tree, found = shapely.STRtree([space.shape for space in spaces]), []
     for number, space in enumerate(spaces):
         left, bottom, right, top = space.shape.bounds
         if space.kind in ("room", "hall") and (size := min(right - left, top - bottom)) > 3:
             points = corners(complex(left, bottom), complex(right, top))
             for corner, axis in zip(points, (1, 1j, -1, -1j), strict=True):
-                if sum(other.shape.dwithin(Point(xy(corner)), 0.01) for other in spaces) == 1:
+                if len(tree.query(Point(xy(corner)), "dwithin", 0.01)) == 1:
                     found.append((number, Frame(corner, axis * min(0.45 * size, 6))))
     spaces = list(spaces)
     for number, frame in rng.sample(found, min(2, len(found))):

@@ -31,7 +31,7 @@ _LAYERS = {
     "electrical": "E-LITE/E-POWR|Wall lights/Wall sockets|Electrical|Elektro|Électricité|Electricidad|Электрика|电气",
     "old": "A-WALL-DEMO/A-WALL-OPT1|Walls/Walls rev A|Walls old/Option B|Wände alt|Murs ancien|Muros anterior|Стены старые|原墙体",
 }
-_ODD_WINDOW_LAYERS = ["Crystal", "ALU", "Layer7", "Thin lines", "Pen 0.13", "Openings"]
+_ODD_WINDOW_LAYERS = ["Crystal", "ALU", "Layer100", "Thin lines", "Pen 0.13", "Openings"]
 NO_ENTRY_LAYERS = ["NO ENTRY", "No exit - staff only", "ENTREE INTERDITE", "Keep clear of exit"]
 
 # One column for each of _LANGUAGES.

@@ -89,6 +89,9 @@ def _draw_plan(pen, plan, is_copy):
     annotate(pen, plan)
     if plan.level == 0:
         draw_grounds(pen, plan)
+    elif len(pen.style.levels) > 1 and len(plan.layout.spaces) > 20:
+        # Furnishing every storey of a large building would make its sheet slow to draw.
+        pen = replace(pen, style=replace(pen.style, furniture="none"))
     return draw_rooms(pen, plan)
 
 

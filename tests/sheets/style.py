@@ -113,6 +113,9 @@ def _clashes(style):
     swings, several = style.doors in SWINGS, len(style.levels) > 1
     has_scale = swings or style.scale_bar or style.dimensions != "none" or style.labels == "areas"
     boxed = style.doors == "rectangle"
+    is_gap_crossed = style.doors == "gap" and (
+        style.paving or (style.zones and style.layers == "codes") or (style.grid and style.layers == "zero")
+    )
     return [
         (style.storeys != "ground" and style.stair == "none", {"stair": "U", "storeys": "ground"}),
         (several and style.beside == "electrical", {"beside": "nothing", "storeys": "ground"}),
@@ -132,6 +135,7 @@ def _clashes(style):
         (boxed and style.window_layer == "doors", {"window_layer": "own", "doors": "swing"}),
         (boxed and style.windows == "rectangle", {"windows": "three-lines", "doors": "swing"}),
         (style.doors in ("rectangle", "sliding") and style.exit_marks == "none", {"exit_marks": "arrow"}),
+        (is_gap_crossed and style.exit_marks == "none", {"exit_marks": "arrow", "doors": "swing"}),
         (style.layers == "zero" and style.tiles == "lines" and style.walls == "single", {"tiles": "none"}),
         (style.layers == "zero" and style.grid and style.walls == "single", {"grid": False, "walls": "lines"}),
         (style.layers == "native" and style.language == "en", {"language": "fr", "layers": "plain"}),

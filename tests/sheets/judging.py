@@ -3,7 +3,9 @@
 import shapely
 from shapely import Polygon, affinity
 
+from exeunt.floorplan.building import Building
 from exeunt.floorplan.room_graph import RoomGraphs
+from tests.sheets.truth import Truth
 
 _SCALE_TOLERANCE = 0.05
 _FLOOR_TOLERANCE = 0.1
@@ -16,7 +18,7 @@ _BESIDE_FURNITURE = 0.3
 """Floor within this many metres of furniture may be lost with it."""
 
 
-def judge(building, truth):
+def judge(building: Building, truth: Truth) -> list[str]:
     """Return a reading's faults, each as "kind: place", or an empty list if it is right.
 
     The kinds are scale, storeys, false-exit, missed-exit, stair-width, leak, lost-floor and cut-off. A wrong scale

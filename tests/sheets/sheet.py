@@ -30,7 +30,7 @@ class Sheet:
     style: Style
 
 
-def make_sheet(seed, **forced):
+def make_sheet(seed: int, **forced: str | bool) -> Sheet:
     """Return the sheet of a seed. Keywords force fields of its `Style`; other fields give way if they clash."""
     style = choose_style(seed, forced)
     rng = Random(f"{seed} building")

@@ -12,6 +12,7 @@ from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazard
 from exeunt.floorplan.corrections.stairs import with_scenario_stairs
 from exeunt.floorplan.corrections.walls_and_doors import refers_to_exit, trimmed_to_floor, with_openings, with_walls
 from exeunt.floorplan.lookup import storey_at
+from exeunt.floorplan.questions.open_questions import with_open_questions
 from exeunt.floorplan.storey_joining import join_storeys, with_stairs_as_exits
 from exeunt.floorplan.storeys import read_storeys
 from exeunt.scenario.settings import Scenario
@@ -36,7 +37,8 @@ def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
     names = [door.name for storey in building.storeys for door in storey.doors + storey.exits]
     _check_unique_names(names + [line.name for line in scenario.lines], "doors, exits or lines")
     _check_unique_names([area.name for area in scenario.areas], "areas")
-    return replace(building, warnings=(*_unresolved_warnings(building, scenario), *_missing_exit_warnings(building)))
+    warnings = (*_unresolved_warnings(building, scenario), *_missing_exit_warnings(building))
+    return with_open_questions(guessed, replace(building, warnings=warnings), scenario)
 
 
 def counting_lines(scenario: Scenario, building: Building) -> list[tuple[int, Door]]:

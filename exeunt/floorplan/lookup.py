@@ -40,6 +40,12 @@ def storeys_named(storeys: Sequence[Storey], patterns: Sequence[str], where: str
     return sorted(chosen)
 
 
+def is_on_storey(name: str, patterns: Sequence[str] | None) -> bool:
+    """Return whether an entry with these patterns for its storey, or with none, may apply to the storey `name`."""
+    name = name.casefold()
+    return not patterns or any(name == each.casefold() or fnmatchcase(name, each.casefold()) for each in patterns)
+
+
 def storey_at(storeys: Sequence[Storey], name: str | None, place: Geometry, where: str) -> int:
     """Return one storey's index, as `storeys_at` finds it. Raise if the name matches several."""
     numbers = storeys_at(storeys, [name] if name else None, place, where)

@@ -14,8 +14,7 @@ import shapely
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.building import Building
 from exeunt.floorplan.drawing import ReadingNotes
-from exeunt.floorplan.formats.dxf.reading import read_drawing
-from exeunt.floorplan.recognition.building_reader import recognise
+from exeunt.floorplan.reading_cache import cached_reading
 from exeunt.floorplan.recognition.proposal import Corrections, Options
 from exeunt.limits import MOST_DRAWING_BYTES
 from exeunt.scenario.input_files import read_file
@@ -33,7 +32,6 @@ def _gc_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_gc_paused()
 def read_plan(
     path: Path,
     *,
@@ -51,13 +49,11 @@ def read_plan(
     """
     if metres_per_unit is not None and not (isfinite(metres_per_unit) and metres_per_unit > 0):
         raise ExeuntError(f"{path}: {metres_per_unit} metres per unit is impossible. Give a number above zero.")
-    notes = ReadingNotes()
     content = read_file(path, MOST_DRAWING_BYTES, "Give a DXF drawing of the floor plans alone.")
+    digest = hashlib.sha256(content).hexdigest()
+    options, typed = Options(metres_per_unit, dict(layers), region, furniture), corrections or Corrections()
     try:
-        drawing = read_drawing(content, notes)
-        building = recognise(
-            drawing, notes, Options(metres_per_unit, layers, region, furniture), corrections or Corrections()
-        )
+        building = cached_reading(f"{digest} {options!r} {typed.key}", lambda: _read(content, options, typed))
     except ExeuntError as error:
         raise ExeuntError(f"{path}: {error}") from None
     except shapely.errors.GEOSException as error:
@@ -65,4 +61,14 @@ def read_plan(
             f"{path}: the lines could not be made into a floor ({error}). Check plan.units, or give the layers that "
             'are not walls the role "ignore".'
         ) from error
-    return replace(building, file_hashes=((path.name, hashlib.sha256(content).hexdigest()),))
+    return replace(building, file_hashes=((path.name, digest),))
+
+
+@_gc_paused()
+def _read(content: bytes, options: Options, corrections: Corrections) -> Building:
+    # These take most of a second to import, which a cached reading spares.
+    from exeunt.floorplan.formats.dxf.reading import read_drawing
+    from exeunt.floorplan.recognition.building_reader import recognise
+
+    notes = ReadingNotes()
+    return recognise(read_drawing(content, notes), notes, options, corrections)

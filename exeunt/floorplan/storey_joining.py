@@ -71,6 +71,9 @@ def with_stairs_as_exits(building: Building) -> Building:
     for well in lowest.stairwells:
         free = [end for end in (well.down, well.up) if end and not any(end.dwithin(a.centroid, 0.01) for a in arrivals)]
         if free:
+            # A half landing with a room of its own is not the way onto the stair.
+            reach = [_floor_near(lowest, end) for end in free]
+            free = free[::-1] if reach[-1] > 1.5 * reach[0] else free
             exits.append(Door(f"E{len(exits) + 1}", free[0]))
             guesses.append(Guess(exits[-1].name, f"exit, {free[0].length:.2f} m wide", "the top of a stair"))
     message = (
@@ -83,6 +86,12 @@ def with_stairs_as_exits(building: Building) -> Building:
         guesses=(*building.guesses, *guesses),
         warnings=(*building.warnings, Notice("stairs-as-exits", message)),
     )
+
+
+def _floor_near(storey: Storey, line: LineString) -> float:
+    """Return the area of the floor within 5 m of a line that is joined to it there, in m²."""
+    parts = shapely.get_parts(storey.walkable.intersection(line.centroid.buffer(5)))
+    return float(shapely.area(parts[shapely.dwithin(parts, line.centroid, 0.05)]).sum())
 
 
 def _alignment(storey: Storey, below: Storey) -> tuple[tuple[float, float], str]:

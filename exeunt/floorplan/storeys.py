@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from functools import cache
 from statistics import median
 
@@ -13,6 +12,8 @@ from shapely import Geometry, LineString, Point
 
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, Guess, Question, Room, Storey
+from exeunt.floorplan.lookup import is_on_storey
+from exeunt.floorplan.plan_file import read_plan
 from exeunt.floorplan.recognition.proposal import Corrections
 from exeunt.scenario.settings import Opening, Plan, RoomTable, Scenario, Wall
 
@@ -85,7 +86,7 @@ def _corrections(scenario: Scenario, storey: str | None = None) -> Corrections:
     """Return the corrections that bear on what is indoors. With a `storey`, leave out those that name only others."""
 
     def applies(table: Opening | Wall | RoomTable) -> bool:
-        return not (storey and table.storey) or any(fnmatchcase(storey.casefold(), p.casefold()) for p in table.storey)
+        return storey is None or is_on_storey(storey, table.storey)
 
     doors, walls = filter(applies, scenario.doors + scenario.exits), filter(applies, scenario.walls)
     return Corrections(
@@ -101,8 +102,6 @@ def _corrections(scenario: Scenario, storey: str | None = None) -> Corrections:
 
 def _read(plan: Plan, corrections: Corrections) -> Building:
     if plan.file is not None:
-        from exeunt.floorplan.plan_file import read_plan  # ezdxf takes half a second to import
-
         return read_plan(
             plan.file,
             metres_per_unit=plan.units,

@@ -14,7 +14,7 @@ from zipfile import BadZipFile
 import numpy as np
 from numpy.typing import NDArray
 
-from exeunt.caching import cache_root
+from exeunt.caching import cache_root, keep_within
 from exeunt.errors import ExeuntError
 from exeunt.fields import fast_marching
 from exeunt.fields.raster import Grid
@@ -63,12 +63,4 @@ def _save(values: Grid, path: Path) -> None:
     with suppress(OSError, ExeuntError):
         with replacing(path, may_rename=False) as draft:
             np.savez(draft.path, values=values)
-        files = sorted(
-            (stat.st_mtime, stat.st_size, each) for each in path.parent.glob("*.npz") if (stat := each.stat())
-        )
-        excess = sum(size for _, size, _ in files) - MOST_BYTES
-        for _, size, oldest in files:
-            if excess <= 0:
-                break
-            oldest.unlink(missing_ok=True)
-            excess -= size
+        keep_within(path.parent, "*.npz", MOST_BYTES)

@@ -11,6 +11,7 @@ from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole, blocking_
 from exeunt.floorplan.recognition.layers.visibility import as_shown
 from exeunt.floorplan.recognition.proposal import Corrections, Options, Proposal
 from exeunt.floorplan.recognition.reading import Reading, StoreyReading
+from exeunt.floorplan.recognition.sheet.copies import is_copy
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan, find_plans, plan_in_region
 from exeunt.floorplan.recognition.sheet.stray_lines import without_outliers, without_strays
 from exeunt.floorplan.recognition.sheet.units import UnitGuess, check_unit, guess_unit
@@ -81,7 +82,13 @@ class SheetReader:
         if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
             raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
         wall_layers = frozenset(blocking_layers([plan.by_role for plan in plans], roles, notes))
-        walled = [find_walls(plan, wall_layers, self.stated, notes) for plan in plans]
+        walled: list[WalledPlan] = []
+        for plan in plans:
+            own = find_walls(plan, wall_layers, self.stated, notes)
+            if is_copy(plan, [each.plan for each in walled], has_stairs=bool(own.obstacles.flights)):
+                left_out.append(plan)
+            else:
+                walled.append(own)
         return _WalledSheet(sheet, scale, unit, walled, left_out, wall_layers, hidden, notes)
 
     def _find_swings(self, by_role: ByRole) -> list[Swing]:

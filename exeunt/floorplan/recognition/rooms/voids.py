@@ -7,9 +7,11 @@ from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
 from exeunt.floorplan.drawing import Label, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
+from exeunt.floorplan.recognition.layers.layer_shapes import room_outlines
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
 from exeunt.floorplan.recognition.rooms.naming import spaces_between, use_of
 from exeunt.floorplan.shapes import axes_of, filled, lines_of, merged, polygons
+from exeunt.floorplan.vocabulary.meanings import value_of
 
 NARROWEST_CAR = 1.05
 """The least width of a lift car, in metres. A narrower crossed box may be a shower tray."""
@@ -28,7 +30,7 @@ def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString],
     outlines = polygons(filled(merged(list(shapely.buffer(lines_of(by_role["void"]), 0.01, join_style="mitre")))))
     voids = merged([shape for shape in boxes + outlines if shape.area < 0.5 * floor.area])
     shaft_labels = [Point(label.place) for label in labels if use_of(label.text) == "shaft"]
-    if voids.is_empty and not shaft_labels:
+    if voids.is_empty and not shaft_labels and not any(map(is_void_label, labels)):
         return floor
 
     def is_shaft(space: Polygon) -> bool:
@@ -37,8 +39,35 @@ def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString],
         )
         return is_marked and len(doorways.query(space, "dwithin", 0.01)) <= 1
 
-    shafts = [space for space in spaces_between(floor, doors) if space.area < LARGEST_SHAFT and is_shaft(space)]
+    spaces = spaces_between(floor, doors)
+    shafts = [space for space in spaces if space.area < LARGEST_SHAFT and is_shaft(space)]
+    shafts += _open_to_below(spaces, doorways, by_role, labels)
     return merged([floor.difference(merged([voids, *shafts]))])
+
+
+def is_void_label(label: Label) -> bool:
+    """Return whether a label says that there is no floor, as "open to below" does."""
+    return len(label.text) < 25 and value_of(label.text, "void") is not None
+
+
+def _open_to_below(
+    spaces: list[Polygon], doorways: shapely.STRtree, by_role: ByRole, labels: list[Label]
+) -> list[Polygon]:
+    """Return the parts of spaces that are labelled as having no floor. The outlines of rooms may border them."""
+    marks = shapely.MultiPoint([label.place for label in labels if is_void_label(label)])
+    if marks.is_empty:
+        return []
+    others = shapely.MultiPoint([label.place for label in labels if not is_void_label(label)])
+    rooms = merged(
+        [each for each in room_outlines(by_role[UNNAMED]) if each.intersects(others) and not each.intersects(marks)]
+    )
+    return [
+        part
+        for space in spaces
+        if space.intersects(marks)
+        for part in polygons(space.difference(rooms))
+        if part.intersects(marks) and not part.intersects(others) and not doorways.query(part, "dwithin", 0.01).size
+    ]
 
 
 def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:

@@ -11,6 +11,7 @@ from exeunt.floorplan.recognition.layers.layer_shapes import room_outlines
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.rooms.naming import use_of
+from exeunt.floorplan.recognition.rooms.voids import is_void_label
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
 from exeunt.floorplan.shapes import lines_of, merged
@@ -58,6 +59,12 @@ def check(reading: StoreyReading, score: Score) -> None:
                 "may, and were left out."
             )
             score.ask("open-fronts", message, fronts, fronts.area / (fronts.area + reading.area))
+    for label in filter(is_void_label, reading.contents.labels):
+        for number in reading.space_tree.query(shapely.Point(label.place), "within"):
+            message = f'Has this space a floor? It is labelled "{label.text}", but nothing shows where the floor ends.'
+            score.ask(
+                "void", message, shapely.Point(label.place), 0.1 + 0.5 * reading.spaces[number].area / reading.area
+            )
     for grounds in inside.grounds:
         message = (
             f"Are these {grounds.area:,.0f} m² round the building outdoors? The doors onto them were taken for exits."
@@ -67,7 +74,11 @@ def check(reading: StoreyReading, score: Score) -> None:
 
 def _names_of_rooms(reading: StoreyReading) -> list[Label]:
     """Return the labels that name indoor rooms: by their words, or by a style that is mostly found in rooms."""
-    labels = [label for label in reading.contents.labels if use_of(label.text) not in ("outdoor", "shaft")]
+    labels = [
+        label
+        for label in reading.contents.labels
+        if use_of(label.text) not in ("outdoor", "shaft") and not is_void_label(label)
+    ]
     styles = [(label.layer, round(label.height, 3)) for label in labels]
     points = shapely.points(np.reshape([label.place for label in labels], (-1, 2)))
     label, space = reading.space_tree.query(points, "within")

@@ -15,8 +15,8 @@ AT_DOOR = 0.45
 """A swing belongs to a doorway within this distance, in metres."""
 AT_OUTER_WALL = 0.9
 """A swing within this distance of the outside, in metres, may be an exit."""
-MOST_LOOSE = 0.25
-"""A greater share of swings that are no doors raises a question."""
+MOST_LOOSE, MOST_OUTSIDE = 0.35, 0.06
+"""A greater share of swings that are no doors, or that stand in the open air, raises a question."""
 
 
 def check_sheet(reading: Reading, score: Score) -> None:
@@ -39,7 +39,9 @@ def check(reading: StoreyReading, score: Score) -> None:
     is_idle = _closes(swings, [door.line for door, count in zip(storey.doors, sides, strict=True) if count < 2])
     score.charge("loose-doors", ((~is_door).sum() + 0.5 * is_idle.sum()) / (len(swings) + 3))
     loose = [swing for swing, closes in zip(swings, is_door, strict=True) if not closes]
-    if len(loose) > max(3, MOST_LOOSE * len(swings)):
+    # A few in a room are the doors of cupboards and cubicles.
+    outside = [swing for swing in loose if not storey.outline.dwithin(Point(swing.hinge), 0.3)]
+    if len(loose) > max(3, MOST_LOOSE * len(swings)) or len(outside) > max(2, MOST_OUTSIDE * len(swings)):
         message = (
             f"Are these doors? {len(loose)} of {len(swings)} swings are no doors of the reading. Walls may be missing."
         )

@@ -30,13 +30,15 @@ def check(reading: StoreyReading, score: Score) -> None:
     """Ask about each exit that may be none, and each shut opening or porch that may be one."""
     storey = reading.storey
     has_gap_doors = 3 * sum(reading.doorway_of[door].is_gap for door in storey.doors) > 2 * len(storey.doors)
+    open_air = np.array([*reading.inside.porches, *reading.inside.grounds], dtype=object)
     for door in storey.exits:
         evidence = reading.doorway_of[door].evidence
         beyond = _beyond(door, storey.outline)
-        if evidence is not DoorEvidence.MARK and enclosed_share(reading.walls, beyond)[0] >= WALLED_IN:
+        is_known = evidence is DoorEvidence.MARK or shapely.dwithin(open_air, door.line.centroid, 0.5).any()
+        if not is_known and enclosed_share(reading.walls, beyond)[0] >= WALLED_IN:
             score.charge("false-exit", 0.6 / (len(storey.exits) + 2))
             _ask(door, "It leads into a place with walls all round, which may be a room or a closed yard", 0.3, score)
-        elif _may_be_balcony(reading, door, beyond):
+        elif not is_known and _may_be_balcony(reading, door, beyond):
             _ask(door, "The plan has stairs, and lines surround the place beyond it, as on a balcony", 0.25, score)
         elif evidence in _WEAK and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading)):
             score.charge("false-exit", 0.01)
@@ -64,9 +66,7 @@ def check(reading: StoreyReading, score: Score) -> None:
             message = "Is this a porch or terrace on the ground? It was taken for a balcony, so its door is no exit."
             score.ask("porch", message, platform, 0.15)
     for yard in _yards_at_the_edge(reading):
-        score.ask(
-            "porch", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15
-        )
+        score.ask("yard", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15)
 
 
 def _beyond(door: Door, outline: Geometry) -> np.ndarray:

@@ -23,10 +23,9 @@ def check(reading: StoreyReading, score: Score) -> None:
         and not wells.dwithin(flight.outline, 0.6)
     ]
     for treads in polygons(merged(unused)):
-        score.charge("stair", 0.02)
         message = "Is this a stair to another storey? It has treads, but no way onto it from this floor was found."
         score.ask("stair", message, treads, 0.15)
     for well in storey.stairwells:
         if well.width > WIDEST_USUAL:
             message = f"Is this stair {well.width:.1f} m wide? It may be two flights side by side."
-            score.ask("wide-stair", message, well.footprint, 0.1)
+            score.ask("wide-stair", message, well.footprint, 0.1, f"{well.width:.2f}")

@@ -11,6 +11,7 @@ from exeunt.floorplan.drawing import Points, Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.layer_shapes import could_be_walls, room_outlines, wall_faces
+from exeunt.floorplan.recognition.layers.line_spacing import MOST_LINES, parallel_spacings
 from exeunt.floorplan.recognition.reading import Reading
 from exeunt.floorplan.recognition.walls.tiles import tile_joints
 
@@ -61,6 +62,7 @@ def layer_evidence(reading: Reading) -> dict[str, LayerEvidence]:
 def _evidence(strokes: list[Stroke], walls: Geometry, swings: list[Swing]) -> LayerEvidence | None:
     segments = stroke_segments(strokes)
     segments = segments[lengths(segments) > SHORTEST]
+    segments = segments[np.argsort(-lengths(segments), kind="stable")[:MOST_LINES]]
     sizes = lengths(segments)
     if (length := float(sizes.sum())) < 2:
         return None
@@ -71,7 +73,10 @@ def _evidence(strokes: list[Stroke], walls: Geometry, swings: list[Swing]) -> La
         float(lengths(wall_faces(strokes)).sum()) / length,
         float(sizes[tile_joints(segments)].sum()) / length,
         sum(outline.length for outline in room_outlines(strokes)) / length,
-        float(sizes[is_new & _is_bridging(segments, walls)].sum() / max(sizes[is_new].sum(), 2.0)),
+        float(
+            sizes[is_new & _is_bridging(segments, walls) & (parallel_spacings(segments)[0] < 0.5)].sum()
+            / max(sizes[is_new].sum(), 2.0)
+        ),
         hung,
         crossed,
         float(sizes[is_new].sum()) / length,

@@ -160,7 +160,7 @@ def _assign_titles(clusters: list[_Cluster], labels: list[Label]) -> None:
             is_clear = distance > 0 or label.height > 1.4 * usual_height
             if is_clear and distance < np.sqrt(cluster.hull.area):
                 # Section marks stand round a plan too, so a storey's name comes first.
-                rank = title.level is not None, round(label.height, 2), title.is_plan, -distance
+                rank = title.level is not None or title.is_services, round(label.height, 2), title.is_plan, -distance
                 candidates[cluster].append((rank, title))
     for cluster, ranked in candidates.items():
         cluster.title = max(ranked, key=lambda each: each[0])[1]
@@ -174,6 +174,9 @@ def _plans_among(clusters: list[_Cluster]) -> list[_Cluster]:
         for cluster in clusters
         if cluster.title is None or cluster.title.is_plan or cluster.swings >= max(0.3 * most_swings, 1)
     ] or clusters
+    plain = [each for each in possible if not (each.title and each.title.is_services)]
+    if any(each.swings >= 0.5 * most_swings and each.hull.area > 0.4 * possible[0].hull.area for each in plain):
+        possible = plain
     main = max(
         possible,
         key=lambda cluster: (cluster.swings * (cluster.hull.area > 0.02 * possible[0].hull.area), len(cluster.cells)),

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from exeunt.floorplan.vocabulary.meanings import value_of
+from exeunt.floorplan.vocabulary.meanings import matches, value_of
 
 _LONGEST = 60
 """A text with more characters is not a title."""
@@ -26,6 +26,8 @@ class Title:
     """For ordering only: countries disagree on whether the ground floor is 0 or 1."""
     is_upper: bool = False
     is_ground: bool = False
+    is_services: bool = False
+    """Whether it is a plan of wiring, pipes, ceilings or the like, which shows a storey once more."""
 
 
 def read_title(text: str) -> Title | None:
@@ -34,12 +36,16 @@ def read_title(text: str) -> Title | None:
         level = int(short[2] or short[3]) * (-1 if (short[1] or "").upper() == "B" else 1)
         return Title(text, level=level, is_upper=level > 1)
     kind = value_of(text, "title") if len(text) <= _LONGEST and not _NO_TITLE.search(text) else None
+    if kind == "services" and len(matches(text, "title")) == 1:  # "Electrical" alone names a room.
+        return None
     digits = re.search(r"(?:(?<= )-)?(?<!\d)\d{1,2}(?!\d)", _SCALE.sub("", text))
     written = digits[0] if digits else value_of(text, "number")
     number = None if written is None else int(written)
     match kind:
         case "no plan":
             return Title(text, is_plan=False)
+        case "services":
+            return Title(text, is_plan=False, is_services=True)
         case "basement":
             return Title(text, level=-abs(number or 1))
         case "ground":

@@ -1,11 +1,11 @@
 """Joining flights into stairwells, and finding where each meets the floor. Lengths are in metres."""
 
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 
 import networkx as nx
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely import Geometry, LineString, MultiPolygon, Point
 
 from exeunt.floorplan.building import Stairwell
@@ -20,6 +20,8 @@ FEWEST_RISERS = 7
 """A run of fewer risers is only steps within a storey."""
 WHOLE_STOREY = 15
 """Two flights of so many risers, side by side with floor at both ends, are scissor stairs and not one U."""
+NARROWEST_FLIGHT = 0.85
+"""The least width of each flight of a U-shaped stair, in metres."""
 LARGEST_LANDING = 25.0
 """A larger area without a door, in m², is floor and not a landing."""
 _STEP_OFF = CLEARANCE + 0.1
@@ -64,6 +66,11 @@ class _Surroundings:
         probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
         return next((int(part) for part in self._tree.query(probe, "intersects") if self._is_used[part]), None)
 
+    def core_at(self, end: End) -> Geometry | None:
+        """Return the core that this end leads onto, however small, or None for a wall."""
+        probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
+        return next((self.parts[part] for part in self._tree.query(probe, "intersects")), None)
+
     def leads_to_door(self, end: End) -> bool:
         """Return whether this end leads onto floor that has a door."""
         part = self.part_at(end)
@@ -84,6 +91,8 @@ def find_stairwells(
         return []
     flights = with_hidden_treads(flights, shapely.MultiLineString(doors))
     surroundings = _Surroundings(floor, flights, doors)
+    if len(halves := _with_halves(surroundings)) > len(flights):
+        flights, surroundings = halves, _Surroundings(floor, halves, doors)
     wells = []
     for chain in _chains(surroundings):
         parts = {part for end in (0, -1) if (part := surroundings.part_at(chain.ends[end])) is not None}
@@ -129,12 +138,38 @@ def _trimmed_end(line: LineString | None, walkable: Geometry) -> LineString | No
     return door_on(walkable, LineString(shapely.get_coordinates(longest)[[0, -1]]))
 
 
+def _with_halves(surroundings: _Surroundings) -> list[Flight]:
+    """Return the flights, with two for each U-shaped stair whose treads are drawn across both its flights.
+
+    Such a run is too short to climb a storey, and ends at a landing of its own width that has no door.
+    """
+    flights = []
+    for number, flight in enumerate(surroundings.flights):
+        landings = [
+            surroundings.core_at((number, end)) for end in (0, -1) if not surroundings.leads_to_door((number, end))
+        ]
+        others = [each.outline for each in surroundings.flights if each is not flight]
+        is_u = (
+            flight.width > 2 * NARROWEST_FLIGHT
+            and FEWEST_RISERS - 1 <= len(flight.treads) < WHOLE_STOREY
+            and any(
+                core and core.area < flight.width**2 and not shapely.dwithin(core, others, 0.5).any()
+                for core in landings
+            )
+        )
+        left, right = flight.treads[:, 0], flight.treads[:, 1]
+        inner = [left + (right - left) * share for share in (0.5 - 0.025 / flight.width, 0.5 + 0.025 / flight.width)]
+        flights += [Flight(np.stack([left, inner[0]], 1)), Flight(np.stack([inner[1], right], 1))] if is_u else [flight]
+    return flights
+
+
 def _chains(surroundings: _Surroundings) -> list[_Chain]:
     ends = [(number, end) for number in range(len(surroundings.flights)) for end in (0, -1)]
     graph = nx.Graph(zip(ends[::2], ends[1::2], strict=True))
-    links = [
-        (one, other, landing) for one, other in combinations(ends, 2) if (landing := _landing(one, other, surroundings))
-    ]
+    reach = 2 * max(flight.width for flight in surroundings.flights) + 1.2
+    near = KDTree([surroundings.tread(end).mean(axis=0) for end in ends]).query_pairs(reach)
+    pairs = [(ends[one], ends[other]) for one, other in sorted(near)]
+    links = [(one, other, landing) for one, other in pairs if (landing := _landing(one, other, surroundings))]
 
     def rank(link: tuple[End, End, Geometry]) -> tuple[float, float, float]:
         """Return a key that puts the likeliest landing first: least floor, nearest flights, furthest from doors."""

@@ -12,8 +12,12 @@ from exeunt.floorplan.shapes import merged, polygons
 
 OUTER_WALL = 0.5
 """The thickness allowed for an outer wall behind an exit mark, in metres."""
-WALL_PER_EXIT = 25.0
-"""Openings without a swing count as exits only up to four, plus one for each such length of outer wall, in metres."""
+FEW, WALL_PER_EXIT = 4, 25.0
+"""Openings without a swing count as exits only if few. Where no door is drawn, each so many metres allow one more."""
+ENTRANCE = 1.4
+"""Among many gaps, in a plan with drawn doors, only those that are wider are exits, in metres."""
+PATIO_DOOR = 1.7
+"""Where other doors swing, narrower sliding leaves in an outer wall are a window, in metres."""
 NARROWEST_EXIT = 0.7
 """A narrower opening without a swing, in metres, is no exit."""
 STRANDED_SHARE = 0.05
@@ -47,12 +51,13 @@ def enclose(
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     outer = [doorway for doorway in outer if not (doorway.is_gap and infill.is_glazed(doorway.line))]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
-    exits = [doorway for doorway in outer if doorway.is_drawn]
+    windows = _sliding_windows(outer, inner)
+    exits = [doorway for doorway in outer if doorway.is_drawn and doorway not in windows]
     marks = [doorway for doorway in inner if doorway.evidence is DoorEvidence.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += _exits_without_swings(indoors, doorways, outer)
+    exits += _gaps_as_exits(indoors, doorways, outer)
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -88,7 +93,7 @@ def enclose(
     return Enclosure(floor, doors, exits, shut, is_closed)
 
 
-def _exits_without_swings(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
+def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
     """Return the plain gaps in outer walls that count as exits.
 
     A gap may be a window left blank, so gaps count only where they are few. In a building that has drawn doors, one
@@ -96,12 +101,23 @@ def _exits_without_swings(indoors: MultiPolygon, doorways: list[Doorway], outer:
     """
     serving = []
     outer = [doorway for doorway in outer if doorway.is_gap and doorway.line.length > NARROWEST_EXIT]
-    for building in polygons(indoors):
+    for building in (part for part in polygons(indoors) if part.area > 0.05 * indoors.area):
         gaps = [each for each in outer if building.dwithin(each.line, 0.01)]
-        if gaps and building.area > 0.05 * indoors.area and len(gaps) <= 4 + building.exterior.length / WALL_PER_EXIT:
-            has_doors = any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways)
-            serving += [gap for gap in gaps if gap.evidence is DoorEvidence.GAP or not has_doors]
+        if any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways):
+            serving += [gap for gap in gaps if gap.evidence is DoorEvidence.GAP and len(gaps) <= FEW]
+            continue
+        if len(gaps) > FEW and any(each.is_drawn for each in doorways):
+            gaps = [gap for gap in gaps if gap.line.length > ENTRANCE]
+        serving += gaps if len(gaps) <= FEW + building.exterior.length / WALL_PER_EXIT else []
     return serving
+
+
+def _sliding_windows(outer: list[Doorway], inner: list[Doorway]) -> list[Doorway]:
+    """Return the sliding leaves in outer walls that are more likely windows: many, or narrow where no door slides."""
+    sliding = [each for each in outer if each.evidence is DoorEvidence.SLIDING]
+    if 2 * sum(each.evidence is DoorEvidence.SLIDING or each.certain for each in inner) > len(inner):
+        return sliding if len(sliding) > 2 * FEW else []
+    return [each for each in sliding if len(sliding) > FEW or each.line.length < PATIO_DOOR]
 
 
 def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:

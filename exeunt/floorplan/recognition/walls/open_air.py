@@ -51,6 +51,7 @@ def find_platforms(
     """
     drawn = [each for each in doorways if each.is_drawn]
     doors = shapely.STRtree([each.line for each in drawn or doorways if each.evidence is not DoorEvidence.MARK])
+    openings = shapely.STRtree([each.line for each in doorways])
     uses = [use_of(label.text) for label in labels]
     places = shapely.STRtree([Point(label.place) for label in labels])
     outer_edge = indoors.boundary.buffer(0.08, quad_segs=1)
@@ -58,11 +59,13 @@ def find_platforms(
 
     def is_platform(space: Polygon) -> bool:
         own = {uses[index] for index in places.query(space, "contains")} - {None}
-        most_doors = len(doorways) if own else 2
+        has_door = (
+            openings.query(space, "dwithin", 0.3).size if own else 1 <= doors.query(space, "dwithin", 0.3).size <= 2
+        )
         return (
             own <= {"outdoor"}
             and (bool(own) or (space.area < LARGEST_PORCH and not space.intersects(furniture)))
-            and 1 <= len(doors.query(space, "dwithin", 0.3)) <= most_doors
+            and bool(has_door)
             and space.exterior.intersection(outer_edge).length > OPEN_SHARE * space.exterior.length
         )
 

@@ -20,8 +20,9 @@ from exeunt.floorplan.recognition.doors.doorways import (
 from exeunt.floorplan.recognition.doors.gaps import gap_doorways
 from exeunt.floorplan.recognition.doors.leaves import with_leaves
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import revolving_doorway
+from exeunt.floorplan.recognition.doors.sliding import sliding_doorways
 from exeunt.floorplan.recognition.doors.swings import Swing
-from exeunt.floorplan.recognition.layers.roles import is_door_block
+from exeunt.floorplan.recognition.layers.roles import DOOR_AND_WINDOW_ROLES, UNNAMED, is_door_block
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.walls.hidden_doors import at_openings, layer_hiding
 from exeunt.floorplan.recognition.walls.obstacles import Obstacles
@@ -51,6 +52,9 @@ def find_doorways(
     strokes = doors + obstacles.door_strokes["opening"]
     sure = {s for s in strokes if stated.get(s.layer) == "door" or is_door_block(s.blocks)}
     doorways += _panels(strokes, sure | set(doors) if has_windows else sure, walls, swings)
+    built = [each for role in (UNNAMED, "wall", *DOOR_AND_WINDOW_ROLES) for each in plan.by_role[role]]
+    doorways += sliding_doorways([each for each in built if not each.hidden_by], walls)
+    doorways.sort(key=lambda doorway: not doorway.is_drawn)
     gaps = with_leaves(gap_doorways(walls), obstacles.leaves)
     return walls, distinct_doorways(marked + at_openings(doorways, plan, obstacles) + gaps)
 

@@ -111,3 +111,16 @@ def stroke_segments(strokes: Iterable[Stroke]) -> Points:
         return np.empty((0, 2, 2))
     pieces = np.stack([np.concatenate([run[:-1] for run in runs]), np.concatenate([run[1:] for run in runs])], axis=1)
     return np.asarray(pieces[(pieces[:, 0] != pieces[:, 1]).any(axis=1)])
+
+
+def without_segments(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
+    """Return the strokes without these segments. A stroke that loses one falls apart into the others."""
+    keys = {segment.tobytes() for segment in unwanted}
+    if not keys:
+        return strokes
+    kept = []
+    for stroke in strokes:
+        pieces = [stroke.points[start : start + 2] for start in range(len(stroke.points) - 1)]
+        rest = [piece for piece in pieces if piece.tobytes() not in keys]
+        kept += [stroke] if len(rest) == len(pieces) else [replace(stroke, points=piece) for piece in rest]
+    return kept

@@ -47,6 +47,8 @@ class Proposal:
     """Pairs of a layer and a role that overrule its name."""
     shown: frozenset[str] = frozenset()
     """The hidden layers that are read."""
+    opens_symbols: bool = False
+    """Whether door symbols of no known kind are left out of the walls, so that the gaps behind them are doors."""
     closes_wide_holes: bool = False
     """Whether a space behind a wide hole in the outer wall may be indoors."""
 

@@ -12,6 +12,7 @@ from exeunt.floorplan.recognition.layers.visibility import as_shown
 from exeunt.floorplan.recognition.proposal import Corrections, Options, Proposal
 from exeunt.floorplan.recognition.reading import Reading, StoreyReading
 from exeunt.floorplan.recognition.sheet.copies import is_copy
+from exeunt.floorplan.recognition.sheet.graphics import without_graphics
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan, find_plans, plan_in_region
 from exeunt.floorplan.recognition.sheet.stray_lines import without_outliers, without_strays
 from exeunt.floorplan.recognition.sheet.units import UnitGuess, check_unit, guess_unit
@@ -74,6 +75,7 @@ class SheetReader:
             [swing.scaled(scale) for swing in swings if LEAF_LENGTHS[0] < swing.radius * scale < LEAF_LENGTHS[1]],
             [each.scaled(scale) for each in drawing.labels],
         )
+        sheet = without_graphics(sheet, self.stated)
         if region is None:
             plans, left_out = find_plans(replace(sheet, by_role=without_strays(sheet.by_role, notes)), notes)
         else:
@@ -84,7 +86,7 @@ class SheetReader:
         wall_layers = frozenset(blocking_layers([plan.by_role for plan in plans], roles, notes))
         walled: list[WalledPlan] = []
         for plan in plans:
-            own = find_walls(plan, wall_layers, self.stated, notes)
+            own = find_walls(plan, wall_layers, self.stated, notes, opens_symbols=proposal.opens_symbols)
             if is_copy(plan, [each.plan for each in walled], has_stairs=bool(own.obstacles.flights)):
                 left_out.append(plan)
             else:
@@ -102,6 +104,11 @@ class SheetReader:
 
 def _read_storeys(plans: list[WalledPlan], reader: StoreyReader) -> list[StoreyReading]:
     """Return a storey for each plan that encloses floor, named by its title or else by its index."""
+    most = max(len(each.doorways) for each in plans)
+    # A legend or a table has no doorway.
+    plans = [
+        each for each in plans if each.doorways or not most or (each.plan.title and each.plan.title.level is not None)
+    ]
     titles = Counter(each.plan.title.text for each in plans if each.plan.title)
     storeys: list[StoreyReading] = []
     has_ground = False

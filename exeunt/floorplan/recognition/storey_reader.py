@@ -10,6 +10,7 @@ from shapely import Geometry, MultiLineString, MultiPolygon, Point
 from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
+from exeunt.floorplan.recognition.doors.entrance_marks import entrance_marks
 from exeunt.floorplan.recognition.doors.gaps import without_aisles
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import jamb_doorways
@@ -61,13 +62,18 @@ class WalledPlan:
 
 
 def find_walls(
-    plan: DrawnPlan, wall_layers: Collection[str], stated: Mapping[str, str], notes: ReadingNotes
+    plan: DrawnPlan,
+    wall_layers: Collection[str],
+    stated: Mapping[str, str],
+    notes: ReadingNotes,
+    *,
+    opens_symbols: bool,
 ) -> WalledPlan:
     """Return a plan's walls and doorways. `wall_layers` are the layers without a recognised name that block."""
     if hidden := hidden_door_layers(plan):
-        trial = find_obstacles(plan, wall_layers, ReadingNotes())
+        trial = find_obstacles(plan, wall_layers, ReadingNotes(), opens_symbols=opens_symbols)
         plan = without_discarded_doors(plan, trial, find_doorways(plan, trial, stated, ReadingNotes())[1])
-    obstacles = find_obstacles(plan, wall_layers, notes)
+    obstacles = find_obstacles(plan, wall_layers, notes, opens_symbols=opens_symbols)
     walls, doorways = find_doorways(plan, obstacles, stated, notes)
     infill = Infill([s for role in (UNNAMED, "wall", "furniture", *DOOR_AND_WINDOW_ROLES) for s in plan.by_role[role]])
     return WalledPlan(plan, obstacles, walls, doorways, hidden, footprints(obstacles.furniture, plan.labels), infill)
@@ -96,6 +102,7 @@ class StoreyReader:
         contents = Contents(
             labels,
             furniture_places(furnishings),
+            *entrance_marks([each for strokes in plan.by_role.values() for each in strokes], plan.labels),
             walled.infill,
             obstacles.is_double_lined,
             any(len(flight.treads) > 5 for flight in obstacles.flights),
@@ -107,7 +114,7 @@ class StoreyReader:
         )
         doorways = walled.doorways + jamb_doorways(obstacles.built, walls, inside.spaces, walled.doorways)
         is_high = is_upper and bool(obstacles.flights)
-        enclosure = enclose(walls, doorways, inside.indoors, walled.infill, notes, is_upper=is_high)
+        enclosure = enclose(walls, doorways, inside.indoors, contents, notes, is_upper=is_high)
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])
         shapely.prepare(treads)
         inner = [

@@ -21,6 +21,8 @@ DEEPEST_CUT = 0.9
 """The thickest wall, in metres, that is cut open where it was drawn through a door."""
 THRESHOLD_SEARCH = 0.45
 """How far from a door's line a thin line still counts as its threshold, in metres."""
+DEEPEST_PANEL = 0.65
+"""The greatest depth of a door symbol without a swing, in metres."""
 APPROACH = 0.7
 """The clear depth that a door needs on either side of its line, in metres."""
 
@@ -131,7 +133,7 @@ def symbol_doorways(
         outline = group.convex_hull.buffer(-0.029, join_style="mitre")
         long, short = axes_of(group if outline.is_empty else outline)
         length, depth = LineString(long).length, LineString(short).length
-        if length < NARROWEST_DOOR or (evidence is DoorEvidence.PANEL and (length > 3.2 or depth > 0.5)):
+        if length < NARROWEST_DOOR or (evidence is DoorEvidence.PANEL and (length > 3.2 or depth > DEEPEST_PANEL)):
             continue
         fits = [
             fit_doorway(ends[0], ends[1], walls, evidence, certain)

@@ -19,10 +19,16 @@ class Infill:
     def __init__(self, strokes: list[Stroke]) -> None:
         segments = stroke_segments(stroke for stroke in strokes if not stroke.dashed)
         self._segments = segments[lengths(segments) > 0.25]
+        self._counts: dict[LineString, int] = {}
         self._tree = shapely.STRtree(shapely.linestrings(self._segments))
 
     def lines_in(self, opening: LineString) -> int:
         """Return how many separate lines run along an opening from post to post, and no further."""
+        if opening not in self._counts:
+            self._counts[opening] = self._count(opening)
+        return self._counts[opening]
+
+    def _count(self, opening: LineString) -> int:
         start, end = np.array(opening.coords)
         along = (end - start) / opening.length
         near = self._segments[self._tree.query(opening, "dwithin", HALF_WALL)] - start
@@ -35,6 +41,14 @@ class Infill:
             here = within & (x[:, 0] < share * opening.length) & (x[:, 1] > share * opening.length)
             counts.append(int((np.diff(np.sort(y[here].mean(axis=1)), prepend=-np.inf) > 0.005).sum()))
         return min(counts)
+
+    def lines_along(self, side: LineString) -> int:
+        """Return how many separate lines run close beside the middle of a straight line."""
+        start, end = np.array(side.coords)
+        along = (end - start) / side.length
+        near = self._segments[self._tree.query(side.centroid, "dwithin", 0.12)] - start
+        y = near @ [-along[1], along[0]]
+        return int((np.diff(np.sort(y[np.ptp(y, axis=1) < 0.01, 0]), prepend=-np.inf) > 0.008).sum())
 
     def is_glazed(self, opening: LineString) -> bool:
         """Return whether an opening holds a window. A single line may be a threshold."""

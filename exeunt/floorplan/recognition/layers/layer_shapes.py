@@ -37,12 +37,13 @@ def is_also_walls(layer: str) -> bool:
 
 
 def wall_faces(strokes: list[Stroke]) -> Points:
-    """Return the long segments that have a parallel one a wall's thickness away."""
-    segments = stroke_segments(strokes)
+    """Return the long segments that have a parallel one a wall's thickness away, or are drawn that thick."""
+    wide = stroke_segments(stroke for stroke in strokes if THICKNESS[0] < stroke.pen_width < THICKNESS[1])
+    segments = stroke_segments(stroke for stroke in strokes if not THICKNESS[0] < stroke.pen_width < THICKNESS[1])
     segments = segments[lengths(segments) > SHORTEST_FACE]
     segments = segments[np.argsort(-lengths(segments), kind="stable")]
     widths = parallel_spacings(segments)[0]
-    return segments[: len(widths)][(widths > THICKNESS[0]) & (widths < THICKNESS[1])]
+    return np.concatenate([wide, segments[: len(widths)][(widths > THICKNESS[0]) & (widths < THICKNESS[1])]])
 
 
 def room_outlines(strokes: list[Stroke]) -> list[Polygon]:

@@ -1,5 +1,6 @@
 """Giving each stroke a role: from the user's settings, else from layer and block names, else from geometry."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
@@ -227,7 +228,7 @@ def roles_by_name(name: str) -> list[str]:
 
 @lru_cache(maxsize=8192)
 def _rules_for(name: str) -> tuple[Entry, ...]:
-    return matches(name.rpartition("$0$")[2].rpartition("|")[2], "role")  # An xref prefixes its file's name.
+    return matches(re.split(r"\$\d+\$|\|", name)[-1], "role")  # An xref prefixes its file's name.
 
 
 def _rule_for(name: str) -> Entry | None:

@@ -20,6 +20,8 @@ AMONG_WALLS = 0.55
 """A place outside could be in a room if walls stand near it in this share of directions."""
 NEAR_WALLS = 25.0
 """How far away such walls may be, in metres."""
+LARGEST_STEP = 10.0
+"""A larger porch without a label, in m², may be a room."""
 MOST_PLACES = 200
 """At most so many places are looked at for each kind of evidence."""
 
@@ -31,7 +33,7 @@ def check(reading: StoreyReading, score: Score) -> None:
     labels = np.reshape([label.place for label in _names_of_rooms(reading)], (-1, 2))
     in_room = reading.space_tree.query(shapely.points(labels), "within")[1]
     score.charge("merged-rooms", 0.4 * (len(in_room) - len(set(in_room))) / (len(labels) + 3))
-    known_outside = merged([*inside.fronts, *inside.porches])
+    known_outside = merged(inside.fronts)
     worst: tuple[float, str, Geometry] | None = None
     for what, places, weight, fewest, least_share in (
         ("labels of rooms", labels, 1.0, 1, 0.03),
@@ -65,6 +67,14 @@ def check(reading: StoreyReading, score: Score) -> None:
             score.ask(
                 "void", message, shapely.Point(label.place), 0.1 + 0.5 * reading.spaces[number].area / reading.area
             )
+    for porch in inside.porches:
+        is_labelled = any(
+            use_of(each.text) == "outdoor" and porch.contains(shapely.Point(each.place))
+            for each in reading.contents.labels
+        )
+        if not is_labelled and (porch.area > LARGEST_STEP or len(inside.porches) > 3):
+            message = f"Are these {porch.area:,.0f} m² outdoors? They were taken for a porch, and its door for an exit."
+            score.ask("grounds", message, porch, 0.15)
     for grounds in inside.grounds:
         message = (
             f"Are these {grounds.area:,.0f} m² round the building outdoors? The doors onto them were taken for exits."

@@ -7,12 +7,13 @@ from shapely import Geometry, LineString, Polygon
 from exeunt.floorplan.building import Door
 from exeunt.floorplan.floor_edge import normal_of
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
+from exeunt.floorplan.recognition.doors.entrance_marks import is_marked
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
-from exeunt.floorplan.recognition.walls.exits import NARROWEST_EXIT
-from exeunt.floorplan.shapes import lines_of
+from exeunt.floorplan.recognition.walls.exits import FEW, NARROWEST_EXIT
+from exeunt.floorplan.shapes import lines_of, merged, polygons
 
 WALLED_IN = 0.93
 """A place beyond an exit is no open air if walls stand in this share of directions."""
@@ -31,6 +32,9 @@ def check(reading: StoreyReading, score: Score) -> None:
     storey = reading.storey
     has_gap_doors = 3 * sum(reading.doorway_of[door].is_gap for door in storey.doors) > 2 * len(storey.doors)
     open_air = np.array([*reading.inside.porches, *reading.inside.grounds], dtype=object)
+    marks = shapely.GeometryCollection([reading.contents.exit_words, reading.contents.arrows]).difference(
+        storey.outline
+    )
     for door in storey.exits:
         evidence = reading.doorway_of[door].evidence
         beyond = _beyond(door, storey.outline)
@@ -40,7 +44,11 @@ def check(reading: StoreyReading, score: Score) -> None:
             _ask(door, "It leads into a place with walls all round, which may be a room or a closed yard", 0.3, score)
         elif not is_known and _may_be_balcony(reading, door, beyond):
             _ask(door, "The plan has stairs, and lines surround the place beyond it, as on a balcony", 0.25, score)
-        elif evidence in _WEAK and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading)):
+        elif (
+            evidence in _WEAK
+            and not is_marked(door.line, marks)
+            and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading))
+        ):
             score.charge("false-exit", 0.01)
             _ask(door, f"It is {_WEAK[evidence]}", 0.12, score)
     if reading.contents.is_upper and storey.stairwells:
@@ -56,9 +64,12 @@ def check(reading: StoreyReading, score: Score) -> None:
     shut = [
         (line, why) for line, why in shut if line.length > NARROWEST_EXIT and storey.walkable.dwithin(line.centroid, 1)
     ]
-    score.charge("shut-opening", 0.2 * len(shut) / (len(shut) + 10))
+    score.charge(
+        "shut-opening", 0.1 * len(shut) / (len(shut) + 5) + sum(line.length for line, _ in shut) / storey.outline.length
+    )
+    shut += _unexplained_signs(reading, [line for line, _ in shut])
     for line, why in shut:
-        message = f"Is this a way out? {why}, {line.length:.1f} m wide, which was kept shut."
+        message = f"Is this a way out? {why}, but it was kept shut."
         score.ask("shut-opening", message, line, 0.1 + 0.01 * min(line.length, 4))
     for platform in reading.inside.balconies:
         has_exit = any(platform.dwithin(door.line, 0.5) for door in storey.exits)
@@ -67,6 +78,33 @@ def check(reading: StoreyReading, score: Score) -> None:
             score.ask("porch", message, platform, 0.15)
     for yard in _yards_at_the_edge(reading):
         score.ask("yard", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15)
+
+
+def _unexplained_signs(reading: StoreyReading, asked: list[LineString]) -> list[tuple[LineString, str]]:
+    """Return a line in the outer wall for each word for an exit, and each door's symbol, that has no exit near it."""
+    storey = reading.storey
+    outer = shapely.MultiLineString([part.exterior for part in storey.outline.geoms if part.area > 10])
+    known = shapely.MultiLineString([*asked, *(door.line for door in storey.exits)])
+    doorways = shapely.MultiLineString([each.line for each in reading.doorways if not each.is_gap] + list(known.geoms))
+    words = [
+        word for word in reading.contents.exit_words.geoms if outer.dwithin(word, 3.5) and not known.dwithin(word, 5)
+    ]
+    signs = [(word, "A label near the outer wall names an entrance or exit") for word in words]
+    strokes = reading.obstacles.door_strokes["door"]
+    if len(reading.plan.by_role["window"]) or not reading.plan.swings:
+        lines = lines_of([each for each in strokes if each.length > 0.6 and not each.hidden_by])
+        middles = shapely.centroid(lines)
+        alone = middles[shapely.dwithin(outer, middles, 0.4) & ~shapely.dwithin(doorways, middles, 1.0)]
+        symbols = polygons(merged(list(shapely.buffer(alone, 0.6, quad_segs=2))))
+        signs += [
+            (each.centroid, "The outer wall has lines on a layer for doors here")
+            for each in symbols[: FEW * (len(symbols) <= FEW)]
+        ]
+    at = [outer.project(point) for point, _ in signs]
+    return [
+        (LineString([outer.interpolate(max(s - 0.45, 0)), outer.interpolate(s + 0.45)]), why)
+        for s, (_, why) in zip(at, signs, strict=True)
+    ]
 
 
 def _beyond(door: Door, outline: Geometry) -> np.ndarray:

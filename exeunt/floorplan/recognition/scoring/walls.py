@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from exeunt.floorplan.floor_edge import lengths, segments_of
-from exeunt.floorplan.recognition.layers.layer_shapes import could_be_walls, wall_faces
+from exeunt.floorplan.recognition.layers.layer_shapes import could_be_walls, room_outlines, wall_faces
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
@@ -39,6 +39,16 @@ def check(reading: StoreyReading, stated: Mapping[str, str], score: Score) -> No
             message = f"Do these walls belong to the building? {share:.0%} of all walls border no floor."
             score.ask("walls-without-floor", message, shapely.multilinestrings(edges[alone]), share)
 
+    outlines = sum(outline.length for outline in room_outlines(reading.obstacles.built))
+    if (
+        outlines > 0.7 * sum(stroke.length for stroke in reading.obstacles.built)
+        and len(room_outlines(reading.obstacles.built)) > 3
+        and _is_uncut(reading)
+    ):
+        score.charge("outlines", 0.2)
+        message = "Are walls missing? The reading rests on the outlines of rooms, which show no openings."
+        score.ask("outlines", message, reading.storey.outline.envelope.boundary, 0.1)
+
     faces = {
         layer: wall_faces(strokes)
         for layer, strokes in could_be_walls(reading.plan.by_role).items()
@@ -59,3 +69,11 @@ def check(reading: StoreyReading, stated: Mapping[str, str], score: Score) -> No
         [(layer, _)] = walked.most_common(1)
         message = f'Are the lines on layer "{layer}" walls? They look so, but people would walk through them.'
         score.ask("walked-through", message, shapely.multilinestrings(marks[layer]), share, layer)
+
+
+def _is_uncut(reading: StoreyReading) -> bool:
+    """Return whether most doors had to be cut through the lines, and the outer wall is mostly a single line."""
+    doorways, outline = list(reading.doorway_of.values()), reading.storey.outline
+    skin = outline.difference(outline.buffer(-0.15, join_style="mitre"))
+    is_thin = skin.intersection(reading.storey.walkable).area > 0.2 * skin.area
+    return is_thin and 2 * sum(doorway.cut is not None for doorway in doorways) > len(doorways)

@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+import shapely
+
+from exeunt.floorplan.drawing import OFF, stroke_segments
+from exeunt.floorplan.recognition.layers.layer_shapes import is_also_walls
+from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 from exeunt.floorplan.recognition.layers.roles import roles_by_name
 from exeunt.floorplan.recognition.proposal import Proposal
 from exeunt.floorplan.recognition.reading import Reading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.search.layer_evidence import layer_evidence
 from exeunt.floorplan.recognition.sheet_reader import SheetReader
+from exeunt.floorplan.shapes import lines_of
 
 NOTICEABLE = 0.03
 """A kind of fault with less weight proposes nothing."""
@@ -31,52 +38,82 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
 
     if (unit := reading.unit) and proposal.scale is None and (weight(("scale",)) > 0.05 or unit.is_close):
         yield from (replace(proposal, scale=scale) for scale in unit.rivals[: 1 + (weight(("scale",)) > 0.35)])
-    if score.total > FOR_HIDDEN_WALLS and (hidden := _hidden_walls(reader)):
-        yield replace(proposal, shown=hidden)
-
     layers = {layer: each for layer, each in layer_evidence(reading).items() if layer not in reader.stated}
-    blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers}
+    named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
+    blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers or layer in named}
+    zones = [layer for layer, each in blocking.items() if each.zoned > 0.6 and each.paired < 0.9]
+    if score.total > FOR_HIDDEN_WALLS and (hidden := _hidden_walls(reader, also_unnamed=bool(weight(("outlines",))))):
+        yield replace(proposal, shown=hidden).with_roles(dict.fromkeys(set(zones) - named, "ignore"))
+
     built = [layer for layer, each in layers.items() if layer not in blocking and each.looks_built and each.new > 0.1]
-    unlike = sorted(
-        (layer for layer, each in blocking.items() if not each.looks_built), key=lambda n: -layers[n].length
-    )
+    unlike = [
+        layer for layer, each in blocking.items() if not each.looks_built and (layer not in named or each.is_in_the_way)
+    ]
     built = built if weight(MISSING_WALLS) > NOTICEABLE else []
-    unlike = unlike if weight(FALSE_WALLS) > NOTICEABLE else []
+    unlike = unlike if weight(FALSE_WALLS) > NOTICEABLE and len(unlike) < len(blocking) + len(built) else []
     if built or unlike:
         yield proposal.with_roles(dict.fromkeys(built, "wall") | dict.fromkeys(unlike, "ignore"))
+    if weight(("cut-off", "no-exit", "shut-opening")) > 2 * NOTICEABLE and _has_unread_symbols(reading):
+        yield replace(proposal, opens_symbols=True)
     if weight(LEAKS) > NOTICEABLE:
         yield replace(proposal, closes_wide_holes=True)
+    if weight(("cut-off",)) > 10 * NOTICEABLE and (doors := [n for n, each in layers.items() if each.doorlike > 0.6]):
+        yield from (proposal.with_roles({layer: "door"}) for layer in doors[:MOST_SINGLE_LAYERS])
     if weight(("loose-doors", "cut-off", "outside")) > NOTICEABLE and (marks := _marked_layers(reader, reading)):
         yield proposal.with_roles(dict.fromkeys(marks, "ignore"))
     if built and unlike:
         yield proposal.with_roles(dict.fromkeys(built, "wall"))
         yield proposal.with_roles(dict.fromkeys(unlike, "ignore"))
     if weight(FALSE_WALLS) > 2 * NOTICEABLE:
-        suspects = sorted(blocking, key=lambda n: (-layers[n].crossed, layers[n].looks_built, -layers[n].length))
-        has_others = len(blocking) > 1 or any(each.plan.by_role["wall"] for each in reading.storeys)
-        yield from (proposal.with_roles({layer: "ignore"}) for layer in suspects[: MOST_SINGLE_LAYERS * has_others])
-    rest = [layer for layer, each in layers.items() if layer not in blocking and max(each.tiled, each.zoned) < 0.4]
+        # The longest layer that looks built is the walls.
+        main = max(blocking, key=lambda layer: (blocking[layer].looks_built, blocking[layer].length), default=None)
+        suspects = [n for n, each in blocking.items() if n != main and (n not in named or not each.looks_built)]
+        suspects.sort(key=lambda layer: (-layers[layer].crossed, layers[layer].looks_built, -layers[layer].length))
+        yield from (proposal.with_roles({layer: "ignore"}) for layer in suspects[:MOST_SINGLE_LAYERS])
+    rest = [layer for layer, each in layers.items() if layer not in blocking and each.zoned < 0.4]
     if weight(LEAKS) > 10 * NOTICEABLE and rest:
         yield proposal.with_roles(dict.fromkeys(rest, "wall"))
 
 
 def last_resorts(reader: SheetReader) -> Iterator[Proposal]:
     """Yield the proposals to try when names give no floor at all."""
-    if hidden := _hidden_walls(reader):
-        yield Proposal(shown=hidden)
     layers = (
         {stroke.layer for stroke in reader.drawing.strokes} - reader.stated.keys() - reader.drawing.hidden_layers.keys()
     )
-    if misnamed := [layer for layer in layers if {"wall", "window"} & set(roles_by_name(layer)[1:])]:
+    if misnamed := [layer for layer in layers if is_also_walls(layer) and _looks_like_walls(reader, layer)]:
         yield Proposal().with_roles(dict.fromkeys(misnamed, "wall"))
+    if hidden := _hidden_walls(reader, also_unnamed=False):
+        yield Proposal(shown=hidden)
+    yield Proposal().with_roles(dict.fromkeys(filter(is_also_walls, layers), "wall"))
     yield Proposal(closes_wide_holes=True)
     yield Proposal(closes_wide_holes=True).with_roles({layer: "wall" for layer in layers if not roles_by_name(layer)})
 
 
-def _hidden_walls(reader: SheetReader) -> frozenset[str]:
-    """Return the hidden layers that are named for walls."""
-    layers = {stroke.layer for stroke in reader.drawing.strokes} & reader.drawing.hidden_layers.keys()
-    return frozenset(layer for layer in layers - reader.stated.keys() if roles_by_name(layer)[:1] == ["wall"])
+def _looks_like_walls(reader: SheetReader, layer: str) -> bool:
+    """Return whether most of a layer's length is in pairs of lines or thick ones, in any unit."""
+    strokes = [stroke for stroke in reader.drawing.strokes if stroke.layer == layer and not stroke.dashed]
+    widths, lengths = parallel_spacings(stroke_segments(strokes))
+    return any(stroke.pen_width for stroke in strokes) or lengths[np.isfinite(widths)].sum() > 0.5 * lengths.sum()
+
+
+def _hidden_walls(reader: SheetReader, *, also_unnamed: bool) -> frozenset[str]:
+    """Return the hidden layers that are named for walls, or else, if asked for, those that are off and look so."""
+    states = reader.drawing.hidden_layers
+    layers = {stroke.layer for stroke in reader.drawing.strokes} & states.keys() - reader.stated.keys()
+    walls = {layer for layer in layers if roles_by_name(layer)[:1] == ["wall"] or is_also_walls(layer)}
+    walls |= {n for n in layers if also_unnamed and not roles_by_name(n) and _looks_like_walls(reader, n)}
+    # A layer is switched off for a moment, and frozen for good.
+    return frozenset({layer for layer in walls if states[layer] == OFF} or walls)
+
+
+def _has_unread_symbols(reading: Reading) -> bool:
+    """Return whether the layers for doors hold lines that lie at no doorway."""
+    for each in reading.storeys:
+        lines = lines_of([s for strokes in each.obstacles.door_strokes.values() for s in strokes if s.length > 0.5])
+        doorways = shapely.STRtree([doorway.line for doorway in each.doorways if not doorway.is_gap])
+        if len(set(doorways.query(lines, "dwithin", 0.3)[0])) < 0.9 * len(lines):
+            return True
+    return False
 
 
 def _marked_layers(reader: SheetReader, reading: Reading) -> set[str]:

@@ -13,7 +13,7 @@ from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.layer_shapes import could_be_walls, room_outlines, wall_faces
 from exeunt.floorplan.recognition.layers.line_spacing import MOST_LINES, parallel_spacings
 from exeunt.floorplan.recognition.reading import Reading
-from exeunt.floorplan.recognition.walls.tiles import tile_joints
+from exeunt.floorplan.recognition.sheet.tiles import tile_joints
 
 SHORTEST = 0.3
 """Shorter segments, in metres, say little about a layer."""
@@ -38,6 +38,14 @@ class LayerEvidence:
     new: float
     """The share that is not within the reading's walls."""
 
+    doorlike: float
+    """The share that is in pairs of lines as long as a door is wide."""
+
+    @property
+    def is_in_the_way(self) -> bool:
+        """Whether it crosses doors, outlines rooms or is mostly single lines, as walls seldom do."""
+        return self.crossed > 1 + self.hung or self.zoned > 0.6 or (self.paired < 0.1 and not self.hung)
+
     @property
     def looks_built(self) -> bool:
         """Whether it looks like walls or windows."""
@@ -47,11 +55,13 @@ class LayerEvidence:
 
 
 def layer_evidence(reading: Reading) -> dict[str, LayerEvidence]:
-    """Return the evidence for each layer whose name does not settle that it blocks."""
+    """Return the evidence for each layer that does or could make walls."""
     layers = defaultdict(list)
     for each in reading.storeys:
         for layer, strokes in could_be_walls(each.plan.by_role).items():
             layers[layer] += strokes
+        for stroke in (stroke for role in ("wall", "exit", "void") for stroke in each.plan.by_role[role]):
+            layers[stroke.layer].append(stroke)
     walls = shapely.GeometryCollection([each.walls for each in reading.storeys])
     swings = [swing for each in reading.storeys for swing in each.plan.swings if swing.radius > 0.55]
     shapely.prepare(walls)
@@ -80,7 +90,15 @@ def _evidence(strokes: list[Stroke], walls: Geometry, swings: list[Swing]) -> La
         hung,
         crossed,
         float(sizes[is_new].sum()) / length,
+        float(sizes[_is_doorlike(segments)].sum()) / length,
     )
+
+
+def _is_doorlike(segments: Points) -> np.ndarray:
+    """Return for each segment whether it is a door's width long, and has another alongside."""
+    sizes = lengths(segments)
+    beside = shapely.STRtree(middles := shapely.points(segments.mean(axis=1))).query(middles, "dwithin", 0.5)[0]
+    return np.asarray((sizes > 0.35) & (sizes < 2.2) & (np.bincount(beside, minlength=len(sizes)) > 1))
 
 
 def _is_bridging(segments: Points, walls: Geometry) -> np.ndarray:

@@ -2,18 +2,16 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely import Geometry, Point
 
-from exeunt.floorplan.drawing import Label, Points, Stroke, stroke_segments
+from exeunt.floorplan.drawing import Label, Points, Stroke, stroke_segments, without_segments
 from exeunt.floorplan.floor_edge import lengths
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.rooms.furniture import SHORTEST_OBSTACLE
-from exeunt.floorplan.recognition.walls.tiles import tile_joints
 from exeunt.floorplan.shapes import filled, groups_of, lines_of
 
 TOUCHING = 0.025
@@ -116,13 +114,7 @@ def without_grid_lines(strokes: list[Stroke], built: list[Stroke]) -> list[Strok
         np.bincount(tree.query(middles, "crosses")[0], minlength=len(singles))
         for tree in (faces, shapely.STRtree(middles))
     )
-    return _without(strokes, singles[(walls >= 2) | ((others >= 3) & (lengths(singles) > 10))])
-
-
-def without_tiles(strokes: list[Stroke]) -> list[Stroke]:
-    """Return the strokes without the joints of floor tiles and paving."""
-    segments = stroke_segments(stroke for stroke in strokes if not stroke.hatch_width)
-    return _without(strokes, segments[tile_joints(segments)])
+    return without_segments(strokes, singles[(walls >= 2) | ((others >= 3) & (lengths(singles) > 10))])
 
 
 def without_zones(strokes: list[Stroke], walls: list[Stroke]) -> list[Stroke]:
@@ -154,7 +146,7 @@ def without_dimensions(strokes: list[Stroke], labels: list[Label]) -> list[Strok
     written = np.bincount(line[near], values[near], minlength=len(segments))[:, None] * [1, 0.01, 0.001]
     # A dimension line runs past its ticks, or stops short for its arrowheads.
     fits = (written > 0.4) & (np.abs(lengths(segments)[:, None] - written) < np.minimum(0.7, 0.25 * written))
-    return _without(strokes, segments[fits.any(axis=1)])
+    return without_segments(strokes, segments[fits.any(axis=1)])
 
 
 def partitions_at_doors(strokes: list[Stroke], walls: list[Stroke], swings: list[Swing]) -> list[Stroke]:
@@ -174,18 +166,6 @@ def partitions_at_doors(strokes: list[Stroke], walls: list[Stroke], swings: list
                 if np.abs(ends @ [-along[1], along[0]]).max() < 0.15 and np.ptp(ends @ along) > 0.3:
                     found.add(index)
     return [Stroke(segments[index], "0") for index in sorted(found)]
-
-
-def _without(strokes: list[Stroke], unwanted: Points) -> list[Stroke]:
-    keys = {segment.tobytes() for segment in unwanted}
-    if not keys:
-        return strokes
-    kept = []
-    for stroke in strokes:
-        pieces = [stroke.points[start : start + 2] for start in range(len(stroke.points) - 1)]
-        rest = [piece for piece in pieces if piece.tobytes() not in keys]
-        kept += [stroke] if len(rest) == len(pieces) else [replace(stroke, points=piece) for piece in rest]
-    return kept
 
 
 def _ends_alone(long: Points, segments: Points) -> NDArray[np.bool_]:

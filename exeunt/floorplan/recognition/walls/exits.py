@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
-from shapely import MultiPolygon
+import shapely
+from shapely import Geometry, MultiPolygon
 
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
+from exeunt.floorplan.recognition.doors.entrance_marks import is_marked
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.walls.envelope import sides_within
+from exeunt.floorplan.recognition.walls.inside import Contents
 from exeunt.floorplan.shapes import merged, polygons
 
 OUTER_WALL = 0.5
@@ -41,7 +44,7 @@ def enclose(
     walls: MultiPolygon,
     doorways: list[Doorway],
     indoors: MultiPolygon,
-    infill: Infill,
+    contents: Contents,
     notes: ReadingNotes,
     *,
     is_upper: bool,
@@ -49,15 +52,22 @@ def enclose(
     """Return the floor within `indoors`, with the doorways sorted. On an upper storey, outer doors stay shut."""
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
-    outer = [doorway for doorway in outer if not (doorway.is_gap and infill.is_glazed(doorway.line))]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
-    windows = _sliding_windows(outer, inner)
-    exits = [doorway for doorway in outer if doorway.is_drawn and doorway not in windows]
+    pointed = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
+    outer = [
+        each for each in outer if is_marked(each.line, pointed) or not _is_window(each, outer, inner, contents.infill)
+    ]
+    doubtful = _sliding_windows(outer, inner)
+    exits = [
+        each
+        for each in outer
+        if (each.is_drawn and each not in doubtful) or _is_pointed_at(each, inner, pointed, contents.infill)
+    ]
     marks = [doorway for doorway in inner if doorway.evidence is DoorEvidence.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += _gaps_as_exits(indoors, doorways, outer)
+    exits += [each for each in _gaps_as_exits(indoors, doorways, outer) if each not in exits]
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -91,6 +101,28 @@ def enclose(
         floor = _ended_at(floor, mark)
     _report_shut(shut, notes)
     return Enclosure(floor, doors, exits, shut, is_closed)
+
+
+def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], infill: Infill) -> bool:
+    """Return whether an outer opening holds glass: a gap with lines along it, or a symbol that no inner door has."""
+    if doorway.is_gap:
+        return infill.is_glazed(doorway.line)
+    if doorway.evidence is not DoorEvidence.PANEL or doorway.certain:
+        return False
+    lines = infill.lines_in(doorway.line)
+    alike = (
+        sum(each.evidence is DoorEvidence.PANEL and infill.lines_in(each.line) == lines for each in own)
+        for own in (outer, inner)
+    )
+    return lines >= 2 and next(alike) > 2 + 2 * next(alike)
+
+
+def _is_pointed_at(doorway: Doorway, inner: list[Doorway], marks: Geometry, infill: Infill) -> bool:
+    """Return whether a word or an arrow stands before an opening that is blank, or is drawn as inner doors are."""
+    if doorway.line.length < NARROWEST_EXIT or not is_marked(doorway.line, marks):
+        return False
+    lines = infill.lines_in(doorway.line)
+    return lines < 2 or any(each.evidence is doorway.evidence and infill.lines_in(each.line) == lines for each in inner)
 
 
 def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:

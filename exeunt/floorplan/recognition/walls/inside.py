@@ -48,7 +48,9 @@ class Contents:
 
     labels: list[Label]
     furniture: Geometry
-    """Points."""
+    exit_words: Geometry
+    arrows: Geometry
+    """`furniture`, `exit_words` and `arrows` are points."""
     infill: Infill
     is_double_lined: bool
     has_stairs: bool
@@ -105,7 +107,9 @@ def find_inside(
     if grounds:
         indoors = _without(indoors, grounds)
     platforms = (
-        find_platforms(indoors, free, doorways, contents.labels, contents.furniture) if contents.is_double_lined else []
+        find_platforms(indoors, free, doorways, contents.labels, contents.furniture, contents.infill)
+        if contents.is_double_lined
+        else []
     )
     # A porch looks like a balcony, so it is outdoors only on a plan that must be at ground level.
     is_at_ground = contents.is_ground or not (contents.is_upper or contents.has_stairs)

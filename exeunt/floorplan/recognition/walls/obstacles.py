@@ -32,14 +32,18 @@ class Obstacles:
     leaves: list[Stroke]
 
 
-def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: ReadingNotes) -> Obstacles:
-    """Return a plan's obstacles. `wall_layers` are the layers without a recognised name that count as walls."""
+def find_obstacles(
+    plan: DrawnPlan, wall_layers: Collection[str], notes: ReadingNotes, *, opens_symbols: bool
+) -> Obstacles:
+    """Return a plan's obstacles. `wall_layers` are the layers without a recognised name that count as walls.
+
+    With `opens_symbols`, nothing on a layer for doors is a wall.
+    """
     by_role, swings = plan.by_role, plan.swings
     unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
     named = without_leaves(by_role["wall"] + by_role["window"], swings)
     loose = [stroke for stroke in unnamed if stroke.layer in wall_layers]
     loose = clutter.without_dimensions(clutter.without_zones(loose, by_role["wall"]), plan.labels)
-    loose = clutter.without_tiles(loose)
     ignored = [stroke for stroke in unnamed if stroke.layer not in wall_layers]
     # What is left on door layers blocks until it is shown to be a door: frames and windows are drawn there too.
     door_strokes = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
@@ -54,7 +58,8 @@ def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], notes: Reading
     door_strokes = {role: outside_of(strokes, merged(drums)) for role, strokes in door_strokes.items()}
     loose = without_curved_steps(outside_of(loose, merged([cleared, *(run.swept(-0.05) for run in tiles)])))
 
-    fixed = named + [stroke for strokes in door_strokes.values() for stroke in strokes if not stroke.dashed]
+    symbols = [stroke for strokes in door_strokes.values() for stroke in strokes if not stroke.dashed]
+    fixed = named if opens_symbols else named + symbols
     loose = clutter.without_grid_lines(loose, fixed) if is_double else loose
     loose, objects = clutter.split_objects(loose, fixed, swings)
     objects += clutter.split_objects(ignored, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones

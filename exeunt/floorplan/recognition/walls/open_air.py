@@ -7,9 +7,13 @@ import shapely
 from shapely import Geometry, LineString, MultiPolygon, Point, Polygon
 
 from exeunt.floorplan.drawing import Label
+from exeunt.floorplan.floor_edge import segments_of
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
+from exeunt.floorplan.recognition.doors.glazing import Infill
+from exeunt.floorplan.recognition.layers.roles import roles_by_name
 from exeunt.floorplan.recognition.rooms.naming import use_of
 from exeunt.floorplan.recognition.walls.envelope import ROOMINESS, sides_within
+from exeunt.floorplan.vocabulary.meanings import value_of
 
 LARGEST_PORCH = 40.0
 """The greatest area of a porch without a label, in m²."""
@@ -43,22 +47,33 @@ def open_fronts(
 
 
 def find_platforms(
-    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], labels: list[Label], furniture: Geometry
+    indoors: MultiPolygon,
+    spaces: list[Polygon],
+    doorways: list[Doorway],
+    labels: list[Label],
+    furniture: Geometry,
+    infill: Infill,
 ) -> list[Polygon]:
     """Return the porches, steps, terraces and balconies: spaces at a door with only a single line to the open air.
 
-    One that is labelled as a room is none, and one that is large or furnished must be labelled as outdoors.
+    One with a room's label is none, and one that is large or furnished must be labelled as outdoors.
     """
     drawn = [each for each in doorways if each.is_drawn]
     doors = shapely.STRtree([each.line for each in drawn or doorways if each.evidence is not DoorEvidence.MARK])
     openings = shapely.STRtree([each.line for each in doorways])
+    labels = [each for each in labels if roles_by_name(each.text) != ["exit"] and not value_of(each.text, "direction")]
     uses = [use_of(label.text) for label in labels]
     places = shapely.STRtree([Point(label.place) for label in labels])
     outer_edge = indoors.boundary.buffer(0.08, quad_segs=1)
     shapely.prepare(outer_edge)
 
+    def open_length(space: Polygon) -> float:
+        sides = shapely.linestrings(segments_of(space.exterior.intersection(outer_edge)))
+        return sum(side.length for side in sides if side.length > 0.3 and infill.lines_along(side) < 2)
+
     def is_platform(space: Polygon) -> bool:
-        own = {uses[index] for index in places.query(space, "contains")} - {None}
+        own = {uses[index] for index in places.query(space, "contains")}
+        own = {"outdoor"} if "outdoor" in own else own
         has_door = (
             openings.query(space, "dwithin", 0.3).size if own else 1 <= doors.query(space, "dwithin", 0.3).size <= 2
         )
@@ -66,7 +81,7 @@ def find_platforms(
             own <= {"outdoor"}
             and (bool(own) or (space.area < LARGEST_PORCH and not space.intersects(furniture)))
             and bool(has_door)
-            and space.exterior.intersection(outer_edge).length > OPEN_SHARE * space.exterior.length
+            and open_length(space) > OPEN_SHARE * space.exterior.length
         )
 
     return [space for space in spaces if outer_edge.intersects(space) and is_platform(space)]

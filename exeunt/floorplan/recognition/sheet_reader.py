@@ -42,6 +42,7 @@ class SheetReader:
     def __init__(self, drawing: Drawing, options: Options, stated: Mapping[str, str]) -> None:
         """`stated` maps the names of layers to the roles that the user gave them."""
         self.drawing, self.options, self.stated = drawing, options, stated
+        self.first_unit: UnitGuess | None = None
         self._walled: dict[Proposal, _WalledSheet] = {}
         self._swings: dict[tuple[int, ...], list[Swing]] = {}
 
@@ -68,6 +69,7 @@ class SheetReader:
             raise _no_floor_error("model space holds no lines that could be walls", notes)
         swings, bulk = self._find_swings(by_role), without_outliers(by_role)
         unit = None if self.options.metres_per_unit else guess_unit(drawing, bulk, swings, proposal.scale, notes)
+        self.first_unit = self.first_unit or unit
         scale = unit.scale if unit else self.options.metres_per_unit or 1.0
         check_unit(scale, bulk, swings, notes)
         sheet = DrawnPlan(

@@ -228,7 +228,11 @@ def roles_by_name(name: str) -> list[str]:
 
 @lru_cache(maxsize=8192)
 def _rules_for(name: str) -> tuple[Entry, ...]:
-    return matches(re.split(r"\$\d+\$|\|", name)[-1], "role")  # An xref prefixes its file's name.
+    rules = matches(re.split(r"\$\d+\$|\|", name)[-1], "role")  # An xref prefixes its file's name.
+    # Nothing on a layer of stairs blocks, so it costs nothing to look for treads on "stair section".
+    return (
+        tuple(sorted(rules, key=lambda rule: rule.value != "stairs")) if rules and rules[0].value == "ignore" else rules
+    )
 
 
 def _rule_for(name: str) -> Entry | None:

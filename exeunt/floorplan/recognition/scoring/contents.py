@@ -8,7 +8,7 @@ from shapely import Geometry
 
 from exeunt.floorplan.drawing import Label, Points
 from exeunt.floorplan.recognition.layers.layer_shapes import room_outlines
-from exeunt.floorplan.recognition.layers.roles import UNNAMED
+from exeunt.floorplan.recognition.layers.roles import UNNAMED, roles_by_name
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.rooms.naming import use_of
 from exeunt.floorplan.recognition.rooms.voids import is_void_label
@@ -87,7 +87,9 @@ def _names_of_rooms(reading: StoreyReading) -> list[Label]:
     labels = [
         label
         for label in reading.contents.labels
-        if use_of(label.text) not in ("outdoor", "shaft") and not is_void_label(label)
+        if use_of(label.text) not in ("outdoor", "shaft")
+        and not is_void_label(label)
+        and roles_by_name(label.text) != ["exit"]
     ]
     styles = [(label.layer, round(label.height, 3)) for label in labels]
     points = shapely.points(np.reshape([label.place for label in labels], (-1, 2)))

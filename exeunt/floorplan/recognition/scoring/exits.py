@@ -22,6 +22,7 @@ BALCONY_REACH = 7.0
 _WEAK = {
     DoorEvidence.GAP: "a plain gap, which may be a window",
     DoorEvidence.WIDE_GAP: "a wide gap, which may be a window or a missing wall",
+    DoorEvidence.PANEL: "a symbol without a swing, which may be a window",
     DoorEvidence.REVOLVING: "a revolving door, which codes count only in part",
     DoorEvidence.SLIDING: "a sliding symbol, which may be a window",
 }

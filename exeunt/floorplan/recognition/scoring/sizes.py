@@ -50,6 +50,7 @@ def check(reading: Reading, written: WrittenScale | None, score: Score) -> None:
     elif unit and not unit.is_standard and not is_confirmed:
         score.ask("scale", f"{question} It is no usual unit, and only the size of the doors suggests it.", mark, 0.2)
     elif unit and sum(size.weight for size in sizes if size.factor == 1) < 0.2:
+        score.charge("scale", 0.1)
         score.ask("scale", f"{question} No dimension, door or stair bears it out.", mark, 0.3)
 
 
@@ -84,7 +85,11 @@ def _human_sizes(reading: Reading) -> list[_Size]:
     doorways = [doorway for each in reading.storeys for doorway in each.doorway_of.values()]
     leaves = [each.line.length for each in doorways if each.evidence is DoorEvidence.SWING]
     leaves += [each.line.length / 2 for each in doorways if each.evidence is DoorEvidence.DOUBLE_SWING]
-    openings = [each.line.length for each in doorways if each.evidence in (DoorEvidence.GAP, DoorEvidence.PANEL)]
+    openings = [
+        each.line.length
+        for each in doorways
+        if each.evidence in (DoorEvidence.GAP, DoorEvidence.PANEL, DoorEvidence.SLIDING)
+    ]
     goings = [flight.going for each in reading.storeys for flight in each.obstacles.flights if len(flight.treads) > 5]
     rooms = [sqrt(space.area) for each in reading.storeys for space in each.spaces]
     sizes = []

@@ -45,7 +45,7 @@ def check(reading: StoreyReading, stated: Mapping[str, str], score: Score) -> No
         and len(room_outlines(reading.obstacles.built)) > 3
         and _is_uncut(reading)
     ):
-        score.charge("outlines", 0.2)
+        score.charge("outlines", 0.3)
         message = "Are walls missing? The reading rests on the outlines of rooms, which show no openings."
         score.ask("outlines", message, reading.storey.outline.envelope.boundary, 0.1)
 

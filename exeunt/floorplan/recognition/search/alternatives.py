@@ -23,7 +23,7 @@ LEAKS = ("outside", "walls-without-floor", "false-exit", "open-fronts", "loose-d
 MISSING_WALLS = (*LEAKS, "walked-through", "merged-rooms", "shut-opening")
 FALSE_WALLS = ("cut-off", "no-exit", "loose-doors", "walls-without-floor", "false-exit", "storeys")
 """The kinds of fault that each cause gives rise to."""
-FOR_HIDDEN_WALLS = 0.15
+FOR_HIDDEN_WALLS = 0.1
 """Layers that CAD does not show are read only if that lowers the score by so much."""
 MOST_SINGLE_LAYERS = 2
 """So many layers are tried one at a time."""
@@ -36,7 +36,7 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     def weight(codes: tuple[str, ...]) -> float:
         return sum(score.weights.get(code, 0.0) for code in codes)
 
-    if (unit := reading.unit) and proposal.scale is None and (weight(("scale",)) > 0.05 or unit.is_close):
+    if (unit := reading.unit) and proposal.scale is None and weight(("scale",)) > 0.095:
         yield from (replace(proposal, scale=scale) for scale in unit.rivals[: 1 + (weight(("scale",)) > 0.35)])
     layers = {layer: each for layer, each in layer_evidence(reading).items() if layer not in reader.stated}
     named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
@@ -84,7 +84,8 @@ def last_resorts(reader: SheetReader) -> Iterator[Proposal]:
         yield Proposal().with_roles(dict.fromkeys(misnamed, "wall"))
     if hidden := _hidden_walls(reader, also_unnamed=False):
         yield Proposal(shown=hidden)
-    yield Proposal().with_roles(dict.fromkeys(filter(is_also_walls, layers), "wall"))
+    yield from (Proposal().with_roles({layer: "wall"}) for layer in sorted(filter(is_also_walls, layers))[:3])
+    yield from (Proposal(scale=scale) for scale in (reader.first_unit.rivals[:2] if reader.first_unit else ()))
     yield Proposal(closes_wide_holes=True)
     yield Proposal(closes_wide_holes=True).with_roles({layer: "wall" for layer in layers if not roles_by_name(layer)})
 

@@ -1,6 +1,7 @@
 """The search for the best reading: change one thing at a time, and keep a change that explains clearly more."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -41,7 +42,7 @@ class Search:
             first = self._trial(Proposal(), corrections)
         except ExeuntError:
             trials = (self._trial_or_none(each, corrections) for each in last_resorts(self._reader))
-            if (found := next(filter(None, trials), None)) is None:
+            if (found := min(islice(filter(None, trials), 3), key=lambda each: each.score.total, default=None)) is None:
                 raise
             first = found
         return self._improved(first, corrections)
@@ -89,15 +90,18 @@ def _is_better(trial: Trial, best: Trial) -> bool:
     if new.scale != old.scale:
         # At a small scale walls merge and evidence drops out, so only sizes can speak for a unit.
         sizes = trial.score.weights.get("scale", 0.0) - best.score.weights.get("scale", 0.0)
-        return sizes < 0 and trial.score.total < best.score.total + margin
+        is_borne_out = all(question.code != "scale" for question in trial.score.questions)
+        return sizes < 0 and is_borne_out and trial.score.total < best.score.total + margin
     floor = shapely.GeometryCollection([each.storey.outline for each in new.storeys])
-    rooms = np.array([room for each in old.storeys for room in _rooms_with_doors(each)], dtype=object)
+    rooms = np.array([room for each in old.storeys for room in _rooms_in_use(each)], dtype=object)
     shapely.prepare(floor)
     areas = shapely.area(rooms)
     lost = areas[~shapely.intersects(floor, shapely.point_on_surface(rooms))].sum() / max(areas.sum(), 1.0)
     return bool(trial.score.total < best.score.total - margin - 0.3 * lost)
 
 
-def _rooms_with_doors(reading: StoreyReading) -> list[shapely.Polygon]:
+def _rooms_in_use(reading: StoreyReading) -> list[shapely.Polygon]:
+    """Return the rooms with labels or furniture or, in a plan without either, those with doors."""
     doors = np.array([door.line for door in reading.storey.doors], dtype=object)
-    return [reading.spaces[n] for n in set(reading.space_tree.query(doors, "dwithin", 0.01)[1])]
+    signs = [*reading.contents.furniture.geoms, *(shapely.Point(label.place) for label in reading.contents.labels)]
+    return [reading.spaces[n] for n in set(reading.space_tree.query(signs or doors, "dwithin", 0.01)[1])]

@@ -168,7 +168,10 @@ def _wall_evidence(by_role: ByRole) -> list[_ScaleEvidence]:
     measures = [_ScaleEvidence("the plan spans", extent, 40.0, 1.2, 12)] if extent else []
     widths, lengths = parallel_spacings(stroke_segments(strokes))
     paired = np.isfinite(widths)
-    if paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
+    pens = [stroke.pen_width for stroke in strokes if stroke.pen_width]
+    if 2 * len(pens) > len(strokes):
+        measures.append(_ScaleEvidence("walls are about", float(np.median(pens)), 0.15, 0.9, 3))
+    elif paired.sum() >= 4 and lengths[paired].sum() > 0.5 * lengths.sum():
         thickness = float(np.quantile(widths[paired], 0.5, weights=lengths[paired], method="inverted_cdf"))
         measures.append(_ScaleEvidence("walls are about", thickness, 0.18, 0.7, 4))
     goings = parallel_spacings(stroke_segments(by_role["stairs"]))[0]

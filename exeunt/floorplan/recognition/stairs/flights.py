@@ -69,8 +69,21 @@ def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight
     """Return the flights, and the runs that cross each other and so are tiles. `named` strokes are on stair layers."""
     runs = _runs(stroke_segments(named), NAMED_WIDTHS, FEWEST_NAMED)
     known = merged([run.outline for run in runs])
-    plain = stroke_segments(stroke for stroke in others if not stroke.dashed and not stroke.hatch_width)
-    runs += [run for run in _runs(plain, WIDTHS, FEWEST) if not known.intersects(run.outline.representative_point())]
+    others = [stroke for stroke in others if not stroke.hatch_width]
+    plain = [
+        run
+        for run in _runs(stroke_segments(others), WIDTHS, FEWEST)
+        if not known.intersects(run.outline.representative_point())
+    ]
+    # Treads above the cut are dashed, but some of a stair's are not.
+    solid = shapely.STRtree(shapely.points(stroke_segments(each for each in others if not each.dashed).mean(axis=1)))
+    middles = [shapely.points(run.treads.mean(axis=1)) for run in plain]
+    seen = [
+        run.outline
+        for run, own in zip(plain, middles, strict=True)
+        if len(set(solid.query(own, "dwithin", NOSING)[0])) >= FEWEST_NAMED
+    ]
+    runs += [run for run in plain if shapely.dwithin(run.outline, seen, WIDEST_BREAK).any()]
     outlines = np.array([run.outline for run in runs], dtype=object)
     tiles, repeats = set(), set()
     for one, other in zip(*shapely.STRtree(outlines).query(outlines, "intersects"), strict=True):

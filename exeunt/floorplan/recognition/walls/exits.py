@@ -67,7 +67,9 @@ def enclose(
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += [each for each in _gaps_as_exits(indoors, doorways, outer) if each not in exits]
+    exits += [
+        each for each in _gaps_as_exits(indoors, doorways, outer) + _like_inner_doors(outer, inner) if each not in exits
+    ]
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -142,6 +144,13 @@ def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[D
             gaps = [gap for gap in gaps if gap.line.length > ENTRANCE]
         serving += gaps if len(gaps) <= FEW + building.exterior.length / WALL_PER_EXIT else []
     return serving
+
+
+def _like_inner_doors(outer: list[Doorway], inner: list[Doorway]) -> list[Doorway]:
+    """Return the outer symbols without a swing, if they are too few to be the windows and most inner doors have one."""
+    panels = [each for each in outer if each.evidence is DoorEvidence.PANEL]
+    is_usual = 2 * sum(each.evidence is DoorEvidence.PANEL for each in inner) > len(inner)
+    return panels if is_usual and len(panels) <= FEW + 1 else []
 
 
 def _sliding_windows(outer: list[Doorway], inner: list[Doorway]) -> list[Doorway]:

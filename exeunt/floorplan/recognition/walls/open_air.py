@@ -69,7 +69,13 @@ def find_platforms(
 
     def open_length(space: Polygon) -> float:
         sides = shapely.linestrings(segments_of(space.exterior.intersection(outer_edge)))
-        return sum(side.length for side in sides if side.length > 0.3 and infill.lines_along(side) < 2)
+        return sum(
+            side.length
+            for side in sides
+            if side.length > 0.3
+            and infill.lines_along(side) == 1
+            and not openings.query(side.centroid, "dwithin", 0.1).size
+        )
 
     def is_platform(space: Polygon) -> bool:
         own = {uses[index] for index in places.query(space, "contains")}

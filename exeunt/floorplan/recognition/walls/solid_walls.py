@@ -111,6 +111,8 @@ def _is_frame(part: Polygon, others: list[Polygon], hinges: shapely.MultiPoint) 
     is_single_line = 2 * part.area / part.length < 2 * SINGLE_LINE_THICKNESS
     if not is_single_line or outline.area < 0.99 * part.envelope.area or part.dwithin(hinges, 0.3):
         return False
+    if max((Polygon(ring).area for ring in part.interiors), default=0) < 0.7 * outline.area:  # It has rooms.
+        return False
     framed = [other for other in others if outline.contains(other)]
     if not framed:
         return not hinges.is_empty and len(part.interiors) == 1 and not outline.intersects(hinges)

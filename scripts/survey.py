@@ -58,6 +58,13 @@ class Entry:
         return faults
 
     @property
+    def verdict(self) -> str:
+        """The verdict on the reading, with the codes of its questions."""
+        reading = self.steps["inspect"].document or {}
+        codes = ", ".join(question["code"] for question in reading.get("questions", ()))
+        return reading.get("reading", "") + f": {codes}" * bool(codes)
+
+    @property
     def people_out(self) -> str:
         run = self.steps["run"].document
         if not run:
@@ -134,12 +141,13 @@ def main() -> int:
             parser.error(f"{options.plans} has no drawing {name}.dxf")
         drawings += [path for path in found if path not in drawings]
 
-    print(f"{'':22}{''.join(f'{name:16}' for name in COMMANDS)}people out", flush=True)
+    print(f"{'':22}{''.join(f'{name:16}' for name in COMMANDS)}{'people out':28}reading", flush=True)
     faults = []
     with ThreadPoolExecutor(options.jobs) as pool:
         for entry in pool.map(lambda path: survey(path, options.output / path.stem, options.timeout), drawings):
             cells = (f"{step.outcome} {step.seconds:.0f} s" if step.seconds else "–" for step in entry.steps.values())
-            print(f"{entry.name:22}{''.join(f'{cell:16}' for cell in cells)}{entry.people_out}", flush=True)
+            outcomes = "".join(f"{cell:16}" for cell in cells)
+            print(f"{entry.name:22}{outcomes}{entry.people_out:28}{entry.verdict}", flush=True)
             faults += [f"{entry.name}: {fault}" for fault in entry.faults]
     print("\n".join(faults) or "No command crashed or hung, and every building with a way out has its report.")
     print(f"Wrote {write_page(options.output)}")

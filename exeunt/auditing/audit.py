@@ -25,6 +25,7 @@ from exeunt.auditing.trials.trial import Trial
 from exeunt.auditing.trials.what_if import Change
 from exeunt.confidence_intervals import Estimate, mean, percentile
 from exeunt.floorplan.building import Building
+from exeunt.results.caveats import worst_of
 from exeunt.running.batches.jobs import BuildingCache, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.evacuation import Evacuation
@@ -99,6 +100,7 @@ class Audit:
                 "hand_calculation": self.typical.by_hand.time if has_time else None,
                 "by_seed": {str(trial.seed): _number(trial.outcome.time) for trial in trials},
             },
+            **worst_of([trial.summary for trial in trials]),
             "code": self.basis.code.title,
             "findings": [asdict(each) | {"place": each.place and list(each.place)} for each in self.findings],
             "checks": [

@@ -98,6 +98,8 @@ def inspect(source: str, picture: str | None, overrides: dict[str, Any], as_json
         printing.reading(reading)
         printing.written(reading.get("files", ()))
     printing.warnings(reading["warnings"])
+    if not as_json:
+        printing.verdict(reading)  # Last, so that it is what stays on the screen.
 
 
 @main.command()

@@ -1,5 +1,6 @@
 """Printing for people. Results go to standard output, and warnings to standard error."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from operator import itemgetter
@@ -12,8 +13,9 @@ from rich.table import Table
 from rich.text import Text
 
 from exeunt.files import SAVED_ELSEWHERE
+from exeunt.results.caveats import caveats_of, question_text, verdict_text
 
-_MOST_OF_A_KIND, _MOST_VARIANTS = 3, 30
+_MOST_OF_A_KIND, _MOST_QUESTIONS, _MOST_VARIANTS = 3, 5, 30
 _USE_COLUMNS = {"width": 2, "people": 0, "first": 1, "last": 1, "flow": 2}
 _COLOURS = {"fail": "red", "warning": "yellow", "note": "blue"}
 _RESULTS = {True: "passed", False: "FAILED"}
@@ -50,6 +52,28 @@ def reading(document: dict[str, Any]) -> None:
     table(["Guessed", "To be", "Evidence"], guesses)
 
 
+def verdict(document: dict[str, Any]) -> None:
+    """Print the verdict on a reading, and each question with the scenario lines of its answers."""
+    click.secho(f"\n{verdict_text(document)}", fg="yellow" if document["questions"] else "green", bold=True)
+    for number, question in enumerate(document["questions"], 1):
+        click.echo(f"\n{click.style(f'{number}.', bold=True)} {question_text(question)}")
+        for answer in question["answers"]:
+            click.echo(f"   - {answer['meaning']}")
+            click.secho(textwrap.indent(answer["lines"].strip("\n"), " " * 7), fg="cyan")
+    if any(question["answers"] for question in document["questions"]):
+        click.echo("\nPaste the lines of each true answer into the scenario. `exeunt init` writes one for a drawing.")
+
+
+def caveats(document: dict[str, Any], *, is_worst: bool = False) -> None:
+    """Print what must be said beside a time, with the first questions of an unsure reading."""
+    for caveat in caveats_of(document, is_worst=is_worst):
+        click.secho(caveat, fg="yellow", bold=True)
+    for number, question in enumerate(document["questions"][:_MOST_QUESTIONS], 1):
+        click.echo(f"  {number}. {question_text(question)}")
+    if document["questions"]:
+        click.echo("  `exeunt inspect` lists every question, with the scenario lines that answer it.")
+
+
 def evacuation(summary: dict[str, Any]) -> None:
     """Print a run's summary: who got out and when, the use of exits and stairs, and what was measured."""
     out = f"{summary['evacuated']:,} of {summary['people']:,} people got out"
@@ -57,6 +81,7 @@ def evacuation(summary: dict[str, Any]) -> None:
     click.echo(f"{out}." if time is None else f"{out} in {time:,.1f} s.")
     if summary["trapped"] or summary["inside"]:
         click.echo(f"{summary['trapped']:,} had no way out, and {summary['inside']:,} were still on their way.")
+    caveats(summary)
     if len(summary["storeys"]) > 1:
         rows = [
             [s["name"], f"{s['people']:,}", _number(s["cleared"], 1), _number(s["out"], 1)] for s in summary["storeys"]
@@ -93,6 +118,7 @@ def audit(document: dict[str, Any]) -> None:
             f"{document['people']:,} people: {time['mean']:,.0f} s on average and {time['p95']:,.0f} s at the 95th "
             f"percentile, over {time['runs']} run{'s' * (time['runs'] > 1)}."
         )
+    caveats(document)
     table(
         ["Check", "Clause", "Result"], [[each["check"], each["clause"], each["status"]] for each in document["checks"]]
     )
@@ -110,6 +136,7 @@ def study(document: dict[str, Any]) -> None:
     click.echo(
         f"{document['runs']:,} runs, of which {document['done_now']:,} were done now and {document['failed']:,} failed."
     )
+    caveats(document, is_worst=True)
     rows = [
         [
             each["variant"],

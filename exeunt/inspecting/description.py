@@ -10,6 +10,7 @@ from shapely import Geometry
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Building, Door
 from exeunt.floorplan.room_graph import RoomGraphs
+from exeunt.results.caveats import question_documents
 
 
 def unreachable_floor(building: Building) -> dict[str, Geometry]:
@@ -29,6 +30,8 @@ def describe(building: Building, unreachable: dict[str, Geometry]) -> dict[str, 
                 message = f'"{room.name}" ({room.floor.area:.0f} m²) has no way out.'
                 warnings.append(Notice("room-cut-off", message, (round(point.x, 2), round(point.y, 2)), storey.name))
     return {
+        "reading": building.reading,
+        "questions": question_documents(building.questions),
         "metres_per_unit": building.metres_per_unit,
         "warnings": [asdict(warning) for warning in warnings],
         "guesses": [asdict(guess) for guess in building.guesses],

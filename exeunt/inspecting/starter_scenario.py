@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from exeunt.agents.population.floor_areas import FloorAreas
 from exeunt.floorplan.building import Building
 from exeunt.inspecting.description import describe, unreachable_floor
+from exeunt.results.caveats import question_text, verdict_text
 from exeunt.scenario.settings import DEFAULT_DENSITY, Output, People, Run
 
 
@@ -23,6 +24,7 @@ def starter_scenario(building: Building, plan: Path, output: Path) -> str:
     )
     environment.filters["toml"] = lambda value: tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
     environment.filters["remark"] = lambda text: " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    environment.filters |= {"verdict": verdict_text, "question": question_text}
     try:
         file = Path(os.path.relpath(plan.resolve(), output.resolve().parent))
     except ValueError:  # on another Windows drive

@@ -11,6 +11,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from exeunt.floorplan.building import storey_title
+from exeunt.results.caveats import question_text
 
 
 def render(package: str, template: str, **values: Any) -> str:
@@ -22,7 +23,7 @@ def render(package: str, template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "duration": duration, "storey": storey_title}
+    environment.filters |= {"number": number, "duration": duration, "storey": storey_title, "question": question_text}
     return environment.get_template(template).render(version=version("exeunt"), **values)
 
 

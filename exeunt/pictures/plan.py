@@ -20,6 +20,7 @@ from matplotlib.path import Path
 from shapely import Geometry, Polygon
 
 from exeunt.floorplan.building import Building, Door, Stair, Storey, storey_title
+from exeunt.pictures.questions import QUESTION, draw_questions, extent_of, questions_on, verdict_lines
 
 FLOOR = "#f7f5f0"
 WALL = "#33373d"
@@ -34,6 +35,8 @@ ROOM_TINTS = ("#fdf1d6", "#e3f0dc", "#deebf7", "#eee5f4", "#e0f2f0", "#f1eee4")
 EAST_ASIAN_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
 WALL_BAND = 0.25
 """Metres of outer wall to show where no drawing says."""
+_LINE_HEIGHT = 0.22
+"""Inches for each line of the verdict and the questions."""
 
 
 def draw_floor(axes: Axes, storeys: Sequence[Storey], stairs: Sequence[Stair], number: int) -> None:
@@ -63,17 +66,20 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
         lines = frozenset(ends + [door.line for door in storey.doors + storey.exits])
         alike[storey.walkable, lines, unreachable.get(storey.name)].append(number)
     shown = list(alike.values())
-    floors = [building.storeys[numbers[0]].walkable for numbers in shown]
+    asked = [questions_on(building, numbers) for numbers in shown]
+    floors = [
+        shapely.GeometryCollection([building.storeys[numbers[0]].walkable, *(extent_of(each) for _, each in questions)])
+        for numbers, questions in zip(shown, asked, strict=True)
+    ]
     width = 14 if panels(floors, 14)[1] == 1 else 22
     rows, columns, height = panels(floors, width)
-    figure = Figure(figsize=(width, height + 0.4), dpi=130, layout=ConstrainedLayoutEngine(h_pad=0.15, compress=True))
-    ring: dict[str, Any] = {"marker": "o", "markersize": 13, "fillstyle": "none", "color": DOUBT, "linestyle": ""}
+    figure = _page_under_verdict(building, width, height + 0.4)
     for place, numbers in enumerate(shown, 1):
         axes, storey = figure.add_subplot(rows, columns, place), building.storeys[numbers[0]]
         _draw_storey(axes, storey, unreachable.get(storey.name, Polygon()))
         _draw_stairs(axes, storey, building.stairs, numbers[0], 8)
-        places = [each.place for each in building.warnings if each.place and each.storey in (None, storey.name)]
-        axes.plot(*np.reshape(places, (-1, 2)).T, zorder=6, scalex=False, scaley=False, **ring)
+        _frame(axes, floors[place - 1])
+        draw_questions(axes, asked[place - 1])
         name = storey_title(storey.name) + (f" and {len(numbers) - 1} like it" if numbers[1:] else "")
         counts = f"rooms: {len(storey.rooms)}, doors: {len(storey.doors)}, exits: {len(storey.exits)}"
         title(axes, f"{name}: {storey.walkable.area:,.0f} m² of floor; {counts}")
@@ -86,8 +92,9 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
         Patch(facecolor=UNREACHABLE, label="No way out"),
         Line2D([], [], color=DOUBT, linewidth=2, linestyle=":", label="Opening kept shut"),
         Line2D([], [], color=STROKE, linewidth=0.6, label="The drawing"),
-        Line2D([], [], label="Warning", **ring),
     ]
+    if any(asked):
+        key.append(Line2D([], [], color=QUESTION, marker="o", markersize=11, linestyle="", label="Question"))
     if any(storey.signs for storey in building.storeys):
         key.append(Line2D([], [], color=EXIT, marker="D", markersize=5, linestyle="", label="Exit sign"))
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, columnspacing=1.2)
@@ -97,6 +104,20 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
 def title(axes: Axes, text: str, size: float = 12) -> None:
     """Set a title as plain text, in fonts that cover East Asian names where such are installed."""
     axes.set_title(text, parse_math=False, fontfamily=_font_families(), fontsize=size)
+
+
+def _page_under_verdict(building: Building, width: float, height: float) -> Figure:
+    """Return a figure with `width` by `height` inches free for the plans, under the verdict and the questions."""
+    verdict, *questions = verdict_lines(building, width)
+    whole = height + 0.45 + _LINE_HEIGHT * len(questions)
+    layout = ConstrainedLayoutEngine(h_pad=0.15, compress=True, rect=(0, 0, 1, height / whole))
+    figure = Figure(figsize=(width, whole), dpi=130, layout=layout)
+    style: dict[str, Any] = {"parse_math": False, "fontfamily": _font_families(), "va": "baseline"}
+    colour = QUESTION if building.questions else EXIT
+    figure.text(0.3 / width, 1 - 0.35 / whole, verdict, color=colour, fontsize=14, fontweight="bold", **style)
+    for row, line in enumerate(questions, 1):
+        figure.text(0.3 / width, 1 - (0.42 + _LINE_HEIGHT * row) / whole, line, color=WALL, fontsize=11, **style)
+    return figure
 
 
 def _draw_stairs(axes: Axes, storey: Storey, stairs: Sequence[Stair], number: int, size: float) -> None:
@@ -132,7 +153,6 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
     axes.plot(*np.reshape([sign.position for sign in storey.signs], (-1, 2)).T, "D", color=EXIT, markersize=5, zorder=4)
     gaps = [np.array(gap.coords) for gap in storey.shut_gaps]
     axes.add_collection(LineCollection(gaps, colors=DOUBT, linewidths=2, linestyles=":", zorder=3.9))
-    _frame(axes, storey.walkable)
 
 
 def walls_of(storey: Storey) -> Geometry:

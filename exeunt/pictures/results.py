@@ -1,6 +1,7 @@
 """Pictures of a result: the evacuation curve, the density map and people's paths."""
 
 import math
+import textwrap
 
 import numpy as np
 from matplotlib import colormaps
@@ -15,6 +16,7 @@ from shapely import get_parts, get_rings, orient_polygons
 
 from exeunt.floorplan.building import Storey, storey_title
 from exeunt.pictures.plan import draw_floor, panels, title
+from exeunt.results.caveats import caveats_of
 from exeunt.results.result import OUT, Result, Table
 from exeunt.results.result_file import frame_rate, trajectory_blocks
 
@@ -112,6 +114,7 @@ def _draw_curve(axes: Axes, result: Result) -> None:
     axes.axhline(len(people), color="grey", linestyle=":", linewidth=1)
     heading = f"{len(out):,} of {len(people):,} people out after {result.evacuation_time or end:,.1f} s"
     heading += "" if result.complete else " (incomplete)"
+    heading += "".join(f"\n{textwrap.fill(caveat, 60)}" for caveat in caveats_of(result.summary()))
     axes.set(xlabel="Time since the alarm, s", ylabel="People out", title=heading, xlim=0, ylim=0)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from exeunt.pages.plans import Frame, frame_of, plan_of
 from exeunt.pages.rendering import render
 from exeunt.replay.tracks import Tracks, tracks_of
+from exeunt.results.caveats import caveats_of
 from exeunt.results.result import Result, Table
 
 Arrays = dict[str, NDArray[Any]]
@@ -45,11 +46,14 @@ def replay_html(result: Result, title: str) -> str:
         "firstStorey": int(np.bincount(people["storey"]).argmax()),
         "arrays": {name: [values.dtype.str[1:], _packed(values)] for name, values in arrays.items()},
     }
+    summary = result.summary()
     return render(
         "exeunt.replay",
         "replay.html.jinja",
         title=title + " (incomplete)" * (not result.complete),
         run=run,
+        summary=summary,
+        caveats=caveats_of(summary),
         has_subgroups="leader" in arrays,
     )
 

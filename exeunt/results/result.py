@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from exeunt.errors import Notice
-from exeunt.floorplan.building import Door, Stair, Storey
+from exeunt.floorplan.building import Door, Question, Stair, Storey
 from exeunt.measures import Measure
+from exeunt.results.caveats import EmptyFloor, question_documents
 
 Table = NDArray[Any]
 
@@ -106,6 +107,12 @@ class Result:
     """The HDF5 file, which also holds the trajectories."""
     measures: dict[str, Measure] = field(default_factory=dict)
     """The measures of each behaviour, of the model and of `output.measures`, by name."""
+    reading: str | None = None
+    """The verdict on the reading: "trusted", "unsure" or "confirmed". None if the file was stored without one."""
+    questions: tuple[Question, ...] = ()
+    """What the reading leaves unexplained, worst first."""
+    floor_left_empty: EmptyFloor | None = None
+    """The `area` and `share` of the floor that has no way out and held nobody. None if the file does not say."""
 
     @property
     def complete(self) -> bool:
@@ -160,6 +167,9 @@ class Result:
             "inside": self.inside,
             "at_refuge": self.at_refuge,
             "evacuation_time": self.evacuation_time,
+            "reading": self.reading,
+            "questions": question_documents(self.questions),
+            "floor_left_empty": self.floor_left_empty and self.floor_left_empty._asdict(),
             "exits": [self.use_of(door) for door in exits],
             "storeys": [self._storey_summary(number) for number in range(len(self.storeys))],
             "stairs": [

@@ -18,6 +18,7 @@ from shapely import Geometry, LineString
 from exeunt.errors import ExeuntError, Notice
 from exeunt.floorplan.building import Door, Room, Stair, StairEnd, Stairwell, Storey
 from exeunt.results.result import AreaSeries, DensityMap, Result, Table
+from exeunt.results.stored_caveats import read_caveats, write_caveats
 from exeunt.results.stored_measures import read_measures, write_measures
 from exeunt.scenario.input_files import locked, unreadable
 
@@ -77,6 +78,7 @@ def write_result(file: h5py.File, result: Result, door_storeys: Sequence[int]) -
         timing=json.dumps(result.timing),
         wkt_geometry=pedpy_geometry(result.storeys[0]),
     )
+    write_caveats(file, result)
     file["people"], file["crossings"] = result.people, result.crossings
     counts = np.bincount(result.crossings["door"], minlength=len(result.doors))
     rows = [
@@ -156,6 +158,7 @@ def read_result(path: Path) -> Result:
             scenario=file.attrs["scenario"],
             path=path,
             measures=read_measures(file.get("measures", {})),
+            **read_caveats(file),
         )
 
 

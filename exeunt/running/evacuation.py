@@ -16,6 +16,7 @@ from exeunt.fields.raster import cell_for
 from exeunt.files import replacing
 from exeunt.floorplan.assembly import assemble, counting_lines
 from exeunt.floorplan.building import Building
+from exeunt.results.caveats import EmptyFloor, question_documents, question_text
 from exeunt.results.hdf5_writing import NewHdf5File
 from exeunt.results.result import Result
 from exeunt.results.result_file import write_result
@@ -34,6 +35,8 @@ from exeunt.scenario.settings import Scenario
 
 _MAY_EXPLAIN_NO_EXIT = ("hidden-walls", "hidden-doors", "shut-openings", "walls-without-floor", "no-doors")
 """The codes of the reading's warnings that are repeated when a building is refused for having no exit."""
+_MOST_QUOTED = 3
+"""The most questions that such a refusal quotes."""
 
 
 class Evacuation:
@@ -45,12 +48,7 @@ class Evacuation:
         self.scenario, self._domain_cache = scenario, domain_cache or DomainCache()
         self.building = building or assemble(scenario)
         if not any(storey.exits for storey in self.building.storeys):
-            causes = [each.message for each in self.building.warnings if each.code in _MAY_EXPLAIN_NO_EXIT]
-            raise SettingError(
-                "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
-                "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
-                + "".join(f"\n- {cause}" for cause in causes)
-            )
+            raise _no_exit_error(self.building)
         self.floor_areas = self._domain_cache.floor_areas(self.building)
         self._lines = tuple(counting_lines(scenario, self.building))
         self._areas = {
@@ -91,6 +89,8 @@ class Evacuation:
             scenario = scenario.model_copy(update={"run": scenario.run.model_copy(update={"seed": seed})})
         calibration = calibration or CALIBRATIONS[scenario.run.calibration]
         occupants = draw_occupants(scenario, self.floor_areas, calibration)
+        empty = self.floor_areas.area_left_empty(occupants.people)
+        whole = sum(storey.walkable.area for storey in self.building.storeys)
         domain = self.domain(float(occupants.people["radius"].min()))
         most_threads = int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
         simulation = Simulation(domain, occupants, calibration, scenario, min(threads or most_threads, most_threads))
@@ -123,6 +123,9 @@ class Evacuation:
                 scenario=as_toml(scenario),
                 path=output,
                 measures=simulation.measures() | {name: recorder.measure() for name, recorder in measures.items()},
+                reading=self.building.reading,
+                questions=self.building.questions,
+                floor_left_empty=EmptyFloor(round(empty, 2), round(empty / whole, 4)),
             )
 
         if output is None:
@@ -139,3 +142,16 @@ class Evacuation:
         if simulation.must_stop:
             raise Interrupted(f"Stopped after {simulation.now:,.1f} s. What there is so far is in {draft.target}.")
         return replace(result, path=draft.target, warnings=(*result.warnings, *draft.notices()))
+
+
+def _no_exit_error(building: Building) -> SettingError:
+    """Return the refusal of a building without an exit, with the questions and warnings that may explain it."""
+    lines = [
+        "the building has no exit. Add one to the scenario, as [[exits]] with line = [[x0, y0], [x1, y1]]; "
+        "`exeunt inspect --picture` shows the coordinates, and `exeunt init` writes a scenario for a drawing."
+    ]
+    if questions := question_documents(building.questions[:_MOST_QUOTED]):
+        lines.append("The reading is unsure. `exeunt inspect` lists its questions with their answers, these first:")
+        lines += [f"{number}. {question_text(question)}" for number, question in enumerate(questions, 1)]
+    lines += [f"- {notice.message}" for notice in building.warnings if notice.code in _MAY_EXPLAIN_NO_EXIT]
+    return SettingError("\n".join(lines))

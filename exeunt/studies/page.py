@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from exeunt.pages.rendering import figure_data_url, render
+from exeunt.results.caveats import caveats_of
 from exeunt.results.result_file import versions
 from exeunt.studies.design import Design
 from exeunt.studies.summary import Summary, VariantResults, as_text, levels_of
@@ -26,6 +27,7 @@ def study_html(design: Design, summary: Summary, document: dict[str, Any]) -> st
         "study.html.jinja",
         design=design,
         document=document,
+        caveats=caveats_of(document, is_worst=True),
         today=date.today(),
         ranked=sorted(timed, key=lambda each: each.mean.mean),
         effects=figure_data_url(_effects_figure(design, summary, timed)) if summary.influences else None,

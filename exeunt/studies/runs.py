@@ -49,6 +49,7 @@ def _record_of(result: Result) -> Record:
         "peak_density": round(float(max(np.max(each.peak) for each in result.density)), 3),
         "reason": " ".join(causes),
         "warnings": {each.code: each.message for each in result.warnings if each.message not in causes},
+        **{key: summary[key] for key in ("reading", "questions", "floor_left_empty")},
         "more": uses | measures,
         "version": _version(),
     }

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.confidence_intervals import Estimate, mean, percentile
+from exeunt.results.caveats import worst_of
 from exeunt.studies.execution import Case, StudyExecution
 from exeunt.studies.folder import StudyFolder
 from exeunt.studies.runs import FAILED, UNFINISHED
@@ -30,6 +31,8 @@ class VariantResults:
     cut_off: int
     """The most in any run who had no way out. Those at a refuge count only beyond as many as the base has there."""
     at_refuge: int
+    caveats: dict[str, Any]
+    """The `reading`, `questions` and `floor_left_empty` of its runs, taken together. Empty if they all failed."""
 
     @property
     def is_comparable(self) -> bool:
@@ -59,6 +62,7 @@ class VariantResults:
             "sd": float(times.std(ddof=1)) if len(times) > 1 else None,
             **{"min": least, "p5": p5, "p50": p50, "p95": p95["mean"], "max": most},
             **{"p95_low": p95["low"], "p95_high": p95["high"]},
+            **caveat_columns(self.caveats),
         }
 
 
@@ -101,7 +105,7 @@ def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
     summary, design, versions = Summary(), execution.design, set[str]()
     for case in execution.cases:
         times, statuses, cut_off = np.full(len(case.seeds), np.nan), Counter[str](), 0
-        at_refuge = 0
+        at_refuge, caveats = 0, dict[str, Any]()
         label = design.label_of(case.variant)
         for seed, record in execution.records(case, folder):
             times[seed - case.seeds.start] = record.get("evacuation_time") or np.nan
@@ -110,13 +114,15 @@ def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
             at_refuge = max(at_refuge, record.get("at_refuge", 0))
             summary.warnings = record.get("warnings", {}) | summary.warnings
             versions |= {record["version"]} if "version" in record else set()
+            if record["status"] != FAILED:
+                caveats = worst_of([caveats or record, record])
             if record["reason"]:
                 summary.reasons.setdefault(label, record["reason"])
         if case.variant.baseline is not None:
             baseline = summary.variants[case.variant.baseline]
             if baseline.case.variant.name != case.variant.name:
                 cut_off += max(at_refuge - baseline.at_refuge, 0)
-        summary.variants.append(VariantResults(case, label, times, statuses, cut_off, at_refuge))
+        summary.variants.append(VariantResults(case, label, times, statuses, cut_off, at_refuge, caveats))
     for own in summary.variants:
         if own.case.variant.baseline is not None:
             summary.differences.append(_difference(own, summary.variants[own.case.variant.baseline]))
@@ -132,6 +138,11 @@ def summarise(execution: StudyExecution, folder: StudyFolder) -> Summary:
         message = f"{wide} variants are not within ±{until.half_width:g} s after {until.most_seeds} seeds."
         summary.warnings["interval-too-wide"] = f"{message} Raise until.most_seeds."
     return summary
+
+
+def caveat_columns(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the tables' columns `reading` and `area_left_empty`, in m². Each is None where it was not stored."""
+    return {"reading": record.get("reading"), "area_left_empty": (record.get("floor_left_empty") or {}).get("area")}
 
 
 def levels_of(variants: list[VariantResults], key: str) -> list[Any]:

@@ -7,12 +7,13 @@ from typing import Any
 
 from exeunt.exporting.csv_files import write_csv
 from exeunt.files import replacing
+from exeunt.results.caveats import worst_of
 from exeunt.studies.design import Variant
 from exeunt.studies.execution import StudyExecution
 from exeunt.studies.folder import RUNS_TABLE, StudyFolder, scenario_name
 from exeunt.studies.run_identity import run_name
 from exeunt.studies.runs import FAILED, FIGURES, OK
-from exeunt.studies.summary import Difference, Summary, as_text
+from exeunt.studies.summary import Difference, Summary, as_text, caveat_columns
 
 
 def write_runs(execution: StudyExecution, folder: StudyFolder, *, may_rename: bool = True) -> Path:
@@ -30,10 +31,12 @@ def write_runs(execution: StudyExecution, folder: StudyFolder, *, may_rename: bo
                 figures = [record.get(key) for key in FIGURES] + [record.get("more", {}).get(key) for key in more]
                 origin = case.identity and scenario_name(case.identity), record.get("version")
                 inputs = *_values_of(case.variant), case.variant.name
-                yield [name, seed, *inputs, record["status"], *figures, record["reason"], *origin]
+                caveats = caveat_columns(record).values()
+                yield [name, seed, *inputs, record["status"], *figures, record["reason"], *origin, *caveats]
 
     header = ["run", "seed", *execution.design.keys, "variant", "status", *FIGURES, *more]
-    return _write(folder.path / RUNS_TABLE, [*header, "reason", "scenario", "version"], rows(), may_rename)
+    header += ["reason", "scenario", "version", *caveat_columns({})]
+    return _write(folder.path / RUNS_TABLE, header, rows(), may_rename)
 
 
 def write_summaries(execution: StudyExecution, summary: Summary, folder: Path) -> list[Path]:
@@ -56,6 +59,7 @@ def document_of(execution: StudyExecution, summary: Summary) -> dict[str, Any]:
         "done_now": execution.done_now,
         "ok": sum(each.statuses[OK] for each in summary.variants),
         "failed": sum(each.statuses[FAILED] for each in summary.variants),
+        **worst_of([each.caveats for each in summary.variants if each.caveats]),
         "variants": [
             {
                 "variant": each.label,

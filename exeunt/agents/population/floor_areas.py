@@ -5,6 +5,7 @@ import shapely
 from shapely import Geometry
 
 from exeunt.errors import Notice, SettingError
+from exeunt.fields.lines import Records
 from exeunt.floorplan.building import Building
 from exeunt.floorplan.lookup import rooms_named, storey_at, storeys_at, storeys_named
 from exeunt.floorplan.room_graph import RoomGraphs
@@ -63,6 +64,15 @@ class FloorAreas:
         area = shapely.from_wkt(table.area)
         number = storey_at(self._storeys, table.storey, area, where)
         return number, self._on_floor({number: area}, f"{where}.area")[number]
+
+    def area_left_empty(self, people: Records) -> float:
+        """Return the m² of floor that has no way out, and on which none of these `PERSON` rows starts."""
+        area = 0.0
+        for number, cut_off in enumerate(self.room_graphs.cut_off):
+            here = people[people["storey"] == number]
+            parts = shapely.get_parts(cut_off)
+            area += sum(part.area for part in parts if not shapely.intersects_xy(part, here["x"], here["y"]).any())
+        return area
 
     def _indoors(self, number: int) -> Geometry:
         """Return a storey's floor without outdoor rooms and shafts, unless they make up nearly all of it."""

@@ -22,6 +22,7 @@ from exeunt.fields.raster import cell_for
 from exeunt.floorplan.building import Guess
 from exeunt.pages.plans import plan_of
 from exeunt.pages.rendering import figure_data_url, render
+from exeunt.results.caveats import caveats_of, verdict_text
 from exeunt.results.result_file import versions
 from exeunt.scenario.loading import as_tables
 from exeunt.scenario.settings import DEFAULT_DENSITY, Scenario
@@ -33,7 +34,7 @@ _PLACES = ("area", "positions", "walkable")
 
 def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
     """Return the report's HTML. `replay_link` is the address of the replay, relative to the report."""
-    building = audit.building
+    building, document = audit.building, audit.summary()
     marks, overview = plan_sheets.mark_findings(audit)
     crowd, distances = plan_sheets.crowd_sheets(audit), plan_sheets.distance_sheets(audit)
     shown = {panel.storey for panels in (overview, *(each.panels for each in crowd + distances)) for panel in panels}
@@ -41,6 +42,9 @@ def report_html(audit: Audit, title: str, replay_link: str | None) -> str:
         "exeunt.auditing.report",
         "report.html.jinja",
         audit=audit,
+        document=document,
+        caveats=caveats_of(document),
+        verdict=verdict_text(document),
         title=title,
         today=date.today(),
         replay_link=replay_link,

@@ -62,7 +62,7 @@ class Entry:
         """The verdict on the reading, with the codes of its questions."""
         reading = self.steps["inspect"].document or {}
         codes = ", ".join(question["code"] for question in reading.get("questions", ()))
-        return reading.get("reading", "") + f": {codes}" * bool(codes)
+        return str(reading.get("reading", "")) + f": {codes}" * bool(codes)
 
     @property
     def people_out(self) -> str:

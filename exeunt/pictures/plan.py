@@ -73,7 +73,9 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
     ]
     width = 14 if panels(floors, 14)[1] == 1 else 22
     rows, columns, height = panels(floors, width)
-    figure = _page_under_verdict(building, width, height + 0.4)
+    # Drawn together, plans of unlike shapes would all shrink to the height of the flattest.
+    are_alike = bool(np.ptp(list(map(_height_over_width, floors))) < 0.15)
+    figure = _page_under_verdict(building, width, height + 0.4, compress=are_alike)
     for place, numbers in enumerate(shown, 1):
         axes, storey = figure.add_subplot(rows, columns, place), building.storeys[numbers[0]]
         _draw_storey(axes, storey, unreachable.get(storey.name, Polygon()))
@@ -106,11 +108,11 @@ def title(axes: Axes, text: str, size: float = 12) -> None:
     axes.set_title(text, parse_math=False, fontfamily=_font_families(), fontsize=size)
 
 
-def _page_under_verdict(building: Building, width: float, height: float) -> Figure:
+def _page_under_verdict(building: Building, width: float, height: float, *, compress: bool) -> Figure:
     """Return a figure with `width` by `height` inches free for the plans, under the verdict and the questions."""
     verdict, *questions = verdict_lines(building, width)
     whole = height + 0.45 + _LINE_HEIGHT * len(questions)
-    layout = ConstrainedLayoutEngine(h_pad=0.15, compress=True, rect=(0, 0, 1, height / whole))
+    layout = ConstrainedLayoutEngine(h_pad=0.15, compress=compress, rect=(0, 0, 1, height / whole))
     figure = Figure(figsize=(width, whole), dpi=130, layout=layout)
     style: dict[str, Any] = {"parse_math": False, "fontfamily": _font_families(), "va": "baseline"}
     colour = QUESTION if building.questions else EXIT

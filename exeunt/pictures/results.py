@@ -1,7 +1,6 @@
 """Pictures of a result: the evacuation curve, the density map and people's paths."""
 
 import math
-import textwrap
 
 import numpy as np
 from matplotlib import colormaps
@@ -114,8 +113,10 @@ def _draw_curve(axes: Axes, result: Result) -> None:
     axes.axhline(len(people), color="grey", linestyle=":", linewidth=1)
     heading = f"{len(out):,} of {len(people):,} people out after {result.evacuation_time or end:,.1f} s"
     heading += "" if result.complete else " (incomplete)"
-    heading += "".join(f"\n{textwrap.fill(caveat, 60)}" for caveat in caveats_of(result.summary()))
     axes.set(xlabel="Time since the alarm, s", ylabel="People out", title=heading, xlim=0, ylim=0)
+    if caveats := caveats_of(result.summary()):
+        axes.set_title(heading, pad=8 + 11 * len(caveats))
+        axes.text(0.5, 1.01, "\n".join(caveats), transform=axes.transAxes, ha="center", va="bottom", fontsize=8.5)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     _exit_legend(axes, result, [everyone])

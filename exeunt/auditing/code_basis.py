@@ -12,11 +12,8 @@ from exeunt.floorplan.building import Building, Room, area_with_furniture
 from exeunt.floorplan.lookup import rooms_named
 from exeunt.floorplan.room_graph import RoomGraphs
 from exeunt.scenario.building_code import Code, Occupancy, Protection, read_code
-from exeunt.scenario.people import AREA_PER_PERSON
+from exeunt.scenario.people import AREA_PER_PERSON, UNOCCUPIED
 from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
-
-UNOCCUPIED = ("circulation", "sanitary", "shaft", "outdoor")
-"""Uses with no occupant load of their own: whoever is there is counted in another room."""
 
 
 @dataclass(frozen=True)

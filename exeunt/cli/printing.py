@@ -125,8 +125,7 @@ def audit(document: dict[str, Any]) -> None:
     for (severity, _), kind in groupby(document["findings"], itemgetter("severity", "code")):
         findings = list(kind)
         for finding in findings[:_MOST_OF_A_KIND]:
-            place = f" At {_point(finding['place'])}." if finding["place"] else ""
-            click.echo(f"{click.style(f'{severity.title()}:', fg=_COLOURS[severity])} {finding['message']}{place}")
+            click.echo(f"{click.style(f'{severity.title()}:', fg=_COLOURS[severity])} {_with_place(finding)}")
         if more := findings[_MOST_OF_A_KIND:]:
             click.echo(f"  The report has {len(more)} more of this kind.")
 
@@ -220,14 +219,19 @@ def warnings(notices: Iterable[dict[str, Any]]) -> None:
     for notice in notices:
         if notice["code"] == SAVED_ELSEWHERE:  # It was logged as it happened.
             continue
-        place = f" At {_point(notice['place'])}." if notice["place"] else ""
-        click.echo(f"{click.style('Warning:', fg='yellow')} {notice['message']}{place}", err=True)
+        click.echo(f"{click.style('Warning:', fg='yellow')} {_with_place(notice)}", err=True)
 
 
 def written(paths: Iterable[object]) -> None:
     """Print the path of each file that was written."""
     for path in paths:
         click.echo(f"Wrote {path}")
+
+
+def _with_place(notice: dict[str, Any]) -> str:
+    """Return a message with its place. One that ends in lines to paste has said where it is."""
+    is_plain = notice["place"] and "\n" not in notice["message"]
+    return f"{notice['message']} At {_point(notice['place'])}." if is_plain else str(notice["message"])
 
 
 def _point(point: Sequence[float]) -> str:

@@ -7,10 +7,13 @@ from shapely import LineString
 
 from exeunt.errors import Notice, SettingError
 from exeunt.floorplan.building import Building, Door, storey_title
+from exeunt.floorplan.corrections.layout import awaits_rooms, with_layout
+from exeunt.floorplan.corrections.pinned_ids import with_pinned_ids
 from exeunt.floorplan.corrections.refuges import with_refuges
 from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazards
 from exeunt.floorplan.corrections.stairs import with_scenario_stairs
-from exeunt.floorplan.corrections.walls_and_doors import refers_to_exit, trimmed_to_floor, with_openings, with_walls
+from exeunt.floorplan.corrections.unpinned_ids import unpinned_id_warnings
+from exeunt.floorplan.corrections.walls_and_doors import refers_to_exit, trimmed_to_floor
 from exeunt.floorplan.lookup import storey_at
 from exeunt.floorplan.questions.open_questions import with_open_questions
 from exeunt.floorplan.storey_joining import join_storeys, with_stairs_as_exits
@@ -26,11 +29,12 @@ def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
     building = join_storeys(reading or read_storeys(scenario))
     guessed = with_stairs_as_exits(building)
     # Whoever types exits of their own, and changes none of the guessed ones, is saying that the guess was wrong.
-    if not scenario.exits or any(refers_to_exit(change, guessed.storeys[0]) for change in scenario.exits):
+    typed = [change for change in scenario.exits if not awaits_rooms(change, guessed, scenario)]
+    if not typed or any(refers_to_exit(change, guessed.storeys[0]) for change in typed):
         building = guessed
-    storeys = with_walls(building.storeys, scenario.walls)
-    storeys = with_openings(with_openings(storeys, scenario.doors, "doors"), scenario.exits, "exits")
-    building = with_scenario_stairs(replace(building, storeys=tuple(storeys)), scenario.stairs)
+    found = with_pinned_ids(building, scenario)
+    building = with_scenario_stairs(with_layout(found, scenario), scenario.stairs)
+    building = replace(building, warnings=(*building.warnings, *unpinned_id_warnings(found, building, scenario)))
     if scenario.refuges or not all(group.can_use_stairs for group in scenario.groups().values()):
         building = with_refuges(building, scenario.refuges)
     building = with_signs_and_hazards(building, scenario)

@@ -23,14 +23,16 @@ class Room:
     floor: Polygon | MultiPolygon
     use: str | None = None
     """The use that its label suggests, such as "office"."""
+    part_of: "Room | None" = None
+    """The room that it was split from, if that room's name still stands for it."""
 
     def matches(self, pattern: str) -> bool:
-        """Return whether the name matches a glob pattern, ignoring case.
+        """Return whether its name, or that of the room that it is part of, matches a glob pattern, ignoring case.
 
         A name also matches itself literally, even if it contains brackets.
         """
         name, pattern = self.name.casefold(), pattern.casefold()
-        return name == pattern or fnmatchcase(name, pattern)
+        return name == pattern or fnmatchcase(name, pattern) or bool(self.part_of and self.part_of.matches(pattern))
 
 
 @dataclass(frozen=True)

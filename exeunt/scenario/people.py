@@ -37,6 +37,8 @@ STAIR_SHARES: dict[str, float] = _FIGURES["stairs"]
 _LOADS = {name: read_code(name).load.area_per_person for name in CODES}
 AREA_PER_PERSON = {use: {name: _LOADS[name][use] for name in CODES if use in _LOADS[name]} for use in _LOADS["ibc"]}
 """Occupant load factors in m² per person, by use and then by code."""
+UNOCCUPIED = ("circulation", "sanitary", "shaft", "outdoor")
+"""Uses with no occupant load of their own: whoever is there is counted in another room."""
 
 
 def shares_of(mixture: dict[str, float]) -> dict[str, float]:
@@ -95,3 +97,4 @@ Mixture = Annotated[
 Premovement = Annotated[Delay, BeforeValidator(_named_delay)]
 """A pre-movement time in seconds: a number, a distribution or a named one."""
 Use = Annotated[Word, AfterValidator(lambda name: _one_of(name, AREA_PER_PERSON, "a use"))]
+RoomUse = Annotated[Word, AfterValidator(lambda name: _one_of(name, [*AREA_PER_PERSON, *UNOCCUPIED], "a use"))]

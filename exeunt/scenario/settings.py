@@ -19,7 +19,7 @@ from exeunt.scenario.behaviours import (
     Wayfinding,
 )
 from exeunt.scenario.movement_models import Ecem, Heuristic, ModelName, SocialForce
-from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, Use, shares_of
+from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, RoomUse, Use, shares_of
 from exeunt.scenario.values import (
     Area,
     Count,
@@ -158,12 +158,14 @@ class RoomTable(Table):
     area: Area | None = None
     at: Point | None = None
     kind: Literal["indoors", "outdoors", "solid", "void"] | None = None
-    use: Word | None = None
+    use: RoomUse | None = None
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
         if not at_most_one(self, "area", "at"):
             raise ValueError("needs an area, or at = [x, y] for the space around that point")
+        if not (self.name or self.kind or self.use):
+            raise ValueError("needs a name, a use or a kind, to say something of that space")
         return self
 
 

@@ -6,6 +6,7 @@ from importlib.metadata import version
 import numpy as np
 
 from exeunt.errors import ExeuntError
+from exeunt.floorplan.corrections.unpinned_ids import UNPINNED
 from exeunt.measures import mean_of
 from exeunt.results.result import Result
 from exeunt.running.batches.plain_runs import run_into_temporary_file
@@ -42,13 +43,16 @@ def _record_of(result: Result) -> Record:
     measures = {
         f"{name} {figure}": value for name, figures in summary["measures"].items() for figure, value in figures.items()
     }
+    warnings = {each.code: each.message for each in result.warnings if each.message not in causes}
+    if UNPINNED in warnings:
+        warnings[UNPINNED] = "\n".join(each.message for each in result.warnings if each.code == UNPINNED)
     return {
         "status": UNFINISHED if result.inside else TRAPPED if result.trapped else OK,
         **{key: summary[key] for key in FIGURES if key in summary},
         "mean_exit_time": mean_of(result.people["exit_time"]),
         "peak_density": round(float(max(np.max(each.peak) for each in result.density)), 3),
         "reason": " ".join(causes),
-        "warnings": {each.code: each.message for each in result.warnings if each.message not in causes},
+        "warnings": warnings,
         **{key: summary[key] for key in ("reading", "questions", "floor_left_empty")},
         "more": uses | measures,
         "version": _version(),

@@ -126,4 +126,13 @@ class FloorAreas:
     def _rooms(self, pattern: str, numbers: list[int], where: str) -> list[tuple[int, Geometry]]:
         storeys = [n for n in numbers for _ in self._storeys[n].rooms]
         rooms = [room for n in numbers for room in self._storeys[n].rooms]
-        return [(storeys[index], rooms[index].floor) for index in rooms_named(rooms, pattern, f"{where}.rooms")]
+        by_whole: dict[tuple[int, Geometry], list[Geometry]] = {}
+        for index in rooms_named(rooms, pattern, f"{where}.rooms"):
+            whole = rooms[index].part_of or rooms[index]
+            by_whole.setdefault((storeys[index], whole.floor), []).append(rooms[index].floor)
+        # All parts of a room are given as the whole, so that a door across it does not change where a seed puts people.
+        return [
+            (number, floor)
+            for (number, whole), parts in by_whole.items()
+            for floor in ([whole] if abs(whole.area - sum(part.area for part in parts)) < 1e-4 else parts)
+        ]

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from exeunt.agents.population.floor_areas import FloorAreas
-from exeunt.auditing.code_basis import UNOCCUPIED, Basis, use_of
+from exeunt.auditing.code_basis import Basis, use_of
 from exeunt.auditing.egress_graph import EgressGraph
 from exeunt.auditing.findings import Finding, Severity, counted, listed, place_of
+from exeunt.scenario.people import UNOCCUPIED
 from exeunt.scenario.settings import Scenario
 
 _LEAST_CORE, _LEAST_ROOM = 2.5, 10.0

@@ -14,11 +14,12 @@ from exeunt.auditing.trials.trial import Trial
 from exeunt.auditing.trials.what_if import Change
 from exeunt.confidence_intervals import Estimate
 from exeunt.floorplan.building import Building
+from exeunt.floorplan.corrections.unpinned_ids import UNPINNED
 
 _VERDICT_NOTICES: dict[str, Severity] = {
     **dict.fromkeys(("trapped", "stall", "time-limit", "never-entered"), "fail"),
     **dict.fromkeys(("at-refuge", "floor-left-empty", "research-model", "research-behaviour"), "warning"),
-    **dict.fromkeys(("stairs-as-exits", "storey-cut-off", "no-doors"), "warning"),
+    **dict.fromkeys(("stairs-as-exits", "storey-cut-off", "no-doors", "stair-removed", "exit-above-ground"), "warning"),
 }
 """The codes of the notices that bear on the verdict, with the severity of each as a finding."""
 _JAM_SHARE, _JAM_SECONDS = 0.1, (15.0, 60.0)
@@ -30,13 +31,19 @@ _MUCH_LONGER, _WORTH_SAYING = 0.5, 0.03
 
 
 def notice_findings(trials: Sequence[Trial]) -> Iterator[Finding]:
-    """Yield the first of each kind of notice that bears on the verdict. The report lists the others as assumptions."""
+    """Yield the first of each kind of notice that bears on the verdict, and each of an unpinned id.
+
+    The report lists the others as assumptions.
+    """
     for code, severity in _VERDICT_NOTICES.items():
         found = [(trial, notice) for trial in trials for notice in trial.warnings if notice.code == code]
         if found:
             (trial, notice), runs = found[0], len({trial.seed for trial, _ in found})
             some = f"In {runs} of {len(trials)} runs, as with seed {trial.seed}: " * (runs < len(trials))
             yield Finding(code, severity, some + notice.message, notice.place, notice.storey)
+    for notice in trials[0].warnings:
+        if notice.code == UNPINNED:
+            yield Finding(UNPINNED, "warning", notice.message, notice.place, notice.storey)
 
 
 def aset_findings(p95: Estimate, aset: float | None) -> Iterator[Finding]:

@@ -104,7 +104,7 @@ def _widened(building: Building, name: str, key: Kind, width: float) -> Building
     kept = {each: getattr(door, each) for each in ("opens", "closes", "one_way", "blocked", "awareness")}
     with suppress(SettingError):
         change = Opening(name=name, width=min(round(width + door.obstructed, 2), 100.0), **kept)
-        [storey] = with_openings(building.storeys[number : number + 1], [change], key)
+        [storey] = with_openings(building.storeys[number : number + 1], {key: change}, key)
         wider = replace(building, storeys=(*building.storeys[:number], storey, *building.storeys[number + 1 :]))
         if _find(wider, name, key)[1].width > door.width + min(_WIDENINGS) / 2:
             return wider

@@ -6,8 +6,10 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, MultiPolygon, Polygon
 
-from exeunt.floorplan.building import Storey
+from exeunt.floorplan.building import Room, Storey
 from exeunt.floorplan.floor_edge import EDGE_TOLERANCE, normal_of
+from exeunt.floorplan.room_graph import BODY_RADIUS
+from exeunt.floorplan.shapes import grown
 
 THICKEST_WALL = 1.0
 """The thickest wall that a new opening can be cut through, in metres."""
@@ -21,10 +23,14 @@ _NARROWEST_STRIP = 0.45
 
 def add_wall(storey: Storey, wall: Geometry) -> Storey:
     """Return the storey with the area `wall` removed from its floor and its rooms."""
-    rooms = [replace(room, floor=_polygonal(room.floor.difference(wall))) for room in storey.rooms]
+
+    def cut(room: Room) -> Room:
+        return replace(room, floor=polygonal(room.floor.difference(wall)), part_of=room.part_of and cut(room.part_of))
+
+    rooms = list(map(cut, storey.rooms))
     return replace(
         storey,
-        walkable=_polygonal(storey.walkable.difference(wall)),
+        walkable=polygonal(storey.walkable.difference(wall)),
         rooms=tuple(room for room in rooms if not room.floor.is_empty),
     )
 
@@ -35,8 +41,8 @@ def add_floor(storey: Storey, floor: Geometry) -> Storey:
     if rooms:
         nearest = int(shapely.distance([room.floor for room in rooms], floor.centroid).argmin())
         own = rooms[nearest].floor.union(floor.difference(storey.walkable))
-        rooms[nearest] = replace(rooms[nearest], floor=_polygonal(own))
-    return replace(storey, walkable=_polygonal(storey.walkable.union(floor).simplify(_OVERLAP)), rooms=tuple(rooms))
+        rooms[nearest] = replace(rooms[nearest], floor=polygonal(own))
+    return replace(storey, walkable=polygonal(storey.walkable.union(floor).simplify(_OVERLAP)), rooms=tuple(rooms))
 
 
 def wall_opening(floor: Geometry, line: LineString, *, is_exit: bool) -> Polygon | None:
@@ -89,7 +95,17 @@ def partition(line: LineString, thickness: float = PARTITION) -> Geometry:
     return line.buffer(thickness / 2, cap_style="square", join_style="mitre")
 
 
-def _polygonal(shape: Geometry) -> Polygon | MultiPolygon:
+def has_standing_room(floor: Geometry) -> bool:
+    """Return whether an adult fits anywhere on this floor."""
+    return not floor.buffer(-BODY_RADIUS).is_empty
+
+
+def without_thin_parts(floor: Geometry) -> Geometry:
+    """Return the floor without the strips that are too thin for an adult, and grown by a millimetre."""
+    return grown(grown(floor, -BODY_RADIUS), BODY_RADIUS + _OVERLAP)
+
+
+def polygonal(shape: Geometry) -> Polygon | MultiPolygon:
     """Return the polygons of a shape, without lines, points and slivers."""
     parts = [part for part in shapely.get_parts(shape) if isinstance(part, Polygon) and part.area > 1e-6]
     return parts[0] if len(parts) == 1 else MultiPolygon(parts)

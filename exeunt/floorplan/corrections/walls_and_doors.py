@@ -1,6 +1,6 @@
 """Applying a scenario's `[[walls]]`, `[[doors]]` and `[[exits]]` to the imported storeys. Lengths are in metres."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Literal
@@ -48,18 +48,21 @@ def with_walls(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Storey]
             footprint = partition(place, wall.thickness) if wall.line else place
             if not 0 < storey.walkable.intersection(footprint).area < storey.walkable.area:
                 raise SettingError(f"{where}: must cover some of the floor, but not all. {_IN_METRES}")
-            storeys[number] = _trim_openings(add_wall(storey, footprint), footprint)
+            storeys[number] = trim_openings(add_wall(storey, footprint), footprint)
     return storeys
 
 
-def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: Kind) -> list[Storey]:
-    """Return the storeys with their doors or exits (as `kind` says) added, changed or removed."""
+def with_openings(storeys: Sequence[Storey], changes: Mapping[str, Opening], kind: Kind) -> list[Storey]:
+    """Return the storeys with their doors or exits (as `kind` says) added, changed or removed.
+
+    `changes` are by the key that an error names, such as "doors[0]".
+    """
     storeys = list(storeys)
-    taken = {door.name for storey in storeys for door in getattr(storey, kind)} | {change.name for change in changes}
+    taken = {door.name for storey in storeys for door in getattr(storey, kind)}
+    taken |= {change.name for change in changes.values()}
     free_names = (name for number in count(1) if (name := f"{kind[0].upper()}{number}") not in taken)
     amended: set[tuple[int, str]] = set()
-    for index, change in enumerate(changes):
-        where = f"{kind}[{index}]"
+    for where, change in changes.items():
         numbers = _matching_storeys(storeys, change, kind, where)
         for number in numbers:
             storey = storeys[number]
@@ -85,6 +88,12 @@ def with_openings(storeys: Sequence[Storey], changes: Sequence[Opening], kind: K
 def refers_to_exit(change: Opening, storey: Storey) -> bool:
     """Return whether an `[[exits]]` entry refers to one of the storey's existing exits, by name or by place."""
     return _matching_door(change, storey.exits, storey) is not None
+
+
+def lies_on(line: LineString, door: LineString) -> bool:
+    """Return whether a line is in a door's place, or runs along it for at least half of the shorter of the two."""
+    shared = line.intersection(door.buffer(_SAME_PLACE, cap_style="flat")).length if _overlaps(line, door) else 0
+    return bool(door.hausdorff_distance(line) < _SAME_PLACE or shared >= min(line.length, door.length) / 2)
 
 
 def trimmed_to_floor(storey: Storey, door: Door, where: str, *, is_exit: bool) -> Door:
@@ -114,7 +123,7 @@ def _on_floor(storey: Storey, line: LineString, *, is_exit: bool) -> np.ndarray:
 def _matching_storeys(storeys: Sequence[Storey], change: Opening, kind: Kind, where: str) -> list[int]:
     if change.storey:
         return storeys_named(storeys, change.storey, f"{where}.storey")
-    named = [n for n, storey in enumerate(storeys) if _door_named(change.name, getattr(storey, kind), storey)]
+    named = [n for n, storey in enumerate(storeys) if door_named(change.name, getattr(storey, kind), storey)]
     if named and (len(named) == 1 or change.line is None):
         return named
     if change.line is None:
@@ -122,20 +131,21 @@ def _matching_storeys(storeys: Sequence[Storey], change: Opening, kind: Kind, wh
     return storeys_at(storeys, None, LineString(change.line), where)
 
 
-def _door_named(name: str | None, doors: Sequence[Door], storey: Storey) -> Door | None:
+def door_named(name: str | None, doors: Sequence[Door], storey: Storey) -> Door | None:
+    """Return the door of this name, which may lack the storey's prefix, or None."""
     return next((door for door in doors if door.name in (name, f"{storey.name}/{name}")), None)
 
 
 def _matching_door(change: Opening, doors: Sequence[Door], storey: Storey) -> Door | None:
     """Return the door that an entry refers to, by name or else by place, or None."""
-    if (named := _door_named(change.name, doors, storey)) or change.line is None:
+    if (named := door_named(change.name, doors, storey)) or change.line is None:
         return named
     line = LineString(change.line)
     return next((door for door in doors if door.line.hausdorff_distance(line) < _SAME_PLACE), None)
 
 
 def _name_for(change: Opening, original: Door | None, storey: Storey, free: Iterator[str], *, is_one: bool) -> str:
-    if original and (change.name is None or _door_named(change.name, [original], storey)):
+    if original and (change.name is None or door_named(change.name, [original], storey)):
         return original.name
     return next(free) if change.name is None else change.name if is_one else f"{storey.name}/{change.name}"
 
@@ -189,7 +199,7 @@ def _removed(storey: Storey, door: Door, kind: Kind) -> Storey:
     return add_wall(storey, partition(door.line)) if kind == "doors" else storey
 
 
-def _trim_openings(storey: Storey, wall: shapely.Geometry) -> Storey:
+def trim_openings(storey: Storey, wall: shapely.Geometry) -> Storey:
     """Return the storey with its doors and exits narrowed or removed where a new wall covers them."""
     for kind in ("exits", "doors"):
         doors = []

@@ -1,7 +1,7 @@
 """The steps of reading one plan as a storey, in order."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import shapely
@@ -11,7 +11,7 @@ from exeunt.floorplan.building import Door, Storey
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.entrance_marks import entrance_marks
-from exeunt.floorplan.recognition.doors.gaps import without_aisles
+from exeunt.floorplan.recognition.doors.gaps import holes_as_gaps, without_aisles
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import jamb_doorways
 from exeunt.floorplan.recognition.exit_signs import find_signs
@@ -113,6 +113,11 @@ class StoreyReader:
             walls, walled.doorways, contents, self.corrections, notes, closes_wide_holes=self.closes_wide_holes
         )
         doorways = walled.doorways + jamb_doorways(obstacles.built, walls, inside.spaces, walled.doorways)
+        gaps = holes_as_gaps(inside.leaks, walls)
+        doorways, inside = (
+            doorways + gaps,
+            replace(inside, leaks=[each for each in inside.leaks if all(each is not gap.line for gap in gaps)]),
+        )
         is_high = is_upper and bool(obstacles.flights)
         enclosure = enclose(walls, doorways, inside.indoors, contents, notes, is_upper=is_high)
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])

@@ -23,6 +23,14 @@ def entrance_marks(strokes: list[Stroke], labels: list[Label]) -> tuple[Geometry
     return shapely.MultiPoint(words), shapely.multipoints(corners[is_arrow, :3].mean(axis=1))
 
 
-def is_marked(opening: LineString, marks: Geometry) -> bool:
-    """Return whether a mark stands straight in front of an opening."""
-    return bool(opening.buffer(IN_FRONT, cap_style="flat").intersects(marks))
+def marked_openings(openings: list[LineString], marks: Geometry) -> set[LineString]:
+    """Return for each mark the opening that it stands most squarely in front of, if there is one."""
+    marked = set()
+    for mark in shapely.points(shapely.get_coordinates(marks)):
+        ahead = [each for each in openings if each.buffer(IN_FRONT, cap_style="flat").intersects(mark)]
+        marked |= set(
+            sorted(ahead, key=lambda each: (round(abs(each.project(mark) - each.length / 2), 1), each.distance(mark)))[
+                :1
+            ]
+        )
+    return marked

@@ -6,9 +6,9 @@ from scipy.spatial import KDTree
 from shapely import LineString, MultiPolygon, Point
 
 from exeunt.floorplan.drawing import Points
-from exeunt.floorplan.recognition.doors.doorways import NARROWEST_DOOR, DoorEvidence, Doorway
+from exeunt.floorplan.recognition.doors.doorways import NARROWEST_DOOR, DoorEvidence, Doorway, fit_doorway
 from exeunt.floorplan.recognition.rooms.naming import spaces_between
-from exeunt.floorplan.shapes import groups_of, polygons
+from exeunt.floorplan.shapes import extended, groups_of, polygons
 
 THICKEST_END = 0.9
 """The greatest thickness of a wall's end, in metres."""
@@ -61,6 +61,17 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
             )
             gaps.append(Doorway(LineString([start, start + width * outwards[end]]), evidence))
     return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
+
+
+def holes_as_gaps(holes: list[LineString], walls: MultiPolygon) -> list[Doorway]:
+    """Return a doorway for each hole in the outer wall that is as wide as a door, and has square posts."""
+    gaps = []
+    for hole in (hole for hole in holes if hole.length <= WIDEST_DOOR):
+        fitted = fit_doorway(*np.array(hole.coords), walls, DoorEvidence.GAP)
+        posts = walls.intersection(extended(hole, 0.12).buffer(0.04, cap_style="flat"))
+        if fitted and not fitted.cut and abs(fitted.line.length - hole.length) < 0.12 and posts.area > 0.005:
+            gaps.append(Doorway(hole, DoorEvidence.GAP))
+    return gaps
 
 
 def _wall_ends(ring: Points) -> tuple[Points, Points]:

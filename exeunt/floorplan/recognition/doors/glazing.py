@@ -2,10 +2,11 @@
 
 import numpy as np
 import shapely
-from shapely import LineString
+from shapely import LineString, Polygon
 
 from exeunt.floorplan.drawing import Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
+from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 
 HALF_WALL = 0.45
 """How far to either side of an opening's line to look, in metres."""
@@ -49,6 +50,13 @@ class Infill:
         near = self._segments[self._tree.query(side.centroid, "dwithin", 0.12)] - start
         y = near @ [-along[1], along[0]]
         return int((np.diff(np.sort(y[np.ptp(y, axis=1) < 0.01, 0]), prepend=-np.inf) > 0.008).sum())
+
+    def has_steps(self, space: Polygon) -> bool:
+        """Return whether three or more long lines lie a tread apart in or at the edge of a space."""
+        near = self._segments[self._tree.query(space.buffer(1.3, quad_segs=1), "contains")]
+        near = near[lengths(near) > 0.9]
+        goings = parallel_spacings(near)[0]
+        return bool(((goings > 0.22) & (goings < 0.42)).sum() >= 3)
 
     def is_glazed(self, opening: LineString) -> bool:
         """Return whether an opening holds a window. A single line may be a threshold."""

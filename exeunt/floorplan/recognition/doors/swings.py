@@ -60,7 +60,7 @@ def find_swings(by_role: ByRole) -> list[Swing]:
         named = role in ("door", "opening", "exit")
         strokes = [stroke for stroke in by_role[role] if stroke.hidden_by == hidden_by]
         for arc in (run for points in _curves(strokes) for run in _smooth_runs(points)):
-            if swing := _swing(arc, lines, middles, ends, named=named):
+            if (swing := _swing(arc, lines, middles, ends, named=named)) and not _is_fixture(swing, lines, middles):
                 step = 2.0 ** np.round(np.log2(swing.radius / 50))
                 place = np.concatenate([swing.hinge, swing.arc[0] + swing.arc[-1]])
                 swing = replace(swing, glazed=role == "window", hidden_by=hidden_by)
@@ -86,6 +86,22 @@ def _swing(arc: Points, lines: Points, middles: KDTree, ends: KDTree, *, named: 
     if centre is not None and named and QUARTER_TURN[0] < sweep < QUARTER_TURN[1]:
         return Swing(centre, arc, (False, False), named)
     return None
+
+
+def _is_fixture(swing: Swing, lines: Points, middles: KDTree) -> bool:
+    """Return whether a closed quarter circle is a shower or a basin: it has a drain, or both its sides lie on walls."""
+    if swing.named or not all(swing.leaf_at):
+        return False
+    hinge, radius, tips = swing.hinge, swing.radius, swing.arc[[0, -1]]
+    inner = lines[middles.query_ball_point(hinge + 0.35 * (tips - hinge).sum(axis=0), 0.22 * radius)]
+    if len(inner) > 5 and np.ptp(inner.reshape(-1, 2), axis=0).max() < 0.25 * radius:
+        return True
+    long = lines[np.hypot(*(lines[:, 1] - lines[:, 0]).T) > 1.3 * radius]
+    sides = shapely.linestrings([[hinge + 0.1 * (tip - hinge), tip + 0.2 * (tip - hinge)] for tip in tips])
+    near = shapely.linestrings(
+        long[(long.min(axis=1) < hinge + radius).all(axis=1) & (long.max(axis=1) > hinge - radius).all(axis=1)]
+    )
+    return all(shapely.contains(shapely.buffer(near, 0.12 * radius), side).any() for side in sides)
 
 
 def _curves(strokes: list[Stroke]) -> Iterator[Points]:

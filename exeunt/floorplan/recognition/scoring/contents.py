@@ -72,7 +72,13 @@ def check(reading: StoreyReading, score: Score) -> None:
             use_of(each.text) == "outdoor" and porch.contains(shapely.Point(each.place))
             for each in reading.contents.labels
         )
-        if not is_labelled and (porch.area > LARGEST_STEP or len(inside.porches) > 3):
+        has_exit = any(porch.dwithin(door.line.centroid, 0.4) for door in reading.storey.exits)
+        if (
+            has_exit
+            and not is_labelled
+            and not reading.contents.infill.has_steps(porch)
+            and (porch.area > LARGEST_STEP or len(inside.porches) > 3)
+        ):
             message = f"Are these {porch.area:,.0f} m² outdoors? They were taken for a porch, and its door for an exit."
             score.ask("grounds", message, porch, 0.15)
     for grounds in inside.grounds:

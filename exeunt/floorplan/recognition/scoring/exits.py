@@ -5,9 +5,8 @@ import shapely
 from shapely import Geometry, LineString, Polygon
 
 from exeunt.floorplan.building import Door
-from exeunt.floorplan.floor_edge import normal_of
+from exeunt.floorplan.floor_edge import normal_of, segments_of
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
-from exeunt.floorplan.recognition.doors.entrance_marks import is_marked
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
@@ -33,9 +32,6 @@ def check(reading: StoreyReading, score: Score) -> None:
     storey = reading.storey
     has_gap_doors = 3 * sum(reading.doorway_of[door].is_gap for door in storey.doors) > 2 * len(storey.doors)
     open_air = np.array([*reading.inside.porches, *reading.inside.grounds], dtype=object)
-    marks = shapely.GeometryCollection([reading.contents.exit_words, reading.contents.arrows]).difference(
-        storey.outline
-    )
     for door in storey.exits:
         evidence = reading.doorway_of[door].evidence
         beyond = _beyond(door, storey.outline)
@@ -47,7 +43,8 @@ def check(reading: StoreyReading, score: Score) -> None:
             _ask(door, "The plan has stairs, and lines surround the place beyond it, as on a balcony", 0.25, score)
         elif (
             evidence in _WEAK
-            and not is_marked(door.line, marks)
+            and not reading.doorway_of[door].certain
+            and reading.doorway_of[door].line not in reading.enclosure.pointed
             and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading))
         ):
             score.charge("false-exit", 0.01)
@@ -77,6 +74,9 @@ def check(reading: StoreyReading, score: Score) -> None:
         if not has_exit and (storey.exits or _is_an_entrance(reading, platform)):
             message = "Is this a porch or terrace on the ground? It was taken for a balcony, so its door is no exit."
             score.ask("porch", message, platform, 0.15)
+    if edge := _single_line_edge(reading):
+        message = "Is there a porch or steps here? The floor ends at a single line, where other walls have two."
+        score.ask("shut-opening", message, edge, 0.12)
     for yard in _yards_at_the_edge(reading):
         score.ask("yard", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15)
 
@@ -141,11 +141,36 @@ def _may_be_balcony(reading: StoreyReading, door: Door, beyond: np.ndarray) -> b
 
 
 def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
-    """Return whether a platform opens off the way to a stair, as a porch does and a balcony seldom."""
+    """Return whether a platform opens off a corridor or a stair, as a porch does and a balcony seldom."""
     doors = [door.line for door in reading.storey.doors if platform.dwithin(door.line.centroid, 0.4)]
     stairs = shapely.GeometryCollection([well.footprint for well in reading.storey.stairwells])
     rooms = [reading.spaces[n] for n in reading.space_tree.query(np.array(doors, dtype=object), "dwithin", 0.02)[1]]
-    return any(room.dwithin(stairs, 0.1) for room in rooms)
+    middles = shapely.STRtree([door.line.centroid for door in reading.storey.doors])
+    return any(room.dwithin(stairs, 0.1) or middles.query(room, "dwithin", 0.02).size > 3 for room in rooms)
+
+
+def _single_line_edge(reading: StoreyReading) -> LineString | None:
+    """Return the longest single line that parts a room from the open air, in a plan whose outer walls are thick."""
+    storey, inside = reading.storey, reading.inside
+    if not reading.contents.is_double_lined:
+        return None
+    sides = shapely.linestrings(segments_of(storey.outline.simplify(0.02).boundary))
+    sides = sides[shapely.length(sides) > 0.9]
+    middles = shapely.centroid(sides)
+    explained = shapely.GeometryCollection(
+        [*inside.balconies, *inside.porches, *inside.fronts, *inside.leaks, *(each.line for each in reading.doorways)]
+    )
+    thin = sides[shapely.dwithin(storey.walkable, middles, 0.07) & ~shapely.dwithin(explained, middles, 0.3)]
+    single = [
+        side for side in thin if reading.contents.infill.lines_along(side) == 1 and not _is_on_window(reading, side)
+    ]
+    is_rare = sum(side.length for side in single) < 0.25 * storey.outline.length
+    return max(single, key=lambda side: side.length) if len(single) > 1 and is_rare else None
+
+
+def _is_on_window(reading: StoreyReading, side: LineString) -> bool:
+    named = reading.plan.by_role["window"] + reading.plan.by_role["wall"] + reading.plan.by_role["opening"]
+    return bool(shapely.dwithin(lines_of(named), side.centroid, 0.05).any())
 
 
 def _yards_at_the_edge(reading: StoreyReading) -> list[Geometry]:

@@ -18,6 +18,8 @@ ROOM = (1.8, 20.0)
 """The same for the square root of a room's area."""
 AREAS_AGREE = 0.1
 """Rooms and their stated areas agree if the median ratio is within this of 1. That is 5% of length."""
+GROSS_AREA = 0.82
+"""Down to this ratio, the stated areas may include walls."""
 _AREA = re.compile(r"(\d{1,5}(?:[.,]\d{1,2})?) ?(?:(m²|m2|sq\.? ?m|qm|м2|м²|㎡)|sq\.? ?ft|sf)(?!\w)", re.I)
 _SQUARE_FOOT = 0.092903
 
@@ -59,7 +61,9 @@ def _dimensions(scale: float, written: WrittenScale | None) -> list[_Size]:
         return []
     factor = min((each / scale for each in written.scales), key=lambda factor: abs(log(factor)))
     finding = f"lengths are {1 / factor:.2f} times what the dimension texts say"
-    return [_Size(finding, 1 if abs(factor - 1) < 0.03 else factor, 0.5)]
+    if abs(factor - 1) > 0.03:
+        return [_Size(finding, factor, 0.5)]
+    return [_Size(finding, 1, 0.5 if written.unit else 0.0)]  # Plain numbers agree with a tenfold error too.
 
 
 def _areas(reading: Reading) -> list[_Size]:
@@ -78,6 +82,8 @@ def _areas(reading: Reading) -> list[_Size]:
     if 2 * sum(abs(each / ratio - 1) < 2 * AREAS_AGREE for each in ratios) <= len(ratios):
         return []
     finding = f"rooms are {ratio:.2f} times as large as their labels say"
+    if GROSS_AREA < ratio < 1 - AREAS_AGREE:
+        return []
     return [_Size(finding, 1 if abs(ratio - 1) < AREAS_AGREE else 1 / sqrt(ratio), 0.5)]
 
 

@@ -36,8 +36,11 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     def weight(codes: tuple[str, ...]) -> float:
         return sum(score.weights.get(code, 0.0) for code in codes)
 
+    units = []
     if (unit := reading.unit) and proposal.scale is None and weight(("scale",)) > 0.095:
-        yield from (replace(proposal, scale=scale) for scale in unit.rivals[: 1 + (weight(("scale",)) > 0.35)])
+        units = [replace(proposal, scale=scale) for scale in unit.rivals[: 1 + (weight(("scale",)) > 0.35)]]
+    # Without its walls a plan has no doors, at any scale.
+    yield from units if weight(("scale",)) > 0.35 else ()
     layers = {layer: each for layer, each in layer_evidence(reading).items() if layer not in reader.stated}
     named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
     blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers or layer in named}
@@ -55,6 +58,7 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
         yield proposal.with_roles(dict.fromkeys(built, "wall") | dict.fromkeys(unlike, "ignore"))
     if weight(("cut-off", "no-exit", "shut-opening")) > 2 * NOTICEABLE and _has_unread_symbols(reading):
         yield replace(proposal, opens_symbols=True)
+    yield from units
     if weight(LEAKS) > NOTICEABLE:
         yield replace(proposal, closes_wide_holes=True)
     if weight(("cut-off",)) > 10 * NOTICEABLE and (doors := [n for n, each in layers.items() if each.doorlike > 0.6]):

@@ -29,7 +29,15 @@ class WrittenScale:
     @property
     def scales(self) -> list[float]:
         """The metres per drawing unit that agree with the texts."""
-        return [self.ratio * size for name, size in UNITS.items() if self.unit in (None, name)]
+        return [
+            self.ratio * size
+            for name, size in UNITS.items()
+            if name == self.unit or (self.unit is None and self._may_be(name))
+        ]
+
+    def _may_be(self, unit: str) -> bool:
+        """Plain numbers are feet or inches only if they are the drawing's own units."""
+        return unit not in ("in", "ft") or is_same(self.ratio, 1)
 
 
 def is_same(size: float, other: float) -> bool:
@@ -45,7 +53,7 @@ def written_scale(drawing: Drawing) -> WrittenScale | None:
 def _agreed(dimensions: list[Dimension], fewest: int) -> WrittenScale | None:
     readings = []
     for dimension in dimensions:
-        value, unit = _read_length(dimension.text.strip())
+        value, unit = read_length(dimension.text.strip())
         if value > 0 and dimension.length > value / LARGEST_NUMBER:
             readings.append((value / dimension.length, unit, value))
     if not readings:
@@ -59,7 +67,7 @@ def _agreed(dimensions: list[Dimension], fewest: int) -> WrittenScale | None:
 
 def _exploded_dimensions(drawing: Drawing) -> list[Dimension]:
     """Return a dimension for each number that stands at the middle of a plain line."""
-    numbers = [label for label in drawing.labels if label.height > 0 and _read_length(label.text)[0] > 0]
+    numbers = [label for label in drawing.labels if label.height > 0 and read_length(label.text)[0] > 0]
     segments = stroke_segments(stroke for stroke in drawing.strokes if len(stroke.points) == 2) if numbers else []
     if len(numbers) < FEWEST_LOOSE or not len(segments):
         return []
@@ -73,7 +81,7 @@ def _exploded_dimensions(drawing: Drawing) -> list[Dimension]:
     return dimensions
 
 
-def _read_length(text: str) -> tuple[float, str | None]:
+def read_length(text: str) -> tuple[float, str | None]:
     """Return the number and unit in a dimension's text, or (0, None) if it is unreadable or ambiguous."""
     if imperial := re.match(r"""(\d{1,9})'[- ]*(\d{0,9})""", text):
         return 12.0 * int(imperial[1]) + int(imperial[2] or 0), "in"

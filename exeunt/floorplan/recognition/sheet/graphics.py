@@ -1,4 +1,4 @@
-"""Finding what is only ink by its shape: tiles, tags, grid lines and frames. Lengths are in metres."""
+"""Finding what is only ink by its shape: tiles, tags, grid lines, dimensions and frames. Lengths are in metres."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -9,9 +9,11 @@ import shapely
 
 from exeunt.floorplan.drawing import Label, Stroke, stroke_segments, without_segments
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, ByRole
+from exeunt.floorplan.recognition.sheet.dimension_lines import dimension_lines
 from exeunt.floorplan.recognition.sheet.frames import find_frames
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.sheet.tiles import tile_joints
+from exeunt.floorplan.shapes import axes_of
 
 LARGEST_TAG = 1.8
 """The greatest size of a tag or a grid's bubble, in metres."""
@@ -27,6 +29,9 @@ def without_graphics(sheet: DrawnPlan, stated: Collection[str]) -> DrawnPlan:
     free = {role: [each for each in by_role[role] if each.layer not in stated] for role in roles}
     tags = _tags([stroke for strokes in free.values() for stroke in strokes], sheet.labels)
     ink = tags | _grid_lines(free[UNNAMED] + free["wall"], tags | _tags(by_role["ignore"], sheet.labels))
+    ink |= dimension_lines(
+        [each for each in free[UNNAMED] + free["wall"] + free["door"] if len(each.points) == 2], sheet.labels
+    )
     ink |= find_frames([each for each in free[UNNAMED] if each not in ink], sheet)
     by_role["ignore"] = by_role["ignore"] + [each for role in roles for each in by_role[role] if each in ink]
     for role in roles:
@@ -58,7 +63,12 @@ def _tags(strokes: list[Stroke], labels: list[Label]) -> set[Stroke]:
     small = np.flatnonzero((sizes.max(axis=1) < LARGEST_TAG) & (sizes.min(axis=1) > 0.1))
     loop, label = places.query(shapely.box(*boxes[small].reshape(-1, 4).T), "contains")
     heights = np.array([each.height for each in short])[label]
-    return {loops[n] for n in small[loop[sizes[small[loop]].min(axis=1) < 4.2 * heights]]}
+    pairs = zip(small[loop], heights, strict=True)
+    return {
+        loops[n]
+        for n, height in pairs
+        if shapely.LineString(axes_of(shapely.LineString(loops[n].points))[1]).length < 4.2 * height
+    }
 
 
 def _grid_lines(strokes: list[Stroke], tags: set[Stroke]) -> set[Stroke]:

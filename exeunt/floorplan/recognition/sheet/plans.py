@@ -184,8 +184,8 @@ def _plans_among(clusters: list[_Cluster]) -> list[_Cluster]:
 
     def is_plan(cluster: _Cluster) -> bool:
         share = cluster.hull.area / max(main.hull.area, 1e-9)
-        if main.swings:
-            is_titled = cluster.title is not None and cluster.title.level is not None
+        is_titled = cluster.title is not None and cluster.title.level is not None
+        if main.swings > (3 if is_titled else 0):
             return share > 0.03 and cluster.swings >= (1 if is_titled else max(2, 0.1 * main.swings))
         return share > (0.1 if cluster.title else SMALLEST_SHARE) and len(cluster.cells) > 0.2 * len(main.cells)
 

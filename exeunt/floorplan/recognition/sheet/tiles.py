@@ -28,7 +28,7 @@ def tile_joints(segments: Points) -> NDArray[np.bool_]:
     square = (np.abs((along[one] * along[other]).sum(axis=1)) < 0.1) & (spacing[one] < 3.1 * spacing[other])
     one, other = one[square], other[square]
     # A stair's treads cross its strings and arrows too, but not at the same spacing.
-    votes = np.where(np.abs(spacing[one] - spacing[other]) < EVEN, 1.0, 0.4)
+    votes = np.where(np.abs(spacing[one] - spacing[other]) < EVEN, 1.0, 0.24)
     # The last line of a row may be a wall's face, and then no joint runs through it.
     is_crossed = shapely.crosses(lines[one], shapely.linestrings(_shortened(segments[other], along[other])))
     meets, crosses = (np.bincount(one, each * votes, len(long)) for each in (is_inner[other], is_crossed))

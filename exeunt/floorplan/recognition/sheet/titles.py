@@ -36,7 +36,7 @@ def read_title(text: str) -> Title | None:
         level = int(short[2] or short[3]) * (-1 if (short[1] or "").upper() == "B" else 1)
         return Title(text, level=level, is_upper=level > 1)
     kind = value_of(text, "title") if len(text) <= _LONGEST and not _NO_TITLE.search(text) else None
-    if kind == "services" and len(matches(text, "title")) == 1:  # "Electrical" alone names a room.
+    if kind == "services" and len(matches(text, "title")) == len(text.split()) == 1:  # "Electrical" alone names a room.
         return None
     digits = re.search(r"(?:(?<= )-)?(?<!\d)\d{1,2}(?!\d)", _SCALE.sub("", text))
     written = digits[0] if digits else value_of(text, "number")

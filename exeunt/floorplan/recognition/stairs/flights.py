@@ -88,7 +88,8 @@ def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight
     tiles, repeats = set(), set()
     for one, other in zip(*shapely.STRtree(outlines).query(outlines, "intersects"), strict=True):
         if one != other and outlines[one].intersection(outlines[other]).area > 0.5 * outlines[one].area:
-            if abs(runs[one].outward(0) @ runs[other].outward(0)) < 0.3 and len(runs[other].treads) >= FEWEST:
+            is_square = abs(runs[one].going - runs[other].going) < 0.01 and len(runs[other].treads) >= FEWEST
+            if is_square and abs(runs[one].outward(0) @ runs[other].outward(0)) < 0.3:
                 tiles.add(one)
             elif (len(runs[one].treads), one) < (len(runs[other].treads), other):
                 repeats.add(one)
@@ -104,8 +105,10 @@ def _join_broken_flights(flights: list[Flight]) -> list[Flight]:
         first, second = flights[one // 2], flights[other // 2]
         outward, between = first.outward(-(one % 2)), ends[other] - ends[one]
         is_in_line = outward @ second.outward(-(other % 2)) < -0.99 and outward @ between > 0.97 * np.hypot(*between)
+        is_in_line |= np.hypot(*between) < 0.15 and outward @ second.outward(-(other % 2)) < -0.99
         if first is not second and is_in_line and abs(first.width - second.width) < 0.15:
             lower, upper = first.treads[:: 1 if one % 2 else -1], second.treads[:: -1 if other % 2 else 1]
+            upper = upper[1:] if np.hypot(*between) < 0.15 else upper
             if (lower[-1, 1] - lower[-1, 0]) @ (upper[0, 1] - upper[0, 0]) < 0:
                 upper = upper[:, ::-1]
             hidden = np.linspace(lower[-1], upper[0], max(round(np.hypot(*between) / 0.3), 1) + 1)[1:-1]

@@ -22,8 +22,8 @@ WHOLE_STOREY = 15
 """Two flights of so many risers, side by side with floor at both ends, are scissor stairs and not one U."""
 NARROWEST_FLIGHT = 0.85
 """The least width of each flight of a U-shaped stair, in metres."""
-LARGEST_LANDING = 25.0
-"""A larger area without a door, in m², is floor and not a landing."""
+LANDINGS = (9.0, 25.0)
+"""A larger area without a door, in m², is floor and not a landing: at a narrow flight, and at a wide one."""
 _STEP_OFF = CLEARANCE + 0.1
 """How far beyond a flight's end to look for floor, in metres."""
 
@@ -50,8 +50,12 @@ class _Surroundings:
         self._tree, doorways = shapely.STRtree(self.parts), shapely.STRtree(doors)
         self.has_door = [len(doorways.query(part, "dwithin", _STEP_OFF)) > 0 for part in self.parts]
         self._is_used = [
-            has or part.area > LARGEST_LANDING for part, has in zip(self.parts, self.has_door, strict=True)
+            has or part.area > self._largest_landing(part) for part, has in zip(self.parts, self.has_door, strict=True)
         ]
+
+    def _largest_landing(self, part: Geometry) -> float:
+        widest = max((each.width for each in self.flights if each.outline.dwithin(part, _STEP_OFF)), default=np.inf)
+        return float(np.clip(5 * widest**2, *LANDINGS))
 
     def tread(self, end: End) -> Points:
         """Return the two end points of the tread at this end of a flight."""

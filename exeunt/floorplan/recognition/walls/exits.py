@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import shapely
-from shapely import Geometry, MultiPolygon
+from shapely import LineString, MultiPolygon
 
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
-from exeunt.floorplan.recognition.doors.entrance_marks import is_marked
+from exeunt.floorplan.recognition.doors.entrance_marks import marked_openings
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.walls.envelope import sides_within
 from exeunt.floorplan.recognition.walls.inside import Contents
@@ -38,6 +38,8 @@ class Enclosure:
     """Those that could be ways out. Windows are not among them."""
     is_closed: bool
     """False if so many doors stand in the open air that inside and outside are not known."""
+    pointed: set[LineString]
+    """The lines of the outer openings that have a word or an arrow for an entrance in front."""
 
 
 def enclose(
@@ -53,15 +55,15 @@ def enclose(
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
-    pointed = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
-    outer = [
-        each for each in outer if is_marked(each.line, pointed) or not _is_window(each, outer, inner, contents.infill)
-    ]
+    signs = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
+    pointed = marked_openings([each.line for each in outer], signs)
+    outer = [each for each in outer if each.line in pointed or not _is_window(each, outer, inner, contents.infill)]
     doubtful = _sliding_windows(outer, inner)
     exits = [
         each
         for each in outer
-        if (each.is_drawn and each not in doubtful) or _is_pointed_at(each, inner, pointed, contents.infill)
+        if (each.is_drawn and each not in doubtful)
+        or (each.line in pointed and _may_be_door(each, inner, contents.infill))
     ]
     marks = [doorway for doorway in inner if doorway.evidence is DoorEvidence.MARK]
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
@@ -83,7 +85,7 @@ def enclose(
         for doorway in inner
         if doorway not in exits and doorway.evidence not in (DoorEvidence.SLIT, DoorEvidence.WIDE_GAP)
     ]
-    shut = [doorway for doorway in outer if doorway not in exits]
+    shut = [each for each in outer if each not in exits and not _is_window(each, outer, inner, contents.infill)]
     stranded = [doorway for doorway in doorways if sides[doorway] == 0 and doorway.is_drawn]
     if stranded:
         notes.warn(
@@ -102,7 +104,7 @@ def enclose(
     for mark in at_dead_ends if not is_upper else ():
         floor = _ended_at(floor, mark)
     _report_shut(shut, notes)
-    return Enclosure(floor, doors, exits, shut, is_closed)
+    return Enclosure(floor, doors, exits, shut, is_closed, pointed)
 
 
 def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], infill: Infill) -> bool:
@@ -119,9 +121,9 @@ def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], inf
     return lines >= 2 and next(alike) > 2 + 2 * next(alike)
 
 
-def _is_pointed_at(doorway: Doorway, inner: list[Doorway], marks: Geometry, infill: Infill) -> bool:
-    """Return whether a word or an arrow stands before an opening that is blank, or is drawn as inner doors are."""
-    if doorway.line.length < NARROWEST_EXIT or not is_marked(doorway.line, marks):
+def _may_be_door(doorway: Doorway, inner: list[Doorway], infill: Infill) -> bool:
+    """Return whether an opening is wide enough for a door and is blank, or is drawn as inner doors are."""
+    if doorway.line.length < NARROWEST_EXIT:
         return False
     lines = infill.lines_in(doorway.line)
     return lines < 2 or any(each.evidence is doorway.evidence and infill.lines_in(each.line) == lines for each in inner)

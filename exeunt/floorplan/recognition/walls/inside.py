@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry, LineString, MultiPolygon, Polygon
 
 from exeunt.floorplan.drawing import Label, ReadingNotes
-from exeunt.floorplan.recognition.doors.doorways import Doorway
+from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.proposal import Corrections
 from exeunt.floorplan.recognition.rooms.naming import use_of
@@ -106,17 +106,32 @@ def find_inside(
     grounds = [] if contents.is_upper else [s for s in find_grounds(indoors, spaces, doorways, in_use) if s in free]
     if grounds:
         indoors = _without(indoors, grounds)
-    platforms = (
-        find_platforms(indoors, free, doorways, contents.labels, contents.furniture, contents.infill)
-        if contents.is_double_lined
-        else []
+    platforms = find_platforms(
+        indoors,
+        free,
+        doorways,
+        contents.labels,
+        contents.furniture,
+        contents.infill,
+        is_double_lined=contents.is_double_lined,
     )
-    # A porch looks like a balcony, so it is outdoors only on a plan that must be at ground level.
+    doors = shapely.STRtree([each.line for each in doorways if each.evidence is not DoorEvidence.SLIT])
+    signs = shapely.GeometryCollection([contents.exit_words, contents.arrows])
+    # A porch looks like a balcony, so it is outdoors only if it must be at ground level, or has no door.
     is_at_ground = contents.is_ground or not (contents.is_upper or contents.has_stairs)
-    porches = [space for space in platforms if is_at_ground and space not in grounds]
-    if porches:
-        message = f"{len(porches)} spaces behind a single line were taken for porches, in the open air."
-        notes.warn("porches", message, porches[0])
+    porches = [
+        space
+        for space in platforms
+        if space not in grounds
+        and (
+            is_at_ground
+            or not doors.query(space, "dwithin", 0.3).size
+            or (not contents.is_upper and (contents.infill.has_steps(space) or space.dwithin(signs, 1.5)))
+        )
+    ]
+    if entrances := [space for space in porches if doors.query(space, "dwithin", 0.3).size]:
+        message = f"{len(entrances)} spaces behind a single line were taken for porches, in the open air."
+        notes.warn("porches", message, entrances[0])
     outdoors = fronts + grounds + porches
     return Inside(
         merged([indoors.difference(merged(fronts + porches))]) if fronts or porches else indoors,

@@ -53,41 +53,43 @@ def find_platforms(
     labels: list[Label],
     furniture: Geometry,
     infill: Infill,
+    *,
+    is_double_lined: bool,
 ) -> list[Polygon]:
-    """Return the porches, steps, terraces and balconies: spaces at a door with only a single line to the open air.
+    """Return the porches, steps, terraces and balconies: spaces with only a single line to the open air.
 
-    One with a room's label is none, and one that is large or furnished must be labelled as outdoors.
+    One with a room's label or furniture is none, and a large one must be mostly open.
     """
-    drawn = [each for each in doorways if each.is_drawn]
-    doors = shapely.STRtree([each.line for each in drawn or doorways if each.evidence is not DoorEvidence.MARK])
     openings = shapely.STRtree([each.line for each in doorways])
     labels = [each for each in labels if roles_by_name(each.text) != ["exit"] and not value_of(each.text, "direction")]
-    uses = [use_of(label.text) for label in labels]
     places = shapely.STRtree([Point(label.place) for label in labels])
     outer_edge = indoors.boundary.buffer(0.08, quad_segs=1)
     shapely.prepare(outer_edge)
 
-    def open_length(space: Polygon) -> float:
+    def open_share(space: Polygon) -> float:
         sides = shapely.linestrings(segments_of(space.exterior.intersection(outer_edge)))
-        return sum(
-            side.length
-            for side in sides
-            if side.length > 0.3
-            and infill.lines_along(side) == 1
-            and not openings.query(side.centroid, "dwithin", 0.1).size
-        )
+        sides = [side for side in sides if side.length > 0.3 and not openings.query(side.centroid, "dwithin", 0.1).size]
+        return float(sum(side.length for side in sides if infill.lines_along(side) == 1) / space.exterior.length)
 
     def is_platform(space: Polygon) -> bool:
-        own = {uses[index] for index in places.query(space, "contains")}
-        own = {"outdoor"} if "outdoor" in own else own
-        has_door = (
-            openings.query(space, "dwithin", 0.3).size if own else 1 <= doors.query(space, "dwithin", 0.3).size <= 2
-        )
-        return (
-            own <= {"outdoor"}
-            and (bool(own) or (space.area < LARGEST_PORCH and not space.intersects(furniture)))
-            and bool(has_door)
-            and open_length(space) > OPEN_SHARE * space.exterior.length
+        uses = {use_of(labels[index].text) for index in places.query(space, "contains")}
+        doors = [
+            doorways[n] for n in openings.query(space, "dwithin", 0.3) if doorways[n].evidence is not DoorEvidence.SLIT
+        ]
+        if "outdoor" in uses:
+            return bool(doors) and open_share(space) > OPEN_SHARE
+        if uses or space.intersects(furniture) or any(door.evidence is DoorEvidence.MARK for door in doors):
+            return False
+        # Where walls are single lines too, only steps tell a porch from a room.
+        if not is_double_lined:
+            return (
+                0 < len(doors) <= 2
+                and space.area < LARGEST_PORCH
+                and infill.has_steps(space)
+                and open_share(space) > 0.4
+            )
+        return (space.area < LARGEST_PORCH and len(doors) <= 2 and open_share(space) > OPEN_SHARE) or (
+            len(doors) <= 2 and open_share(space) > 0.45 and space.area < 0.3 * indoors.area
         )
 
     return [space for space in spaces if outer_edge.intersects(space) and is_platform(space)]

@@ -62,13 +62,12 @@ def _tags(strokes: list[Stroke], labels: list[Label]) -> set[Stroke]:
     places = shapely.STRtree([shapely.Point(label.place) for label in short])
     small = np.flatnonzero((sizes.max(axis=1) < LARGEST_TAG) & (sizes.min(axis=1) > 0.1))
     loop, label = places.query(shapely.box(*boxes[small].reshape(-1, 4).T), "contains")
-    heights = np.array([each.height for each in short])[label]
-    pairs = zip(small[loop], heights, strict=True)
-    return {
-        loops[n]
-        for n, height in pairs
-        if shapely.LineString(axes_of(shapely.LineString(loops[n].points))[1]).length < 4.2 * height
-    }
+    return {loops[n] for n, text in zip(small[loop], label, strict=True) if _fits_round(loops[n], short[text])}
+
+
+def _fits_round(loop: Stroke, label: Label) -> bool:
+    length, width = (shapely.LineString(axis).length for axis in axes_of(shapely.LineString(loop.points)))
+    return bool(label.height < width < 4.2 * label.height and length < 4 * width)
 
 
 def _grid_lines(strokes: list[Stroke], tags: set[Stroke]) -> set[Stroke]:

@@ -72,7 +72,7 @@ def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> tuple[list[DrawnPlan], 
         each
         for each in clusters
         if each not in chosen
-        and (each.title is None or each.title.is_plan)
+        and (each.title is None or each.title.is_plan or each.hull.area > 3 * largest)
         and each.hull.area > 0.1 * largest
         and (each.swings or (each.title and each.title.level is not None) or not sheet.swings)
     ]
@@ -152,12 +152,14 @@ def _assign_titles(clusters: list[_Cluster], labels: list[Label]) -> None:
     """Assign each title to the nearest large cluster, which prefers one that names a storey, and then the tallest."""
     large = [cluster for cluster in clusters if cluster.hull.area >= 0.05 * clusters[0].hull.area]
     usual_height = np.median([label.height for label in labels] or [0])
-    candidates = defaultdict(list)
+    candidates, hulls = defaultdict(list), shapely.GeometryCollection([cluster.hull for cluster in clusters])
     for label in labels:
         if title := read_title(label.text):
             distances = shapely.distance([cluster.hull for cluster in large], Point(label.place))
             cluster, distance = large[distances.argmin()], distances.min()
-            is_clear = distance > 0 or label.height > 1.4 * usual_height
+            is_clear = distance > (0.5 if len(label.text) < 4 else 0) or label.height > 1.4 * usual_height
+            # A legend's heading belongs to its samples, however small they are.
+            is_clear &= title.is_plan or distance <= 2 * hulls.distance(Point(label.place))
             if is_clear and distance < np.sqrt(cluster.hull.area):
                 # Section marks stand round a plan too, so a storey's name comes first.
                 rank = title.level is not None or title.is_services, round(label.height, 2), title.is_plan, -distance

@@ -14,6 +14,7 @@ from shapely.ops import substring
 from exeunt.errors import Notice
 from exeunt.floorplan.building import Building, Door, Guess, Stair, StairEnd, Stairwell, Storey, storey_title
 from exeunt.floorplan.corrections.stairs import SLOPE_PER_RISE, with_equal_ends
+from exeunt.floorplan.shapes import extended
 
 _SAME_WELL = 1.0
 """Stairwells on adjacent storeys line up if their centres are closer than this, in metres."""
@@ -72,7 +73,7 @@ def with_stairs_as_exits(building: Building) -> Building:
         free = [end for end in (well.down, well.up) if end and not any(end.dwithin(a.centroid, 0.01) for a in arrivals)]
         if free:
             # A half landing with a room of its own is not the way onto the stair.
-            reach = [_floor_near(lowest, end) for end in free]
+            reach = [_floor_ahead(lowest, end) for end in free]
             free = free[::-1] if reach[-1] > 1.5 * reach[0] else free
             exits.append(Door(f"E{len(exits) + 1}", free[0]))
             guesses.append(Guess(exits[-1].name, f"exit, {free[0].length:.2f} m wide", "the top of a stair"))
@@ -88,9 +89,10 @@ def with_stairs_as_exits(building: Building) -> Building:
     )
 
 
-def _floor_near(storey: Storey, line: LineString) -> float:
-    """Return the area of the floor within 5 m of a line that is joined to it there, in m²."""
-    parts = shapely.get_parts(storey.walkable.intersection(line.centroid.buffer(5)))
+def _floor_ahead(storey: Storey, line: LineString) -> float:
+    """Return the area of the floor that a stair's end leads onto without using the flight beside it, in m²."""
+    across = extended(line, line.length + 0.5).buffer(0.01, cap_style="flat")
+    parts = shapely.get_parts(storey.walkable.difference(across))
     return float(shapely.area(parts[shapely.dwithin(parts, line.centroid, 0.05)]).sum())
 
 

@@ -32,7 +32,7 @@ from exeunt.floorplan.recognition.rooms.voids import without_voids
 from exeunt.floorplan.recognition.rooms.walkable_floor import door_on, usable_floor
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.stairs.stairwells import find_stairwells, fit_stairwells_to_floor
-from exeunt.floorplan.recognition.walls.exits import enclose
+from exeunt.floorplan.recognition.walls.exits import enclose, without_idle_gaps
 from exeunt.floorplan.recognition.walls.hidden_doors import (
     hidden_door_layers,
     report_hidden_doors,
@@ -143,6 +143,7 @@ class StoreyReader:
         )
         if walkable.is_empty:
             return None
+        enclosure = without_idle_gaps(enclosure, walkable)
         stairwells, walkable = fit_stairwells_to_floor(wells, walkable)
 
         doors = self._numbered_doors("D", without_aisles(inner, unfurnished), walkable)

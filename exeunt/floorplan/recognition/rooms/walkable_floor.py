@@ -12,6 +12,8 @@ CLEARANCE = 0.225
 """A body's radius and a little more, in metres. Floor narrower than twice this is impassable."""
 SMALLEST_ROOM = 2.0
 """A smaller space, in m², is dropped."""
+THICKEST_WALL = 1.3
+"""Two lines that are closer, in metres, may be the faces of a wall."""
 BLANK_SHARE = 0.15
 """Sealed, empty spaces count as shafts and yards only up to this fraction of the plan's standing room."""
 
@@ -55,7 +57,10 @@ def usable_floor(
         space = grown(core, CLEARANCE + 0.015)
         if space.area < SMALLEST_ROOM:
             continue
-        in_use = len(doorways.query(space, "intersects")) or len(signs.query(space, "contains"))
+        has_door = len(doorways.query(space, "intersects"))
+        if ways_in and not has_door and _is_masonry(core):
+            continue
+        in_use = has_door or len(signs.query(space, "contains"))
         (kept if in_use or core.area > BLANK_SHARE * total else blank).append(core)
     surroundings = filled(MultiPolygon(kept))
     islands = [core for core in blank if surroundings.contains(core)]
@@ -70,6 +75,12 @@ def usable_floor(
             max(blank, key=lambda core: core.area),
         )
     return floor_around(kept, floor, doors), sealed
+
+
+def _is_masonry(core: Polygon) -> bool:
+    """Return whether a space is the inside of thick walls, which is narrow nearly everywhere and winds on and on."""
+    is_long = core.length > 40 * THICKEST_WALL
+    return bool(is_long and core.buffer(CLEARANCE - THICKEST_WALL / 2, quad_segs=1).area < 0.05 * core.area)
 
 
 def door_on(walkable: Geometry, line: LineString) -> LineString | None:

@@ -36,12 +36,11 @@ def check(reading: StoreyReading, score: Score) -> None:
     known_outside = merged(inside.fronts)
     worst: tuple[float, str, Geometry] | None = None
     for what, places, weight, fewest, least_share in (
-        ("labels of rooms", labels, 1.0, 1, 0.03),
-        ("square metres with furniture", shapely.get_coordinates(reading.contents.furniture), 0.7, 4, 0.05),
-        ("outlines of rooms", _zones(reading), 0.7, 1, 0.04),
+        ("a room's label", labels, 1.0, 1, 0.03),
+        ("furniture", shapely.get_coordinates(reading.contents.furniture), 0.7, 4, 0.05),
+        ("a room's outline", _zones(reading), 0.7, 1, 0.04),
     ):
-        step = len(places) // MOST_PLACES + 1
-        places = places[::step]
+        places = places[:: len(places) // MOST_PLACES + 1]
         outside = places[~shapely.intersects_xy(outline, places)]
         score.charge("outside", weight * len(outside) / (len(places) + 3))
         outside = outside[~shapely.intersects_xy(known_outside, outside)]
@@ -49,7 +48,7 @@ def check(reading: StoreyReading, score: Score) -> None:
         lost = outside if len(outside) > max(4, 0.2 * len(places)) else lost
         share = len(lost) / max(len(places), 1)
         if len(lost) >= fewest and share > least_share and (worst is None or share > worst[0]):
-            worst = share, f"{len(lost) * step} {what}", shapely.multipoints(lost)
+            worst = share, what, shapely.multipoints(lost)
     if worst:
         message = f"Is this indoors? It was read as outdoors, but holds {worst[1]}. The outer wall may have a hole."
         score.ask("outside", message, worst[2], 0.2 + worst[0])
@@ -77,7 +76,7 @@ def check(reading: StoreyReading, score: Score) -> None:
             has_exit
             and not is_labelled
             and not reading.contents.infill.has_steps(porch)
-            and (porch.area > LARGEST_STEP or len(inside.porches) > 3)
+            and (porch.area > LARGEST_STEP or (len(inside.porches) > 3 and porch.area > LARGEST_STEP / 2))
         ):
             message = f"Are these {porch.area:,.0f} m² outdoors? They were taken for a porch, and its door for an exit."
             score.ask("grounds", message, porch, 0.15)

@@ -12,12 +12,18 @@ from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
 from exeunt.floorplan.recognition.walls.exits import FEW, NARROWEST_EXIT
+from exeunt.floorplan.recognition.walls.openings import of_doors_alone
 from exeunt.floorplan.shapes import lines_of, merged, polygons
 
 WALLED_IN = 0.93
 """A place beyond an exit is no open air if walls stand in this share of directions."""
 BALCONY_REACH = 7.0
 """Lines within this many metres all round a place beyond an exit may be a balcony's railing."""
+WALL_PER_RARE_GAP = 60.0
+"""Blank gaps with so many metres of outer wall for each are too rare to be the windows."""
+WIDEST_WINDOW = 2.4
+"""Wider sliding leaves, in metres, are a door."""
+_SWINGS = (DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING)
 _WEAK = {
     DoorEvidence.GAP: "a plain gap, which may be a window",
     DoorEvidence.WIDE_GAP: "a wide gap, which may be a window or a missing wall",
@@ -32,6 +38,11 @@ def check(reading: StoreyReading, score: Score) -> None:
     storey = reading.storey
     has_gap_doors = 3 * sum(reading.doorway_of[door].is_gap for door in storey.doors) > 2 * len(storey.doors)
     open_air = np.array([*reading.inside.porches, *reading.inside.grounds], dtype=object)
+    railed = {door for door in storey.exits if _may_be_balcony(reading, door, _beyond(door, storey.outline))}
+    # A swing onto open ground shows that this is no upper storey.
+    is_high = not any(reading.doorway_of[door].evidence in _SWINGS and door not in railed for door in storey.exits)
+    gaps = [each for each in reading.enclosure.exits + reading.enclosure.shut if each.is_gap]
+    are_gaps_doors = has_gap_doors or len(gaps) <= min(FEW, storey.outline.length / WALL_PER_RARE_GAP)
     for door in storey.exits:
         evidence = reading.doorway_of[door].evidence
         beyond = _beyond(door, storey.outline)
@@ -39,13 +50,14 @@ def check(reading: StoreyReading, score: Score) -> None:
         if not is_known and enclosed_share(reading.walls, beyond)[0] >= WALLED_IN:
             score.charge("false-exit", 0.6 / (len(storey.exits) + 2))
             _ask(door, "It leads into a place with walls all round, which may be a room or a closed yard", 0.3, score)
-        elif not is_known and _may_be_balcony(reading, door, beyond):
+        elif not is_known and is_high and door in railed:
             _ask(door, "The plan has stairs, and lines surround the place beyond it, as on a balcony", 0.25, score)
         elif (
             evidence in _WEAK
             and not reading.doorway_of[door].certain
             and reading.doorway_of[door].line not in reading.enclosure.pointed
-            and not (evidence is DoorEvidence.GAP and has_gap_doors and not _may_be_upper(reading))
+            and not (evidence is DoorEvidence.SLIDING and door.width > WIDEST_WINDOW and not is_high)
+            and not (evidence is DoorEvidence.GAP and are_gaps_doors and not _may_be_upper(reading))
         ):
             score.charge("false-exit", 0.01)
             _ask(door, f"It is {_WEAK[evidence]}", 0.12, score)
@@ -71,7 +83,8 @@ def check(reading: StoreyReading, score: Score) -> None:
         score.ask("shut-opening", message, line, 0.1 + 0.01 * min(line.length, 4))
     for platform in reading.inside.balconies:
         has_exit = any(platform.dwithin(door.line, 0.5) for door in storey.exits)
-        if not has_exit and (storey.exits or _is_an_entrance(reading, platform)):
+        has_door = any(platform.dwithin(door.line.centroid, 0.4) for door in storey.doors)
+        if has_door and not has_exit and (storey.exits or _is_an_entrance(reading, platform)):
             message = "Is this a porch or terrace on the ground? It was taken for a balcony, so its door is no exit."
             score.ask("porch", message, platform, 0.15)
     if edge := _single_line_edge(reading):
@@ -92,7 +105,7 @@ def _unexplained_signs(reading: StoreyReading, asked: list[LineString]) -> list[
     ]
     signs = [(word, "A label near the outer wall names an entrance or exit") for word in words]
     strokes = reading.obstacles.door_strokes["door"]
-    if len(reading.plan.by_role["window"]) or not reading.plan.swings:
+    if strokes := of_doors_alone(strokes, reading.plan) if reading.plan.swings else strokes:
         lines = lines_of([each for each in strokes if each.length > 0.6 and not each.hidden_by])
         middles = shapely.centroid(lines)
         alone = middles[shapely.dwithin(outer, middles, 0.4) & ~shapely.dwithin(doorways, middles, 1.0)]
@@ -154,7 +167,7 @@ def _single_line_edge(reading: StoreyReading) -> LineString | None:
     storey, inside = reading.storey, reading.inside
     if not reading.contents.is_double_lined:
         return None
-    sides = shapely.linestrings(segments_of(storey.outline.simplify(0.02).boundary))
+    sides = shapely.linestrings(segments_of(storey.outline.simplify(0.005).boundary))
     sides = sides[shapely.length(sides) > 0.9]
     middles = shapely.centroid(sides)
     explained = shapely.GeometryCollection(

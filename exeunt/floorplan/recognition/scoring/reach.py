@@ -10,6 +10,8 @@ from exeunt.floorplan.shapes import merged
 
 MOST_SEALED = 0.06
 """If a greater share of the floor was left out for having no door, that raises a question."""
+NARROWEST_ROOM = 2.0
+"""A narrower space without a door, in metres, is a duct or a cavity."""
 
 
 def check(reading: Reading, score: Score) -> None:
@@ -27,11 +29,10 @@ def check(reading: Reading, score: Score) -> None:
         areas = shapely.area(cores) + CLEARANCE * shapely.length(cores)
         reached = areas[list(served)].sum() if served else areas.max(initial=0)
         whole, lost = whole + areas.sum() + sealed.area, lost + areas.sum() - reached + 0.5 * sealed.area
-        if sealed.area > MOST_SEALED * (each.area + sealed.area):
+        rooms = [space for space in each.sealed if not space.buffer(-NARROWEST_ROOM / 2).is_empty]
+        if (lost_rooms := sum(space.area for space in rooms)) > MOST_SEALED * (each.area + lost_rooms):
             score.storey = storey.name
-            for space in (
-                space for space in each.sealed if space.area > 0.01 * each.area or space.area > 0.1 * sealed.area
-            ):
+            for space in (space for space in rooms if space.area > min(0.01 * each.area, 0.1 * lost_rooms)):
                 message = (
                     f"Is this a room? Its {space.area:,.0f} m² have no door, label or furniture, and were left out."
                 )

@@ -90,7 +90,9 @@ def _areas(reading: Reading) -> list[_Size]:
 def _human_sizes(reading: Reading) -> list[_Size]:
     doorways = [doorway for each in reading.storeys for doorway in each.doorway_of.values()]
     leaves = [each.line.length for each in doorways if each.evidence is DoorEvidence.SWING]
-    leaves += [each.line.length / 2 for each in doorways if each.evidence is DoorEvidence.DOUBLE_SWING]
+    # In old buildings, two narrow leaves share an opening that one would fill.
+    pairs = [each.line.length for each in doorways if each.evidence is DoorEvidence.DOUBLE_SWING]
+    leaves += [max(width / 2, min(width, LEAF[0])) if width > LEAF[0] * 1.2 else width / 2 for width in pairs]
     openings = [
         each.line.length
         for each in doorways

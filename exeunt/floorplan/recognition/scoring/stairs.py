@@ -4,7 +4,7 @@ import shapely
 
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
-from exeunt.floorplan.recognition.stairs.stairwells import FEWEST_RISERS
+from exeunt.floorplan.recognition.stairs.stairwells import FEWEST_RISERS, NARROWEST_FLIGHT
 from exeunt.floorplan.shapes import merged, polygons
 
 WIDEST_USUAL = 3.3
@@ -26,6 +26,7 @@ def check(reading: StoreyReading, score: Score) -> None:
         message = "Is this a stair to another storey? It has treads, but no way onto it from this floor was found."
         score.ask("stair", message, treads, 0.15)
     for well in storey.stairwells:
-        if well.width > WIDEST_USUAL:
+        divided = [each for each in reading.obstacles.flights if each.is_divided and each.outline.intersects(well.path)]
+        if well.width > WIDEST_USUAL or any(2 * NARROWEST_FLIGHT < each.width < well.width + 0.1 for each in divided):
             message = f"Is this stair {well.width:.1f} m wide? It may be two flights side by side."
             score.ask("wide-stair", message, well.footprint, 0.1, f"{well.width:.2f}")

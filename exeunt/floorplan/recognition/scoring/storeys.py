@@ -24,3 +24,6 @@ def check(reading: Reading, score: Score) -> None:
     for layer in sorted(reading.proposal.shown):
         message = f'Do the walls on layer "{layer}" stand? It is hidden, but the drawing makes more sense with it.'
         score.ask("hidden-walls", message, None, 0.05, layer)
+    for layer in sorted(layer for layer, role in reading.proposal.roles if role == "stairs"):
+        message = f'Are the treads on layer "{layer}" stairs? Its name says otherwise, but there is no other way out.'
+        score.ask("guessed-stairs", message, None, 0.1, layer)

@@ -1,5 +1,6 @@
 """The proposals that could mend what a reading leaves unexplained, the likeliest first."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,12 +10,14 @@ import shapely
 from exeunt.floorplan.drawing import OFF, stroke_segments
 from exeunt.floorplan.recognition.layers.layer_shapes import is_also_walls
 from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
-from exeunt.floorplan.recognition.layers.roles import roles_by_name
+from exeunt.floorplan.recognition.layers.roles import is_furnishing, roles_by_name
 from exeunt.floorplan.recognition.proposal import Proposal
 from exeunt.floorplan.recognition.reading import Reading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.search.layer_evidence import layer_evidence
 from exeunt.floorplan.recognition.sheet_reader import SheetReader
+from exeunt.floorplan.recognition.stairs.flights import find_flights
+from exeunt.floorplan.recognition.stairs.stairwells import FEWEST_RISERS
 from exeunt.floorplan.shapes import lines_of
 
 NOTICEABLE = 0.03
@@ -48,6 +51,8 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     if score.total > FOR_HIDDEN_WALLS and (hidden := _hidden_walls(reader, also_unnamed=bool(weight(("outlines",))))):
         yield replace(proposal, shown=hidden).with_roles(dict.fromkeys(set(zones) - named, "ignore"))
 
+    if weight(("no-exit",)) and (stairs := _layers_with_treads(reader, reading)):
+        yield proposal.with_roles(dict.fromkeys(stairs, "stairs"))
     built = [layer for layer, each in layers.items() if layer not in blocking and each.looks_built and each.new > 0.1]
     unlike = [
         layer for layer, each in blocking.items() if not each.looks_built and (layer not in named or each.is_in_the_way)
@@ -109,6 +114,19 @@ def _hidden_walls(reader: SheetReader, *, also_unnamed: bool) -> frozenset[str]:
     walls |= {n for n in layers if also_unnamed and not roles_by_name(n) and _looks_like_walls(reader, n)}
     # A layer is switched off for a moment, and frozen for good.
     return frozenset({layer for layer in walls if states[layer] == OFF} or walls)
+
+
+def _layers_with_treads(reader: SheetReader, reading: Reading) -> list[str]:
+    """Return the layers that are named for something else, but hold a flight of stairs."""
+    layers = defaultdict(list)
+    for stroke in (s for each in reading.storeys for s in each.plan.by_role["ignore"] if not s.hidden_by):
+        if stroke.layer not in reader.stated and not is_furnishing(stroke):
+            layers[stroke.layer].append(stroke)
+    return [
+        layer
+        for layer, strokes in sorted(layers.items())
+        if roles_by_name(layer) and any(len(flight.treads) >= FEWEST_RISERS for flight in find_flights([], strokes)[0])
+    ]
 
 
 def _has_unread_symbols(reading: Reading) -> bool:

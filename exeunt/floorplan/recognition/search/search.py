@@ -17,6 +17,8 @@ from exeunt.floorplan.recognition.sheet_reader import SheetReader
 
 CLEARLY_BETTER = 0.025
 """A change is kept only if it lowers the score by this much, as names are evidence too."""
+FOR_LOST_EXITS = 0.08
+"""A change that loses all the exits must lower it by this much more, as a railing would explain their doors too."""
 MOST_READINGS = 8
 """The most readings of one drawing."""
 
@@ -97,7 +99,14 @@ def _is_better(trial: Trial, best: Trial) -> bool:
     shapely.prepare(floor)
     areas = shapely.area(rooms)
     lost = areas[~shapely.intersects(floor, shapely.point_on_surface(rooms))].sum() / max(areas.sum(), 1.0)
-    return bool(trial.score.total < best.score.total - margin - 0.3 * lost)
+    return bool(trial.score.total < best.score.total - margin - 0.3 * lost - FOR_LOST_EXITS * _exits_lost(old, new))
+
+
+def _exits_lost(old: Reading, new: Reading) -> float:
+    """Return the share of the exits with swings that the new reading has walled in."""
+    drawn = [door.line for each in old.storeys for door in each.storey.exits if each.doorway_of[door].is_drawn]
+    kept = shapely.MultiLineString([door.line for each in new.storeys for door in each.storey.exits])
+    return sum(not kept.dwithin(line, 1.0) for line in drawn) / (len(drawn) + 2)
 
 
 def _rooms_in_use(reading: StoreyReading) -> list[shapely.Polygon]:

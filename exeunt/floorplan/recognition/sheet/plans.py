@@ -73,8 +73,13 @@ def find_plans(sheet: DrawnPlan, notes: ReadingNotes) -> tuple[list[DrawnPlan], 
         for each in clusters
         if each not in chosen
         and (each.title is None or each.title.is_plan or each.hull.area > 3 * largest)
+        and not (each.title and each.title.is_services)
         and each.hull.area > 0.1 * largest
-        and (each.swings or (each.title and each.title.level is not None) or not sheet.swings)
+        and (
+            each.swings
+            or (each.title and each.title.level is not None)
+            or each.hull.area > 0.25 * largest * (1 + 9 * bool(sheet.swings))
+        )
     ]
     return [_extract_plan(sheet, each) for each in _in_order(chosen)], [_extract_plan(sheet, e) for e in possible]
 

@@ -33,6 +33,8 @@ class Flight:
 
     treads: Points
     """In order, with shape (treads, 2 ends, 2 coordinates). The first ends are all on one side."""
+    is_divided: bool = False
+    """Whether a line runs along its middle from end to end, as between the two flights of a U."""
 
     @cached_property
     def width(self) -> float:
@@ -93,9 +95,15 @@ def find_flights(named: list[Stroke], others: list[Stroke]) -> tuple[list[Flight
                 tiles.add(one)
             elif (len(runs[one].treads), one) < (len(runs[other].treads), other):
                 repeats.add(one)
-    return _join_broken_flights([run for n, run in enumerate(runs) if n not in tiles | repeats]), [
-        runs[n] for n in sorted(tiles)
-    ]
+    flights = _join_broken_flights([run for n, run in enumerate(runs) if n not in tiles | repeats])
+    lines = shapely.STRtree(lines_of(named + others) if flights else [])
+    return [replace(each, is_divided=_is_divided(each, lines)) for each in flights], [runs[n] for n in sorted(tiles)]
+
+
+def _is_divided(flight: Flight, lines: shapely.STRtree) -> bool:
+    middles = flight.treads.mean(axis=1)
+    between = shapely.points((middles[1:] + middles[:-1]) / 2)
+    return len(set(lines.query(between, "dwithin", 0.07)[0])) == len(between)
 
 
 def _join_broken_flights(flights: list[Flight]) -> list[Flight]:

@@ -145,7 +145,7 @@ def _trimmed_end(line: LineString | None, walkable: Geometry) -> LineString | No
 def _with_halves(surroundings: _Surroundings) -> list[Flight]:
     """Return the flights, with two for each U-shaped stair whose treads are drawn across both its flights.
 
-    Such a run is too short to climb a storey, and ends at a landing of its own width that has no door.
+    Such a run is too short to climb a storey. It has a line along its middle, or a doorless landing of its own width.
     """
     flights = []
     for number, flight in enumerate(surroundings.flights):
@@ -156,9 +156,12 @@ def _with_halves(surroundings: _Surroundings) -> list[Flight]:
         is_u = (
             flight.width > 2 * NARROWEST_FLIGHT
             and FEWEST_RISERS - 1 <= len(flight.treads) < WHOLE_STOREY
-            and any(
-                core and core.area < flight.width**2 and not shapely.dwithin(core, others, 0.5).any()
-                for core in landings
+            and (
+                any(
+                    core and core.area < flight.width**2 and not shapely.dwithin(core, others, 0.5).any()
+                    for core in landings
+                )
+                or (flight.is_divided and not shapely.dwithin(flight.outline, others, flight.width).any())
             )
         )
         left, right = flight.treads[:, 0], flight.treads[:, 1]

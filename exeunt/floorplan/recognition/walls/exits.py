@@ -1,6 +1,6 @@
 """Which doorways are doors, which are exits, and which stay shut."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import shapely
 from shapely import LineString, MultiPolygon
@@ -19,8 +19,12 @@ FEW, WALL_PER_EXIT = 4, 25.0
 """Openings without a swing count as exits only if few. Where no door is drawn, each so many metres allow one more."""
 ENTRANCE = 1.4
 """Among many gaps, in a plan with drawn doors, only those that are wider are exits, in metres."""
-PATIO_DOOR = 1.7
-"""Where other doors swing, narrower sliding leaves in an outer wall are a window, in metres."""
+PATIO_DOOR, NARROWEST_SLIDER = 1.7, 1.2
+"""Narrower sliding leaves in an outer wall are a window, in metres. The second holds if windows look different."""
+MOST_LINES_IN_DOOR = 3
+"""A symbol with more lines from post to post has a frame and glass."""
+LEAST_SERVED = 0.05
+"""Plain gaps that serve a smaller share of the floor are not its ways out."""
 NARROWEST_EXIT = 0.7
 """A narrower opening without a swing, in metres, is no exit."""
 STRANDED_SHARE = 0.05
@@ -57,8 +61,9 @@ def enclose(
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
     signs = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
     pointed = marked_openings([each.line for each in outer], signs)
-    outer = [each for each in outer if each.line in pointed or not _is_window(each, outer, inner, contents.infill)]
-    doubtful = _sliding_windows(outer, inner)
+    windows = [each for each in outer if each.line not in pointed and _is_window(each, outer, inner, contents.infill)]
+    outer = [each for each in outer if each not in windows]
+    doubtful = _sliding_windows(outer, inner, has_other_windows=len(windows) > 2)
     exits = [
         each
         for each in outer
@@ -69,9 +74,12 @@ def enclose(
     # A mark may fill the end of a passage whose outer wall is drawn shut behind it.
     at_dead_ends = [mark for mark in marks if indoors.boundary.dwithin(mark.line.centroid, mark.depth / 2 + OUTER_WALL)]
     exits += [mark for mark in marks if mark.certain or mark in at_dead_ends]
-    exits += [
-        each for each in _gaps_as_exits(indoors, doorways, outer) + _like_inner_doors(outer, inner) if each not in exits
-    ]
+    gaps = (
+        []
+        if any(each.evidence is DoorEvidence.MARK and each.depth > 1 for each in exits)
+        else _gaps_as_exits(indoors, doorways, outer)
+    )
+    exits += [each for each in gaps + _like_inner_doors(outer, inner) if each not in exits]
     if is_upper and exits:
         notes.warn(
             "exits-withheld",
@@ -118,7 +126,8 @@ def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], inf
         sum(each.evidence is DoorEvidence.PANEL and infill.lines_in(each.line) == lines for each in own)
         for own in (outer, inner)
     )
-    return lines >= 2 and next(alike) > 2 + 2 * next(alike)
+    outside, inside = alike
+    return lines >= 2 and (outside > 2 + 2 * inside or (lines > MOST_LINES_IN_DOOR and not inside))
 
 
 def _may_be_door(doorway: Doorway, inner: list[Doorway], infill: Infill) -> bool:
@@ -148,6 +157,15 @@ def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[D
     return serving
 
 
+def without_idle_gaps(enclosure: Enclosure, walkable: MultiPolygon) -> Enclosure:
+    """Return the enclosure with its exits shut, if all are plain gaps that let hardly any of the floor out."""
+    lines = shapely.MultiLineString([each.line for each in enclosure.exits])
+    served = sum(part.area for part in polygons(walkable) if part.dwithin(lines, 0.02))
+    if served > LEAST_SERVED * walkable.area or not all(each.is_gap for each in enclosure.exits):
+        return enclosure
+    return replace(enclosure, exits=[], shut=enclosure.shut + enclosure.exits)
+
+
 def _like_inner_doors(outer: list[Doorway], inner: list[Doorway]) -> list[Doorway]:
     """Return the outer symbols without a swing, if they are too few to be the windows and most inner doors have one."""
     panels = [each for each in outer if each.evidence is DoorEvidence.PANEL]
@@ -155,12 +173,13 @@ def _like_inner_doors(outer: list[Doorway], inner: list[Doorway]) -> list[Doorwa
     return panels if is_usual and len(panels) <= FEW + 1 else []
 
 
-def _sliding_windows(outer: list[Doorway], inner: list[Doorway]) -> list[Doorway]:
-    """Return the sliding leaves in outer walls that are more likely windows: many, or narrow where no door slides."""
-    sliding = [each for each in outer if each.evidence is DoorEvidence.SLIDING]
+def _sliding_windows(outer: list[Doorway], inner: list[Doorway], *, has_other_windows: bool) -> list[Doorway]:
+    """Return the sliding leaves in outer walls that are more likely windows: many, or narrow."""
+    sliding = [each for each in outer if each.evidence is DoorEvidence.SLIDING and not each.certain]
     if 2 * sum(each.evidence is DoorEvidence.SLIDING or each.certain for each in inner) > len(inner):
         return sliding if len(sliding) > 2 * FEW else []
-    return [each for each in sliding if len(sliding) > FEW or each.line.length < PATIO_DOOR]
+    narrowest = NARROWEST_SLIDER if has_other_windows else PATIO_DOOR
+    return [each for each in sliding if len(sliding) > FEW or each.line.length < narrowest]
 
 
 def _ended_at(floor: MultiPolygon, mark: Doorway) -> MultiPolygon:

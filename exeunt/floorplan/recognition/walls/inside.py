@@ -21,6 +21,8 @@ from exeunt.floorplan.recognition.walls.envelope import (
 from exeunt.floorplan.recognition.walls.open_air import find_grounds, find_platforms, open_fronts
 from exeunt.floorplan.shapes import extended, filled, merged, polygons
 
+SMALLEST_PAVING = 15.0
+"""A smaller platform, in m², surrounds no porch."""
 TYPED_REACH = 0.3
 """A typed line closes a hole if it ends this close to the walls, in metres."""
 
@@ -74,11 +76,11 @@ def find_inside(
         np.concatenate([np.reshape(rooms, (-1, 2)), shapely.get_coordinates(contents.furniture)])
     )
     yards = shapely.MultiPoint([label.place for label in contents.labels if use_of(label.text) == "outdoor"])
-    stated = shapely.GeometryCollection(list(corrections.indoors))
+    stated = shapely.MultiPoint([each.representative_point() for each in corrections.indoors])
 
     def is_room(pocket: Polygon, holes: list[LineString]) -> bool:
         widest = max(holes, key=lambda hole: hole.length, default=None)
-        if widest is None or pocket.intersects(stated.representative_point() if stated else stated):
+        if widest is None or pocket.intersects(stated):
             return True
         if contents.infill.is_glazed(widest) and pocket.area > widest.length**2 / 2:
             return True
@@ -95,9 +97,7 @@ def find_inside(
         message = f"The outer wall has {len(leaks)} holes, which were closed. Add any way out as [[exits]]."
         notes.warn("leaks", message, max(leaks, key=lambda leak: leak.length))
     spaces = polygons(indoors.difference(shut))
-    free = [
-        space for space in spaces if not any(space.intersects(e.representative_point()) for e in corrections.indoors)
-    ]
+    free = [space for space in spaces if not space.intersects(stated)]
 
     fronts = [space for space in open_fronts(indoors, spaces, doorways, leaks) if space in free]
     if fronts:
@@ -106,15 +106,7 @@ def find_inside(
     grounds = [] if contents.is_upper else [s for s in find_grounds(indoors, spaces, doorways, in_use) if s in free]
     if grounds:
         indoors = _without(indoors, grounds)
-    platforms = find_platforms(
-        indoors,
-        free,
-        doorways,
-        contents.labels,
-        contents.furniture,
-        contents.infill,
-        is_double_lined=contents.is_double_lined,
-    )
+    platforms = _platforms(indoors, free, doorways, contents)
     doors = shapely.STRtree([each.line for each in doorways if each.evidence is not DoorEvidence.SLIT])
     signs = shapely.GeometryCollection([contents.exit_words, contents.arrows])
     # A porch looks like a balcony, so it is outdoors only if it must be at ground level, or has no door.
@@ -142,6 +134,28 @@ def find_inside(
         porches,
         [space for space in platforms if space not in outdoors],
     )
+
+
+def _platforms(
+    indoors: MultiPolygon, spaces: list[Polygon], doorways: list[Doorway], contents: Contents
+) -> list[Polygon]:
+    """Return the platforms, and those that only other platforms part from the open air, as paving does a porch."""
+    platforms: list[Polygon] = []
+    for _ in range(2):
+        found = find_platforms(
+            indoors,
+            spaces,
+            doorways,
+            contents.labels,
+            contents.furniture,
+            contents.infill,
+            is_double_lined=contents.is_double_lined,
+        )
+        platforms += [each for each in found if not platforms or contents.infill.has_steps(each)]
+        if not (paving := [each for each in found if each.area > SMALLEST_PAVING]):
+            break
+        indoors, spaces = merged([indoors.difference(merged(paving))]), [each for each in spaces if each not in found]
+    return platforms
 
 
 def _without(indoors: MultiPolygon, grounds: list[Polygon]) -> MultiPolygon:

@@ -29,9 +29,6 @@ from exeunt.floorplan.recognition.walls.obstacles import Obstacles
 from exeunt.floorplan.recognition.walls.solid_walls import without_leaves
 from exeunt.floorplan.shapes import merged
 
-FEWEST_WINDOW_STROKES = 2
-"""With so many strokes named as windows, a layer that is named for doors is taken to hold doors alone."""
-
 
 def find_doorways(
     plan: DrawnPlan, obstacles: Obstacles, stated: Mapping[str, str], notes: ReadingNotes
@@ -47,16 +44,26 @@ def find_doorways(
     swings = [s for s in plan.swings if not any(drum.contains(Point(s.hinge)) for drum in obstacles.drums)]
     doorways = [doorway for doorway, _ in revolving] + swing_doorways(swings, walls, notes)
     marked = _marks(without_leaves(plan.by_role["exit"], swings, door_layers=True), walls, stated, notes)
-    has_windows = len(plan.by_role["window"]) >= FEWEST_WINDOW_STROKES
     doors = obstacles.door_strokes["door"]
     strokes = doors + obstacles.door_strokes["opening"]
     sure = {s for s in strokes if stated.get(s.layer) == "door" or is_door_block(s.blocks)}
-    doorways += _panels(strokes, sure | set(doors) if has_windows else sure, walls, swings)
+    sure |= set(of_doors_alone(doors, plan))
+    doorways += _panels(strokes, sure, walls, swings)
     built = [each for role in (UNNAMED, "wall", *DOOR_AND_WINDOW_ROLES) for each in plan.by_role[role]]
+    doorways += [
+        replace(each, certain=True)
+        for each in sliding_doorways([s for s in strokes if s in sure and not s.hidden_by], walls)
+    ]
     doorways += sliding_doorways([each for each in built if not each.hidden_by], walls)
     doorways.sort(key=lambda doorway: not doorway.is_drawn)
     gaps = with_leaves(gap_doorways(walls), obstacles.leaves)
     return walls, distinct_doorways(marked + at_openings(doorways, plan, obstacles) + gaps)
+
+
+def of_doors_alone(strokes: list[Stroke], plan: DrawnPlan) -> list[Stroke]:
+    """Return those of the doors' strokes that cannot be windows, as the plan has its windows on other layers."""
+    glazed = {stroke.layer for stroke in plan.by_role["window"]}
+    return [stroke for stroke in strokes if len(plan.by_role["window"]) > 1 and stroke.layer not in glazed]
 
 
 def _marks(marks: list[Stroke], walls: MultiPolygon, stated: Mapping[str, str], notes: ReadingNotes) -> list[Doorway]:

@@ -1,5 +1,6 @@
 """The order in which a scenario's walls, doors, exits and rooms are applied."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from exeunt.floorplan.building import Building, Storey
@@ -22,7 +23,7 @@ def with_layout(building: Building, scenario: Scenario) -> Building:
     changes: dict[str, dict[str, Opening]] = {"doors": {}, "exits": {}, "after rooms": {}}
     kinds: tuple[Kind, ...] = ("doors", "exits")
     for kind in kinds:
-        for index, change in enumerate(getattr(scenario, kind)):
+        for index, change in _without_repeats(getattr(scenario, kind)):
             step = _kind_meant(change, kind, building)
             is_late = step == "exits" and awaits_rooms(change, building, scenario)
             changes["after rooms" if is_late else step][f"{kind}[{index}]"] = change
@@ -42,6 +43,16 @@ def awaits_rooms(change: Opening, building: Building, scenario: Scenario) -> boo
         and (change.line is None or change.remove)
         and not any(refers_to_exit(change, storey) for storey in building.storeys)
     )
+
+
+def _without_repeats(changes: list[Opening]) -> Iterator[tuple[int, Opening]]:
+    """Yield the entries with their indices, but none that only repeats another's line, as pasted answers may."""
+    for index, change in enumerate(changes):
+        is_bare = change.model_dump(exclude_defaults=True).keys() <= {"name", "storey", "line"}
+        alike = [e for e in changes if (e.name, e.storey, e.line) == (change.name, change.storey, change.line)]
+        is_repeat = change in changes[:index] or (is_bare and any(each != change for each in alike))
+        if not (is_repeat and change.line and (change.name is None or is_id(change.name, "DE"))):
+            yield index, change
 
 
 def _without_doors_made_exits(storey: Storey) -> Storey:

@@ -159,6 +159,8 @@ def _with_zone(storey: Storey, table: RoomTable, where: str) -> Storey:
         return replace(storey, rooms=tuple(_renamed(room, table) if room is chosen else room for room in storey.rooms))
     area = _place_of(table)
     if not has_standing_room(storey.walkable.intersection(area)):
+        if table.kind == "indoors" and not (table.name or table.use) and storey.outline.contains(area.centroid):
+            return storey  # It is indoors, and taken up by furniture or a stair.
         raise SettingError(f"{where}.area: holds no floor that anyone could stand on. {_IN_METRES}")
     rooms, zone, taken = [], [], {room.name for room in storey.rooms}
     for room in storey.rooms:
@@ -187,6 +189,9 @@ def _room_around(storey: Storey, table: RoomTable, where: str) -> Room:
     point = Point(table.at)
     if room := _room_at(storey, point):
         return room
+    near = [room for room in storey.rooms if room.floor.dwithin(point, _ON_FURNITURE)]
+    if around := [room for room in near if filled(room.floor).contains(point)]:
+        return min(around, key=lambda room: room.floor.distance(point))
     place = f"({point.x:g}, {point.y:g})"
     if table.kind == "indoors":
         raise SettingError(
@@ -194,9 +199,6 @@ def _room_around(storey: Storey, table: RoomTable, where: str) -> Room:
             'close. Move the point, close the space with [[walls]], or give it as area = "POLYGON ((...))". '
             f"{_IN_METRES}"
         )
-    near = [room for room in storey.rooms if room.floor.dwithin(point, _ON_FURNITURE)]
-    if around := [room for room in near if filled(room.floor).contains(point)]:
-        return min(around, key=lambda room: room.floor.distance(point))
     raise SettingError(f"{where}.at: {place} is in no room. Give a point on the room's floor. {_IN_METRES}")
 
 

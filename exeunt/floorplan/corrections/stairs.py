@@ -42,6 +42,8 @@ def with_scenario_stairs(building: Building, tables: Sequence[StairTable]) -> Bu
         if table.top is None or table.bottom is None:
             stairs = _amended(stairs, storeys, table, where)
             continue
+        if table in tables[:index]:  # Each of its storeys may ask about a stair, and offer the same lines.
+            continue
         name = table.name or next(free_names)
         top, bottom = (
             _one_storey(storeys, end.storey, f"{where}.{key}")

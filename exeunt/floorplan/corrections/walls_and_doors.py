@@ -46,7 +46,10 @@ def with_walls(storeys: Sequence[Storey], walls: Sequence[Wall]) -> list[Storey]
                 storeys[number] = add_floor(storey, gap)
                 continue
             footprint = partition(place, wall.thickness) if wall.line else place
-            if not 0 < storey.walkable.intersection(footprint).area < storey.walkable.area:
+            covered = storey.walkable.intersection(footprint).area
+            # One that closes a hole in the outer wall was read as part of that wall, so no floor is left under it.
+            is_in_building = storey.outline.dwithin(footprint, _SAME_PLACE)
+            if not (covered or is_in_building) or covered >= storey.walkable.area:
                 raise SettingError(f"{where}: must cover some of the floor, but not all. {_IN_METRES}")
             storeys[number] = trim_openings(add_wall(storey, footprint), footprint)
     return storeys

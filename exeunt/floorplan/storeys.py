@@ -5,17 +5,20 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from statistics import median
 
 import shapely
 from shapely import Geometry, LineString, Point
 
-from exeunt.errors import Notice, SettingError
+from exeunt.errors import ExeuntError, Notice, SettingError
 from exeunt.floorplan.building import Building, Door, Guess, Question, Room, Storey
 from exeunt.floorplan.lookup import is_on_storey
 from exeunt.floorplan.plan_file import read_plan
+from exeunt.floorplan.questions.ways_out import way_out_questions
 from exeunt.floorplan.recognition.proposal import Corrections
-from exeunt.scenario.settings import Opening, Plan, RoomTable, Scenario, Wall
+from exeunt.floorplan.storey_joining import join_storeys, with_stairs_as_exits
+from exeunt.scenario.settings import Opening, Plan, RoomTable, Scenario, Sheet, Wall
 
 USUAL_HEIGHT = 3.0
 """The storey height where no stair suggests one, in metres."""
@@ -102,7 +105,7 @@ def _corrections(scenario: Scenario, storey: str | None = None) -> Corrections:
 
 def _read(plan: Plan, corrections: Corrections) -> Building:
     if plan.file is not None:
-        return read_plan(
+        building = read_plan(
             plan.file,
             metres_per_unit=plan.units,
             layers=plan.layers,
@@ -110,9 +113,27 @@ def _read(plan: Plan, corrections: Corrections) -> Building:
             furniture=plan.furniture,
             corrections=corrections,
         )
+        if building.questions or building.has_answers or not _settings_answer(plan, plan.file):
+            return building
+        return replace(building, has_answers=True)
     floor = shapely.remove_repeated_points(shapely.force_2d(shapely.from_wkt(plan.walkable)), _SAME_POINT)
     rooms = tuple(Room(f"Room {number}", part) for number, part in enumerate(shapely.get_parts(floor), 1))
     return Building((Storey("0", floor, rooms),))
+
+
+def _settings_answer(plan: Plan, file: Path) -> bool:
+    """Return whether the drawing raises questions without the plan's unit, layers and region."""
+    # In [[storeys]], a region says which plan is meant, and corrects nothing.
+    region = None if isinstance(plan, Sheet) else plan.region
+    if not (plan.units or plan.layers or plan.region != region):
+        return False
+    try:
+        bare = read_plan(file, region=region, furniture=plan.furniture)
+    except ExeuntError:
+        return True
+    if bare.questions or not isinstance(plan, Sheet):
+        return bool(bare.questions)
+    return bool(way_out_questions(with_stairs_as_exits(join_storeys(_stacked(bare, None)))))
 
 
 def _stacked(sheet: Building, height: float | None) -> Building:

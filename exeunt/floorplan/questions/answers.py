@@ -1,38 +1,47 @@
 """The likely answers to each kind of question, as lines of a scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import shapely
 import tomli_w
 from shapely import Geometry, LineString
 
-from exeunt.floorplan.building import Answer, Building, Question, Storey
-from exeunt.floorplan.floor_edge import lengths, segments_of
-from exeunt.floorplan.shapes import axes_of
+from exeunt.floorplan.building import Answer, Building, Question, Stair, Storey
+from exeunt.floorplan.corrections.floor_editing import resized
+from exeunt.floorplan.questions.offered_lines import door_of, exit_at, outer_door, stair_between
+from exeunt.floorplan.shapes import axes_of, filled, grown, place_of, polygons
 from exeunt.scenario.settings import Scenario
 
-USUAL_DOOR = 0.9
-"""The width of a door that an answer offers, in metres."""
+_NARROWEST_ROOM = 1.5
+"""An answer leaves out narrower areas, in metres."""
+_AT_MARK = 0.3
+"""An exit or a stair's end this close to a question's mark is the one that it asks about, in metres."""
 
 
 @dataclass(frozen=True)
 class _Writer:
-    """Writes the lines for one question."""
+    """Writes the lines for one question. They are empty where an answer cannot be true."""
 
     question: Question
     building: Building
     scenario: Scenario
 
     @property
+    def number(self) -> int:
+        return next((n for n, each in enumerate(self.building.storeys) if each.name == self.question.storey), 0)
+
+    @property
     def storey(self) -> Storey:
-        named = (each for each in self.building.storeys if each.name == self.question.storey)
-        return next(named, self.building.storeys[0])
+        return self.building.storeys[self.number]
+
+    @property
+    def mark(self) -> Geometry:
+        return self.question.mark or self.storey.walkable
 
     def entry(self, table: str, **keys: Any) -> str:
-        if len(self.building.storeys) > 1 and self.question.storey and table != "stairs":
+        if len(self.building.storeys) > 1 and self.question.storey:
             keys = {"storey": self.question.storey} | keys
         return f"[[{table}]]\n{_lines(keys)}"
 
@@ -50,34 +59,82 @@ class _Writer:
     def room(self, kind: str) -> str:
         return self.entry("rooms", at=list(self.question.place or ()), kind=kind)
 
+    def rooms(self, kind: str) -> str:
+        """Return an entry for each room in the mark."""
+        own = [room.floor for room in self.storey.rooms if self.mark.contains(room.floor.representative_point())]
+        return "\n\n".join(self.entry("rooms", at=list(place_of(floor)), kind=kind) for floor in own)
+
     def area(self, kind: str, shape: Geometry) -> str:
-        return self.entry("rooms", area=shapely.to_wkt(shape.simplify(0.05), rounding_precision=2), kind=kind)
+        # Rounding alone could make the outline cross itself.
+        parts = polygons(shapely.set_precision(shape.simplify(0.05), 0.01))
+        outline = max(parts, key=lambda part: part.area, default=None)
+        return self.entry("rooms", area=shapely.to_wkt(outline, rounding_precision=2), kind=kind) if outline else ""
 
-    def exit(self, line: Geometry) -> str:
-        return self.entry("exits", line=_ends(line))
+    def areas(self, kind: str) -> str:
+        """Return an entry for each part of the mark that is large enough for a room."""
+        parts = polygons(filled(self.mark))
+        return "\n\n".join(self.area(kind, part) for part in parts if part.buffer(-_NARROWEST_ROOM / 2))
 
-    def exit_beside_stairs(self, line: Geometry) -> str:
-        """Return an exit's lines, and those that keep the other stairs as exits, which a typed one would turn off."""
+    def floor_around(self) -> str:
+        """Return an area that holds the marked points and reaches the floor."""
+        mark = self.mark
+        link = shapely.shortest_line(mark, self.storey.walkable)
+        return self.area("indoors", grown(shapely.oriented_envelope(mark.union(link).buffer(0.01)), 1.0))
+
+    def opening(self, table: str, line: LineString | None) -> str:
+        return self.entry(table, line=_ends(line)) if line else ""
+
+    def exit(self, line: LineString) -> str:
+        return self.opening("exits", exit_at(line, self.building, self.storey))
+
+    def outer_exit(self) -> str:
+        return self.opening("exits", outer_door(self.building, self.storey))
+
+    def exit_at_stair(self) -> str:
+        """Return an exit at the marked stair, and the stairs that were guessed to be exits, which it would turn off."""
+        if self.number and not self.storey.exits:
+            return ""
         are_guessed = any(notice.code == "stairs-as-exits" for notice in self.building.warnings)
-        kept = [self.entry("exits", name=door.name, line=_ends(door.line)) for door in self.storey.exits[:are_guessed]]
-        return "\n\n".join([self.exit(line), *kept])
+        guessed = {guess.subject for guess in self.building.guesses if are_guessed}
+        kept = [self.entry("exits", name=e.name, line=_ends(e.line)) for e in self.storey.exits if e.name in guessed]
+        own = self.exit(LineString(axes_of(self.mark)[1]))
+        return own and "\n\n".join([own, *kept])
 
     def found_exit(self, **keys: Any) -> str:
-        door = min(self.storey.exits, key=lambda door: door.line.distance(self.question.mark), default=None)
-        return self.entry("exits", name=door.name, line=_ends(door.line), **keys) if door else ""
+        """Return a change to the exit at the mark."""
+        door = min(self.storey.exits, key=lambda door: door.line.centroid.distance(self.mark), default=None)
+        is_there = door and door.line.centroid.dwithin(self.mark, _AT_MARK)
+        return self.entry("exits", name=door.name, line=_ends(door.line), **keys) if door and is_there else ""
+
+    def half_stair(self) -> str:
+        """Return the marked stair at half its width, be it an exit or joined to other storeys."""
+        width = round(float(self.question.subject or 2) / 2, 2)
+        halved = []
+        for stair in self.building.stairs:
+            ends = {end.storey: end.line for end in (stair.top, stair.bottom)}
+            if self.number in ends and ends[self.number].dwithin(self.mark, _AT_MARK):
+                narrow = {number: resized(line, min(width, line.length)) for number, line in ends.items()}
+                halved.append(self._stair(narrow, stair))
+        return "\n\n".join([self.found_exit(width=width), *halved])
 
     def door(self) -> str:
-        """Return a door in the longest wall between the marked space and other floor."""
-        others = self.storey.walkable.difference(self.question.mark.buffer(0.02))
-        return self.entry("doors", line=_ends(_door_in(self.question.mark, others)))
+        return self.opening("doors", door_of(self.mark, self.building, self.storey))
 
     def stair(self) -> str:
-        line, names = _ends(LineString(axes_of(self.question.mark)[1])), [each.name for each in self.building.storeys]
-        below = names[max(names.index(self.storey.name) - 1, 0)]
-        ends = [("top", self.storey.name), ("bottom", below)]
-        return "[[stairs]]\n" + "\n".join(
-            f"{end} = {{ {_lines({'storey': name})}, line = {line} }}" for end, name in ends
-        )
+        """Return a stair to the next storey in the direction of the exits, or away from them if they are here."""
+        storeys, here = self.building.storeys, self.number
+        ground = next((number for number, storey in enumerate(storeys) if storey.exits), 0)
+        there = here - 1 if here > ground or here == len(storeys) - 1 else here + 1
+        ends = stair_between(self.building, here, there, self.mark) if there >= 0 else {}
+        return self._stair(ends) if ends else ""
+
+    def _stair(self, ends: dict[int, LineString], found: Stair | None = None) -> str:
+        keys = {"name": found.name, "length": round(found.length, 2)} if found else {}
+        tables = [
+            f"{key} = {{ {_lines({'storey': self.building.storeys[number].name})}, line = {_ends(ends[number])} }}"
+            for key, number in (("top", max(ends)), ("bottom", min(ends)))
+        ]
+        return "\n".join(["[[stairs]]", *tables, _lines(keys)]).strip()
 
 
 def _region(shape: Geometry) -> list[float]:
@@ -86,6 +143,8 @@ def _region(shape: Geometry) -> list[float]:
 
 _Offer = tuple[str, Callable[[_Writer], str]]
 _SOMEWHERE = "(move the line to where it is)"
+_STAIR: _Offer = ("A stair leads to the next storey (move the lines to its ends)", _Writer.stair)
+_OTHER_LAYER: _Offer = ("Another layer holds walls (put its name for LAYER)", lambda w: w.role("wall"))
 _OFFERS: dict[str, list[_Offer]] = {
     "scale": [
         (
@@ -93,69 +152,61 @@ _OFFERS: dict[str, list[_Offer]] = {
             lambda w: w.setting(units=float(w.question.subject or w.building.metres_per_unit)),
         )
     ],
-    "no-exit": [(f"There is a way out {_SOMEWHERE}", lambda w: w.exit(_door_in(w.storey.walkable, None)))],
-    "cut-off": [(f"It has a door {_SOMEWHERE}", _Writer.door), ("It is no floor", lambda w: w.room("void"))],
+    "no-exit": [(f"There is a way out {_SOMEWHERE}", _Writer.outer_exit)],
+    "cut-off": [(f"It has a door {_SOMEWHERE}", _Writer.door), ("It is no floor", lambda w: w.rooms("void"))],
     "sealed-space": [(f"It is a room with a door {_SOMEWHERE}", _Writer.door)],
-    "storey-cut-off": [("A stair leads down (move the lines to its ends)", _Writer.stair)],
-    "stair-leads-nowhere": [("It leads to the storey below (move the lines to its ends)", _Writer.stair)],
-    "stair": [
-        (
-            f"It is a way out {_SOMEWHERE}",
-            lambda w: w.exit_beside_stairs(LineString(axes_of(w.question.mark)[1])),
-        )
-    ],
-    "wide-stair": [("It is two flights", lambda w: w.found_exit(width=round(float(w.question.subject or 2) / 2, 2)))],
+    "storey-cut-off": [_STAIR, (f"It has a way out of its own {_SOMEWHERE}", _Writer.outer_exit)],
+    "stair-leads-nowhere": [_STAIR],
+    "stair": [_STAIR, (f"It is a way out {_SOMEWHERE}", _Writer.exit_at_stair)],
+    "wide-stair": [("It is two flights", _Writer.half_stair)],
     "doubtful-exit": [("It is no way out", lambda w: w.found_exit(remove=True))],
-    "shut-opening": [("It is a way out", lambda w: w.exit(w.question.mark))],
+    "shut-opening": [("It is a way out", lambda w: w.exit(w.mark))],
     "porch": [("It is in the open air, on the ground", lambda w: w.room("outdoors"))],
     "yard": [("It is in the open air, and people are safe there", lambda w: w.room("outdoors"))],
     "void": [("It is open to below", lambda w: w.room("void"))],
     "grounds": [("It is indoors", lambda w: w.room("indoors"))],
-    "open-fronts": [("It is indoors (then add its exits)", lambda w: w.room("indoors"))],
-    "outside": [("It is indoors", lambda w: w.room("indoors"))],
-    "walls-without-floor": [
-        ("They enclose floor (correct the outline)", lambda w: w.area("indoors", w.question.mark.convex_hull))
+    "open-fronts": [("It is indoors (then add its exits)", lambda w: w.areas("indoors"))],
+    "outside": [
+        ("It is indoors, and its walls have holes", lambda w: w.room("indoors")),
+        ("It is indoors, and whole walls are missing (correct the outline)", _Writer.floor_around),
     ],
-    "loose-doors": [("Another layer holds walls (name it)", lambda w: w.role("wall"))],
+    "walls-without-floor": [
+        ("They enclose floor (correct the outline)", lambda w: w.area("indoors", w.mark.convex_hull))
+    ],
+    "loose-doors": [_OTHER_LAYER],
+    "outlines": [_OTHER_LAYER],
     "walked-through": [("They are walls", lambda w: w.role("wall")), ("They do not block", lambda w: w.role("ignore"))],
     "hidden-walls": [("They stand", lambda w: w.role("wall")), ("They do not", lambda w: w.role("ignore"))],
     "storeys": [
         ("Only the first plan is the building", lambda w: w.setting(region=_region(w.building.storeys[0].walkable)))
     ],
-    "plan-left-out": [("It is the plan to read", lambda w: w.setting(region=_region(w.question.mark)))],
+    "plan-left-out": [("It is the plan to read", lambda w: w.setting(region=_region(w.mark)))],
 }
 """By code: each answer's meaning, and its lines."""
 _NEVER_RIGHT = ("no-exit", "walked-through", "hidden-walls")
 """The questions that need no answer "the reading is right": it cannot be, or another answer says so."""
+_ONLY_ONE = ("plan-left-out",)
+"""The questions whose answer sets a key that can have only one value."""
 
 
 def answers_to(group: list[Question], building: Building, scenario: Scenario) -> tuple[Answer, ...]:
     """Return the likely answers to a group of like questions. Each has lines for every one of them."""
     code, writers = group[0].code, [_Writer(question, building, scenario) for question in group]
-    offers = _OFFERS.get(code, []) + [("The reading is right", _Writer.confirmed)] * (code not in _NEVER_RIGHT)
-    answers = [
-        Answer(meaning, "\n\n".join(dict.fromkeys(each for w in writers for each in write(w).split("\n\n") if each)))
-        for meaning, write in offers
-    ]
+    lines = {
+        meaning: map(write, writers[:1] if code in _ONLY_ONE else writers) for meaning, write in _OFFERS.get(code, [])
+    }
+    if code not in _NEVER_RIGHT:
+        lines["The reading is right"] = map(_Writer.confirmed, writers)
+    answers = [Answer(meaning, _without_repeats(texts)) for meaning, texts in lines.items()]
     return tuple(answer for answer in answers if answer.lines)
 
 
-def _door_in(space: Geometry, beyond: Geometry | None) -> LineString:
-    """Return a door's line in the middle of a space's longest side, preferring one that has `beyond` behind it."""
-    outer = shapely.MultiLineString([part.exterior for part in shapely.get_parts(space.simplify(0.03))])
-    sides = segments_of(outer)
-    is_shared = shapely.dwithin(beyond, shapely.points(sides.mean(axis=1)), 0.6) & (lengths(sides) > USUAL_DOOR)
-    start, end = sides[np.lexsort((lengths(sides), is_shared))[-1]]
-    along = (end - start) / np.hypot(*(end - start))
-    middle = (start + end) / 2
-    if beyond is not None:  # In the wall, and not on its face.
-        step = np.diff(shapely.get_coordinates(shapely.shortest_line(shapely.Point(middle), beyond)), axis=0)
-        middle = middle + (step[0] / 2 if is_shared.any() else 0)
-    return LineString([middle - along * USUAL_DOOR / 2, middle + along * USUAL_DOOR / 2])
+def _without_repeats(texts: Iterable[str]) -> str:
+    return "\n\n".join(dict.fromkeys(entry for text in texts for entry in text.split("\n\n") if entry))
 
 
 def _ends(line: Geometry) -> list[list[float]]:
-    return [[round(x, 2), round(y, 2)] for x, y in shapely.get_coordinates(line)[[0, -1]].tolist()]
+    return [[round(x, 3) + 0.0, round(y, 3) + 0.0] for x, y in shapely.get_coordinates(line)[[0, -1]].tolist()]
 
 
 def _lines(keys: dict[str, Any]) -> str:

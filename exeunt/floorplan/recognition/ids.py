@@ -7,23 +7,53 @@ from itertools import count
 import shapely
 
 from exeunt.floorplan.building import Building, Door
+from exeunt.floorplan.drawing import Stroke
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
+from exeunt.floorplan.recognition.layers.roles import roles_by_name
 from exeunt.floorplan.recognition.proposal import Proposal
-from exeunt.floorplan.recognition.reading import Reading
+from exeunt.floorplan.recognition.reading import Reading, StoreyReading
 
 SAME_PLACE = 0.3
 """Two doors whose middles are closer than this, in metres, are the same."""
 _ID = re.compile(r"^[DE]\d+\b")
+_STANDARD_LAYER = re.compile(
+    r"[A-Z]-(WALL|DOOR|GLAZ|COLS|FURN|ANNO|GRID|FLOR-STRS)(-\w{4})?"
+    r"|(WALL|DOOR|WINDOW|COLUMN|STAIR|DIMENSION|TEXT)S?|FURNITURE",
+    re.IGNORECASE,
+)
+"""The names that every version of the importer reads alike. Unlike the vocabulary, this must never grow."""
 
 
 def has_firm_ids(reading: Reading) -> bool:
-    """Return whether every version of the importer numbers these doors alike: names sufficed, and all have swings."""
-    swings = DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING
+    """Return whether other versions of the importer number these doors alike, as none of them took any judgement."""
+    strokes = [stroke for own in reading.sheet.by_role.values() for stroke in own if not stroke.hidden_by]
+    titles = [each.plan.title for each in reading.storeys]
     return (
         reading.proposal == Proposal()
-        and not any(each.inside.grounds or each.inside.porches or each.inside.leaks for each in reading.storeys)
-        and all(doorway.evidence in swings for each in reading.storeys for doorway in each.doorway_of.values())
+        and all(map(_STANDARD_LAYER.fullmatch, {stroke.layer for stroke in strokes}))
+        and all(map(_is_ignored_by_name, reading.sheet.by_role["ignore"]))
+        and not (reading.left_out or any(guess.choice == "not a plan" for guess in reading.notes.guesses))
+        and (len(titles) == 1 or all(title and title.level is not None for title in titles))
+        # Otherwise the exits are the ends of stairs.
+        and any(each.storey.exits for each in reading.storeys)
+        and all(map(_is_plain, reading.storeys))
     )
+
+
+def _is_plain(reading: StoreyReading) -> bool:
+    """Return whether a thick outer wall alone says what is indoors, each door has a swing, and each swing a door."""
+    inside, kinds = reading.inside, (DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING)
+    lines = shapely.MultiLineString([door.line for door in reading.doorway_of])
+    return (
+        reading.contents.is_double_lined
+        and not (inside.grounds or inside.porches or inside.balconies or inside.fronts or inside.leaks)
+        and all(doorway.evidence in kinds for doorway in reading.doorway_of.values())
+        and all(lines.dwithin(shapely.Point(swing.hinge), SAME_PLACE) for swing in reading.plan.swings)
+    )
+
+
+def _is_ignored_by_name(stroke: Stroke) -> bool:
+    return bool(stroke.hidden_by or stroke.dashed) or roles_by_name(stroke.layer)[:1] in (["ignore"], ["furniture"])
 
 
 def with_ids_of(earlier: Building, building: Building) -> Building:

@@ -15,6 +15,8 @@ from exeunt.floorplan.recognition.reading import Reading, StoreyReading
 
 SAME_PLACE = 0.3
 """Two doors whose middles are closer than this, in metres, are the same."""
+THIN_WALL, BARE_EDGE = 0.06, 0.2
+"""An outer wall that is thinner, in metres, along a greater share of its length could be the edge of a porch."""
 _ID = re.compile(r"^[DE]\d+\b")
 _STANDARD_LAYER = re.compile(
     r"[A-Z]-(WALL|DOOR|GLAZ|COLS|FURN|ANNO|GRID|FLOR-STRS)(-\w{4})?"
@@ -43,9 +45,11 @@ def has_firm_ids(reading: Reading) -> bool:
 def _is_plain(reading: StoreyReading) -> bool:
     """Return whether a thick outer wall alone says what is indoors, each door has a swing, and each swing a door."""
     inside, kinds = reading.inside, (DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING)
+    outer = reading.storey.outline.boundary
+    bare_edge = outer.intersection(reading.storey.walkable.buffer(THIN_WALL, quad_segs=1))
     lines = shapely.MultiLineString([door.line for door in reading.doorway_of])
     return (
-        reading.contents.is_double_lined
+        bare_edge.length < BARE_EDGE * outer.length
         and not (inside.grounds or inside.porches or inside.balconies or inside.fronts or inside.leaks)
         and all(doorway.evidence in kinds for doorway in reading.doorway_of.values())
         and all(lines.dwithin(shapely.Point(swing.hinge), SAME_PLACE) for swing in reading.plan.swings)

@@ -163,12 +163,14 @@ def test_an_audit_says_both_on_its_first_screen(halved, tmp_path, visit):
     assert lines[2].startswith(EMPTY)
     page = visit(tmp_path / "report.html")
     assert all(is_on_first_screen(page, text) for text in (UNSURE, EMPTY, *(each.message for each in QUESTIONS)))
+    assert page.locator("[id^=question-]").all_text_contents() == ["Q1"]
     assert is_on_first_screen(visit(tmp_path / "report-replay.html"), UNSURE)
 
 
 @pytest.mark.usefixtures("unsure", "halved")
 def test_a_study_says_both_and_remembers_them(desk, visit):
     study = desk.study(seeds=2, variants={"whole": {"doors": []}})
+    assert UNSURE in command("study", study, "--dry-run").stdout
     for _ in range(2):
         lines = command("study", study, "-o", desk.out).stdout.splitlines()
         assert lines[1].startswith(UNSURE)

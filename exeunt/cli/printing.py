@@ -159,6 +159,7 @@ def dry_run(document: dict[str, Any]) -> None:
         f"{document['variants']:,} variants and {document['runs']:,} runs{most}. {document['missing']:,} are to do."
     )
     click.echo(f"{len(document['faults']):,} variants cannot run." if document["faults"] else "Every variant can run.")
+    caveats(document | {"floor_left_empty": None})
 
 
 def faults(by_variant: Sequence[dict[str, str]]) -> None:

@@ -14,6 +14,7 @@ from exeunt.agents.population.occupants import draw_occupants
 from exeunt.confidence_intervals import mean
 from exeunt.error_log import crash_message
 from exeunt.errors import ExeuntError
+from exeunt.results.caveats import question_documents, worst_of
 from exeunt.running.batches.jobs import BuildingCache, Job, pack_scenario
 from exeunt.running.batches.runner import Runner
 from exeunt.running.domain_cache import DomainCache
@@ -58,16 +59,20 @@ class StudyExecution:
 
     def dry_run(self, folder: StudyFolder) -> dict[str, Any]:
         """Return the document of `--dry-run`. Each variant's building is made and its people are placed, once."""
-        domain_cache, faults = DomainCache(), []
+        domain_cache, faults, verdicts = DomainCache(), [], []
         for case in sorted(self.cases, key=lambda case: case.building):
             try:
                 scenario = self.design.scenario_of(case.variant)
-                floor_areas = Evacuation(scenario, self._buildings.of(scenario), domain_cache).floor_areas
+                building = self._buildings.of(scenario)
+                floor_areas = Evacuation(scenario, building, domain_cache).floor_areas
                 draw_occupants(scenario, floor_areas, CALIBRATIONS[scenario.run.calibration])
+                verdicts.append({"reading": building.reading, "questions": question_documents(building.questions)})
             except ExeuntError as error:
                 faults.append({"variant": self.design.label_of(case.variant), "reason": str(error)})
-        until = self.design.study.until
+        until, worst = self.design.study.until, worst_of(verdicts)
         return {
+            "reading": worst["reading"],
+            "questions": worst["questions"],
             "variants": len(self.cases),
             "runs": sum(len(case.seeds) for case in self.cases),
             "most_runs": len(self.cases) * (until.most_seeds if until else self.design.study.seeds),

@@ -1,7 +1,7 @@
 """The report's plans: which storeys each shows, in which colours, and where the findings are marked."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from exeunt.auditing.audit import Audit
 from exeunt.auditing.checks.distance_maps import Distances
 from exeunt.auditing.checks.travel_distance_and_dead_ends import limits_of
 from exeunt.auditing.trials.density_maps import CONGESTED, FRUIN_WALKWAY, WINDOW
+from exeunt.floorplan.building import Building
 from exeunt.pages.maps import Bands, FloorMap, bands_at, bands_up_to
 from exeunt.pages.plans import frame_of
 
@@ -48,6 +49,8 @@ class Panel:
     marks: Sequence[Mark] = ()
     alike: int = 0
     """The number of other storeys that it stands for."""
+    questions: Sequence[Mark] = ()
+    """The places of the reading's open questions, numbered as they are listed."""
 
 
 @dataclass(frozen=True)
@@ -76,9 +79,23 @@ def mark_findings(audit: Audit) -> tuple[list[Mark | None], list[Panel]]:
         if mark is None:
             marks.append(mark := Mark(len(marks) + 1, storey, *point, finding.severity))
         by_finding.append(mark)
-    shown = list(dict.fromkeys([*(mark.storey for mark in marks), *numbers.values()]))[:MOST_STOREYS]
-    panels = [Panel(storey, marks=[mark for mark in marks if mark.storey == storey]) for storey in sorted(shown)]
+    asked = list(_question_marks(audit.building))
+    shown = list(dict.fromkeys([*(mark.storey for mark in marks + asked), *numbers.values()]))[:MOST_STOREYS]
+    panels = [
+        Panel(n, marks=[m for m in marks if m.storey == n], questions=[m for m in asked if m.storey == n])
+        for n in sorted(shown)
+    ]
     return [mark if mark and mark.storey in shown else None for mark in by_finding], panels
+
+
+def _question_marks(building: Building) -> Iterator[Mark]:
+    """Yield a mark for each question with a place. That of one beyond the plan's frame stands on the frame."""
+    for number, question in enumerate(building.questions, 1):
+        if question.place:
+            storey = next((n for n, each in enumerate(building.storeys) if each.name == question.storey), 0)
+            frame = frame_of(building.storeys[storey])
+            x, y = np.clip(frame.point(*question.place), 0, (frame.width, frame.height)).tolist()
+            yield Mark(number, storey, x, y, "warning")
 
 
 def crowd_sheets(audit: Audit) -> list[PlanSheet]:

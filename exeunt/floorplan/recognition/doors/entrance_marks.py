@@ -13,9 +13,14 @@ IN_FRONT = 4.5
 """How far in front of an opening its mark may stand, in metres."""
 
 
+def is_exit_word(label: Label) -> bool:
+    """Return whether a label is a word such as "exit" or "main entrance"."""
+    return len(label.text) < 22 and roles_by_name(label.text) == ["exit"]
+
+
 def entrance_marks(strokes: list[Stroke], labels: list[Label]) -> tuple[Geometry, Geometry]:
     """Return the places of words such as "exit", and those of triangles, each as a MultiPoint."""
-    words = [each.place for each in labels if len(each.text) < 22 and roles_by_name(each.text) == ["exit"]]
+    words = [each.place for each in labels if is_exit_word(each)]
     corners = np.reshape([each.points for each in strokes if len(each.points) == 4 and not each.hidden_by], (-1, 4, 2))
     sides = np.hypot(*np.diff(corners, axis=1).T).T
     is_arrow = (np.abs(corners[:, 0] - corners[:, 3]).max(axis=1) < 0.001) & (sides.min(axis=1) > ARROW_SIDES[0])

@@ -40,6 +40,8 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
     outwards = steps[:, ::-1] * [1, -1] / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
     tree = shapely.STRtree(shapely.linestrings(edges))
     gaps = []
+    posts = MultiPolygon([part for part in polygons(walls) if part.exterior.length <= LONGEST_COLUMN_OUTLINE])
+    shapely.prepare([walls, posts])
     for end in np.flatnonzero(is_end):
         start = edges[end].mean(axis=0)
         ray = LineString([start + 0.001 * outwards[end], start + WIDEST_GAP * outwards[end]])
@@ -51,16 +53,27 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
         faces_an_end = is_end[opposite] and outwards[end] @ outwards[opposite] < -0.95
         depth = max(depths[end], depths[opposite]) if faces_an_end else depths[end]
         is_pier = depth < max(0.2, 2 * np.hypot(*steps[end]))
+        is_pier = is_pier and not (faces_an_end and _runs_on(walls, edges[end], -outwards[end]))
         if width > 0.01 and not is_pier and (faces_an_end or width <= WIDEST_BESIDE_A_WALL):
-            evidence = (
-                DoorEvidence.SLIT
-                if width < NARROWEST_DOOR
-                else DoorEvidence.GAP
-                if width <= WIDEST_DOOR
-                else DoorEvidence.WIDE_GAP
-            )
-            gaps.append(Doorway(LineString([start, start + width * outwards[end]]), evidence))
+            line = LineString([start, start + width * outwards[end]])
+            # A post may part two doors.
+            is_parted = width < 2 * WIDEST_DOOR and posts.crosses(line)
+            gaps += map(_gap, shapely.get_parts(line.difference(posts)) if is_parted else [line])
     return sorted(gaps, key=lambda gap: round(gap.line.length, 3))
+
+
+def _gap(line: LineString) -> Doorway:
+    if line.length < NARROWEST_DOOR:
+        return Doorway(line, DoorEvidence.SLIT)
+    return Doorway(line, DoorEvidence.GAP if line.length <= WIDEST_DOOR else DoorEvidence.WIDE_GAP)
+
+
+def _runs_on(walls: MultiPolygon, end: Points, inwards: Points) -> bool:
+    """Return whether a wall goes on at full thickness behind its end, though other lines meet both its faces."""
+    corners = end + 0.1 * (end[::-1] - end)
+    return bool(
+        shapely.contains_xy(walls, np.concatenate([corners + step * inwards for step in (0.4, 0.8, 1.2)])).all()
+    )
 
 
 def holes_as_gaps(holes: list[LineString], walls: MultiPolygon) -> list[Doorway]:

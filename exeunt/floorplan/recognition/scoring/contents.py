@@ -52,6 +52,16 @@ def check(reading: StoreyReading, score: Score) -> None:
     if worst:
         message = f"Is this indoors? It was read as outdoors, but holds {worst[1]}. The outer wall may have a hole."
         score.ask("outside", message, worst[2], 0.2 + worst[0])
+    doors = shapely.MultiLineString([door.line for door in reading.storey.exits])
+    roomy = [
+        each
+        for each in inside.porches
+        if not each.dwithin(doors, 0.5)
+        and not each.buffer(-1).is_empty
+        and each.intersects(reading.storey.outline.convex_hull.buffer(-1))
+    ]
+    for space in (each for each in roomy if reading.contents.is_upper):
+        score.ask("outside", "Is this indoors? Only a single line parts it from the open air.", space, 0.15)
     if fronts := merged(inside.fronts):
         score.charge("open-fronts", 0.3 * fronts.area / (fronts.area + reading.area))
         if fronts.area > 0.04 * reading.area:

@@ -55,7 +55,7 @@ def check(reading: StoreyReading, score: Score) -> None:
         elif (
             evidence in _WEAK
             and not reading.doorway_of[door].certain
-            and reading.doorway_of[door].line not in reading.enclosure.pointed
+            and (reading.doorway_of[door].line not in reading.enclosure.pointed or evidence is DoorEvidence.WIDE_GAP)
             and not (evidence is DoorEvidence.SLIDING and door.width > WIDEST_WINDOW and not is_high)
             and not (evidence is DoorEvidence.GAP and are_gaps_doors and not _may_be_upper(reading))
         ):
@@ -92,6 +92,17 @@ def check(reading: StoreyReading, score: Score) -> None:
         score.ask("shut-opening", message, edge, 0.12)
     for yard in _yards_at_the_edge(reading):
         score.ask("yard", "Can people leave from here? It is labelled as outdoors, but was read as closed.", yard, 0.15)
+
+
+def check_upper(reading: StoreyReading, score: Score) -> None:
+    """Ask about doors that lead from a corridor of an upper storey into the open air. Rooms may have balconies."""
+    middles = shapely.STRtree([door.line.centroid for door in reading.storey.doors])
+    for doorway in (each for each in reading.enclosure.shut if each.evidence in _SWINGS):
+        rooms = reading.space_tree.query(doorway.line.centroid, "dwithin", 0.5)
+        if any(middles.query(reading.spaces[room], "dwithin", 0.02).size > FEW for room in rooms):
+            score.charge("outside", 0.02)
+            message = "Is there a room beyond this door? It was read as leading into the open air, above the ground."
+            score.ask("outside", message, shapely.Point(_beyond(Door("", doorway.line), reading.storey.outline)), 0.2)
 
 
 def _unexplained_signs(reading: StoreyReading, asked: list[LineString]) -> list[tuple[LineString, str]]:

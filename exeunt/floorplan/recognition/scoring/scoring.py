@@ -9,6 +9,15 @@ from exeunt.floorplan.recognition.scoring import contents, doors, exits, reach, 
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.sheet.dimensions import WrittenScale
 
+MOST_UNEXPLAINED = 0.2
+"""A reading with a higher score is not trusted, though no one fault is great enough for a question."""
+_FAULTS = {
+    "loose-doors": "Many swings are no doors of the reading",
+    "outside": "Labels or furniture lie outside the floor",
+    "merged-rooms": "Many rooms have several labels, so walls may be missing",
+    "walked-through": "People would walk through lines that look like walls",
+    "cut-off": "Much floor was left out or has no door",
+}
 _MAY_HIDE_WALLS = ("missing block", "AEC", "PROXY", "UNDERLAY")
 """Words in the list of unread objects that stand for things which may be walls or doors."""
 
@@ -29,9 +38,14 @@ def score_of(reading: Reading, written: WrittenScale | None, stated: Mapping[str
         doors.check(each, score)
         if number == 0 or each.storey.exits or each.storey.is_ground:
             exits.check(each, score)
+        if each.contents.is_upper and each.storey.stairwells:
+            exits.check_upper(each, score)
         if leaves_by_stairs or len(reading.storeys) > 1:
             stairs.check(each, score)
     score.storey, score.share = None, 1.0
+    if not score.questions and score.total > MOST_UNEXPLAINED:
+        message = f"Does the picture match the drawing? {_FAULTS.get(max(score.weights, key=score.weights.__getitem__), 'Much of it fits badly')}."
+        score.ask("unexplained", message, reading.storeys[0].storey.outline.envelope.boundary, 0.05)
     return score
 
 

@@ -2,6 +2,7 @@
 
 import shapely
 
+from exeunt.floorplan.recognition.layers.roles import roles_by_name
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.stairs.stairwells import FEWEST_RISERS, NARROWEST_FLIGHT
@@ -25,6 +26,16 @@ def check(reading: StoreyReading, score: Score) -> None:
     for treads in polygons(merged(unused)):
         message = "Is this a stair to another storey? It has treads, but no way onto it from this floor was found."
         score.ask("stair", message, treads, 0.15)
+    found = shapely.GeometryCollection([wells, *unused])
+    for label in reading.contents.labels:
+        place = shapely.Point(label.place)
+        if (
+            roles_by_name(label.text)[:1] == ["stairs"]
+            and storey.walkable.contains(place)
+            and not found.dwithin(place, 5)
+        ):
+            message = f'Is this a stair to another storey? It is labelled "{label.text}", but no treads were found.'
+            score.ask("stair", message, place.buffer(0.6, cap_style="square"), 0.15)
     for well in storey.stairwells:
         divided = [each for each in reading.obstacles.flights if each.is_divided and each.outline.intersects(well.path)]
         if well.width > WIDEST_USUAL or any(2 * NARROWEST_FLIGHT < each.width < well.width + 0.1 for each in divided):

@@ -23,7 +23,7 @@ from exeunt.floorplan.shapes import lines_of
 NOTICEABLE = 0.03
 """A kind of fault with less weight proposes nothing."""
 LEAKS = ("outside", "walls-without-floor", "false-exit", "open-fronts", "loose-doors")
-MISSING_WALLS = (*LEAKS, "walked-through", "merged-rooms", "shut-opening")
+MISSING_WALLS = (*LEAKS, "walked-through", "merged-rooms", "shut-opening", "no-exit", "outlines")
 FALSE_WALLS = ("cut-off", "no-exit", "loose-doors", "walls-without-floor", "false-exit", "storeys")
 """The kinds of fault that each cause gives rise to."""
 FOR_HIDDEN_WALLS = 0.1
@@ -48,11 +48,14 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
     blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers or layer in named}
     zones = [layer for layer, each in blocking.items() if each.zoned > 0.6 and each.paired < 0.9]
-    if score.total > FOR_HIDDEN_WALLS and (hidden := _hidden_walls(reader, also_unnamed=bool(weight(("outlines",))))):
+    if score.total > margin_for_hidden_walls(reading) and (
+        hidden := _hidden_walls(reader, also_unnamed=bool(weight(("outlines",))))
+    ):
         yield replace(proposal, shown=hidden).with_roles(dict.fromkeys(set(zones) - named, "ignore"))
 
     if weight(("no-exit",)) and (stairs := _layers_with_treads(reader, reading)):
-        yield proposal.with_roles(dict.fromkeys(stairs, "stairs"))
+        shown = proposal.shown | (reader.drawing.hidden_layers.keys() & stairs)
+        yield replace(proposal, shown=shown).with_roles(dict.fromkeys(stairs, "stairs"))
     built = [layer for layer, each in layers.items() if layer not in blocking and each.looks_built and each.new > 0.1]
     unlike = [
         layer for layer, each in blocking.items() if not each.looks_built and (layer not in named or each.is_in_the_way)
@@ -82,6 +85,11 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     rest = [layer for layer, each in layers.items() if layer not in blocking and each.zoned < 0.4]
     if weight(LEAKS) > 10 * NOTICEABLE and rest:
         yield proposal.with_roles(dict.fromkeys(rest, "wall"))
+
+
+def margin_for_hidden_walls(reading: Reading) -> float:
+    """Return how much better a reading with hidden walls must be: not at all, if no layer that shows is named so."""
+    return FOR_HIDDEN_WALLS if reading.sheet.by_role["wall"] else -NOTICEABLE
 
 
 def last_resorts(reader: SheetReader) -> Iterator[Proposal]:
@@ -119,8 +127,12 @@ def _hidden_walls(reader: SheetReader, *, also_unnamed: bool) -> frozenset[str]:
 def _layers_with_treads(reader: SheetReader, reading: Reading) -> list[str]:
     """Return the layers that are named for something else, but hold a flight of stairs."""
     layers = defaultdict(list)
-    for stroke in (s for each in reading.storeys for s in each.plan.by_role["ignore"] if not s.hidden_by):
-        if stroke.layer not in reader.stated and not is_furnishing(stroke):
+    for stroke in (s for each in reading.storeys for s in each.plan.by_role["ignore"]):
+        # Where the walls are switched off, so may the stairs be.
+        is_shown = not stroke.hidden_by or (
+            reading.proposal.shown and reader.drawing.hidden_layers[stroke.hidden_by] == OFF
+        )
+        if is_shown and stroke.layer not in reader.stated and not is_furnishing(stroke):
             layers[stroke.layer].append(stroke)
     return [
         layer

@@ -11,7 +11,12 @@ from exeunt.floorplan.recognition.proposal import Corrections, Proposal
 from exeunt.floorplan.recognition.reading import Reading, StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.scoring.scoring import score_of
-from exeunt.floorplan.recognition.search.alternatives import FOR_HIDDEN_WALLS, NOTICEABLE, alternatives, last_resorts
+from exeunt.floorplan.recognition.search.alternatives import (
+    NOTICEABLE,
+    alternatives,
+    last_resorts,
+    margin_for_hidden_walls,
+)
 from exeunt.floorplan.recognition.sheet.dimensions import written_scale
 from exeunt.floorplan.recognition.sheet_reader import SheetReader
 
@@ -60,7 +65,9 @@ class Search:
 
     def _improved(self, best: Trial, corrections: Corrections) -> Trial:
         tried = {best.reading.proposal}
-        while best.score.total > NOTICEABLE:
+        while best.score.total > min(
+            NOTICEABLE, margin_for_hidden_walls(best.reading) if self._reader.drawing.hidden_layers else 1
+        ):
             for proposal in alternatives(self._reader, best.reading, best.score):
                 if len(tried) >= MOST_READINGS:
                     return best
@@ -88,7 +95,7 @@ class Search:
 def _is_better(trial: Trial, best: Trial) -> bool:
     """Return whether a trial explains clearly more. It must not do so by giving up floor that was in use."""
     new, old = trial.reading, best.reading
-    margin = FOR_HIDDEN_WALLS if new.proposal.shown != old.proposal.shown else CLEARLY_BETTER
+    margin = margin_for_hidden_walls(old) if new.proposal.shown != old.proposal.shown else CLEARLY_BETTER
     if new.scale != old.scale:
         # At a small scale walls merge and evidence drops out, so only sizes can speak for a unit.
         sizes = trial.score.weights.get("scale", 0.0) - best.score.weights.get("scale", 0.0)

@@ -1,5 +1,6 @@
 """Finding what is only ink by its shape: tiles, tags, grid lines, dimensions and frames. Lengths are in metres."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
@@ -20,6 +21,8 @@ LARGEST_TAG = 1.8
 LONGEST_TAG = 6
 """The most characters in a tag."""
 SHORTEST_GRID_LINE = 4.0
+_MARK = re.compile(r"[^\W\d]{1,2}(?:[- ]?\d{1,2})?")
+"""A tag such as "D16" marks a door, a window or a grid line, and names no room."""
 
 
 def without_graphics(sheet: DrawnPlan, stated: Collection[str]) -> DrawnPlan:
@@ -28,7 +31,8 @@ def without_graphics(sheet: DrawnPlan, stated: Collection[str]) -> DrawnPlan:
     roles = (UNNAMED, "wall", "door", "opening", "exit")
     free = {role: [each for each in by_role[role] if each.layer not in stated] for role in roles}
     tags = _tags([stroke for strokes in free.values() for stroke in strokes], sheet.labels)
-    ink = tags | _grid_lines(free[UNNAMED] + free["wall"], tags | _tags(by_role["ignore"], sheet.labels))
+    all_tags = tags | _tags(by_role["ignore"], sheet.labels)
+    ink = set(tags) | _grid_lines(free[UNNAMED] + free["wall"], set(all_tags))
     ink |= dimension_lines(
         [each for each in free[UNNAMED] + free["wall"] + free["door"] if len(each.points) == 2], sheet.labels
     )
@@ -46,11 +50,12 @@ def without_graphics(sheet: DrawnPlan, stated: Collection[str]) -> DrawnPlan:
             if len(joints := segments[tile_joints(segments)]):
                 by_role[role] = without_segments(by_role[role], joints)
                 by_role["ignore"] += [Stroke(joint, layer) for joint in joints]
-    return replace(sheet, by_role=by_role)
+    marks = {id(label) for label in all_tags.values() if _MARK.fullmatch(label.text)}
+    return replace(sheet, by_role=by_role, labels=[each for each in sheet.labels if id(each) not in marks])
 
 
-def _tags(strokes: list[Stroke], labels: list[Label]) -> set[Stroke]:
-    """Return the small closed outlines that fit round a short text at their middle."""
+def _tags(strokes: list[Stroke], labels: list[Label]) -> dict[Stroke, Label]:
+    """Return the small closed outlines that fit round a short text, each with its text."""
     short = [label for label in labels if 0 < len(label.text) <= LONGEST_TAG and label.height > 0]
     loops = (
         [each for each in strokes if len(each.points) > 3 and np.abs(each.points[0] - each.points[-1]).max() < 0.01]
@@ -62,7 +67,9 @@ def _tags(strokes: list[Stroke], labels: list[Label]) -> set[Stroke]:
     places = shapely.STRtree([shapely.Point(label.place) for label in short])
     small = np.flatnonzero((sizes.max(axis=1) < LARGEST_TAG) & (sizes.min(axis=1) > 0.1))
     loop, label = places.query(shapely.box(*boxes[small].reshape(-1, 4).T), "contains")
-    return {loops[n] for n, text in zip(small[loop], label, strict=True) if _fits_round(loops[n], short[text])}
+    return {
+        loops[n]: short[text] for n, text in zip(small[loop], label, strict=True) if _fits_round(loops[n], short[text])
+    }
 
 
 def _fits_round(loop: Stroke, label: Label) -> bool:

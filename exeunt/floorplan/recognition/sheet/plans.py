@@ -10,6 +10,7 @@ from shapely import Geometry, Point
 
 from exeunt.errors import ExeuntError
 from exeunt.floorplan.drawing import Label, Points, ReadingNotes, stroke_segments
+from exeunt.floorplan.recognition.doors.entrance_marks import IN_FRONT, is_exit_word
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.roles import BUILT, ByRole
 from exeunt.floorplan.recognition.sheet.titles import Title, read_title
@@ -146,7 +147,9 @@ def _is_frame(cluster: _Cluster, *, has_doors: bool) -> bool:
     if cluster.swings or not cluster.inner or cluster.hull.area < 0.97 * cluster.hull.envelope.area:
         return False
     middle = shapely.affinity.scale(cluster.hull, 0.5, 0.5)
-    if shapely.contains_xy(middle, cluster.cells).any():
+    # A ring of rooms has a blank middle too, but a title block stands to one side.
+    inner = cluster.cells[shapely.contains_xy(shapely.affinity.scale(cluster.hull, 0.88, 0.88), cluster.cells)]
+    if shapely.contains_xy(middle, cluster.cells).any() or shapely.multipoints(inner).convex_hull.contains(middle):
         return False
     if has_doors:
         return any(each.swings for each in cluster.inner)
@@ -234,5 +237,10 @@ def _extract_plan(sheet: DrawnPlan, cluster: _Cluster) -> DrawnPlan:
             is_own &= (own_cells.query(starts)[0] <= CELL) | np.array([stroke.dashed for stroke in strokes], bool)
         by_role[role] = [strokes[index] for index in np.flatnonzero(is_own)]
     swings = [swing for swing in sheet.swings if own_cells.query(swing.arc[0])[0] <= 2 * CELL]
-    labels = [label for label in sheet.labels if shapely.contains_xy(area, *label.place)]
+    labels = [
+        label
+        for label in sheet.labels
+        if shapely.contains_xy(area, *label.place)
+        or (is_exit_word(label) and area.dwithin(Point(label.place), IN_FRONT - MARGIN))
+    ]
     return DrawnPlan(by_role, swings, labels, cluster.title, cluster.hull)

@@ -9,6 +9,8 @@ from exeunt.floorplan.floor_edge import lengths
 
 SIZES = (0.19, 1.55)
 """The least and greatest side of a tile, in metres."""
+WIDEST_TREAD = 0.47
+"""A row of lines that are closer, in metres, may be a stair with its arrow."""
 EVEN = 0.012
 """Spacings that differ by less than this, in metres, are the same."""
 
@@ -32,8 +34,22 @@ def tile_joints(segments: Points) -> NDArray[np.bool_]:
     # The last line of a row may be a wall's face, and then no joint runs through it.
     is_crossed = shapely.crosses(lines[one], shapely.linestrings(_shortened(segments[other], along[other])))
     meets, crosses = (np.bincount(one, each * votes, len(long)) for each in (is_inner[other], is_crossed))
-    is_joint[long] = (is_inner & (meets >= 2)) | (crosses >= 2)
+    is_joint[long] = (is_inner & (meets >= 2)) | (crosses >= 2) | _in_narrow_strip(segments, along, spacing)
     return is_joint
+
+
+def _in_narrow_strip(segments: Points, along: Points, spacing: Points) -> NDArray[np.bool_]:
+    """Return for each segment whether it is a joint in a corridor: one of an even row, or a line through that row."""
+    lines, row = shapely.linestrings(_shortened(segments, along)), np.flatnonzero(spacing > WIDEST_TREAD)
+    through, member = shapely.STRtree(lines[row]).query(lines, "crosses")
+    square = np.abs((along[through] * along[row[member]]).sum(axis=1)) < 0.05
+    through, member = through[square], row[member[square]]
+    # The row must account for most of the line's length, or a grid line would take a row of cubicles with it.
+    covered = np.bincount(through, spacing[member], len(lines))
+    is_joint = (np.bincount(through, minlength=len(lines)) > 2) & (covered > 0.5 * lengths(segments))
+    is_joint &= (spacing == 0) | (spacing > WIDEST_TREAD)
+    is_joint[member[is_joint[through]]] = True
+    return np.asarray(is_joint)
 
 
 def _spacings(segments: Points, along: Points, tree: shapely.STRtree) -> tuple[Points, NDArray[np.bool_]]:

@@ -173,11 +173,13 @@ def without_curved_steps(strokes: list[Stroke]) -> list[Stroke]:
 
 def _runs(segments: Points, widths: tuple[float, float], fewest: int) -> list[Flight]:
     """Return the runs of at least `fewest` similar segments that follow each other a going apart."""
-    treads = _distinct(segments[(lengths(segments) > widths[0]) & (lengths(segments) < widths[1])])
+    treads = _without_break_lines(
+        _distinct(segments[(lengths(segments) > widths[0]) & (lengths(segments) < widths[1])])
+    )
     middles, steps = treads.mean(axis=1) @ [1, 1j], (treads[:, 1] - treads[:, 0]) @ [1, 1j]
     one, other = KDTree(treads.mean(axis=1)).query_pairs(GOING[1] + 0.1, output_type="ndarray").T
     ratio = steps[other] / steps[one]
-    turn = np.angle(ratio * np.sign(ratio.real))
+    turn = np.angle(np.where(ratio.real < 0, -ratio, ratio))
     # In the frame that halves the angle between two treads, one lies straight ahead of the other.
     offset = (middles[other] - middles[one]) / (steps[one] / np.abs(steps[one]) * np.exp(0.5j * turn))
     is_winder = (np.abs(turn) > 0.03) & (fewest == FEWEST_NAMED)
@@ -209,6 +211,15 @@ def _with_end_treads(flight: Flight, lines: shapely.STRtree) -> Flight:
         if len(ahead) and np.abs(ahead - going).max() < NOSING:
             treads.insert(len(treads) if end else 0, tread + ahead.max() * outward)
     return Flight(np.array(treads))
+
+
+def _without_break_lines(segments: Points) -> Points:
+    """Return the segments without those that slant across two or more parallel ones."""
+    steps, lines = (segments[:, 1] - segments[:, 0]) @ [1, 1j], shapely.linestrings(segments)
+    one, other = shapely.STRtree(lines).query(lines, "crosses")
+    slant = np.abs(np.sin(np.angle(steps[other] / steps[one])))
+    is_slanted = (slant > 0.05) & (slant < 0.8)
+    return segments[np.bincount(one[is_slanted], minlength=len(segments)) < 2]
 
 
 def _distinct(segments: Points) -> Points:

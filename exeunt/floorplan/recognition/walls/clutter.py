@@ -44,6 +44,7 @@ def split_objects(
     bounds = shapely.bounds(lines)
     posts = shapely.STRtree([Point(point) for swing in swings for point in (swing.hinge, *swing.arc[[0, -1]])])
     is_object, verdicts = np.zeros(len(strokes), bool), {}
+    loose_objects: list[NDArray[np.int_]] = []
     for group in groups_of(len(strokes), one[same], other[same]):
         if np.max(bounds[group, 2:].max(axis=0) - bounds[group, :2].min(axis=0)) > LARGEST_OBJECT:
             continue
@@ -57,7 +58,33 @@ def split_objects(
             if shape not in verdicts:  # The same chair is drawn hundreds of times.
                 verdicts[shape] = _is_furniture(linework, members)
             is_object[group] = verdicts[shape]
+            loose_objects += [group] * (verdicts[shape] and not members[0].blocks and len(members) < 20)
+    walls = (
+        stroke_segments(built + [strokes[n] for n in np.flatnonzero(~is_object)])
+        if loose_objects
+        else np.empty((0, 2, 2))
+    )
+    for group, is_pier in zip(
+        loose_objects, _are_piers([[strokes[n] for n in each] for each in loose_objects], walls), strict=True
+    ):
+        is_object[group] = not is_pier
     return [strokes[n] for n in np.flatnonzero(~is_object)], [strokes[n] for n in np.flatnonzero(is_object)]
+
+
+def _are_piers(shapes: list[list[Stroke]], walls: Points) -> list[bool]:
+    """Return for each shape whether it stands between two doorways: walls go on in line with two of its sides."""
+    tree = shapely.STRtree(shapely.linestrings(walls[lengths(walls) > 0.3]))
+
+    def is_pier(strokes: list[Stroke]) -> bool:
+        sides = stroke_segments(strokes)
+        along = (sides[:, 1] - sides[:, 0]) / lengths(sides)[:, None]
+        ahead = np.linspace(0.7, 2.9, 12)[:, None, None] * along
+        beyond = np.stack([sides[:, 0] - ahead, sides[:, 1] + ahead])
+        on_wall = np.zeros(beyond.shape[:3], bool)
+        on_wall.flat[tree.query(shapely.points(beyond.reshape(-1, 2)), "dwithin", 0.004)[0]] = True
+        return bool((on_wall[:, 1:] & on_wall[:, :-1]).any(axis=1).all(axis=0).sum() >= 2)
+
+    return list(map(is_pier, shapes))
 
 
 def _is_set_in(linework: Geometry, touched: NDArray[np.object_]) -> bool:

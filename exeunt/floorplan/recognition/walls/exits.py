@@ -1,5 +1,6 @@
 """Which doorways are doors, which are exits, and which stay shut."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import shapely
@@ -11,7 +12,7 @@ from exeunt.floorplan.recognition.doors.entrance_marks import marked_openings
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.walls.envelope import sides_within
 from exeunt.floorplan.recognition.walls.inside import Contents
-from exeunt.floorplan.shapes import merged, polygons
+from exeunt.floorplan.shapes import extended, merged, polygons
 
 OUTER_WALL = 0.5
 """The thickness allowed for an outer wall behind an exit mark, in metres."""
@@ -59,6 +60,8 @@ def enclose(
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
+    glazed = _inner_windows(outer, inner, contents.infill)
+    inner = [each for each in inner if each not in glazed]
     signs = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
     pointed = marked_openings([each.line for each in outer], signs)
     windows = [each for each in outer if each.line not in pointed and _is_window(each, outer, inner, contents.infill)]
@@ -108,7 +111,8 @@ def enclose(
         exits, doors = [doorway for doorway in exits if doorway not in withheld], doors + withheld
         notes.warn("exits-withheld", f"{len(withheld)} doors seem to lead outside, but none is trusted as an exit.")
     cuts = merged([doorway.cut for doorway in doors + exits if doorway.cut])
-    floor = merged([indoors.difference(walls.difference(cuts))])
+    panes = [extended(each.line, 0.02).buffer(0.05, cap_style="flat") for each in glazed]
+    floor = merged([indoors.difference(merged([walls.difference(cuts), *panes]))])
     for mark in at_dead_ends if not is_upper else ():
         floor = _ended_at(floor, mark)
     _report_shut(shut, notes)
@@ -116,9 +120,10 @@ def enclose(
 
 
 def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], infill: Infill) -> bool:
-    """Return whether an outer opening holds glass: a gap with lines along it, or a symbol that no inner door has."""
+    """Return whether an outer opening holds glass: it has lines along it, and is not drawn as inner doors are."""
     if doorway.is_gap:
-        return infill.is_glazed(doorway.line)
+        like_it = sum(infill.lines_in(each.line) == infill.lines_in(doorway.line) for each in inner[:40])
+        return infill.is_glazed(doorway.line) and like_it <= max(1, 0.4 * len(inner[:40]))
     if doorway.evidence is not DoorEvidence.PANEL or doorway.certain:
         return False
     lines = infill.lines_in(doorway.line)
@@ -128,6 +133,16 @@ def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], inf
     )
     outside, inside = alike
     return lines >= 2 and (outside > 2 + 2 * inside or (lines > MOST_LINES_IN_DOOR and not inside))
+
+
+def _inner_windows(outer: list[Doorway], inner: list[Doorway], infill: Infill) -> list[Doorway]:
+    """Return the inner openings that hold glass, as round a closed yard: gaps, or a few symbols like the windows."""
+    glazed = [each for each in inner if not each.is_drawn and infill.lines_in(each.line) >= MOST_LINES_IN_DOOR]
+    windows = Counter(infill.lines_in(each.line) for each in outer if each.evidence is DoorEvidence.PANEL)
+    panels = [
+        each for each in glazed if each.evidence is DoorEvidence.PANEL and windows[infill.lines_in(each.line)] > 2
+    ]
+    return [each for each in glazed if each.is_gap] + panels * (len(panels) < 0.4 * len(inner))
 
 
 def _may_be_door(doorway: Doorway, inner: list[Doorway], infill: Infill) -> bool:

@@ -50,7 +50,9 @@ def find_obstacles(
     door_strokes["door"], leaves = split_leaves(door_strokes["door"], named + loose)
 
     is_double = clutter.is_double_lined(named + loose)
-    flights, tiles = find_flights(by_role["stairs"], unnamed + by_role["wall"])
+    flights, tiles = find_flights(
+        by_role["stairs"], unnamed + by_role["wall"] + [s for s in by_role[UNNAMED] if s.dashed]
+    )
     drums = find_drums(by_role["door"] + by_role["opening"] + by_role["window"] + by_role[UNNAMED], named + loose)
     # Where walls are single lines, the first tread is often traced as one.
     cleared = merged([*(flight.swept(0.08 if is_double else 0.7) for flight in flights), *drums])

@@ -19,7 +19,7 @@ POST_SEARCH = 0.45
 """How far beyond a symbol's ends its posts may stand, in metres."""
 DEEPEST_CUT = 0.9
 """The thickest wall, in metres, that is cut open where it was drawn through a door."""
-THRESHOLD_SEARCH = 0.45
+THRESHOLD_SEARCH = 0.56
 """How far from a door's line a thin line still counts as its threshold, in metres."""
 DEEPEST_PANEL = 0.65
 """The greatest depth of a door symbol without a swing, in metres."""

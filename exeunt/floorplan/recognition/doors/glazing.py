@@ -10,6 +10,8 @@ from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 
 HALF_WALL = 0.45
 """How far to either side of an opening's line to look, in metres."""
+MOST_COMPARED = 40
+"""An opening is compared with at most so many doors."""
 OVERLAP = 0.35
 """How far the lines of a window may run past its posts, in metres."""
 
@@ -61,3 +63,11 @@ class Infill:
     def is_glazed(self, opening: LineString) -> bool:
         """Return whether an opening holds a window. A single line may be a threshold."""
         return self.lines_in(opening) >= 2
+
+    def is_window(self, opening: LineString, doors: list[LineString]) -> bool:
+        """Return whether an opening is glazed, and has not the same lines in it as many of these inner doors."""
+        sample = doors[:: len(doors) // MOST_COMPARED + 1]
+        alike = (
+            sum(self.lines_in(door) == self.lines_in(opening) for door in sample) if self.is_glazed(opening) else None
+        )
+        return alike is not None and alike <= max(1, 0.4 * len(sample))

@@ -7,6 +7,7 @@ from shapely import Geometry, LineString, Polygon
 from exeunt.floorplan.building import Door
 from exeunt.floorplan.floor_edge import normal_of, segments_of
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
+from exeunt.floorplan.recognition.doors.entrance_marks import IN_FRONT
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
@@ -115,6 +116,14 @@ def _unexplained_signs(reading: StoreyReading, asked: list[LineString]) -> list[
         word for word in reading.contents.exit_words.geoms if outer.dwithin(word, 3.5) and not known.dwithin(word, 5)
     ]
     signs = [(word, "A label near the outer wall names an entrance or exit") for word in words]
+    # Arrowheads mark sections too, so they count only where one points at an exit.
+    arrows = [
+        each for each in reading.contents.arrows.geoms if outer.dwithin(each, 3.5) and not storey.outline.contains(each)
+    ]
+    if any(reading.doorway_of[door].line in reading.enclosure.pointed for door in storey.exits):
+        signs += [
+            (each, "An arrow stands before the outer wall here") for each in arrows if not known.dwithin(each, IN_FRONT)
+        ]
     strokes = reading.obstacles.door_strokes["door"]
     if strokes := of_doors_alone(strokes, reading.plan) if reading.plan.swings else strokes:
         lines = lines_of([each for each in strokes if each.length > 0.6 and not each.hidden_by])

@@ -122,8 +122,7 @@ def enclose(
 def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], infill: Infill) -> bool:
     """Return whether an outer opening holds glass: it has lines along it, and is not drawn as inner doors are."""
     if doorway.is_gap:
-        like_it = sum(infill.lines_in(each.line) == infill.lines_in(doorway.line) for each in inner[:40])
-        return infill.is_glazed(doorway.line) and like_it <= max(1, 0.4 * len(inner[:40]))
+        return infill.is_window(doorway.line, [each.line for each in inner])
     if doorway.evidence is not DoorEvidence.PANEL or doorway.certain:
         return False
     lines = infill.lines_in(doorway.line)

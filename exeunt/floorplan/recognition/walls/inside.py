@@ -16,6 +16,7 @@ from exeunt.floorplan.recognition.walls.envelope import (
     WIDE_LEAK_WIDTHS,
     find_indoors,
     is_roomy,
+    sides_within,
     with_doors_shut,
 )
 from exeunt.floorplan.recognition.walls.open_air import find_grounds, find_platforms, open_fronts
@@ -92,7 +93,8 @@ def find_inside(
     points = [each for each in corrections.indoors if not each.area]
     widths = LEAK_WIDTHS + WIDE_LEAK_WIDTHS * (closes_wide_holes or bool(points))
     indoors, leaks = find_indoors(_with_typed(shut, corrections), is_room, widths)
-    leaks = [leak for leak in leaks if not contents.infill.is_glazed(leak)]
+    gaps = [each.line for each in doorways if each.evidence is DoorEvidence.GAP and sides_within(indoors, each) == 2]
+    leaks = [leak for leak in leaks if not contents.infill.is_window(leak, gaps)]
     if leaks:
         message = f"The outer wall has {len(leaks)} holes, which were closed. Add any way out as [[exits]]."
         notes.warn("leaks", message, max(leaks, key=lambda leak: leak.length))

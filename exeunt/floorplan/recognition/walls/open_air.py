@@ -113,6 +113,8 @@ def find_grounds(
         within = [room for room in rooms if not site.exterior.dwithin(room, 1.2)]
         uses = shapely.get_num_geometries([space.intersection(in_use), site.intersection(in_use)])
         is_around = len(within) > 2 and sum(room.area for room in within) > AROUND * sum(room.area for room in rooms)
-        if is_around and uses[0] <= 0.05 * uses[1] and len(doors.query(space, "dwithin", 0.3)):
+        # Trees and cars look like furniture, but a hall round other rooms would have a way out.
+        is_fenced = len(within) == len(rooms) and not doors.query(site.exterior, "dwithin", 0.5).size
+        if is_around and (is_fenced or uses[0] <= 0.05 * uses[1]) and len(doors.query(space, "dwithin", 0.3)):
             grounds.append(space)
     return grounds

@@ -20,6 +20,8 @@ _CLEAR = 0.4
 """An offered opening keeps this far from any other."""
 _SAME_WELL = 3.0
 """A stairwell this close to where a stair arrives is taken for its end."""
+_NEARBY = 4.0
+"""Sides up to this much further off than the nearest floor are tried first."""
 _MOST_TRIED = 60
 
 
@@ -58,8 +60,9 @@ def door_of(space: Geometry, building: Building, storey: Storey) -> LineString |
 def exit_at(line: LineString, building: Building, storey: Storey) -> LineString | None:
     """Return the line if an exit can lie on it, or else the nearest one on the floor's edge."""
     is_clear = not any(door.line.dwithin(line.centroid, line.length / 2) for door in storey.exits)
-    is_across = storey.walkable.buffer(-0.01).intersection(line).length > line.length / 2
-    is_in_wall = storey.outline.dwithin(line.centroid, 0.3) and wall_opening(storey.walkable, line, is_exit=True)
+    floor = storey.walkable.intersection(line.envelope.buffer(4 * THICKEST_WALL, quad_segs=1))
+    is_across = floor.buffer(-0.01).intersection(line).length > line.length / 2
+    is_in_wall = floor and storey.outline.dwithin(line.centroid, 0.3) and wall_opening(floor, line, is_exit=True)
     return line if is_clear and (is_across or is_in_wall) else _edge_near(line.centroid, building, storey)
 
 
@@ -86,14 +89,16 @@ def _stair_end(place: Point, building: Building, storey: Storey, *, leads_down: 
 
 
 def _edge_near(place: Point, building: Building, storey: Storey) -> LineString | None:
-    return min(
-        _free_lines(building, storey, storey.walkable), key=lambda line: line.centroid.distance(place), default=None
-    )
+    near = place.buffer(storey.walkable.distance(place) + _NEARBY)
+    lines = _free_lines(building, storey, storey.walkable, near) or _free_lines(building, storey, storey.walkable)
+    return min(lines, key=place.distance, default=None)
 
 
-def _free_lines(building: Building, storey: Storey, floor: Geometry) -> list[LineString]:
+def _free_lines(building: Building, storey: Storey, floor: Geometry, near: Geometry | None = None) -> list[LineString]:
     """Return lines of a door's width on a floor's edge and clear of other openings, on the longest sides first."""
-    sides = segments_of(floor.simplify(0.02).boundary)
+    sides = segments_of(shapely.simplify(floor.boundary, 0.02, preserve_topology=False))
+    sides = sides[lengths(sides) > USUAL_DOOR]
+    sides = sides if near is None else sides[shapely.intersects(near, shapely.linestrings(sides))]
     lines = np.array([line for side in sides[np.argsort(-lengths(sides))] for line in _along(*side)], dtype=object)
     taken = shapely.MultiLineString([door.line for door in storey.doors + storey.exits] + _stair_ends(building, storey))
     shapely.prepare(taken)

@@ -26,7 +26,7 @@ def without_voids(floor: MultiPolygon, by_role: ByRole, doors: list[LineString],
     """
     solid = [s for role in ("wall", "void", "stairs", "furniture", UNNAMED) for s in by_role[role] if not s.dashed]
     doorways = shapely.STRtree(doors)
-    boxes = [box for box in _crossed_boxes(solid) if not len(doorways.query(box.buffer(-0.3), "intersects"))]
+    boxes = [box for box in crossed_boxes(solid) if not len(doorways.query(box.buffer(-0.3), "intersects"))]
     outlines = polygons(filled(merged(list(shapely.buffer(lines_of(by_role["void"]), 0.01, join_style="mitre")))))
     voids = merged([shape for shape in boxes + outlines if shape.area < 0.5 * floor.area])
     shaft_labels = [Point(label.place) for label in labels if use_of(label.text) == "shaft"]
@@ -70,7 +70,7 @@ def _open_to_below(
     ]
 
 
-def _crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
+def crossed_boxes(strokes: list[Stroke]) -> list[Geometry]:
     """Return the rectangles drawn with both diagonals, the usual symbol for a lift or shaft."""
     segments = stroke_segments(strokes)
     segments = segments[lengths(segments) > NARROWEST_CAR * 2**0.5]

@@ -37,7 +37,10 @@ def check(reading: StoreyReading, score: Score) -> None:
     middles = shapely.centroid(np.array([door.line for door in storey.doors], dtype=object))
     sides = np.bincount(reading.space_tree.query(middles, "dwithin", 0.02)[0], minlength=len(middles))
     is_idle = _closes(swings, [door.line for door, count in zip(storey.doors, sides, strict=True) if count < 2])
-    score.charge("loose-doors", ((~is_door).sum() + 0.5 * is_idle.sum()) / (len(swings) + 3))
+    # Where the doors have layers of their own, other swings are mostly those of cupboards.
+    is_named = np.array([swing.named for swing in swings])
+    weights = np.where(is_named | (2 * (is_named & is_door).sum() <= is_door.sum()), 1.0, 0.2)
+    score.charge("loose-doors", (weights[~is_door].sum() + 0.5 * is_idle.sum()) / (len(swings) + 3))
     loose = [swing for swing, closes in zip(swings, is_door, strict=True) if not closes]
     # A few in a room are the doors of cupboards and cubicles.
     outside = [swing for swing in loose if not storey.outline.dwithin(Point(swing.hinge), 0.3)]

@@ -10,6 +10,7 @@ from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
 from exeunt.floorplan.recognition.doors.entrance_marks import IN_FRONT
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
+from exeunt.floorplan.recognition.rooms.voids import crossed_boxes
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
 from exeunt.floorplan.recognition.walls.exits import FEW, NARROWEST_EXIT
@@ -57,7 +58,11 @@ def check(reading: StoreyReading, score: Score) -> None:
             evidence in _WEAK
             and not reading.doorway_of[door].certain
             and (reading.doorway_of[door].line not in reading.enclosure.pointed or evidence is DoorEvidence.WIDE_GAP)
-            and not (evidence is DoorEvidence.SLIDING and door.width > WIDEST_WINDOW and not is_high)
+            and not (
+                evidence is DoorEvidence.SLIDING
+                and (door.width > WIDEST_WINDOW or reading.enclosure.has_plain_windows)
+                and not is_high
+            )
             and not (evidence is DoorEvidence.GAP and are_gaps_doors and not _may_be_upper(reading))
         ):
             score.charge("false-exit", 0.01)
@@ -72,6 +77,10 @@ def check(reading: StoreyReading, score: Score) -> None:
         for each in reading.enclosure.shut
     ]
     shapely.prepare(storey.walkable)
+    lifts = shapely.GeometryCollection(
+        crossed_boxes(reading.plan.by_role[UNNAMED] + reading.plan.by_role["void"]) if shut else []
+    ).difference(storey.outline)
+    shut = [(line, why) for line, why in shut if not lifts.dwithin(line.centroid, 1.0)]
     shut = [
         (line, why) for line, why in shut if line.length > NARROWEST_EXIT and storey.walkable.dwithin(line.centroid, 1)
     ]

@@ -47,6 +47,9 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     layers = {layer: each for layer, each in layer_evidence(reading).items() if layer not in reader.stated}
     named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
     blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers or layer in named}
+    least = NOTICEABLE * sum(each.length for each in blocking.values())
+    # Leaving out a few lines that are in no door's way is not worth a reading.
+    minor = {layer for layer, each in blocking.items() if each.length < least and not each.crossed and each.zoned < 0.6}
     zones = [layer for layer, each in blocking.items() if each.zoned > 0.6 and each.paired < 0.9]
     if score.total > margin_for_hidden_walls(reading) and (
         hidden := _hidden_walls(reader, also_unnamed=bool(weight(("outlines",))))
@@ -62,7 +65,7 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     ]
     built = built if weight(MISSING_WALLS) > NOTICEABLE else []
     unlike = unlike if weight(FALSE_WALLS) > NOTICEABLE and len(unlike) < len(blocking) + len(built) else []
-    if built or unlike:
+    if built or set(unlike) - minor:
         yield proposal.with_roles(dict.fromkeys(built, "wall") | dict.fromkeys(unlike, "ignore"))
     if weight(("cut-off", "no-exit", "shut-opening")) > 2 * NOTICEABLE and _has_unread_symbols(reading):
         yield replace(proposal, opens_symbols=True)
@@ -73,13 +76,14 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
         yield from (proposal.with_roles({layer: "door"}) for layer in doors[:MOST_SINGLE_LAYERS])
     if weight(("loose-doors", "cut-off", "outside")) > NOTICEABLE and (marks := _marked_layers(reader, reading)):
         yield proposal.with_roles(dict.fromkeys(marks, "ignore"))
-    if built and unlike:
+    if built and set(unlike) - minor:
         yield proposal.with_roles(dict.fromkeys(built, "wall"))
         yield proposal.with_roles(dict.fromkeys(unlike, "ignore"))
     if weight(FALSE_WALLS) > 2 * NOTICEABLE:
         # The longest layer that looks built is the walls.
         main = max(blocking, key=lambda layer: (blocking[layer].looks_built, blocking[layer].length), default=None)
         suspects = [n for n, each in blocking.items() if n != main and (n not in named or not each.looks_built)]
+        suspects = [layer for layer in suspects if layer not in minor or weight(("no-exit",)) or score.total > 0.5]
         suspects.sort(key=lambda layer: (-layers[layer].crossed, layers[layer].looks_built, -layers[layer].length))
         yield from (proposal.with_roles({layer: "ignore"}) for layer in suspects[:MOST_SINGLE_LAYERS])
     rest = [layer for layer, each in layers.items() if layer not in blocking and each.zoned < 0.4]
@@ -137,7 +141,8 @@ def _layers_with_treads(reader: SheetReader, reading: Reading) -> list[str]:
     return [
         layer
         for layer, strokes in sorted(layers.items())
-        if roles_by_name(layer) and any(len(flight.treads) >= FEWEST_RISERS for flight in find_flights([], strokes)[0])
+        if (roles_by_name(layer) or strokes[0].hidden_by)
+        and any(len(flight.treads) >= FEWEST_RISERS for flight in find_flights([], strokes)[0])
     ]
 
 

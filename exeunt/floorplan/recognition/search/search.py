@@ -24,6 +24,8 @@ CLEARLY_BETTER = 0.025
 """A change is kept only if it lowers the score by this much, as names are evidence too."""
 FOR_LOST_EXITS = 0.08
 """A change that loses all the exits must lower it by this much more, as a railing would explain their doors too."""
+PATIENCE, POOR = 3, 0.45
+"""The search ends after so many changes in a row that did not help, unless the score is still poor."""
 MOST_READINGS = 8
 """The most readings of one drawing."""
 
@@ -64,19 +66,20 @@ class Search:
         return trial if abs(after - before) < 1 else self._improved(trial, corrections)
 
     def _improved(self, best: Trial, corrections: Corrections) -> Trial:
-        tried = {best.reading.proposal}
+        tried, failures = {best.reading.proposal}, 0
         while best.score.total > min(
             NOTICEABLE, margin_for_hidden_walls(best.reading) if self._reader.drawing.hidden_layers else 1
         ):
             for proposal in alternatives(self._reader, best.reading, best.score):
-                if len(tried) >= MOST_READINGS:
+                if len(tried) >= MOST_READINGS or (failures >= PATIENCE and best.score.total < POOR):
                     return best
                 if proposal not in tried:
                     tried.add(proposal)
                     trial = self._trial_or_none(proposal, corrections)
                     if trial and _is_better(trial, best):
-                        best = trial
+                        best, failures = trial, 0
                         break
+                    failures += 1
             else:
                 break
         return best

@@ -53,6 +53,13 @@ class Flight:
 
     def outward(self, end: int) -> Points:
         """Return the unit vector that leads off the flight across its first (0) or last (-1) tread."""
+        return self._outwards[end]
+
+    @cached_property
+    def _outwards(self) -> list[Points]:
+        return [self._outward(end) for end in (0, -1)]
+
+    def _outward(self, end: int) -> Points:
         along = self.treads[end, 1] - self.treads[end, 0]
         normal = along[::-1] * [1, -1] / np.hypot(*along)
         away = self.treads[end].mean(axis=0) - self.treads[1 if end == 0 else -2].mean(axis=0)
@@ -131,7 +138,9 @@ def with_hidden_treads(flights: list[Flight], doors: Geometry) -> list[Flight]:
     It is made as long as its neighbour if both start side by side near a door.
     """
     whole = list(flights)
-    for (number, cut), other in product(enumerate(flights), flights):
+    outlines = np.array([flight.outline for flight in flights], dtype=object)
+    for number, beside_it in sorted(zip(*shapely.STRtree(outlines).query(outlines, "dwithin", 1.0), strict=True)):
+        cut, other = flights[number], flights[beside_it]
         if len(cut.treads) + 2 >= len(other.treads) or abs(cut.width - other.width) > 0.15:
             continue
         for start, other_start in product((0, -1), repeat=2):

@@ -48,6 +48,7 @@ class _Surroundings:
         rest = floor.difference(merged([grown(flight.outline, 0.01) for flight in flights]))
         self.parts = standing_room(rest)
         self._tree, doorways = shapely.STRtree(self.parts), shapely.STRtree(doors)
+        self._ahead: dict[End, list[int]] = {}
         self.has_door = [len(doorways.query(part, "dwithin", _STEP_OFF)) > 0 for part in self.parts]
         self._is_used = [
             has or part.area > self._largest_landing(part) for part, has in zip(self.parts, self.has_door, strict=True)
@@ -67,13 +68,17 @@ class _Surroundings:
 
     def part_at(self, end: End) -> int | None:
         """Return the index of the part of the floor that this end leads onto, or None for a landing or a wall."""
-        probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
-        return next((int(part) for part in self._tree.query(probe, "intersects") if self._is_used[part]), None)
+        return next((part for part in self._parts_ahead(end) if self._is_used[part]), None)
 
     def core_at(self, end: End) -> Geometry | None:
         """Return the core that this end leads onto, however small, or None for a wall."""
-        probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
-        return next((self.parts[part] for part in self._tree.query(probe, "intersects")), None)
+        return next((self.parts[part] for part in self._parts_ahead(end)), None)
+
+    def _parts_ahead(self, end: End) -> list[int]:
+        if end not in self._ahead:
+            probe = shapely.affinity.scale(LineString(self.ahead(end, _STEP_OFF)), 0.5, 0.5)
+            self._ahead[end] = self._tree.query(probe, "intersects").tolist()
+        return self._ahead[end]
 
     def leads_to_door(self, end: End) -> bool:
         """Return whether this end leads onto floor that has a door."""

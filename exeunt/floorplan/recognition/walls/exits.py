@@ -43,6 +43,8 @@ class Enclosure:
     """Those that could be ways out. Windows are not among them."""
     is_closed: bool
     """False if so many doors stand in the open air that inside and outside are not known."""
+    has_plain_windows: bool
+    """Whether several windows are drawn without sliding leaves, so that such leaves are doors."""
     pointed: set[LineString]
     """The lines of the outer openings that have a word or an arrow for an entrance in front."""
 
@@ -116,7 +118,7 @@ def enclose(
     for mark in at_dead_ends if not is_upper else ():
         floor = _ended_at(floor, mark)
     _report_shut(shut, notes)
-    return Enclosure(floor, doors, exits, shut, is_closed, pointed)
+    return Enclosure(floor, doors, exits, shut, is_closed, len(windows) > 2, pointed)
 
 
 def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], infill: Infill) -> bool:

@@ -1,6 +1,7 @@
 """Turning wall strokes into solid polygons. Lengths are in metres."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -42,6 +43,7 @@ def without_leaves(strokes: list[Stroke], swings: list[Swing], *, door_layers: b
     ]
 
 
+@lru_cache(maxsize=4096)
 def _leaf_zones(swing: Swing, door_layers: bool) -> list[Geometry]:
     tips = [tip for tip, has_leaf in zip(swing.arc[[0, -1]], swing.leaf_at, strict=True) if has_leaf]
     zones = [shapely.LineString([swing.hinge, tip]).buffer(0.13, cap_style="square") for tip in tips]

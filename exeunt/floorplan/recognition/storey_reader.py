@@ -119,7 +119,7 @@ class StoreyReader:
             replace(inside, leaks=[each for each in inside.leaks if all(each is not gap.line for gap in gaps)]),
         )
         is_high = is_upper and bool(obstacles.flights)
-        enclosure = enclose(walls, doorways, inside.indoors, contents, notes, is_upper=is_high)
+        enclosure = enclose(walls, doorways, inside, contents, notes, is_upper=is_high)
         treads = merged([flight.swept(0.35) for flight in obstacles.flights])
         shapely.prepare(treads)
         inner = [

@@ -239,7 +239,7 @@ def test_a_plan_at_no_usable_scale_asks_for_its_unit(shared):
 @pytest.mark.parametrize(
     ("name", "metres_per_unit", "exits"),
     [
-        ("house-us-inch", 0.0254, 1),
+        ("house-us-inch", 0.0254, 3),
         ("flat-layer-0", 0.001, 1),
         ("flats-de-r12", 0.001, 1),
         ("flats-cn-gbk", 0.001, 2),

@@ -15,6 +15,8 @@ THICKNESS = (0.015, 0.075)
 """The least and greatest thickness of a leaf, in metres."""
 TRACKS = (0.02, 0.13)
 """The least and greatest distance between the tracks of two leaves, in metres."""
+WIDEST_WINDOW = 2.4
+"""Wider sliding leaves, in metres, are a door, whatever their names say."""
 MOST_OVERLAP = 0.55
 """The greatest share of its length by which a leaf overlaps the next."""
 

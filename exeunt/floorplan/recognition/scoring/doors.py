@@ -9,8 +9,8 @@ from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.reading import Reading, StoreyReading
 from exeunt.floorplan.recognition.scoring.score import Score
 
-SHORTEST_LEAF = 0.58
-"""A shorter leaf, in metres, is a cupboard's."""
+SHORTEST_LEAF = 0.65
+"""A shorter leaf, in metres, may be a cupboard's."""
 AT_DOOR = 0.45
 """A swing belongs to a doorway within this distance, in metres."""
 AT_OUTER_WALL = 0.9

@@ -8,6 +8,7 @@ from exeunt.floorplan.building import Door
 from exeunt.floorplan.floor_edge import normal_of, segments_of
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence
 from exeunt.floorplan.recognition.doors.entrance_marks import IN_FRONT
+from exeunt.floorplan.recognition.doors.sliding import WIDEST_WINDOW
 from exeunt.floorplan.recognition.layers.roles import UNNAMED
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.rooms.voids import crossed_boxes
@@ -23,8 +24,6 @@ BALCONY_REACH = 7.0
 """Lines within this many metres all round a place beyond an exit may be a balcony's railing."""
 WALL_PER_RARE_GAP = 60.0
 """Blank gaps with so many metres of outer wall for each are too rare to be the windows."""
-WIDEST_WINDOW = 2.4
-"""Wider sliding leaves, in metres, are a door."""
 _SWINGS = (DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING)
 _WEAK = {
     DoorEvidence.GAP: "a plain gap, which may be a window",

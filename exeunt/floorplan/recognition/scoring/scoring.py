@@ -9,7 +9,7 @@ from exeunt.floorplan.recognition.scoring import contents, doors, exits, reach, 
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.sheet.dimensions import WrittenScale
 
-MOST_UNEXPLAINED = 0.2
+MOST_UNEXPLAINED = 0.25
 """A reading with a higher score is not trusted, though no one fault is great enough for a question."""
 _FAULTS = {
     "loose-doors": "Many swings are no doors of the reading",

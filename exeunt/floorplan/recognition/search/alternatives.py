@@ -45,7 +45,7 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     # Without its walls a plan has no doors, at any scale.
     yield from units if weight(("scale",)) > 0.35 else ()
     layers = {layer: each for layer, each in layer_evidence(reading).items() if layer not in reader.stated}
-    named = {s.layer for each in reading.storeys for role in ("wall", "exit", "void") for s in each.plan.by_role[role]}
+    named = {s.layer for each in reading.storeys for role in ("wall", "exit") for s in each.plan.by_role[role]}
     blocking = {layer: each for layer, each in layers.items() if layer in reading.wall_layers or layer in named}
     least = NOTICEABLE * sum(each.length for each in blocking.values())
     # Leaving out a few lines that are in no door's way is not worth a reading.
@@ -83,7 +83,8 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
         # The longest layer that looks built is the walls.
         main = max(blocking, key=lambda layer: (blocking[layer].looks_built, blocking[layer].length), default=None)
         suspects = [n for n, each in blocking.items() if n != main and (n not in named or not each.looks_built)]
-        suspects = [layer for layer in suspects if layer not in minor or weight(("no-exit",)) or score.total > 0.5]
+        # Leaving out a true wall would give a doorless room a way out, and so score better.
+        suspects = [n for n in suspects if not layers[n].is_surely_wall and (n not in minor or score.total > 0.5)]
         suspects.sort(key=lambda layer: (-layers[layer].crossed, layers[layer].looks_built, -layers[layer].length))
         yield from (proposal.with_roles({layer: "ignore"}) for layer in suspects[:MOST_SINGLE_LAYERS])
     rest = [layer for layer, each in layers.items() if layer not in blocking and each.zoned < 0.4]
@@ -119,13 +120,13 @@ def _looks_like_walls(reader: SheetReader, layer: str) -> bool:
 
 
 def _hidden_walls(reader: SheetReader, *, also_unnamed: bool) -> frozenset[str]:
-    """Return the hidden layers that are named for walls, or else, if asked for, those that are off and look so."""
-    states = reader.drawing.hidden_layers
-    layers = {stroke.layer for stroke in reader.drawing.strokes} & states.keys() - reader.stated.keys()
+    """Return the layers that are off and are named for walls or, if asked for, look like them."""
+    # A layer is switched off for a moment, and frozen for good.
+    off = {layer for layer, state in reader.drawing.hidden_layers.items() if state == OFF}
+    layers = {stroke.layer for stroke in reader.drawing.strokes} & off - reader.stated.keys()
     walls = {layer for layer in layers if roles_by_name(layer)[:1] == ["wall"] or is_also_walls(layer)}
     walls |= {n for n in layers if also_unnamed and not roles_by_name(n) and _looks_like_walls(reader, n)}
-    # A layer is switched off for a moment, and frozen for good.
-    return frozenset({layer for layer in walls if states[layer] == OFF} or walls)
+    return frozenset(walls)
 
 
 def _layers_with_treads(reader: SheetReader, reading: Reading) -> list[str]:

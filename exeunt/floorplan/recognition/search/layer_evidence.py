@@ -47,6 +47,11 @@ class LayerEvidence:
         return self.crossed > 1 + self.hung or self.zoned > 0.6 or (self.paired < 0.1 and not self.hung)
 
     @property
+    def is_surely_wall(self) -> bool:
+        """Whether nearly all of it is long pairs of lines, and none is in a door's way."""
+        return self.paired > 0.9 and self.looks_built and not self.crossed
+
+    @property
     def looks_built(self) -> bool:
         """Whether it looks like walls or windows."""
         holds_doors = self.hung > 2 * self.crossed + 1
@@ -60,7 +65,7 @@ def layer_evidence(reading: Reading) -> dict[str, LayerEvidence]:
     for each in reading.storeys:
         for layer, strokes in could_be_walls(each.plan.by_role).items():
             layers[layer] += strokes
-        for stroke in (stroke for role in ("wall", "exit", "void") for stroke in each.plan.by_role[role]):
+        for stroke in (stroke for role in ("wall", "exit") for stroke in each.plan.by_role[role]):
             layers[stroke.layer].append(stroke)
     walls = shapely.GeometryCollection([each.walls for each in reading.storeys])
     swings = [swing for each in reading.storeys for swing in each.plan.swings if swing.radius > 0.55]

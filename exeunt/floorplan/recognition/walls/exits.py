@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+import numpy as np
 import shapely
 from shapely import LineString, MultiPolygon
 
@@ -11,7 +12,7 @@ from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.entrance_marks import marked_openings
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.walls.envelope import sides_within
-from exeunt.floorplan.recognition.walls.inside import Contents
+from exeunt.floorplan.recognition.walls.inside import Contents, Inside
 from exeunt.floorplan.shapes import extended, merged, polygons
 
 OUTER_WALL = 0.5
@@ -26,6 +27,8 @@ MOST_LINES_IN_DOOR = 3
 """A symbol with more lines from post to post has a frame and glass."""
 LEAST_SERVED = 0.05
 """Plain gaps that serve a smaller share of the floor are not its ways out."""
+PASSAGE = 4.0
+"""The least length of a passage, in metres."""
 NARROWEST_EXIT = 0.7
 """A narrower opening without a swing, in metres, is no exit."""
 STRANDED_SHARE = 0.05
@@ -52,13 +55,14 @@ class Enclosure:
 def enclose(
     walls: MultiPolygon,
     doorways: list[Doorway],
-    indoors: MultiPolygon,
+    inside: Inside,
     contents: Contents,
     notes: ReadingNotes,
     *,
     is_upper: bool,
 ) -> Enclosure:
-    """Return the floor within `indoors`, with the doorways sorted. On an upper storey, outer doors stay shut."""
+    """Return the floor that is indoors, with the doorways sorted. On an upper storey, outer doors stay shut."""
+    indoors = inside.indoors
     sides = {doorway: sides_within(indoors, doorway) for doorway in doorways}
     outer = [doorway for doorway in doorways if sides[doorway] == 1]
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
@@ -82,7 +86,7 @@ def enclose(
     gaps = (
         []
         if any(each.evidence is DoorEvidence.MARK and each.depth > 1 for each in exits)
-        else _gaps_as_exits(indoors, doorways, outer)
+        else _gaps_as_exits(inside, doorways, outer)
     )
     exits += [each for each in gaps + _like_inner_doors(outer, inner) if each not in exits]
     if is_upper and exits:
@@ -154,23 +158,39 @@ def _may_be_door(doorway: Doorway, inner: list[Doorway], infill: Infill) -> bool
     return lines < 2 or any(each.evidence is doorway.evidence and infill.lines_in(each.line) == lines for each in inner)
 
 
-def _gaps_as_exits(indoors: MultiPolygon, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
+def _gaps_as_exits(inside: Inside, doorways: list[Doorway], outer: list[Doorway]) -> list[Doorway]:
     """Return the plain gaps in outer walls that count as exits.
 
     A gap may be a window left blank, so gaps count only where they are few. In a building that has drawn doors, one
-    that is wider than a door is more likely a hole.
+    must also be no wider than a door, and lie where people pass.
     """
-    serving = []
+    serving, indoors = [], inside.indoors
     outer = [doorway for doorway in outer if doorway.is_gap and doorway.line.length > NARROWEST_EXIT]
     for building in (part for part in polygons(indoors) if part.area > 0.05 * indoors.area):
         gaps = [each for each in outer if building.dwithin(each.line, 0.01)]
         if any(each.is_drawn and building.dwithin(each.line, 0.01) for each in doorways):
-            serving += [gap for gap in gaps if gap.evidence is DoorEvidence.GAP and len(gaps) <= FEW]
+            serving += [
+                gap
+                for gap in gaps
+                if len(gaps) <= FEW and gap.evidence is DoorEvidence.GAP and _is_on_a_route(gap, inside, doorways)
+            ]
             continue
         if len(gaps) > FEW and any(each.is_drawn for each in doorways):
             gaps = [gap for gap in gaps if gap.line.length > ENTRANCE]
         serving += gaps if len(gaps) <= FEW + building.exterior.length / WALL_PER_EXIT else []
     return serving
+
+
+def _is_on_a_route(gap: Doorway, inside: Inside, doorways: list[Doorway]) -> bool:
+    """Return whether a gap opens off a space with many doors, or ends a passage that is little wider."""
+    middles = shapely.centroid(np.array([each.line for each in doorways if each.is_drawn], dtype=object))
+    for space in (space for space in inside.spaces if space.dwithin(gap.line.centroid, 0.02)):
+        ahead = space.intersection(gap.line.centroid.buffer(PASSAGE))
+        if shapely.dwithin(space, middles, 0.02).sum() >= FEW or (
+            ahead.area < PASSAGE * (gap.line.length + 1.2) < space.area
+        ):
+            return True
+    return False
 
 
 def without_idle_gaps(enclosure: Enclosure, walkable: MultiPolygon) -> Enclosure:

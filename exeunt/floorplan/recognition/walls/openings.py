@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
+import shapely
 from shapely import MultiPolygon, Point
 
 from exeunt.floorplan.drawing import ReadingNotes, Stroke
@@ -20,14 +21,14 @@ from exeunt.floorplan.recognition.doors.doorways import (
 from exeunt.floorplan.recognition.doors.gaps import gap_doorways
 from exeunt.floorplan.recognition.doors.leaves import with_leaves
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import revolving_doorway
-from exeunt.floorplan.recognition.doors.sliding import sliding_doorways
+from exeunt.floorplan.recognition.doors.sliding import WIDEST_WINDOW, sliding_doorways
 from exeunt.floorplan.recognition.doors.swings import Swing
 from exeunt.floorplan.recognition.layers.roles import DOOR_AND_WINDOW_ROLES, UNNAMED, is_door_block
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.walls.hidden_doors import at_openings, layer_hiding
 from exeunt.floorplan.recognition.walls.obstacles import Obstacles
 from exeunt.floorplan.recognition.walls.solid_walls import without_leaves
-from exeunt.floorplan.shapes import merged
+from exeunt.floorplan.shapes import lines_of, merged
 
 
 def find_doorways(
@@ -54,7 +55,12 @@ def find_doorways(
         replace(each, certain=True)
         for each in sliding_doorways([s for s in strokes if s in sure and not s.hidden_by], walls)
     ]
-    doorways += sliding_doorways([each for each in built if not each.hidden_by], walls)
+    glazing = shapely.STRtree(lines_of(plan.by_role["window"]))
+    doorways += [
+        each
+        for each in sliding_doorways([each for each in built if not each.hidden_by], walls)
+        if each.line.length > WIDEST_WINDOW or not glazing.query(each.line.centroid, "dwithin", 0.15).size
+    ]
     doorways.sort(key=lambda doorway: not doorway.is_drawn)
     gaps = with_leaves(gap_doorways(walls), obstacles.leaves)
     return walls, distinct_doorways(marked + at_openings(doorways, plan, obstacles) + gaps)

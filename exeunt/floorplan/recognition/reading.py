@@ -41,6 +41,14 @@ class StoreyReading:
         return shapely.STRtree(self.spaces)
 
     @cached_property
+    def _door_middles(self) -> shapely.STRtree:
+        return shapely.STRtree([door.line.centroid for door in self.storey.doors])
+
+    def doors_of(self, space: shapely.Geometry, reach: float = 0.02) -> list[Door]:
+        """Return the inner doors whose middles are within `reach` metres of a space."""
+        return [self.storey.doors[n] for n in self._door_middles.query(space, "dwithin", reach)]
+
+    @cached_property
     def area(self) -> float:
         """The floor with that under furniture, in m²."""
         return float(shapely.area(self.spaces).sum())

@@ -99,10 +99,13 @@ class StoreyReader:
         notes, plan, obstacles, walls, pieces = self.notes, walled.plan, walled.obstacles, walled.walls, walled.pieces
         labels = room_labels([each for each in plan.labels if self.stated.get(each.layer) != "sign"])
         furnishings = [s for s in plan.by_role["ignore"] if not s.hidden_by and is_furnishing(s)] + obstacles.furniture
+        words, arrows = entrance_marks([each for strokes in plan.by_role.values() for each in strokes], plan.labels)
+        places = shapely.get_parts(furniture_places(furnishings))
         contents = Contents(
             labels,
-            furniture_places(furnishings),
-            *entrance_marks([each for strokes in plan.by_role.values() for each in strokes], plan.labels),
+            shapely.MultiPoint(list(places[~shapely.dwithin(arrows, places, 1.0)])),
+            words,
+            arrows,
             walled.infill,
             obstacles.is_double_lined,
             any(len(flight.treads) > 5 for flight in obstacles.flights),

@@ -76,6 +76,11 @@ class Doorway:
         )
 
     @property
+    def has_swing(self) -> bool:
+        """Whether it is a single or double door with its swing."""
+        return self.evidence in (DoorEvidence.SWING, DoorEvidence.DOUBLE_SWING)
+
+    @property
     def is_gap(self) -> bool:
         """Whether there is only a gap in the wall, of any width."""
         return self.evidence in (DoorEvidence.GAP, DoorEvidence.WIDE_GAP, DoorEvidence.SLIT)

@@ -82,7 +82,14 @@ def holes_as_gaps(holes: list[LineString], walls: MultiPolygon) -> list[Doorway]
     for hole in (hole for hole in holes if hole.length <= WIDEST_DOOR):
         fitted = fit_doorway(*np.array(hole.coords), walls, DoorEvidence.GAP)
         posts = walls.intersection(extended(hole, 0.12).buffer(0.04, cap_style="flat"))
-        if fitted and not fitted.cut and abs(fitted.line.length - hole.length) < 0.12 and posts.area > 0.005:
+        is_in_line = walls.dwithin(extended(hole, 1.0).boundary, 0.1)
+        if (
+            fitted
+            and not fitted.cut
+            and abs(fitted.line.length - hole.length) < 0.12
+            and posts.area > 0.005
+            and is_in_line
+        ):
             gaps.append(Doorway(hole, DoorEvidence.GAP))
     return gaps
 

@@ -5,7 +5,18 @@ from collections.abc import Mapping
 from exeunt.floorplan.building import Question
 from exeunt.floorplan.drawing import ReadingNotes
 from exeunt.floorplan.recognition.reading import Reading
-from exeunt.floorplan.recognition.scoring import contents, doors, exits, reach, sizes, stairs, storeys, walls
+from exeunt.floorplan.recognition.scoring import (
+    contents,
+    doors,
+    exits,
+    outer_wall,
+    porches,
+    reach,
+    sizes,
+    stairs,
+    storeys,
+    walls,
+)
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.sheet.dimensions import WrittenScale
 
@@ -36,10 +47,13 @@ def score_of(reading: Reading, written: WrittenScale | None, stated: Mapping[str
         contents.check(each, score)
         walls.check(each, stated, score)
         doors.check(each, score)
-        if number == 0 or each.storey.exits or each.storey.is_ground:
+        if may_have_exits := number == 0 or each.storey.exits or each.storey.is_ground:
             exits.check(each, score)
         if each.contents.is_upper and each.storey.stairwells:
-            exits.check_upper(each, score)
+            outer_wall.check_upper(each, score)
+        elif may_have_exits:
+            outer_wall.check(each, score)
+            porches.check(each, score)
         if leaves_by_stairs or len(reading.storeys) > 1:
             stairs.check(each, score)
     score.storey, score.share = None, 1.0

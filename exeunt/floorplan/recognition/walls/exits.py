@@ -142,12 +142,13 @@ def _is_window(doorway: Doorway, outer: list[Doorway], inner: list[Doorway], inf
 
 def _inner_windows(outer: list[Doorway], inner: list[Doorway], infill: Infill) -> list[Doorway]:
     """Return the inner openings that hold glass, as round a closed yard: gaps, or a few symbols like the windows."""
-    glazed = [each for each in inner if not each.is_drawn and infill.lines_in(each.line) >= MOST_LINES_IN_DOOR]
+    glazed = [each for each in inner if not each.is_drawn and infill.is_glazed(each.line)]
     windows = Counter(infill.lines_in(each.line) for each in outer if each.evidence is DoorEvidence.PANEL)
     panels = [
         each for each in glazed if each.evidence is DoorEvidence.PANEL and windows[infill.lines_in(each.line)] > 2
     ]
-    return [each for each in glazed if each.is_gap] + panels * (len(panels) < 0.4 * len(inner))
+    gaps = [each for each in glazed if each.is_gap and infill.lines_in(each.line) >= MOST_LINES_IN_DOOR]
+    return gaps + panels * (len(panels) < 0.4 * len(inner))
 
 
 def _may_be_door(doorway: Doorway, inner: list[Doorway], infill: Infill) -> bool:

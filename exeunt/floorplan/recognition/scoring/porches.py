@@ -1,0 +1,48 @@
+"""Whether any space at the building's edge is in the open air, and was taken for floor."""
+
+import shapely
+from shapely import Polygon
+
+from exeunt.floorplan.recognition.reading import StoreyReading
+from exeunt.floorplan.recognition.scoring.score import Score
+from exeunt.floorplan.recognition.walls.exits import FEW
+
+LARGEST_LANDING = 15.0
+"""The greatest area of a landing at the top of outside steps, in m²."""
+
+
+def check(reading: StoreyReading, score: Score) -> None:
+    """Ask about balconies that may be porches, empty spaces with steps, and yards that have no way out."""
+    storey, balconies = reading.storey, reading.inside.balconies
+    exits = shapely.MultiLineString([door.line for door in storey.exits])
+    for platform in (each for each in balconies if reading.doors_of(each, 0.4) and not exits.dwithin(each, 0.5)):
+        if storey.exits or _is_an_entrance(reading, platform):
+            message = "Is this a porch or terrace on the ground? It was taken for a balcony, so its door is no exit."
+            score.ask("porch", message, platform, 0.15)
+    outer = shapely.MultiLineString([part.exterior for part in storey.outline.geoms])
+    known = shapely.GeometryCollection([each.representative_point() for each in balconies])
+    for room in (each for each in storey.rooms if outer.dwithin(each.floor, 1.3) and not each.floor.intersects(known)):
+        if room.use == "outdoor" and storey.exits and outer.dwithin(room.floor, 0.5):
+            message = "Can people leave from here? It is labelled as outdoors, but was read as closed."
+            score.ask("yard", message, room.floor, 0.15)
+        elif not room.use and not exits.dwithin(room.floor, 0.1) and _is_a_landing(reading, room.floor):
+            score.ask("porch", "Is this a porch? It is empty and has steps, but was read as a room.", room.floor, 0.15)
+
+
+def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
+    """Return whether a platform opens off a corridor or a stair, as a porch does and a balcony seldom."""
+    stairs = shapely.GeometryCollection([well.footprint for well in reading.storey.stairwells])
+    doors = shapely.MultiLineString([door.line for door in reading.doors_of(platform, 0.4)])
+    rooms = [reading.spaces[n] for n in reading.space_tree.query(doors, "dwithin", 0.02)]
+    return any(room.dwithin(stairs, 0.1) or len(reading.doors_of(room)) >= FEW for room in rooms)
+
+
+def _is_a_landing(reading: StoreyReading, floor: Polygon) -> bool:
+    """Return whether a floor is a small dead end with steps that are part of no stair."""
+    return (
+        floor.area < LARGEST_LANDING
+        and len(reading.doors_of(floor)) == 1
+        and not floor.dwithin(reading.contents.furniture, 0.3)
+        and not any(flight.outline.dwithin(floor, 1.5) for flight in reading.obstacles.flights)
+        and reading.contents.infill.has_steps(floor)
+    )

@@ -1,5 +1,6 @@
 """Whether any space at the building's edge is in the open air, and was taken for floor."""
 
+import numpy as np
 import shapely
 from shapely import Polygon
 
@@ -9,6 +10,8 @@ from exeunt.floorplan.recognition.walls.exits import FEW
 
 LARGEST_LANDING = 15.0
 """The greatest area of a landing at the top of outside steps, in m²."""
+JUTTING = 0.6
+"""A space juts out if a greater share of its edge lies on the building's. In a corner, half does."""
 
 
 def check(reading: StoreyReading, score: Score) -> None:
@@ -25,8 +28,13 @@ def check(reading: StoreyReading, score: Score) -> None:
         if room.use == "outdoor" and storey.exits and outer.dwithin(room.floor, 0.5):
             message = "Can people leave from here? It is labelled as outdoors, but was read as closed."
             score.ask("yard", message, room.floor, 0.15)
-        elif not room.use and not exits.dwithin(room.floor, 0.1) and _is_a_landing(reading, room.floor):
-            score.ask("porch", "Is this a porch? It is empty and has steps, but was read as a room.", room.floor, 0.15)
+        elif not room.use and not exits.dwithin(room.floor, 0.1) and _is_a_landing(reading, room.floor, outer):
+            score.ask(
+                "porch",
+                "Is this a porch? It is small, empty and at the edge, but was read as a room.",
+                room.floor,
+                0.15,
+            )
 
 
 def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
@@ -37,12 +45,19 @@ def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
     return any(room.dwithin(stairs, 0.1) or len(reading.doors_of(room)) >= FEW for room in rooms)
 
 
-def _is_a_landing(reading: StoreyReading, floor: Polygon) -> bool:
-    """Return whether a floor is a small dead end with steps that are part of no stair."""
+def _is_a_landing(reading: StoreyReading, floor: Polygon, outer: shapely.MultiLineString) -> bool:
+    """Return whether a floor is a small, empty dead end that juts out, or has steps that are part of no stair."""
     return (
         floor.area < LARGEST_LANDING
         and len(reading.doors_of(floor)) == 1
         and not floor.dwithin(reading.contents.furniture, 0.3)
         and not any(flight.outline.dwithin(floor, 1.5) for flight in reading.obstacles.flights)
-        and reading.contents.infill.has_steps(floor)
+        and (reading.contents.infill.has_steps(floor) or _share_along(floor, outer) > JUTTING)
     )
+
+
+def _share_along(floor: Polygon, outer: shapely.MultiLineString) -> float:
+    spots = shapely.line_interpolate_point(
+        floor.convex_hull.exterior, np.linspace(0, 1, 40, endpoint=False), normalized=True
+    )
+    return float(shapely.dwithin(outer, spots, 0.25).mean())

@@ -59,6 +59,8 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     if weight(("no-exit",)) and (stairs := _layers_with_treads(reader, reading)):
         shown = proposal.shown | (reader.drawing.hidden_layers.keys() & stairs)
         yield replace(proposal, shown=shown).with_roles(dict.fromkeys(stairs, "stairs"))
+    if weight(("cut-off",)) > 2 * NOTICEABLE and 0 < len(outlines := set(zones) - named) < len(blocking):
+        yield proposal.with_roles(dict.fromkeys(outlines, "ignore"))
     built = [layer for layer, each in layers.items() if layer not in blocking and each.looks_built and each.new > 0.1]
     unlike = [
         layer for layer, each in blocking.items() if not each.looks_built and (layer not in named or each.is_in_the_way)

@@ -39,7 +39,7 @@ def gap_doorways(walls: MultiPolygon) -> list[Doorway]:
     steps = edges[:, 1] - edges[:, 0]
     outwards = steps[:, ::-1] * [1, -1] / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
     tree = shapely.STRtree(shapely.linestrings(edges))
-    gaps = []
+    gaps: list[Doorway] = []
     posts = MultiPolygon([part for part in polygons(walls) if part.exterior.length <= LONGEST_COLUMN_OUTLINE])
     shapely.prepare([walls, posts])
     for end in np.flatnonzero(is_end):
@@ -80,7 +80,8 @@ def holes_as_gaps(holes: list[LineString], walls: MultiPolygon) -> list[Doorway]
     """Return a doorway for each hole in the outer wall that is as wide as a door, and has square posts."""
     gaps = []
     for hole in (hole for hole in holes if hole.length <= WIDEST_DOOR):
-        fitted = fit_doorway(*np.array(hole.coords), walls, DoorEvidence.GAP)
+        start, end = np.array(hole.coords)
+        fitted = fit_doorway(start, end, walls, DoorEvidence.GAP)
         posts = walls.intersection(extended(hole, 0.12).buffer(0.04, cap_style="flat"))
         is_in_line = walls.dwithin(extended(hole, 1.0).boundary, 0.1)
         if (

@@ -51,7 +51,7 @@ def _leaves(segments: Points) -> Points:
     is_leaf = (np.abs(lengths(segments[one]) - lengths(segments[other])) < 0.01) & (np.abs(offset.real) < 0.01)
     is_leaf &= np.abs(offset.imag) > THICKNESS[0]
     leaves = segments[one[is_leaf]] + (segments[other[is_leaf]] - segments[one[is_leaf]]).mean(axis=1)[:, None] / 2
-    return leaves[np.unique(np.round(leaves.mean(axis=1) / 0.015) @ [1, 1j], return_index=True)[1]]
+    return np.asarray(leaves[np.unique(np.round(leaves.mean(axis=1) / 0.015) @ [1, 1j], return_index=True)[1]])
 
 
 def _parallel_pairs(segments: Points, reach: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -24,6 +24,10 @@ class Score:
         """The sum of the weights. Lower is better."""
         return sum(self.weights.values())
 
+    def weight_of(self, *codes: str) -> float:
+        """Return the sum of the weights of these kinds of fault."""
+        return sum(self.weights.get(code, 0.0) for code in codes)
+
     def charge(self, code: str, weight: float) -> None:
         """Count a fault against the reading."""
         if weight:

@@ -58,7 +58,8 @@ def score_of(reading: Reading, written: WrittenScale | None, stated: Mapping[str
             stairs.check(each, score)
     score.storey, score.share = None, 1.0
     if not score.questions and score.total > MOST_UNEXPLAINED:
-        message = f"Does the picture match the drawing? {_FAULTS.get(max(score.weights, key=score.weights.__getitem__), 'Much of it fits badly')}."
+        fault = _FAULTS.get(max(score.weights, key=score.weight_of), "Much of it fits badly")
+        message = f"Does the picture match the drawing? {fault}."
         score.ask("unexplained", message, reading.storeys[0].storey.outline.envelope.boundary, 0.05)
     return score
 

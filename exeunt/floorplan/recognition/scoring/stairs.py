@@ -23,6 +23,7 @@ def check(reading: StoreyReading, score: Score) -> None:
         and storey.outline.dwithin(flight.outline, 1.5)
         and not wells.dwithin(flight.outline, 0.6)
     ]
+    score.charge("stair", 0.2 * len(unused) / (len(unused) + 4))
     for treads in polygons(merged(unused)):
         message = "Is this a stair to another storey? It has treads, but no way onto it from this floor was found."
         score.ask("stair", message, treads, 0.15)

@@ -1,5 +1,6 @@
 """Whether the plans that were taken for storeys are storeys, and none was passed over."""
 
+from exeunt.floorplan.recognition.layers.roles import roles_by_name
 from exeunt.floorplan.recognition.reading import Reading
 from exeunt.floorplan.recognition.scoring.score import Score
 
@@ -25,5 +26,7 @@ def check(reading: Reading, score: Score) -> None:
         message = f'Do the walls on layer "{layer}" stand? It is hidden, but the drawing makes more sense with it.'
         score.ask("hidden-walls", message, None, 0.05, layer)
     for layer in sorted(layer for layer, role in reading.proposal.roles if role == "stairs"):
-        message = f'Are the treads on layer "{layer}" stairs? Its name says otherwise, but there is no other way out.'
+        if not roles_by_name(layer) and layer not in reading.proposal.shown:
+            continue
+        message = f'Are the treads on layer "{layer}" stairs? It would be left out, but there is no other way out.'
         score.ask("guessed-stairs", message, None, 0.1, layer)

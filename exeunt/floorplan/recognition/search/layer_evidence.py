@@ -61,7 +61,7 @@ class LayerEvidence:
 
 def layer_evidence(reading: Reading) -> dict[str, LayerEvidence]:
     """Return the evidence for each layer that does or could make walls."""
-    layers = defaultdict(list)
+    layers: defaultdict[str, list[Stroke]] = defaultdict(list)
     for each in reading.storeys:
         for layer, strokes in could_be_walls(each.plan.by_role).items():
             layers[layer] += strokes

@@ -68,9 +68,9 @@ def _agreed(dimensions: list[Dimension], fewest: int) -> WrittenScale | None:
 def _exploded_dimensions(drawing: Drawing) -> list[Dimension]:
     """Return a dimension for each number that stands at the middle of a plain line."""
     numbers = [label for label in drawing.labels if label.height > 0 and read_length(label.text)[0] > 0]
-    segments = stroke_segments(stroke for stroke in drawing.strokes if len(stroke.points) == 2) if numbers else []
-    if len(numbers) < FEWEST_LOOSE or not len(segments):
+    if len(numbers) < FEWEST_LOOSE:
         return []
+    segments = stroke_segments(stroke for stroke in drawing.strokes if len(stroke.points) == 2)
     sizes, middles = lengths(segments), shapely.STRtree(shapely.points(np.mean(segments, axis=1)))
     dimensions = []
     for label in numbers:

@@ -30,7 +30,8 @@ def find_frames(strokes: list[Stroke], sheet: DrawnPlan) -> set[Stroke]:
     hinges = shapely.MultiPoint([swing.hinge for swing in sheet.swings])
     texts = shapely.MultiPoint([label.place for label in sheet.labels])
     others = shapely.STRtree(lines_of(sheet.by_role["wall"] + sheet.by_role["window"] + sheet.by_role["door"]))
-    rectangles, found = _rectangles(lines), set()
+    rectangles = _rectangles(lines)
+    found: set[int] = set()
     for frame in rectangles:
         edge = frame.exterior
         if edge.dwithin(hinges, 0.6) or others.query(edge, "dwithin", 0.3).size:
@@ -42,9 +43,9 @@ def find_frames(strokes: list[Stroke], sheet: DrawnPlan) -> set[Stroke]:
         table = shapely.multilinestrings(lines[block]).convex_hull
         rest = frame.buffer(-margin).difference(table.buffer(0.1))
         has_drawing = tree.query(rest, "contains").size + others.query(rest, "contains").size > 8
-        if 0 < table.area < LARGEST_TITLE_BLOCK * frame.area and has_drawing and not table.intersects(hinges):
-            if shapely.get_num_geometries(table.intersection(texts)) > 1:
-                found.update(border, tree.query(table.buffer(0.02), "contains"))
+        is_table = not table.intersects(hinges) and shapely.get_num_geometries(table.intersection(texts)) > 1
+        if 0 < table.area < LARGEST_TITLE_BLOCK * frame.area and has_drawing and is_table:
+            found.update(border, tree.query(table.buffer(0.02), "contains"))
     return {strokes[index] for index in found}
 
 
@@ -63,7 +64,7 @@ def _rectangles(lines: np.ndarray) -> list[Polygon]:
 
 def _joined_to(edge: shapely.LineString, lines: np.ndarray, inside: np.ndarray) -> np.ndarray:
     """Return those of the lines `inside` that are joined to the edge, at first hand or through others."""
-    touching = inside[shapely.dwithin(edge, lines[inside], 0.01)]
+    touching: np.ndarray = inside[shapely.dwithin(edge, lines[inside], 0.01)]
     if not len(touching):
         return touching
     hull = shapely.multilinestrings(lines[touching]).convex_hull

@@ -72,4 +72,4 @@ def _spacings(segments: Points, along: Points, tree: shapely.STRtree) -> tuple[P
 
 
 def _shortened(segments: Points, along: Points) -> Points:
-    return segments + 0.03 * np.stack([along, -along], axis=1)
+    return np.asarray(segments + 0.03 * np.stack([along, -along], axis=1))

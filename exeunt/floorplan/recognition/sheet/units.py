@@ -50,8 +50,6 @@ class UnitGuess:
 
     scale: float
     rivals: tuple[float, ...]
-    is_close: bool
-    """Whether the first rival is nearly as likely."""
 
     @property
     def is_standard(self) -> bool:
@@ -97,7 +95,7 @@ def guess_unit(
         )
     evidence.append(f"the header says {header}" if header else "the header names no usual unit")
     notes.guess("unit", choice, "; ".join(evidence))
-    return UnitGuess(size, tuple(candidates[name] for name in rivals), is_close)
+    return UnitGuess(size, tuple(candidates[name] for name in rivals))
 
 
 def check_unit(metres_per_unit: float, by_role: ByRole, swings: list[Swing], notes: ReadingNotes) -> None:

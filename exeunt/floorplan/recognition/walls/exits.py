@@ -68,8 +68,7 @@ def enclose(
     inner = [doorway for doorway in doorways if sides[doorway] == 2]
     glazed = _inner_windows(outer, inner, contents.infill)
     inner = [each for each in inner if each not in glazed]
-    signs = shapely.GeometryCollection([contents.exit_words, contents.arrows]).difference(indoors)
-    pointed = marked_openings([each.line for each in outer], signs)
+    pointed = marked_openings([each.line for each in outer], contents.entrances.difference(indoors))
     windows = [each for each in outer if each.line not in pointed and _is_window(each, outer, inner, contents.infill)]
     outer = [each for each in outer if each not in windows]
     doubtful = _sliding_windows(outer, inner, has_other_windows=len(windows) > 2)

@@ -60,6 +60,11 @@ class Contents:
     is_ground: bool
     is_upper: bool
 
+    @property
+    def entrances(self) -> Geometry:
+        """The places of the words and arrows that point out an entrance."""
+        return shapely.GeometryCollection([self.exit_words, self.arrows])
+
 
 def find_inside(
     walls: MultiPolygon,
@@ -110,7 +115,6 @@ def find_inside(
         indoors = _without(indoors, grounds)
     platforms = _platforms(indoors, free, doorways, contents)
     doors = shapely.STRtree([each.line for each in doorways if each.evidence is not DoorEvidence.SLIT])
-    signs = shapely.GeometryCollection([contents.exit_words, contents.arrows])
     # A porch looks like a balcony, so it is outdoors only if it must be at ground level, or has no door.
     is_at_ground = contents.is_ground or not (contents.is_upper or contents.has_stairs)
     porches = [
@@ -120,7 +124,7 @@ def find_inside(
         and (
             is_at_ground
             or not doors.query(space, "dwithin", 0.3).size
-            or (not contents.is_upper and (contents.infill.has_steps(space) or space.dwithin(signs, 1.5)))
+            or (not contents.is_upper and (contents.infill.has_steps(space) or space.dwithin(contents.entrances, 1.5)))
         )
     ]
     if entrances := [space for space in porches if doors.query(space, "dwithin", 0.3).size]:
@@ -151,6 +155,7 @@ def _platforms(
             contents.labels,
             contents.furniture,
             contents.infill,
+            contents.entrances,
             is_double_lined=contents.is_double_lined,
         )
         platforms += [each for each in found if not platforms or contents.infill.has_steps(each)]

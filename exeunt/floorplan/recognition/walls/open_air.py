@@ -53,12 +53,14 @@ def find_platforms(
     labels: list[Label],
     furniture: Geometry,
     infill: Infill,
+    entrances: Geometry,
     *,
     is_double_lined: bool,
 ) -> list[Polygon]:
     """Return the porches, steps, terraces and balconies: spaces with only a single line to the open air.
 
-    One with a room's label or furniture is none, and a large one must be mostly open.
+    One with a room's label or furniture is none, and a large one must be mostly open. `entrances` are the places
+    of words and arrows that point one out.
     """
     openings = shapely.STRtree([each.line for each in doorways])
     labels = [each for each in labels if roles_by_name(each.text) != ["exit"] and not value_of(each.text, "direction")]
@@ -69,7 +71,8 @@ def find_platforms(
     def open_share(space: Polygon) -> float:
         sides = shapely.linestrings(segments_of(space.exterior.intersection(outer_edge)))
         sides = [side for side in sides if side.length > 0.3 and not openings.query(side.centroid, "dwithin", 0.1).size]
-        return float(sum(side.length for side in sides if infill.lines_along(side) == 1) / space.exterior.length)
+        single = sum(side.length for side in sides if infill.lines_along(side) == 1)
+        return float(single / space.convex_hull.exterior.length)
 
     def is_platform(space: Polygon) -> bool:
         uses = {use_of(labels[index].text) for index in places.query(space, "contains")}
@@ -85,8 +88,8 @@ def find_platforms(
             return (
                 0 < len(doors) <= 2
                 and space.area < LARGEST_PORCH
-                and infill.has_steps(space)
-                and open_share(space) > 0.4
+                and (infill.has_steps(space) or space.dwithin(entrances, 0.7))
+                and open_share(space) > 0.3
             )
         return (space.area < LARGEST_PORCH and len(doors) <= 2 and open_share(space) > OPEN_SHARE) or (
             len(doors) <= 2 and open_share(space) > 0.45 and space.area < 0.3 * indoors.area

@@ -30,7 +30,8 @@ bench: .venv/installed-bench
 validate: .venv/installed-bench .venv/installed-dev
 	$(BIN)/python -m benchmarks experiments stairs
 	$(BIN)/exeunt verify -o demo/verification.html
-	$(BIN)/pytest -q -m slow
+	$(BIN)/pytest -q -n auto -m slow
+	$(BIN)/python scripts/judge_sheets.py 10000 10199 --workers 2
 	EXEUNT_RANDOM_BUILDINGS=300 $(BIN)/pytest -q tests/agents/test_random_buildings.py
 	EXEUNT_UNTIDY_BUILDINGS=100 $(BIN)/pytest -q -n auto tests/test_untidy_buildings.py
 

@@ -39,7 +39,9 @@ STOREYS = {
 
 
 def main() -> None:
-    print("Seconds from a drawing to the first step, afresh and with its fields in the cache, and the peak memory:")
+    print(
+        "Seconds from a drawing to the first step, afresh and with its reading and fields in the cache, and the peak memory:"
+    )
     runs: dict[str, list] = {name: [] for name in STOREYS}
     for _ in range(REPEATS):
         for name, plan in STOREYS.items():

@@ -5,6 +5,8 @@ import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import ezdxf
 import numpy as np
@@ -26,10 +28,12 @@ def explode(path: Path) -> None:
 
 
 def read(path: Path) -> Building | None:
-    try:
-        return assemble(exeunt.load(path))
-    except exeunt.ExeuntError:
-        return None
+    """Read the drawing afresh, with an empty cache."""
+    with TemporaryDirectory() as cache, patch.dict(os.environ, EXEUNT_CACHE_DIR=cache):
+        try:
+            return assemble(exeunt.load(path))
+        except exeunt.ExeuntError:
+            return None
 
 
 def solve_fields(building: Building | None) -> None:
@@ -43,8 +47,8 @@ def seconds(job: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    print(f"Best seconds of three for each drawing in {FOLDER}: ezdxf's load and explode, our reading, our fields")
+    print(f"Median seconds of three for each drawing in {FOLDER}: ezdxf's load and explode, our reading, our fields")
     for path in sorted(FOLDER.glob("*.dxf")):
         jobs = partial(explode, path), partial(read, path), partial(solve_fields, read(path))
-        peer, ours, fields = np.min([list(map(seconds, jobs)) for _ in range(3)], axis=0)
+        peer, ours, fields = np.median([list(map(seconds, jobs)) for _ in range(3)], axis=0)
         print(f"  {path.stem:24} {peer:6.2f} {ours:6.2f} {fields:6.2f} {ours / peer:5.1f}×")

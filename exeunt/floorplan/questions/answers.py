@@ -176,6 +176,7 @@ _OFFERS: dict[str, list[_Offer]] = {
     "loose-doors": [_OTHER_LAYER],
     "outlines": [_OTHER_LAYER],
     "walked-through": [("They are walls", lambda w: w.role("wall")), ("They do not block", lambda w: w.role("ignore"))],
+    "guessed-stairs": [("They are", lambda w: w.role("stairs")), ("They are not", lambda w: w.role("ignore"))],
     "hidden-walls": [("They stand", lambda w: w.role("wall")), ("They do not", lambda w: w.role("ignore"))],
     "storeys": [
         ("Only the first plan is the building", lambda w: w.setting(region=_region(w.building.storeys[0].walkable)))
@@ -183,7 +184,7 @@ _OFFERS: dict[str, list[_Offer]] = {
     "plan-left-out": [("It is the plan to read", lambda w: w.setting(region=_region(w.mark)))],
 }
 """By code: each answer's meaning, and its lines."""
-_NEVER_RIGHT = ("no-exit", "walked-through", "hidden-walls")
+_NEVER_RIGHT = ("no-exit", "walked-through", "hidden-walls", "guessed-stairs")
 """The questions that need no answer "the reading is right": it cannot be, or another answer says so."""
 _ONLY_ONE = ("plan-left-out",)
 """The questions whose answer sets a key that can have only one value."""

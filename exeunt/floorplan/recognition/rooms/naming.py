@@ -70,6 +70,11 @@ def use_of(name: str) -> str | None:
     return value_of(name.replace(".", ""), "use")
 
 
+def names_a_room(label: Label) -> bool:
+    """Return whether a label's words show that it stands indoors."""
+    return (use_of(label.text) or value_of(label.text, "room")) not in (None, "outdoor")
+
+
 def reading_order(shape: Geometry) -> tuple[float, float]:
     """Return a key that sorts shapes from the top of the plan down, and then from left to right."""
     return -round(shape.centroid.y, 1), round(shape.centroid.x, 1)

@@ -10,7 +10,7 @@ from exeunt.floorplan.drawing import Label, Points
 from exeunt.floorplan.recognition.layers.layer_shapes import room_outlines
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, roles_by_name
 from exeunt.floorplan.recognition.reading import StoreyReading
-from exeunt.floorplan.recognition.rooms.naming import use_of
+from exeunt.floorplan.recognition.rooms.naming import names_a_room, use_of
 from exeunt.floorplan.recognition.rooms.voids import is_void_label
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.envelope import enclosed_share
@@ -114,7 +114,7 @@ def _names_of_rooms(reading: StoreyReading) -> list[Label]:
     return [
         label
         for label, style in zip(labels, styles, strict=True)
-        if use_of(label.text) or (rooms[style] > 3 and rooms[style] > 0.6 * uses[style])
+        if names_a_room(label) or (rooms[style] > 3 and rooms[style] > 0.6 * uses[style])
     ]
 
 

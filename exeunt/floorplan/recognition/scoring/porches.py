@@ -28,6 +28,9 @@ def check(reading: StoreyReading, score: Score) -> None:
         if room.use == "outdoor" and storey.exits and outer.dwithin(room.floor, 0.5):
             message = "Can people leave from here? It is labelled as outdoors, but was read as closed."
             score.ask("yard", message, room.floor, 0.15)
+        elif not room.use and _is_an_open_site(reading, room.floor):
+            message = f"Are these {room.floor.area:,.0f} m² outdoors? They are empty, and have a hole to the open air."
+            score.ask("porch", message, room.floor, 0.3)
         elif not room.use and not exits.dwithin(room.floor, 0.1) and _is_a_landing(reading, room.floor, outer):
             score.ask(
                 "porch",
@@ -43,6 +46,16 @@ def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
     doors = shapely.MultiLineString([door.line for door in reading.doors_of(platform, 0.4)])
     rooms = [reading.spaces[n] for n in reading.space_tree.query(doors, "dwithin", 0.02)]
     return any(room.dwithin(stairs, 0.1) or len(reading.doors_of(room)) >= FEW for room in rooms)
+
+
+def _is_an_open_site(reading: StoreyReading, floor: Polygon) -> bool:
+    """Return whether a floor may be the grounds within a site's wall: large, empty, open, and with many doors."""
+    return (
+        floor.area > 0.1 * reading.area
+        and any(floor.dwithin(leak.centroid, 0.1) and leak.length > 1.5 for leak in reading.inside.leaks)
+        and sum(reading.doorway_of[door].has_swing for door in reading.doors_of(floor)) >= FEW
+        and not floor.intersects(reading.contents.furniture)
+    )
 
 
 def _is_a_landing(reading: StoreyReading, floor: Polygon, outer: shapely.MultiLineString) -> bool:

@@ -10,7 +10,7 @@ from exeunt.floorplan.drawing import Label, ReadingNotes
 from exeunt.floorplan.recognition.doors.doorways import DoorEvidence, Doorway
 from exeunt.floorplan.recognition.doors.glazing import Infill
 from exeunt.floorplan.recognition.proposal import Corrections
-from exeunt.floorplan.recognition.rooms.naming import use_of
+from exeunt.floorplan.recognition.rooms.naming import names_a_room, use_of
 from exeunt.floorplan.recognition.walls.envelope import (
     LEAK_WIDTHS,
     WIDE_LEAK_WIDTHS,
@@ -77,7 +77,7 @@ def find_inside(
 ) -> Inside:
     """Return what is indoors. The scenario's walls, doors and indoor spaces count as if they were drawn."""
     shut = with_doors_shut(walls, doorways)
-    rooms = [label.place for label in contents.labels if use_of(label.text) not in (None, "outdoor")]
+    rooms = [label.place for label in contents.labels if names_a_room(label)]
     in_use = shapely.multipoints(
         np.concatenate([np.reshape(rooms, (-1, 2)), shapely.get_coordinates(contents.furniture)])
     )

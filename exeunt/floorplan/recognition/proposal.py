@@ -49,6 +49,8 @@ class Proposal:
     """The hidden layers that are read."""
     opens_symbols: bool = False
     """Whether door symbols of no known kind are left out of the walls, so that the gaps behind them are doors."""
+    has_single_lines: bool = False
+    """Whether walls are single lines, though most lines come in pairs."""
     closes_wide_holes: bool = False
     """Whether a space behind a wide hole in the outer wall may be indoors."""
 

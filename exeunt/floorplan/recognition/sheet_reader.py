@@ -84,11 +84,13 @@ class SheetReader:
             sheet = plan_in_region(sheet, region)
             plans, left_out = [sheet], []
         if not any(plan.by_role["wall"] or plan.by_role[UNNAMED] for plan in plans):
-            raise ExeuntError(f"the region {list(region or ())} holds no walls. It is [x0, y0, x1, y1], in metres.")
+            if region is None:
+                raise _no_floor_error("the plan has no lines that could be walls", notes)
+            raise ExeuntError(f"the region {list(region)} holds no walls. It is [x0, y0, x1, y1], in metres.")
         wall_layers = frozenset(blocking_layers([plan.by_role for plan in plans], roles, notes))
         walled: list[WalledPlan] = []
         for plan in plans:
-            own = find_walls(plan, wall_layers, self.stated, notes, opens_symbols=proposal.opens_symbols)
+            own = find_walls(plan, wall_layers, self.stated, proposal, notes)
             if is_copy(plan, [each.plan for each in walled], has_stairs=bool(own.obstacles.flights)):
                 left_out.append(plan)
             else:

@@ -17,7 +17,7 @@ from exeunt.floorplan.recognition.doors.revolving_and_jambs import jamb_doorways
 from exeunt.floorplan.recognition.exit_signs import find_signs
 from exeunt.floorplan.recognition.layers.roles import DOOR_AND_WINDOW_ROLES, UNNAMED, is_furnishing
 from exeunt.floorplan.recognition.plausibility import check_plausibility
-from exeunt.floorplan.recognition.proposal import Corrections
+from exeunt.floorplan.recognition.proposal import Corrections, Proposal
 from exeunt.floorplan.recognition.reading import StoreyReading
 from exeunt.floorplan.recognition.rooms.furniture import footprints, furnished, furniture_places
 from exeunt.floorplan.recognition.rooms.naming import (
@@ -65,15 +65,14 @@ def find_walls(
     plan: DrawnPlan,
     wall_layers: Collection[str],
     stated: Mapping[str, str],
+    proposal: Proposal,
     notes: ReadingNotes,
-    *,
-    opens_symbols: bool,
 ) -> WalledPlan:
     """Return a plan's walls and doorways. `wall_layers` are the layers without a recognised name that block."""
     if hidden := hidden_door_layers(plan):
-        trial = find_obstacles(plan, wall_layers, ReadingNotes(), opens_symbols=opens_symbols)
+        trial = find_obstacles(plan, wall_layers, proposal, ReadingNotes())
         plan = without_discarded_doors(plan, trial, find_doorways(plan, trial, stated, ReadingNotes())[1])
-    obstacles = find_obstacles(plan, wall_layers, notes, opens_symbols=opens_symbols)
+    obstacles = find_obstacles(plan, wall_layers, proposal, notes)
     walls, doorways = find_doorways(plan, obstacles, stated, notes)
     infill = Infill([s for role in (UNNAMED, "wall", "furniture", *DOOR_AND_WINDOW_ROLES) for s in plan.by_role[role]])
     return WalledPlan(plan, obstacles, walls, doorways, hidden, footprints(obstacles.furniture, plan.labels), infill)

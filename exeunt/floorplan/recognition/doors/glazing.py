@@ -6,10 +6,13 @@ from shapely import LineString, Polygon
 
 from exeunt.floorplan.drawing import Stroke, stroke_segments
 from exeunt.floorplan.floor_edge import lengths
-from exeunt.floorplan.recognition.layers.line_spacing import parallel_spacings
 
 HALF_WALL = 0.45
 """How far to either side of an opening's line to look, in metres."""
+GOING = (0.255, 0.45)
+"""The least and greatest depth of an outside step, in metres. The lines of a window in a thick wall are closer."""
+MOST_TREADS = 400
+"""At most so many lines near a space are searched for steps."""
 MOST_COMPARED = 40
 """An opening is compared with at most so many doors."""
 OVERLAP = 0.35
@@ -54,11 +57,18 @@ class Infill:
         return int((np.diff(np.sort(y[np.ptp(y, axis=1) < 0.01, 0]), prepend=-np.inf) > 0.008).sum())
 
     def has_steps(self, space: Polygon) -> bool:
-        """Return whether three or more long lines lie a tread apart in or at the edge of a space."""
+        """Return whether three long lines of one length lie a tread apart, in or at the edge of a space."""
         near = self._segments[self._tree.query(space.buffer(1.3, quad_segs=1), "contains")]
-        near = near[lengths(near) > 0.9]
-        goings = parallel_spacings(near)[0]
-        return bool(((goings > 0.22) & (goings < 0.42)).sum() >= 3)
+        near = near[lengths(near) > 0.9][:MOST_TREADS]
+        middles, steps = near.mean(axis=1) @ [1, 1j], (near[:, 1] - near[:, 0]) @ [1, 1j]
+        offsets = (middles - middles[:, None]) / steps[:, None] * np.abs(steps[:, None])
+        is_beside = (np.abs(offsets.real) < 0.05) & (np.abs((steps / steps[:, None]) ** 2 - 1) < 0.1)
+        is_next = is_beside & (np.abs(offsets.imag) > GOING[0]) & (np.abs(offsets.imag) < GOING[1])
+        ahead, behind = (
+            np.where(is_next & (way * offsets.imag > 0), way * offsets.imag, 0).max(axis=1, initial=0)
+            for way in (1, -1)
+        )
+        return bool(((ahead > 0) & (np.abs(ahead - behind) < 0.03)).any())
 
     def is_glazed(self, opening: LineString) -> bool:
         """Return whether an opening holds a window. A single line may be a threshold."""

@@ -46,7 +46,9 @@ def check_upper(reading: StoreyReading, score: Score) -> None:
 def _shut_openings(reading: StoreyReading) -> list[Opening]:
     storey, by_role = reading.storey, reading.plan.by_role
     shut = [(leak, "a hole") for leak in reading.inside.leaks]
-    shut += [(each.line, "a gap" if each.is_gap else each.evidence.value) for each in reading.enclosure.shut]
+    shut += [(each.line, each.evidence.value) for each in reading.enclosure.shut if not each.is_gap]
+    gaps = [each.line for each in reading.enclosure.shut if each.is_gap]
+    shut += [(gap, "a gap") for gap in gaps if storey.walkable.dwithin(gap.centroid, 0.4)]
     boxes = crossed_boxes(by_role[UNNAMED] + by_role["void"]) if shut else []
     lifts = shapely.GeometryCollection(boxes).difference(storey.outline)
     shapely.prepare(storey.walkable)

@@ -73,4 +73,4 @@ def _share_along(floor: Polygon, outer: shapely.MultiLineString) -> float:
     spots = shapely.line_interpolate_point(
         floor.convex_hull.exterior, np.linspace(0, 1, 40, endpoint=False), normalized=True
     )
-    return float(shapely.dwithin(outer, spots, 0.25).mean())
+    return float(shapely.dwithin(outer, spots, 0.12).mean())

@@ -22,7 +22,7 @@ def check(reading: Reading, score: Score) -> None:
     score.storey = None
     for plan in reading.left_out:
         score.ask("plan-left-out", "Is this drawing part of the building? It was left out.", plan.hull, 0.2)
-    for layer in sorted(reading.proposal.shown - dict(reading.proposal.roles).keys()):
+    for layer in sorted(reading.proposal.shown - {layer for layer, role in reading.proposal.roles if role == "stairs"}):
         message = f'Do the walls on layer "{layer}" stand? It is hidden, but the drawing makes more sense with it.'
         score.ask("hidden-walls", message, None, 0.05, layer)
     for layer in sorted(layer for layer, role in reading.proposal.roles if role == "stairs"):

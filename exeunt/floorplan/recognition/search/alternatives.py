@@ -47,7 +47,8 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     if score.total > margin_for_hidden_walls(reading) and (
         hidden := hidden_walls(reader, also_unnamed=bool(weight("outlines")))
     ):
-        yield giving("ignore", layers.zones, replace(proposal, shown=hidden))
+        shown = giving("wall", filter(is_also_walls, hidden), replace(proposal, shown=hidden))
+        yield giving("ignore", layers.zones, shown)
     if weight("no-exit") and (stairs := layers_with_treads(reader, reading)):
         yield giving(
             "stairs", stairs, replace(proposal, shown=proposal.shown | (reader.drawing.hidden_layers.keys() & stairs))
@@ -68,6 +69,12 @@ def alternatives(reader: SheetReader, reading: Reading, score: Score) -> Iterato
     yield from (replace(proposal, scale=scale) for scale in rivals[:1])
     if weight(*LEAKS) > NOTICEABLE:
         yield replace(proposal, closes_wide_holes=True)
+    if (
+        weight("merged-rooms", "outside", "loose-doors") > 5 * NOTICEABLE
+        and not layers.named
+        and reading.storeys[0].obstacles.is_double_lined
+    ):
+        yield replace(proposal, has_single_lines=True)
     if weight("cut-off") > 10 * NOTICEABLE:
         doors = [layer for layer, each in sorted((layers.blocking | layers.others).items()) if each.doorlike > 0.6]
         yield from (giving("door", [layer]) for layer in doors[:MOST_SINGLE_LAYERS])
@@ -97,6 +104,7 @@ def last_resorts(reader: SheetReader) -> Iterator[Proposal]:
     if hidden := hidden_walls(reader, also_unnamed=False):
         yield Proposal(shown=hidden)
     yield from (Proposal().with_roles({layer: "wall"}) for layer in sorted(filter(is_also_walls, layers))[:3])
+    yield Proposal(has_single_lines=True)
     yield from (Proposal(scale=scale) for scale in (reader.first_unit.rivals[:2] if reader.first_unit else ()))
     yield Proposal(closes_wide_holes=True)
     yield Proposal(closes_wide_holes=True).with_roles({layer: "wall" for layer in layers if not roles_by_name(layer)})

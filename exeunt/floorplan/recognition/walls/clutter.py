@@ -123,7 +123,7 @@ def is_double_lined(strokes: list[Stroke]) -> bool:
     """Return whether most long lines have a parallel one alongside, as the two faces of a wall do."""
     segments = stroke_segments(strokes)
     long = segments[lengths(segments) > LONG]
-    return bool(len(long)) and float((~_ends_alone(long, segments)).mean()) > 0.5
+    return bool(len(long)) and float(np.average(~_ends_alone(long, segments), weights=np.sqrt(lengths(long)))) > 0.5
 
 
 def without_grid_lines(strokes: list[Stroke], built: list[Stroke]) -> list[Stroke]:

@@ -9,6 +9,7 @@ from exeunt.floorplan.drawing import ReadingNotes, Stroke
 from exeunt.floorplan.recognition.doors.leaves import split_leaves
 from exeunt.floorplan.recognition.doors.revolving_and_jambs import find_drums
 from exeunt.floorplan.recognition.layers.roles import UNNAMED, could_block
+from exeunt.floorplan.recognition.proposal import Proposal
 from exeunt.floorplan.recognition.sheet.plans import DrawnPlan
 from exeunt.floorplan.recognition.stairs.flights import Flight, find_flights, outside_of, without_curved_steps
 from exeunt.floorplan.recognition.walls import clutter
@@ -32,13 +33,8 @@ class Obstacles:
     leaves: list[Stroke]
 
 
-def find_obstacles(
-    plan: DrawnPlan, wall_layers: Collection[str], notes: ReadingNotes, *, opens_symbols: bool
-) -> Obstacles:
-    """Return a plan's obstacles. `wall_layers` are the layers without a recognised name that count as walls.
-
-    With `opens_symbols`, nothing on a layer for doors is a wall.
-    """
+def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], proposal: Proposal, notes: ReadingNotes) -> Obstacles:
+    """Return a plan's obstacles. `wall_layers` are the layers without a recognised name that count as walls."""
     by_role, swings = plan.by_role, plan.swings
     unnamed = without_leaves(list(filter(could_block, by_role[UNNAMED])), swings)
     named = without_leaves(by_role["wall"] + by_role["window"], swings)
@@ -49,7 +45,9 @@ def find_obstacles(
     door_strokes = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
     door_strokes["door"], leaves = split_leaves(door_strokes["door"], named + loose)
 
-    is_double = clutter.is_double_lined(named + loose)
+    glazing = {stroke.layer for stroke in by_role["window"]} - {stroke.layer for stroke in by_role["wall"]}
+    faces = [stroke for stroke in named + loose if stroke.layer not in glazing]
+    is_double = not proposal.has_single_lines and clutter.is_double_lined(faces)
     flights, tiles = find_flights(
         by_role["stairs"], unnamed + by_role["wall"] + [s for s in by_role[UNNAMED] if s.dashed]
     )
@@ -61,7 +59,7 @@ def find_obstacles(
     loose = without_curved_steps(outside_of(loose, merged([cleared, *(run.swept(-0.05) for run in tiles)])))
 
     symbols = [stroke for strokes in door_strokes.values() for stroke in strokes if not stroke.dashed]
-    fixed = named if opens_symbols else named + symbols
+    fixed = named if proposal.opens_symbols else named + symbols
     loose = clutter.without_grid_lines(loose, fixed) if is_double else loose
     loose, objects = clutter.split_objects(loose, fixed, swings)
     objects += clutter.split_objects(ignored, fixed, swings, fewest_strokes=6)[1]  # not the outlines of zones

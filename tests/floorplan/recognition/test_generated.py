@@ -24,7 +24,7 @@ def test_most_sheets_are_right_and_no_wrong_one_is_trusted(tmp_path):
 
 @pytest.mark.parametrize(
     "seed",
-    [147, 212, 217, 329, 332, 381, 397, 484, 747, 871, 891, 997, 1123, 1157, 1373],
+    [147, 212, 217, 329, 332, 381, 397, 484, 747, 871, 891, 997, 1123, 1157, 1373, 2015],
 )
 def test_a_sheet_that_misleads_easily_is_right_or_unsure(seed, tmp_path):
     reading, faults = reading_of(seed, tmp_path)

@@ -20,8 +20,6 @@ AMONG_WALLS = 0.55
 """A place outside could be in a room if walls stand near it in this share of directions."""
 NEAR_WALLS = 25.0
 """How far away such walls may be, in metres."""
-LARGEST_STEP = 10.0
-"""A larger porch without a label, in m², may be a room."""
 MOST_PLACES = 200
 """At most so many places are looked at for each kind of evidence."""
 
@@ -76,25 +74,6 @@ def check(reading: StoreyReading, score: Score) -> None:
             score.ask(
                 "void", message, shapely.Point(label.place), 0.1 + 0.5 * reading.spaces[number].area / reading.area
             )
-    for porch in inside.porches:
-        is_labelled = any(
-            use_of(each.text) == "outdoor" and porch.contains(shapely.Point(each.place))
-            for each in reading.contents.labels
-        )
-        has_exit = any(porch.dwithin(door.line.centroid, 0.4) for door in reading.storey.exits)
-        if (
-            has_exit
-            and not is_labelled
-            and not reading.contents.infill.has_steps(porch)
-            and (porch.area > LARGEST_STEP or (len(inside.porches) > 3 and porch.area > LARGEST_STEP / 2))
-        ):
-            message = f"Are these {porch.area:,.0f} m² outdoors? They were taken for a porch, and its door for an exit."
-            score.ask("grounds", message, porch, 0.15)
-    for grounds in inside.grounds:
-        message = (
-            f"Are these {grounds.area:,.0f} m² round the building outdoors? The doors onto them were taken for exits."
-        )
-        score.ask("grounds", message, grounds, 0.25)
 
 
 def _names_of_rooms(reading: StoreyReading) -> list[Label]:

@@ -1,17 +1,18 @@
-"""Whether any space at the building's edge is in the open air, and was taken for floor."""
+"""Whether any space at the building's edge was wrongly taken for floor, or for the open air."""
 
 import numpy as np
 import shapely
 from shapely import Polygon
 
 from exeunt.floorplan.recognition.reading import StoreyReading
+from exeunt.floorplan.recognition.rooms.naming import use_of
+from exeunt.floorplan.recognition.rooms.walkable_floor import SMALLEST_ROOM
 from exeunt.floorplan.recognition.scoring.score import Score
 from exeunt.floorplan.recognition.walls.exits import FEW
+from exeunt.floorplan.recognition.walls.open_air import JUTTING
 
 LARGEST_LANDING = 15.0
 """The greatest area of a landing at the top of outside steps, in m²."""
-JUTTING = 0.6
-"""A space juts out if a greater share of its edge lies on the building's. In a corner, half does."""
 
 
 def check(reading: StoreyReading, score: Score) -> None:
@@ -40,6 +41,35 @@ def check(reading: StoreyReading, score: Score) -> None:
             )
 
 
+def check_open_air(reading: StoreyReading, score: Score) -> None:
+    """Ask about the spaces that were taken for the open air, and whose doors are therefore exits."""
+    for porch in reading.inside.porches:
+        has_exit = any(porch.dwithin(door.line.centroid, 0.4) for door in reading.storey.exits)
+        if has_exit and not _is_plainly_a_porch(reading, porch):
+            message = f"Are these {porch.area:,.0f} m² outdoors? They were taken for a porch, and its door for an exit."
+            score.ask("grounds", message, porch, 0.15)
+    for each in reading.inside.grounds:
+        message = (
+            f"Are these {each.area:,.0f} m² round the building outdoors? The doors onto them were taken for exits."
+        )
+        score.ask("grounds", message, each, 0.25)
+
+
+def _is_plainly_a_porch(reading: StoreyReading, porch: Polygon) -> bool:
+    """Return whether a porch has a label or steps, is too small for a room, or is small and juts out."""
+    contents = reading.contents
+    labels = shapely.MultiPoint([each.place for each in contents.labels if use_of(each.text) == "outdoor"])
+    juts_out = _share_along(porch, reading.storey.outline, 0.3) < 1 - JUTTING
+    is_small = porch.area < (LARGEST_LANDING if juts_out else SMALLEST_ROOM)
+    # Otherwise only its place tells it from a balcony, or from a small room.
+    is_sure = contents.is_double_lined and (contents.is_ground or not contents.has_stairs)
+    return bool(
+        (is_small and (is_sure or porch.dwithin(contents.entrances, 1.5)))
+        or porch.intersects(labels)
+        or contents.infill.has_steps(porch)
+    )
+
+
 def _is_an_entrance(reading: StoreyReading, platform: Polygon) -> bool:
     """Return whether a platform opens off a corridor or a stair, as a porch does and a balcony seldom."""
     stairs = shapely.GeometryCollection([well.footprint for well in reading.storey.stairwells])
@@ -65,12 +95,13 @@ def _is_a_landing(reading: StoreyReading, floor: Polygon, outer: shapely.MultiLi
         and len(reading.doors_of(floor)) == 1
         and not floor.dwithin(reading.contents.furniture, 0.3)
         and not any(flight.outline.dwithin(floor, 1.5) for flight in reading.obstacles.flights)
-        and (reading.contents.infill.has_steps(floor) or _share_along(floor, outer) > JUTTING)
+        and (reading.contents.infill.has_steps(floor) or _share_along(floor, outer, 0.12) > JUTTING)
     )
 
 
-def _share_along(floor: Polygon, outer: shapely.MultiLineString) -> float:
+def _share_along(floor: Polygon, other: shapely.Geometry, reach: float) -> float:
+    """Return the share of the way round a floor that is within `reach` metres of another shape."""
     spots = shapely.line_interpolate_point(
         floor.convex_hull.exterior, np.linspace(0, 1, 40, endpoint=False), normalized=True
     )
-    return float(shapely.dwithin(outer, spots, 0.12).mean())
+    return float(shapely.dwithin(other, spots, reach).mean())

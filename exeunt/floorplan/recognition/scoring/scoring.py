@@ -49,6 +49,7 @@ def score_of(reading: Reading, written: WrittenScale | None, stated: Mapping[str
         doors.check(each, score)
         if may_have_exits := number == 0 or each.storey.exits or each.storey.is_ground:
             exits.check(each, score)
+            porches.check_open_air(each, score)
         if each.contents.is_upper and each.storey.stairwells:
             outer_wall.check_upper(each, score)
         elif may_have_exits:

@@ -115,7 +115,16 @@ def find_inside(
         indoors = _without(indoors, grounds)
     platforms = _platforms(indoors, free, doorways, contents)
     doors = shapely.STRtree([each.line for each in doorways if each.evidence is not DoorEvidence.SLIT])
-    # A porch looks like a balcony, so it is outdoors only if it must be at ground level, or has no door.
+    corridors = shapely.GeometryCollection(
+        [s for s in spaces if doors.query(s, "dwithin", 0.02).size > 3] if platforms else []
+    )
+
+    def is_entrance(space: Polygon) -> bool:
+        own = doors.geometries[doors.query(space, "dwithin", 0.02)]
+        is_off_corridor = space.area < SMALLEST_PAVING and shapely.dwithin(corridors, shapely.centroid(own), 0.02).any()
+        return bool(is_off_corridor or contents.infill.has_steps(space) or space.dwithin(contents.entrances, 1.5))
+
+    # A porch looks like a balcony, so it is outdoors only at ground level, at an entrance, or if it has no door.
     is_at_ground = contents.is_ground or not (contents.is_upper or contents.has_stairs)
     porches = [
         space
@@ -124,7 +133,7 @@ def find_inside(
         and (
             is_at_ground
             or not doors.query(space, "dwithin", 0.3).size
-            or (not contents.is_upper and (contents.infill.has_steps(space) or space.dwithin(contents.entrances, 1.5)))
+            or (not contents.is_upper and is_entrance(space))
         )
     ]
     if entrances := [space for space in porches if doors.query(space, "dwithin", 0.3).size]:

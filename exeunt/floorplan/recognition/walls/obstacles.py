@@ -45,8 +45,8 @@ def find_obstacles(plan: DrawnPlan, wall_layers: Collection[str], proposal: Prop
     door_strokes = {role: without_leaves(by_role[role], swings, door_layers=True) for role in ("door", "opening")}
     door_strokes["door"], leaves = split_leaves(door_strokes["door"], named + loose)
 
-    glazing = {stroke.layer for stroke in by_role["window"]} - {stroke.layer for stroke in by_role["wall"]}
-    faces = [stroke for stroke in named + loose if stroke.layer not in glazing]
+    glazing = set(by_role["window"])
+    faces = [stroke for stroke in named + loose if stroke not in glazing]
     is_double = not proposal.has_single_lines and clutter.is_double_lined(faces)
     flights, tiles = find_flights(
         by_role["stairs"], unnamed + by_role["wall"] + [s for s in by_role[UNNAMED] if s.dashed]

@@ -19,6 +19,8 @@ LARGEST_PORCH = 40.0
 """The greatest area of a porch without a label, in m²."""
 OPEN_SHARE = 0.2
 """The least fraction of a porch's edge that is a single line with open air beyond."""
+JUTTING = 0.55
+"""A space juts out if a greater share of its edge is on the open air. In a corner, half is."""
 AROUND = 0.5
 """Grounds run along at least this share of the outermost line, and of the building within it."""
 
@@ -83,13 +85,13 @@ def find_platforms(
             return bool(doors) and open_share(space) > OPEN_SHARE
         if uses or space.intersects(furniture) or any(door.evidence is DoorEvidence.MARK for door in doors):
             return False
-        # Where walls are single lines too, only steps tell a porch from a room.
+        # Where walls are single lines too, a porch has steps or a mark, or is small and juts out.
         if not is_double_lined:
             return (
                 0 < len(doors) <= 2
                 and space.area < LARGEST_PORCH
-                and (infill.has_steps(space) or space.dwithin(entrances, 0.7))
-                and open_share(space) > 0.3
+                and open_share(space) > (0.3 if infill.has_steps(space) or space.dwithin(entrances, 0.7) else JUTTING)
+                and (space.area < LARGEST_PORCH / 3 or infill.has_steps(space))
             )
         return (space.area < LARGEST_PORCH and len(doors) <= 2 and open_share(space) > OPEN_SHARE) or (
             len(doors) <= 2 and open_share(space) > 0.45 and space.area < 0.3 * indoors.area

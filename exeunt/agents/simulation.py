@@ -17,6 +17,8 @@ from exeunt.agents.population.occupants import Occupants
 from exeunt.agents.population.sources import SourceQueue
 from exeunt.agents.routing.desired_motion import propose_intent
 from exeunt.agents.routing.exit_choice import Router
+from exeunt.agents.routing.jam_detours import JamDetours
+from exeunt.agents.routing.lanes import keep_lanes
 from exeunt.agents.state.barriers import LeadsTo
 from exeunt.agents.state.bins import empty_bins, index_rows, sort_into_bins
 from exeunt.agents.state.crowd import (
@@ -34,6 +36,7 @@ from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.agents.stepping.head_count import HeadCount, count_heads
 from exeunt.agents.stepping.stair_merging import give_way
 from exeunt.agents.stepping.stair_seams import Ghosts, add_ghosts, cross_seams, link_ghosts
+from exeunt.agents.stepping.stepping_aside import StandingPlaces
 from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario
@@ -85,9 +88,12 @@ class Simulation:
         """The gate crossings so far, as batches of `CROSSING` rows."""
         self._settings, self._most_threads = settings, threads
         self._router = Router(domain, occupants, calibration.door_flow)
+        self._jam_detours = JamDetours(self._router, len(self.people)) if settings.model == "speed" else None
         self._model = model_for(scenario, calibration, len(self.people))
         self._behaviours = behaviours_for(scenario, domain, self.people, self._router)
         self._row_of = np.full(len(self.people), NOWHERE, np.int32)
+        self._expects_oncoming_until = np.zeros(len(self.people))
+        self.standing = StandingPlaces(len(self.people))
         self._openness = domain.openness if self._behaviours or settings.model != "speed" else np.empty(0, np.float32)
         self._lines = domain.lines._replace(segments=domain.lines.segments.copy())
         bodies = bodies_of(self.people, domain.origins)
@@ -231,6 +237,9 @@ class Simulation:
         self._use_threads()
         fields = self._router.field_table.fields
         propose_intent(self.bodies, self._lines, fields, self.leads_to, self._clock(), self._settings.run_out)
+        if self._jam_detours:
+            self._jam_detours.update(self.bodies, self._clock().decision)
+            self._jam_detours.steer(self.bodies)
         if self.domain.seams:
             give_way(self.bodies, self._router.field_table.merge_balance)
 
@@ -257,7 +266,12 @@ class Simulation:
             self._reach = max(self._reach_at(self.bodies["desired_speed"].max(initial=0)), self._least_reach)
 
     def _steer(self) -> None:
-        self._model.decide(self._context())
+        context, fields = self._context(), self._router.field_table.fields
+        if self._router.has_streams and self._settings.model == "speed":
+            keep_lanes(context.scene, self._lines, fields, context.clock, self._expects_oncoming_until)
+        self.standing.choose(context, fields)
+        self._model.decide(context)
+        self.standing.hold(context)
 
     def _move(self, steps: int) -> None:
         self._model.move(self._context(), self._ghosts.rows[: self._ghost_count], steps)
@@ -274,6 +288,8 @@ class Simulation:
         self._set_body_count(0)
         if self._router.news.items:
             self._router.news.update(self.bodies, self._lines, 0.0)
+        if self._jam_detours:
+            self._jam_detours.load_kernels(self.bodies)
         for phase in (
             self._cross_seams,
             self._propose_intent,

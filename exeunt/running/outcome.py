@@ -83,6 +83,7 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
             code = "time-limit"
             message = f"{len(late):,} were still inside after {simulation.now:,.0f} s. Raise run.max_time."
         notices.append(Notice(code, message, *_place(simulation, front)))
+    notices += _blocked_way_notices(simulation)
     if outside := len(simulation.source_queue.waiting):
         notices.append(Notice("never-entered", f"{outside:,} from sources had not yet come in. They count as inside."))
     out = simulation.people[simulation.people["exit"] >= 0]
@@ -101,6 +102,19 @@ def outcome_notices(simulation: Simulation) -> list[Notice]:
             message = f'Some who were sent down "{own}" took another stair: it was shut, or did not lead them out.'
             notices += [Notice("diverted", message)] * (Notice("diverted", message) not in notices)
     return notices
+
+
+def _blocked_way_notices(simulation: Simulation) -> list[Notice]:
+    """Return a notice of the person who stood in the way for longest, if there was no room to pass anyone."""
+    bodies, seconds = simulation.standing.blockers()
+    if not len(bodies):
+        return []
+    person, others = simulation.people[bodies["id"][0]], f" So did {len(bodies) - 1:,} more." * (len(bodies) > 1)
+    message = (
+        f"Person {person['id']} ({person['population'].decode(errors='replace')}) was not walking, had no room to step aside, and "
+        f"blocked the way for {seconds[0]:,.0f} s.{others} Check where they stand and when they set off."
+    )
+    return [Notice("way-blocked", message, *_place(simulation, bodies[:1]))]
 
 
 def _trapped(simulation: Simulation, left: Table) -> Table:

@@ -36,7 +36,8 @@ class Detours:
         """Every few decisions, divert the fields that are jammed and restore those that no longer are."""
         if decision % _DECISIONS_PER_CHECK:
             return
-        held_up = bodies["field_id"][bodies["faces_counterflow"] & (np.hypot(bodies["vx"], bodies["vy"]) < _SLOW)]
+        is_opposed = bodies["faces_counterflow"] & ~bodies["keeps_lane"]
+        held_up = bodies["field_id"][is_opposed & (np.hypot(bodies["vx"], bodies["vy"]) < _SLOW)]
         jammed = set(np.flatnonzero(np.bincount(held_up) >= _LEAST_HELD_UP).tolist())
         for field_id in sorted((jammed | self._is_diverted) & set(self._field_keys)):
             if decision >= self._next_check[field_id]:

@@ -90,6 +90,8 @@ def _rank(body: Record, clock: Clock) -> None:
     elif body.faces_counterflow and body.stalled_time > PATIENCE:
         body.opposed_time += clock.interval
     turns = math.floor(math.log2(1 + body.opposed_time / _FIRST_TURN_TIME)) if body.opposed_time > 0 else 0
+    # Those who come back from a blocked way are let out of it, or nobody could move.
+    turns += body.has_turned_back
     body.rank = (
         body.distance_left - turns * LAST_IN_RANK
         if body.desired_speed > 0

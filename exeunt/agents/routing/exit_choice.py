@@ -54,6 +54,11 @@ class Router:
         self.approaches = np.zeros((1, len(domain.gates)), NEXT_LEG)
         """By route id and gate: the leg by which a stranger takes that exit or stair. Field id 0 if there is none."""
 
+    @property
+    def has_streams(self) -> bool:
+        """Whether people can be bound for different exits from one place, and so meet head on."""
+        return self._detours is not None
+
     def plan(self, bodies: Records, shut: frozenset[int]) -> None:
         """Give everyone inside a new route, with the gates `shut` closed."""
         domain, people = self._domain, self._occupants.people
@@ -71,6 +76,7 @@ class Router:
         """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
         if self.news.items and len(changed := self.news.update(bodies, lines, clock.now)):
             self._assign_routes(bodies, changed)
+            bodies["has_turned_back"][changed] = True
         if self._detours:
             self._detours.update(bodies, clock.decision)
         if self._quickest:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from exeunt.agents.domain.domain import Domain
@@ -16,6 +17,7 @@ from exeunt.fields.crowd_slowness import QUEUE, slowness_from
 from exeunt.fields.lines import Records
 from exeunt.fields.sampling import distances_to_go
 from exeunt.floorplan.room_graph import OUTSIDE
+from exeunt.floorplan.shapes import groups_of
 
 Indices = NDArray[np.intp]
 Values = NDArray[np.float64]
@@ -27,6 +29,8 @@ _DECISIONS_BETWEEN_CHANGES = 75
 """After changing doors, someone keeps to the new one for this many decisions."""
 _LEAST_GAIN, _LEAST_SHARE_GAINED = 3.0, 0.1
 """Another door is taken only if it saves both this many seconds and this share of the time."""
+_WIDEST_PIER = 1.0
+"""Doors that are at most this far apart, in metres, are one bank."""
 _TYPICAL_SPEED = 1.2
 """The walking speed assumed when comparing routes beyond a door, in m/s."""
 _STAIR_FLOW = 1.01 / 1.3
@@ -82,6 +86,16 @@ class QuickestRoutes:
             chooser.update(bodies, crossed, decision, self._leaders)
 
 
+def _banks_of(domain: Domain, network: DoorNetwork) -> Indices:
+    """Return for each way out the first of those that stand side by side with it, and so share one queue."""
+    banks = np.arange(len(network.ways_out))
+    for options in network.leaving.values():
+        lines = shapely.linestrings([domain.line_of(network.ways_out[number].gate) for number in options])
+        for group in groups_of(len(options), *shapely.STRtree(lines).query(lines, "dwithin", _WIDEST_PIER)):
+            banks[options[0] + group] = options[group.min()]
+    return banks
+
+
 class _DoorChooser:
     """Door choice for one width class. `chooses` marks, by id, the people who take part."""
 
@@ -101,6 +115,7 @@ class _DoorChooser:
         ]
         self._capacity = door_flow * np.array(widths)
         self._along = [network.along(way_out) for way_out in network.ways_out]
+        self._bank = _banks_of(domain, network)
         self._is_slowed: set[int] = set()
         self._onward: _OnwardRoutes | None = None
         # By person.
@@ -176,11 +191,10 @@ class _DoorChooser:
         if len(options) < 2 or not self.chooses[bodies["id"][these]].any():
             return
         for number in options:
-            others = these[self._way_out[bodies["id"][these]] != number]
             field_key = self._network.ways_out[number].field_key
             plain = self._domain.field(field_key)
             chosen = self._way_out[bodies["id"][these]]
-            others = others[chosen[chosen != number] != _NONE]
+            others = these[(chosen != _NONE) & (self._bank[chosen] != self._bank[number])]
             slowness = slowness_from(bodies["x"][others], bodies["y"][others], QUEUE, plain, self._domain.cell)
             if slowness is not None or number in self._is_slowed:
                 self._field_table.replace_field(
@@ -206,7 +220,7 @@ class _DoorChooser:
         paths = nx.single_source_dijkstra_path(links, OUTSIDE, weight=seconds)
         for path in sorted(paths.values(), key=len)[1:]:
             following, number = path[-2:]
-            onward.exits[number], onward.metres[number] = ways_out[path[1]].gate, 0.0
+            onward.exits[number], onward.metres[number] = ways_out[self._bank[path[1]]].gate, 0.0
             if following != OUTSIDE:
                 onward.metres[number] = onward.metres[following] + links.edges[following, number]["length"]
                 clears = both_ways[following] + onward.metres[following] / _TYPICAL_SPEED

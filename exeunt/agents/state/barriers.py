@@ -14,10 +14,10 @@ LeadsTo = NDArray[np.bool_]
 def blocks(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
     """Return whether this segment is a wall to this body.
 
-    Besides walls and shut doors, that is a gate on the floor's edge which the body's field does not lead to, and a
-    one-way door from the wrong side.
+    Besides walls and shut doors, that is a gate on the floor's edge which the body's field does not lead to, a
+    one-way door from the wrong side, and any exit or stair to someone who stands.
     """
-    if segment.solid:
+    if segment.solid or (body.desired_speed == 0 and (segment.is_exit or segment.on_edge)):
         return True
     if segment.on_edge:
         return not leads_to[body.field_id, segment.gate]

@@ -74,6 +74,7 @@ BODY = np.dtype(
         ("claim", "f8"),  # the rank of the stuck person for whom they need room, or infinity
         ("next_claim", "f8"),  # becomes `claim` at the next decision
         ("bend", "f4"),  # how the route turns just ahead: 1 sharply left, -1 sharply right
+        ("most_left", "f4"),  # the sine of the furthest that they may head to the left of that direction
         # What the movement model makes of it.
         ("heading_x", "f4"),
         ("heading_y", "f4"),
@@ -105,6 +106,10 @@ BODY = np.dtype(
         ("came_by_stair", "?"),
         ("seeks_refuge", "?"),
         ("at_refuge", "?"),  # has reached their refuge
+        ("keeps_lane", "?"),  # keeps to the right half of a passage, for oncoming people
+        ("has_turned_back", "?"),  # has found their way blocked
+        ("steps_aside", "?"),  # waits, and is on the way to a place out of the stream
+        ("sees_walkers", "?"),  # waits, and someone nearby walks
         ("claim_hops", "i1"),  # how many passed the claim on
         ("next_claim_hops", "i1"),
         ("neighbours", "i1"),  # this and the next two: the slots in use in the arrays of `Crowd`
@@ -157,6 +162,7 @@ def bodies_of(people: Records, origins: NDArray[np.float64]) -> Records:
     bodies["start_time"] = people["alarm"] + people["premovement"]
     bodies["least_distance"] = bodies["exit_time"] = bodies["next_claim"] = np.inf
     bodies["exit"] = bodies["seam"] = NOWHERE
+    bodies["sees_walkers"], bodies["most_left"] = True, 1.0
     return bodies
 
 

@@ -77,7 +77,7 @@ def make_room(body: Record, bodies: Records, seen: Seen, count: int, rules: Spee
     seconds = max(math.sqrt(back_x * back_x + back_y * back_y) / YIELD_SPEED, clock.interval)
     body.yield_x, body.yield_y, body.wariness = back_x / seconds, back_y / seconds, wariness
     body.faces_counterflow = faces_counterflow > 0
-    lean -= _KEEP_RIGHT * wariness
+    lean -= _KEEP_RIGHT * wariness * single(not body.keeps_lane)
     if lean * body.bend > 0:
         # Dodging to the inside of a bend would lead behind its corner.
         lean *= ONE - wariness * min(_CORNER_AVOIDANCE * abs(body.bend), ONE)

@@ -34,6 +34,8 @@ _ONCOMING_SHIFT = single(0.1)
 """Oncoming people are taken to be this many metres further left than they are, so that both dodge to their right."""
 _WARY_DRAG = 0.2
 """The share by which the time gap grows for someone who faces oncoming people."""
+_LANE_WALL_DRAG = 0.4
+"""The share of a wall's drag that is left for someone who keeps to their lane, and so chooses to walk by it."""
 _WALL_SIGHT = 0.8
 """Metres within which walls affect the choice of heading."""
 _BOUNDARY_LAYER = 0.3
@@ -101,13 +103,15 @@ def _steer_chunk(
         # In a queue only the nearest can set the speed, so looking further would be wasted work.
         sight = min(CLOSE + 2 * rules.time_gap * math.sqrt(body.vx * body.vx + body.vy * body.vy), SIGHT)
         count = look_around(me, crowd.bodies, bins, lines, leads_to, my_reach, sight, seen)
-        if body.desired_speed == 0 and _all_wait(crowd.bodies, seen, count):
+        body.sees_walkers = body.desired_speed > 0 or not _all_wait(crowd.bodies, seen, count)
+        if not body.sees_walkers and not body.steps_aside:
             body.yield_x = body.yield_y = body.wariness = body.ahead_count = body.neighbours = 0
             body.faces_counterflow = False
             continue
         lean = make_room(body, crowd.bodies, seen, count, rules, clock)
         _weigh_people(body, crowd.bodies, seen, count, rules, clock, work)
-        body.time_gap = rules.time_gap * (1 + _WARY_DRAG * body.wariness + rules.bend_drag * min(abs(body.bend), 1.0))
+        wary_drag = _WARY_DRAG * body.wariness * (not body.keeps_lane)
+        body.time_gap = rules.time_gap * (1 + wary_drag + rules.bend_drag * min(abs(body.bend), 1.0))
         if body.stair_speed_share > 0:
             body.time_gap /= body.stair_speed_share
         if body.desired_speed > 0:
@@ -174,7 +178,9 @@ def _weigh_walls(body: Record, lines: Lines, leads_to: LeadsTo, rules: SpeedRule
             pressing = rules.wall_gap / (rules.time_gap * distance * gap)
             # Someone who is stuck follows their field, and slides along the walls.
             _block_fan(fan, ahead, aside, body.clearance + rules.wall_sway, pressing * (body.stalled_time < 2 * STUCK))
-    body.time_gap *= 1 + rules.wall_drag * (1 - least_gap / _BOUNDARY_LAYER)
+    body.time_gap *= 1 + rules.wall_drag * (_LANE_WALL_DRAG if body.keeps_lane else 1.0) * (
+        1 - least_gap / _BOUNDARY_LAYER
+    )
 
 
 @kernel
@@ -204,7 +210,7 @@ def _choose_heading(body: Record, fan: Floats, lean: float, rules: SpeedRules, c
     for heading in range(_HEADINGS):
         turn = ONE - (_COS[heading] * last_ahead + _SIN[heading] * last_aside)
         worth = (_COS[heading] + leaning * _SIN[heading]) / (ONE + turning * turn)
-        fan[heading] = share_of_speed(fan[heading], stride, rest_gap) * worth
+        fan[heading] = share_of_speed(fan[heading], stride, rest_gap) * worth - single(_SIN[heading] > body.most_left)
     best, most = 0, fan[0]
     for heading in range(1, _HEADINGS):
         best += (heading - best) * (fan[heading] > most)

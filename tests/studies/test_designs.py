@@ -9,7 +9,7 @@ import exeunt
 from exeunt import confidence_intervals
 from exeunt.agents.domain.floor_grid import FloorGrid
 from exeunt.cli import main
-from exeunt.floorplan import plan_file
+from exeunt.floorplan import storeys
 from exeunt.studies.design import read_design
 from exeunt.studies.folder import open_folder
 from tests.drawings import two_rooms
@@ -89,8 +89,8 @@ def test_only_what_is_missing_is_run_however_it_is_written(desk):
 
 
 def test_an_edited_drawing_is_run_anew_and_an_old_row_can_still_be_replayed(desk, monkeypatch):
-    readings, read_plan = [], plan_file.read_plan
-    monkeypatch.setattr(plan_file, "read_plan", lambda *given, **more: readings.append(1) or read_plan(*given, **more))
+    readings, read_plan = [], storeys.read_plan
+    monkeypatch.setattr(storeys, "read_plan", lambda *given, **more: readings.append(1) or read_plan(*given, **more))
     two_rooms().saveas(desk.folder / "plan.dxf")
     path = desk.study(scenario="plan.dxf", seeds=2, set={"doors.0.name": "D1"}, vary={"doors.0.width": [0.8, 1.2]})
     exeunt.study(path, output=desk.out)

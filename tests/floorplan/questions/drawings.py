@@ -114,8 +114,13 @@ def untitled_plans():
 
 
 def gaps():
-    """Two plain gaps in the south wall."""
+    """Two plain gaps in the south wall of rooms."""
     return block(gaps=[(2, -0.2, 3, 0), (11, -0.2, 12, 0)])
+
+
+def gaps_with_words():
+    """Two wide gaps in the south wall, each with a word for an exit."""
+    return label(label(block(gaps=[(2, -0.2, 5, 0), (11, -0.2, 14, 0)]), "EXIT", 3.5, -1), "EXIT", 12.5, -1)
 
 
 def balcony():

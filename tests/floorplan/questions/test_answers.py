@@ -135,7 +135,7 @@ def test_the_user_names_the_layer_with_the_missing_walls(saved):
 
 @pytest.mark.parametrize("meaning", ["no way out", "reading is right"])
 def test_an_answer_leaves_the_question_next_to_it_open(saved, monkeypatch, meaning):
-    [first, _] = asked(building_with(plan := saved(drawings.gaps)), "doubtful-exit")
+    [first, _] = asked(building_with(plan := saved(drawings.gaps_with_words)), "doubtful-exit")
     (x, y), join = first.mark.bounds[2:], assembly.join_storeys
     beside = replace(first, mark=LineString([(x + 0.1, y), (x + 1, y)]), place=(x + 0.55, y))
     monkeypatch.setattr(assembly, "join_storeys", lambda b: replace(join(b), questions=(first, beside)))

@@ -67,7 +67,7 @@ def layer_evidence(reading: Reading) -> dict[str, LayerEvidence]:
             layers[layer] += strokes
         for stroke in (stroke for role in ("wall", "exit") for stroke in each.plan.by_role[role]):
             layers[stroke.layer].append(stroke)
-    walls = shapely.GeometryCollection([each.walls for each in reading.storeys])
+    walls = shapely.MultiPolygon([part for each in reading.storeys for part in each.walls.geoms])
     swings = [swing for each in reading.storeys for swing in each.plan.swings if swing.radius > 0.55]
     shapely.prepare(walls)
     found = {layer: _evidence(strokes, walls, swings) for layer, strokes in sorted(layers.items())}
@@ -82,16 +82,15 @@ def _evidence(strokes: list[Stroke], walls: Geometry, swings: list[Swing]) -> La
     if (length := float(sizes.sum())) < 2:
         return None
     is_new = ~shapely.dwithin(walls, shapely.points(segments.mean(axis=1)), 0.03)
+    is_bridge = is_new & (parallel_spacings(segments)[0] < 0.5)
+    is_bridge[is_bridge] = _is_bridging(segments[is_bridge], walls)
     hung, crossed = _at_swings(segments, swings)
     return LayerEvidence(
         length,
         float(lengths(wall_faces(strokes)).sum()) / length,
         float(sizes[tile_joints(segments)].sum()) / length,
         sum(outline.length for outline in room_outlines(strokes)) / length,
-        float(
-            sizes[is_new & _is_bridging(segments, walls) & (parallel_spacings(segments)[0] < 0.5)].sum()
-            / max(sizes[is_new].sum(), 2.0)
-        ),
+        float(sizes[is_bridge].sum() / max(sizes[is_new].sum(), 2.0)),
         hung,
         crossed,
         float(sizes[is_new].sum()) / length,

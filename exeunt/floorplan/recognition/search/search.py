@@ -1,6 +1,6 @@
 """The search for the best reading: change one thing at a time, and keep a change that explains clearly more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -67,19 +67,23 @@ class Search:
 
     def _improved(self, best: Trial, corrections: Corrections) -> Trial:
         tried, failures = {best.reading.proposal}, 0
+        harmful: set[Proposal] = set()
         while best.score.total > min(
             NOTICEABLE, margin_for_hidden_walls(best.reading) if self._reader.drawing.hidden_layers else 1
         ):
             for proposal in alternatives(self._reader, best.reading, best.score):
                 if len(tried) >= MOST_READINGS or (failures >= PATIENCE and best.score.total < POOR):
                     return best
-                if proposal not in tried:
+                # What is taken for indoors hardly changes what a layer's role is worth.
+                if proposal not in tried and replace(proposal, closes_wide_holes=False) not in harmful:
                     tried.add(proposal)
                     trial = self._trial_or_none(proposal, corrections)
                     if trial and _is_better(trial, best):
                         best, failures = trial, 0
                         break
                     failures += 1
+                    if trial and trial.score.total > best.score.total + 3 * CLEARLY_BETTER:
+                        harmful.add(proposal)
             else:
                 break
         return best

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exeunt.agents.perception.neighbours import MOST_SEEN, Seen, look_around
-from exeunt.agents.state.crowd import BODY, INSIDE
+from exeunt.agents.state.crowd import BODY, INSIDE, NOWHERE
 from exeunt.agents.state.speed_limits import YIELD_SPEED
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.compiling import kernel
@@ -65,7 +65,7 @@ class StandingPlaces:
         ids = np.flatnonzero(self._places["blocked_for"] > _BLOCKING)
         ids = ids[np.argsort(-self._places["blocked_for"][ids], kind="stable")]
         bodies = np.zeros(len(ids), BODY)
-        bodies["id"], bodies["exit_time"] = ids, np.inf
+        bodies["id"], bodies["exit_time"], bodies["seam"] = ids, np.inf, NOWHERE
         for column in ("x", "y", "surface"):
             bodies[column] = self._places[f"blocked_{column}"][ids]
         return bodies, self._places["blocked_for"][ids]

@@ -23,7 +23,6 @@ from exeunt.agents.state.crowd import (
     BODY,
     CROSSING,
     INSIDE,
-    MOST_CROSSINGS,
     NOWHERE,
     Crowd,
     bodies_of,
@@ -31,9 +30,11 @@ from exeunt.agents.state.crowd import (
 )
 from exeunt.agents.state.speed_limits import YIELD_SPEED
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
+from exeunt.agents.stepping.crossings import LinesBySeams, crossing_slots
 from exeunt.agents.stepping.head_count import HeadCount, count_heads
 from exeunt.agents.stepping.stair_merging import give_way
 from exeunt.agents.stepping.stair_seams import Ghosts, add_ghosts, cross_seams, link_ghosts
+from exeunt.agents.stepping.turnstiles import Turnstiles
 from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure
 from exeunt.scenario.settings import Scenario
@@ -90,6 +91,8 @@ class Simulation:
         self._row_of = np.full(len(self.people), NOWHERE, np.int32)
         self._openness = domain.openness if self._behaviours or settings.model != "speed" else np.empty(0, np.float32)
         self._lines = domain.lines._replace(segments=domain.lines.segments.copy())
+        self._turnstiles = Turnstiles(domain, self._lines, len(self.people))
+        self._crossing_slots, self._lines_by_seams = crossing_slots(domain), LinesBySeams(domain)
         bodies = bodies_of(self.people, domain.origins)
         present = np.count_nonzero(~self.people["from_source"])
         storey_of = dict(self.people[present:][["group", "storey"]].tolist())
@@ -98,7 +101,7 @@ class Simulation:
         self.head_count = HeadCount(int(present), int(present), 0, 0.0, 0, 0)
         self._allocate(bodies[:present], len(bodies))
         self._crossings_reviewed = self._known_trapped = 0
-        self._new_crossings = np.zeros(len(bodies) * MOST_CROSSINGS, CROSSING)
+        self._new_crossings = np.zeros(len(bodies) * self._crossing_slots, CROSSING)
         self._bins = empty_bins(self._lines)
         self._step = 0
         self._steps_per_decision = max(1, round(DECISION_INTERVAL / settings.dt))
@@ -155,6 +158,7 @@ class Simulation:
                     self._propose_intent()
                     self._bin_neighbours()
                     self._apply_behaviours()
+                    self._queue_at_gates()
                     self._steer()
                 next_decision = (self._step // self._steps_per_decision + 1) * self._steps_per_decision
                 self._move(min(next_decision, last_step, self._step_at(min(due, default=math.inf))) - self._step)
@@ -190,10 +194,10 @@ class Simulation:
             segments = self._lines.segments
             segments["solid"] = np.isin(segments["gate"], [WALL, *shut, *self.domain.blocked_at(self.now + 1e-9)])
             if not len(self.source_queue.waiting):
-                self._router.plan(self.bodies, shut)
+                self._router.plan(self.bodies, shut, self.now + 1e-9)
                 return
             everyone = np.concatenate([self.bodies, self.source_queue.waiting], dtype=BODY)
-            self._router.plan(everyone, shut)
+            self._router.plan(everyone, shut, self.now + 1e-9)
             self.bodies[:], self.source_queue.waiting[:] = np.split(everyone, [len(self.bodies)])
 
     def _admit(self) -> None:
@@ -216,13 +220,14 @@ class Simulation:
 
     def _allocate(self, bodies: Records, rows: int) -> None:
         """Allocate storage for `rows` bodies and ghosts, and copy `bodies` into it."""
-        self._storage, self._spare = empty_crowd(rows), np.zeros(rows, BODY)
+        self._storage, self._spare = empty_crowd(rows, self._crossing_slots), np.zeros(rows, BODY)
         self._storage.bodies[: len(bodies)] = bodies
         self._set_body_count(len(bodies))
         self._ghosts, self._ghost_count = Ghosts(np.zeros((rows, 2), np.int32), np.zeros(len(self.people), np.int32)), 0
 
     def _cross_seams(self) -> None:
         if self.domain.seams:
+            self.crossings += self._lines_by_seams.crossings(self.bodies, self._lines, self.now)
             self._set_body_count(
                 cross_seams(self.bodies, self._lines, self._router.next_legs, self._router.field_table.merge_balance)
             )
@@ -256,6 +261,11 @@ class Simulation:
                 behaviour.adjust(context)
             self._reach = max(self._reach_at(self.bodies["desired_speed"].max(initial=0)), self._least_reach)
 
+    def _queue_at_gates(self) -> None:
+        self._router.later_openings.excuse_waiting(self.bodies, self._lines, self.now)
+        if self._turnstiles.exist:
+            self._turnstiles.hand_out_turns(self._context(), self.crossings)
+
     def _steer(self) -> None:
         self._model.decide(self._context())
 
@@ -279,6 +289,7 @@ class Simulation:
             self._propose_intent,
             self._bin_neighbours,
             self._apply_behaviours,
+            self._queue_at_gates,
             self._steer,
         ):
             phase()

@@ -33,6 +33,7 @@ SEGMENT = np.dtype(
         ("on_edge", "?"),  # an exit or seam on the floor's edge, with the floor on its left
         ("only_to", "i1"),  # the side that a one-way door leads to: 1 left, -1 right, 0 either
         ("is_stub", "?"),  # a wall beyond a seam, and no part of the floor's edge
+        ("has_turns", "?"),  # a door or exit with a `max_flow`
     ],
     align=True,
 )

@@ -51,6 +51,8 @@ class Door:
     """The time from which it is impassable. Unlike a closure, this is not known to occupants in advance."""
     awareness: float = 2.0
     """The distance within which occupants notice the blockage, in metres."""
+    max_flow: float | None = None
+    """The most persons a second that it lets through, as at a turnstile."""
 
     @property
     def width(self) -> float:

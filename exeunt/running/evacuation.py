@@ -22,6 +22,7 @@ from exeunt.results.result import Result
 from exeunt.results.result_file import write_result
 from exeunt.running.domain_cache import DomainCache
 from exeunt.running.interrupting import place_for_incomplete, stopping_between_steps
+from exeunt.running.narrow_doors import narrow_door_notices
 from exeunt.running.outcome import crossing_table, outcome_notices, people_table, stair_walk_table
 from exeunt.running.recorders.areas import AreaRecorder
 from exeunt.running.recorders.density import DensityRecorder
@@ -103,9 +104,10 @@ class Evacuation:
         observers += [ProgressReporter(progress)] if progress else []
 
         def outcome() -> Result:
+            crossings = crossing_table(simulation)
             return Result(
                 people=people_table(simulation),
-                crossings=crossing_table(simulation),
+                crossings=crossings,
                 doors=domain.gates[: len(domain.counted)],
                 storeys=self.building.storeys,
                 density=density.maps(),
@@ -118,6 +120,7 @@ class Evacuation:
                     *setting_notices(scenario),
                     *occupants.notices,
                     *outcome_notices(simulation),
+                    *narrow_door_notices(scenario, domain, crossings),
                 ),
                 timing=asdict(simulation.timing),
                 scenario=as_toml(scenario),

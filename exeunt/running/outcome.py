@@ -36,7 +36,7 @@ def crossing_table(simulation: Simulation) -> Table:
     _, first = np.unique(
         events["id"].astype(np.int64) * len(simulation.domain.gates) + events["gate"], return_index=True
     )
-    return np.array(events[np.sort(first)], CROSSINGS)
+    return np.array(events[np.sort(first)][["id", "gate", "time", "to_side"]], CROSSINGS)
 
 
 def stair_walk_table(simulation: Simulation) -> Table:

@@ -196,6 +196,7 @@ class Opening(Table):
     blocked: Annotated[NotNegative | None, BeforeValidator(_true_as_zero)] = None
     awareness: Annotated[Number, Field(ge=0.5, le=100)] = 2.0
     one_way: Point | None = None
+    max_flow: Annotated[Number, Field(ge=0.001, le=1000)] | None = None
     remove: bool = False
 
     @model_validator(mode="after")

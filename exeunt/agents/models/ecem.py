@@ -20,8 +20,8 @@ from exeunt.agents.perception.vision import (
     people_in_cone,
     view_cone_of,
 )
-from exeunt.agents.state.barriers import LeadsTo, aims_at
-from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, Crowd
+from exeunt.agents.state.barriers import LeadsTo, aims_at, awaits_turn
+from exeunt.agents.state.crowd import GHOST, GONE, INSIDE, NOWHERE, Crowd
 from exeunt.agents.state.random_numbers import random_uniform
 from exeunt.agents.state.step_context import Clock, Scene, StepContext
 from exeunt.agents.stepping.movement import advance
@@ -115,7 +115,11 @@ def smoothed_velocity(heading: float, wanted: float, entropy: float, rules: Ecem
 def _glide(crowd: Crowd, ghosts: NDArray[np.int32], lines: Lines, leads_to: LeadsTo, clock: Clock, steps: int) -> None:
     for step in range(steps):
         for me in range(len(crowd.bodies)):
-            if crowd.bodies[me].state < GONE:
+            body = crowd.bodies[me]
+            if body.state == INSIDE and body.turn_gate != NOWHERE:  # A stride cut short by a turnstile is resumed.
+                speed = body.desired_speed * (1 - body.slowdown)
+                body.vx, body.vy = speed * body.heading_x, speed * body.heading_y
+            if body.state < GONE:
                 advance(me, crowd, lines, leads_to, clock, clock.now + step * clock.dt, 0.0)
     move_ghosts(crowd, ghosts, lines)
 
@@ -150,11 +154,11 @@ def _take_turns(
         body.vx, body.vy, body.slowdown = speed * body.heading_x, speed * body.heading_y, 1 - speed / body.desired_speed
         position = work.positions[me]
         position.x, position.y = body.x + body.vx * work.seconds, body.y + body.vy * work.seconds
-        position.is_out = _leaves(body, lines, scene.leads_to, position.x - body.x, position.y - body.y)
+        position.is_out = _leaves(body, lines, scene.leads_to, position.x - body.x, position.y - body.y, clock.now)
 
 
 @kernel
-def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float) -> bool:
+def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float, now: float) -> bool:
     """Return whether a stride of (dx, dy) metres crosses an exit that the body makes for."""
     cell = bin_of(lines, body.x + dx / 2, body.y + dy / 2)
     for member in range(lines.first[cell], lines.first[cell + 1]):
@@ -162,6 +166,7 @@ def _leaves(body: Record, lines: Lines, leads_to: LeadsTo, dx: float, dy: float)
         if (
             segment.is_exit
             and aims_at(segment, body, leads_to)
+            and not awaits_turn(segment, body, leads_to, now)
             and crossing_share(segment, body.x, body.y, dx, dy) >= 0
         ):
             return True

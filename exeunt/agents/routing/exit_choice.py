@@ -14,6 +14,7 @@ from exeunt.agents.population.traits import ExitPreference
 from exeunt.agents.routing.blockage_news import News
 from exeunt.agents.routing.counterflow_detours import Detours
 from exeunt.agents.routing.field_table import FieldTable
+from exeunt.agents.routing.later_openings import LaterOpenings
 from exeunt.agents.routing.quickest_route import QuickestRoutes
 from exeunt.agents.routing.shortest_route import Leg, ShortestRoute
 from exeunt.agents.state.crowd import INSIDE, NOWHERE, width_classes
@@ -48,14 +49,16 @@ class Router:
         self._shared_exits: dict[tuple[int, int], int] = {}
         """Each subgroup's exit, by its leader and the news that its members heed."""
         self.news = News(domain, len(occupants.people))
+        self.later_openings = LaterOpenings(domain, len(occupants.people))
         self.field_table = FieldTable(domain)
         self.next_legs = np.zeros((1, len(domain.seams)), NEXT_LEG)
         """By route id and seam: the leg that someone follows after crossing that seam."""
         self.approaches = np.zeros((1, len(domain.gates)), NEXT_LEG)
         """By route id and gate: the leg by which a stranger takes that exit or stair. Field id 0 if there is none."""
 
-    def plan(self, bodies: Records, shut: frozenset[int]) -> None:
-        """Give everyone inside a new route, with the gates `shut` closed."""
+    def plan(self, bodies: Records, shut: frozenset[int], now: float) -> None:
+        """Give everyone inside a new route at `now` seconds, with the gates `shut` closed."""
+        self.later_openings.now = now
         domain, people = self._domain, self._occupants.people
         self.field_table, self._shut, self._routes, self._shared_exits = FieldTable(domain), shut, {}, {}
         self.next_legs, self.approaches = self.next_legs[:0], self.approaches[:0]
@@ -65,10 +68,12 @@ class Router:
         bodies["field_id"] = 0
         self._assign_routes(bodies, np.flatnonzero(bodies["state"] == INSIDE))
         if people["quickest"].any():
+            people = self.later_openings.without_choice(people)
             self._quickest = QuickestRoutes(domain, self.field_table, shut, self._door_flow, people, self.news.heeded)
 
     def reconsider(self, bodies: Records, lines: Lines, crossings: list[Records], clock: Clock) -> None:
         """Let people react to what they have heard, to jams, and on the quickest route to the doors just passed."""
+        self.later_openings.now = clock.now + 1e-9
         if self.news.items and len(changed := self.news.update(bodies, lines, clock.now)):
             self._assign_routes(bodies, changed)
         if self._detours:
@@ -102,6 +107,16 @@ class Router:
 
         Each body takes the stair that is best for the body at its row in `guides`.
         """
+
+        def assign(places: Rows, opened: frozenset[int]) -> None:
+            self._assign_open_routes(bodies, rows[places], exits[places], guides, self._shut - opened)
+
+        self.later_openings.route(bodies, rows, self.field_table, assign)
+
+    def _assign_open_routes(
+        self, bodies: Records, rows: Rows, exits: Rows, guides: Rows, closed: frozenset[int]
+    ) -> None:
+        """As `_assign_routes_to`, through none of the gates `closed`."""
         domain, ids = self._domain, bodies["id"][rows]
         for column, value in (
             ("field_id", 0),
@@ -117,7 +132,7 @@ class Router:
             these = rows[which.ravel() == kind]
             radius = float(radii[size])
             preference = self._occupants.exit_preferences[number]
-            shut = self._shut | self.news.numbers(known)
+            shut = closed | self.news.numbers(known)
             for destination in self._destinations(
                 preference if exit == NOWHERE else preference._replace(exits=frozenset([exit])), shut
             ):

@@ -99,7 +99,8 @@ class _DoorChooser:
             domain.gates[each.gate].width * (_STAIR_FLOW if each.gate in domain.seams else 1)
             for each in network.ways_out
         ]
-        self._capacity = door_flow * np.array(widths)
+        limits = [domain.gates[each.gate].max_flow or math.inf for each in network.ways_out]
+        self._capacity = np.minimum(door_flow * np.array(widths), limits)
         self._along = [network.along(way_out) for way_out in network.ways_out]
         self._is_slowed: set[int] = set()
         self._onward: _OnwardRoutes | None = None

@@ -34,3 +34,15 @@ def is_seam(segment: Record) -> bool:
 def aims_at(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
     """Return whether the body's escape field ends on this segment, and the body may cross it."""
     return bool(segment.gate != WALL and leads_to[body.field_id, segment.gate] and not blocks(segment, body, leads_to))
+
+
+@kernel
+def takes_turns(segment: Record, body: Record, leads_to: LeadsTo) -> bool:
+    """Return whether the body needs a turn to cross this segment. To pass over another's exit it needs none."""
+    return bool(segment.has_turns and (not segment.is_exit or leads_to[body.field_id, segment.gate]))
+
+
+@kernel
+def awaits_turn(segment: Record, body: Record, leads_to: LeadsTo, now: float) -> bool:
+    """Return whether the body needs a turn to cross this segment, and has none at `now` seconds."""
+    return takes_turns(segment, body, leads_to) and not (body.turn_gate == segment.gate and body.turn_time < now + 1e-3)

@@ -16,7 +16,7 @@ MOST_AHEAD = 8
 MOST_NEIGHBOURS = 32
 """Slots per body in `Crowd.neighbours`."""
 MOST_CROSSINGS = 8
-"""Slots per body in `Crowd.crossings`."""
+"""Slots per body in `Crowd.crossings`, besides those for counting lines."""
 _RADIUS_STEP = 0.025
 """The range of radii in one width class, in metres."""
 _WIDEST_CLEARANCE = 0.9
@@ -99,6 +99,8 @@ BODY = np.dtype(
         ("travelled", "f4"),  # since then
         ("id", "i4"),
         ("exit", "i4"),
+        ("turn_gate", "i4"),  # the turnstile that they may pass, from `turn_time` on
+        ("turn_time", "f4"),
         ("state", "i1"),
         ("off_route", "?"),  # a behaviour has them make for something other than their exit
         ("faces_counterflow", "?"),  # another stream is close ahead
@@ -109,7 +111,7 @@ BODY = np.dtype(
         ("next_claim_hops", "i1"),
         ("neighbours", "i1"),  # this and the next two: the slots in use in the arrays of `Crowd`
         ("ahead_count", "i1"),
-        ("crossings", "i1"),
+        ("crossings", "i2"),
     ],
     align=True,
 )
@@ -118,7 +120,7 @@ BODY = np.dtype(
 Bodies are kept sorted by bin, so that neighbours are close in memory too.
 """
 
-CROSSING = np.dtype([("id", "i4"), ("gate", "i4"), ("time", "f8"), ("to_side", "i1")], align=True)
+CROSSING = np.dtype([("id", "i4"), ("gate", "i4"), ("time", "f8"), ("to_side", "i1"), ("took_turn", "?")], align=True)
 """One person crossing one gate, at `time` seconds. `to_side` is 1 to the gate's left and -1 to its right."""
 PERSON_AHEAD = np.dtype([("row", "u4"), ("deference", "f4"), ("width", "f4")])
 """Someone ahead of a body, as of the last decision. They are in its way within `width` metres to the side."""
@@ -136,13 +138,13 @@ class Crowd(NamedTuple):
     """The gates crossed since the last count."""
 
 
-def empty_crowd(people: int) -> Crowd:
-    """Return a zeroed crowd of `people` rows."""
+def empty_crowd(people: int, crossings: int = MOST_CROSSINGS) -> Crowd:
+    """Return a zeroed crowd of `people` rows, each with slots for so many `crossings`."""
     return Crowd(
         np.zeros(people, BODY),
         np.zeros((people, MOST_AHEAD), PERSON_AHEAD),
         np.zeros((people, MOST_NEIGHBOURS), np.uint32),
-        np.zeros((people, MOST_CROSSINGS), CROSSING),
+        np.zeros((people, crossings), CROSSING),
     )
 
 
@@ -156,7 +158,7 @@ def bodies_of(people: Records, origins: NDArray[np.float64]) -> Records:
     bodies["clearance"] = width_classes(people["radius"])
     bodies["start_time"] = people["alarm"] + people["premovement"]
     bodies["least_distance"] = bodies["exit_time"] = bodies["next_claim"] = np.inf
-    bodies["exit"] = bodies["seam"] = NOWHERE
+    bodies["exit"] = bodies["seam"] = bodies["turn_gate"] = NOWHERE
     return bodies
 
 

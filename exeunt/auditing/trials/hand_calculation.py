@@ -64,7 +64,7 @@ def calculate_by_hand(result: Result, set_off: Values, route_length: Values) -> 
         (
             f"{kind.title()} {door.name}",
             door.width,
-            sfpe.door_flow,
+            min(sfpe.door_flow(max(door.width, _NARROWEST)), door.max_flow or np.inf),
             result.crossings["id"][result.crossings["door"] == n],
         )
         for n, (door, kind) in enumerate(zip(result.doors, result.door_kinds(), strict=True))
@@ -73,13 +73,13 @@ def calculate_by_hand(result: Result, set_off: Values, route_length: Values) -> 
         (
             f"Stair {stair.name}",
             stair.width,
-            sfpe.door_flow if stair.kind == "ramp" else sfpe.stair_flow,
+            (sfpe.door_flow if stair.kind == "ramp" else sfpe.stair_flow)(max(stair.width, _NARROWEST)),
             walks["id"][walks["stair"] == n],
         )
         for n, stair in enumerate(result.stairs)
     ]
     elements = [
-        Element(name, width, len(out), flow(max(width, _NARROWEST)), float(alone[out].min()))
+        Element(name, width, len(out), flow, float(alone[out].min()))
         for name, width, flow, ids in users
         if len(out := ids[is_out[ids]])
     ]

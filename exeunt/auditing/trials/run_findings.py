@@ -20,6 +20,7 @@ _VERDICT_NOTICES: dict[str, Severity] = {
     **dict.fromkeys(("trapped", "stall", "time-limit", "never-entered"), "fail"),
     **dict.fromkeys(("at-refuge", "floor-left-empty", "research-model", "research-behaviour"), "warning"),
     **dict.fromkeys(("stairs-as-exits", "storey-cut-off", "no-doors", "stair-removed", "exit-above-ground"), "warning"),
+    "outside-calibration": "warning",
 }
 """The codes of the notices that bear on the verdict, with the severity of each as a finding."""
 _JAM_SHARE, _JAM_SECONDS = 0.1, (15.0, 60.0)

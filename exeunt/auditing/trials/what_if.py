@@ -101,7 +101,7 @@ def _find(building: Building, name: str, key: Kind) -> tuple[int, Door]:
 def _widened(building: Building, name: str, key: Kind, width: float) -> Building | None:
     """Return the building with a door widened to `width` metres, or None if there is no wall to take that from."""
     number, door = _find(building, name, key)
-    kept = {each: getattr(door, each) for each in ("opens", "closes", "one_way", "blocked", "awareness")}
+    kept = {each: getattr(door, each) for each in ("opens", "closes", "one_way", "blocked", "awareness", "max_flow")}
     with suppress(SettingError):
         change = Opening(name=name, width=min(round(width + door.obstructed, 2), 100.0), **kept)
         [storey] = with_openings(building.storeys[number : number + 1], {key: change}, key)

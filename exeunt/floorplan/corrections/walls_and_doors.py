@@ -80,7 +80,7 @@ def with_openings(storeys: Sequence[Storey], changes: Mapping[str, Opening], kin
             name = _name_for(change, original, storey, free_names, is_one=len(numbers) == 1)
             storey, door = _placed(storey, original, change, kind, where)
             door = replace(door, name=name, opens=change.opens, closes=change.closes, one_way=change.one_way)
-            door = replace(door, blocked=change.blocked, awareness=change.awareness)
+            door = replace(door, blocked=change.blocked, awareness=change.awareness, max_flow=change.max_flow)
             _check_direction(door, where)
             doors = [door if each is original else each for each in getattr(storey, kind)] + [door] * (not original)
             storeys[number] = _with_doors(storey, kind, doors)

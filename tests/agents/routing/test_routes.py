@@ -55,7 +55,7 @@ def test_someone_whose_assigned_exit_closes_takes_another_and_is_reported():
 
 def test_people_wait_for_an_exit_that_opens_later():
     result = exeunt.run(scenario(CORRIDOR, [WEST | {"opens": 30}], walker(5)))
-    assert result.evacuation_time == pytest.approx(35, abs=0.3)
+    assert result.evacuation_time == pytest.approx(30.2, abs=0.1)
 
 
 def test_when_the_last_exit_closes_the_rest_are_trapped():

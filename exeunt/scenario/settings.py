@@ -276,9 +276,10 @@ class People(Group):
 
 
 class Source(Group):
-    """`[[sources]]`: occupants who enter during the run, at `rate` persons per second from `start` seconds."""
+    """`[[sources]]`: occupants who enter at `rate` persons per second from `start` seconds, or at `times`."""
 
-    rate: Positive
+    rate: Positive | None = None
+    times: list[NotNegative] | None = None
     start: NotNegative = 0.0
     end: Positive | None = None
 
@@ -286,7 +287,16 @@ class Source(Group):
     def _has_a_place_and_an_end(self) -> Self:
         if not (self.area or self.rooms or self.positions):
             raise ValueError("needs an area, rooms or positions where people come in")
-        if not at_most_one(self, "count", "end") or (self.end is not None and self.end <= self.start):
+        if not at_most_one(self, "rate", "times"):
+            raise ValueError("needs a rate in persons a second, or times = [27.0, 31.5] with one for each person")
+        if self.times is not None:
+            if not self.times:
+                raise ValueError("times is empty. Give the second at which each person comes in")
+            if self.start or self.end is not None:
+                raise ValueError("start and end go with a rate, and times count from the start of the run. Remove them")
+            if self.count not in (None, len(self.times)):
+                raise ValueError(f"count is {self.count}, but there are {len(self.times)} times. Remove count")
+        elif not at_most_one(self, "count", "end") or (self.end is not None and self.end <= self.start):
             raise ValueError("needs a count, or an end that is after its start")
         return self
 

@@ -119,6 +119,8 @@ def _group_size(group: People | Source, areas: Areas, where: str) -> tuple[int, 
     if group.count is not None:
         return group.count, []
     if isinstance(group, Source):
+        if group.rate is None:
+            return len(group.times or ()), []
         return math.ceil(((group.end or 0) - group.start) * group.rate - 1e-9), []
     if group.positions is not None:
         return len(group.positions), []

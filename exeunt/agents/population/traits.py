@@ -52,7 +52,7 @@ def draw_traits(members: Records, group: People | Source, calibration: Calibrati
     members["quickest"] = group.route == "quickest"
     if isinstance(group, Source):
         members["from_source"] = True
-        members["entry_time"] = group.start + np.arange(len(members)) / group.rate
+        members["entry_time"] = group.start + np.arange(len(members)) / group.rate if group.rate else group.times
     elif group.premovement:
         members["premovement"] = group.premovement.quantiles(draws["premovement"])
 

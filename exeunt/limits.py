@@ -27,6 +27,8 @@ MOST_CELLS = 150_000_000
 MOST_CELLS_IN_ALL = 1_000_000_000
 """Cells in the grids of all storeys and stairs together."""
 MOST_PEOPLE = 2_000_000
+MOST_SEATS = 200_000
+"""Seats in one `[[seats]]` table."""
 LARGEST_SUBGROUP = 100
 MOST_EXIT_SETS = 200
 """Different sets of exits that people may be familiar with or sent to."""

@@ -9,14 +9,15 @@ import tomli_w
 from shapely import LineString, Polygon, box
 
 HEADING = """\
-# A concert for 50,000: 10,000 on the field, and 40,000 on standing terraces, which are taken as level.
+# A concert for 50,000: 10,000 on the field, and 40,000 in seats on terraces, which are taken as level.
 # Each block has a stair down to the concourse, and the field has four tunnels. draw_arena.py writes this file.
 """
 CORE = box(-40, -22, 40, 22)
 """Each ring of the arena lies at one distance from this."""
-FIELD, VOMITORIES, OUTSIDE = 16.0, 33.0, 51.0
+FIELD, VOMITORIES, OUTSIDE = 16.0, 38.0, 64.0
 BLOCKS = 40
 STAIR_WIDTH, STAIR_RUN, RISE, GATE_WIDTH, TUNNEL_WIDTH = 3.0, 7.0, 4.0, 6.5, 7.0
+AISLE, ROW_PITCH = 1.5, 0.8
 
 
 def _within(distance: float) -> Polygon:
@@ -41,6 +42,21 @@ def _wkt(shape: shapely.Geometry) -> str:
     return shapely.to_wkt(shapely.set_precision(shape, 0.01), rounding_precision=2)
 
 
+def _seats(terraces: shapely.Geometry, point: np.ndarray, outwards: np.ndarray) -> dict:
+    """A block's rows, with an aisle up the middle that parts round the stair."""
+
+    def band(start: float, end: float, width: float) -> Polygon:
+        return LineString([point + start * outwards, point + end * outwards]).buffer(width / 2, cap_style="flat")
+
+    block = min(shapely.get_parts(terraces), key=shapely.Point(point - outwards).distance)
+    front, back = FIELD + 1 - VOMITORIES, OUTSIDE - 1 - VOMITORIES
+    # Whole rows, so that none is cut along its length.
+    start, end = (front + ROW_PITCH * round((edge - front) / ROW_PITCH) for edge in (-2.5, STAIR_RUN + 2))
+    aisles = band(front, back, AISLE).union(band(start, end, STAIR_WIDTH + 2 * AISLE))
+    area = block.intersection(band(front, back, 40)).difference(aisles.buffer(0.01, join_style="mitre"))
+    return {"storey": "terraces", "area": _wkt(area), "facing": np.round(-outwards, 4).tolist(), "pitch": ROW_PITCH}
+
+
 def arena() -> dict:
     stairs, wells = [], []
     for number, (point, outwards) in enumerate(_spokes(BLOCKS, 0.5), 1):
@@ -49,7 +65,7 @@ def arena() -> dict:
         stairs.append({"name": f"Block {number}", **ends})
         wells.append(Polygon([*top, *bottom[::-1]]))
     ring = _within(OUTSIDE).difference(_within(FIELD + 0.5)).difference(shapely.union_all(wells))
-    rails = [LineString([point - 20 * outwards, point + 20 * outwards]) for point, outwards in _spokes(BLOCKS, 0)]
+    rails = [LineString([point - 30 * outwards, point + 30 * outwards]) for point, outwards in _spokes(BLOCKS, 0)]
     terraces = ring.difference(shapely.MultiLineString(rails).buffer(0.1, cap_style="flat"))
     openings = shapely.MultiLineString([[(x, -40), (x, 40)] for x in (-25, 25)]).buffer(
         TUNNEL_WIDTH / 2, cap_style="flat"
@@ -71,9 +87,10 @@ def arena() -> dict:
         ],
         "stairs": stairs,
         "exits": [{"name": f"Gate {n}", "storey": "ground", "line": line} for n, line in enumerate(gates[::2], 1)],
+        "seats": [_seats(terraces, *spoke) for spoke in _spokes(BLOCKS, 0.5)],
         "people": [
             {"name": "field", "storey": "ground", "area": _wkt(_within(FIELD)), "count": 10_000, **delay},
-            {"name": "terraces", "storey": "terraces", "count": 40_000, **delay},
+            {"name": "terraces", "storey": "terraces", "seats": True, "count": 40_000, **delay},
         ],
         "output": {"fps": 1},
     }

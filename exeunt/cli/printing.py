@@ -30,6 +30,8 @@ def reading(document: dict[str, Any]) -> None:
             f"Storey {storey['name']}: {x1 - x0:,.1f} × {y1 - y0:,.1f} m; {storey['area']:,.0f} m² of floor, "
             f"{storey['reachable_area']:,.0f} m² of it with a way out"
         )
+        if storey["seats"]:
+            click.echo(f"Fixed seats: {storey['seats']:,}; rows: {len(storey['seat_rows']):,}")
         rows = [[room["name"], f"{room['area']:,.1f}", room["use"] or ""] for room in storey["rooms"]]
         table(["Room", "Area, m²", "Use"], rows, numbers=[1])
         for kind in ("door", "exit"):

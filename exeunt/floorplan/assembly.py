@@ -10,6 +10,7 @@ from exeunt.floorplan.building import Building, Door, storey_title
 from exeunt.floorplan.corrections.layout import awaits_rooms, with_layout
 from exeunt.floorplan.corrections.pinned_ids import with_pinned_ids
 from exeunt.floorplan.corrections.refuges import with_refuges
+from exeunt.floorplan.corrections.seats import with_seats
 from exeunt.floorplan.corrections.signs_and_hazards import with_signs_and_hazards
 from exeunt.floorplan.corrections.stairs import with_scenario_stairs
 from exeunt.floorplan.corrections.unpinned_ids import unpinned_id_warnings
@@ -35,6 +36,7 @@ def assemble(scenario: Scenario, reading: Building | None = None) -> Building:
     found = with_pinned_ids(building, scenario)
     building = with_scenario_stairs(with_layout(found, scenario), scenario.stairs)
     building = replace(building, warnings=(*building.warnings, *unpinned_id_warnings(found, building, scenario)))
+    building = with_seats(building, scenario.seats)
     if scenario.refuges or not all(group.can_use_stairs for group in scenario.groups().values()):
         building = with_refuges(building, scenario.refuges)
     building = with_signs_and_hazards(building, scenario)

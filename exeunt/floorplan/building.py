@@ -114,6 +114,18 @@ class Hazard:
 
 
 @dataclass(frozen=True)
+class SeatRow:
+    """A row of fixed seats, each for one person."""
+
+    places: tuple[tuple[float, float], ...]
+    """Where people sit, in order along the row."""
+    back: Geometry
+    """The strip behind them, which blocks. `assemble` cuts it out of the floor."""
+    floor: Geometry
+    """That strip and the passage along the row."""
+
+
+@dataclass(frozen=True)
 class Storey:
     """One level. Every edge of `walkable` is a wall, except where an exit lies on it."""
 
@@ -140,6 +152,7 @@ class Storey:
     """Whether a lack of exits means that its stairs are the way out, and not that doors were missed."""
     labels: tuple[tuple[str, tuple[float, float]], ...] = ()
     """The drawing's texts that could name a room, each with its place, the most prominent first."""
+    seats: tuple[SeatRow, ...] = ()
 
 
 @dataclass(frozen=True)

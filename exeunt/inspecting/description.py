@@ -53,6 +53,11 @@ def _describe_storey(building: Building, number: int, unreachable: Geometry) -> 
         "exits": [_describe_door(door) for door in storey.exits],
         "stairs": _describe_stairs(building, number),
         "refuges": [list(spot) for spot in storey.refuges],
+        "seats": sum(len(row.places) for row in storey.seats),
+        "seat_rows": [
+            {"seats": len(row.places), "line": np.round([row.places[0], row.places[-1]], 3).tolist()}
+            for row in storey.seats
+        ],
         "signs": [asdict(sign) for sign in storey.signs],
     }
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from matplotlib import font_manager, patheffects
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -20,6 +20,7 @@ from matplotlib.path import Path
 from shapely import Geometry, Polygon
 
 from exeunt.floorplan.building import Building, Door, Stair, Storey, storey_title
+from exeunt.floorplan.seating import seat_places
 from exeunt.pictures.questions import QUESTION, draw_questions, extent_of, questions_on, verdict_lines
 
 FLOOR = "#f7f5f0"
@@ -30,6 +31,7 @@ DOOR = "#1f63c6"
 EXIT = "#0a8a43"
 STAIR, STAIRWELL = "#7a3db8", "#ddd0f0"
 DOUBT = "#d96b00"
+SEAT = "#b5651d"
 UNREACHABLE = "#f2a3a3"
 ROOM_TINTS = ("#fdf1d6", "#e3f0dc", "#deebf7", "#eee5f4", "#e0f2f0", "#f1eee4")
 EAST_ASIAN_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "WenQuanYi Zen Hei")
@@ -97,6 +99,8 @@ def plan_figure(building: Building, unreachable: Mapping[str, Geometry]) -> Figu
     ]
     if any(asked):
         key.append(Line2D([], [], color=QUESTION, marker="o", markersize=11, linestyle="", label="Question"))
+    if any(storey.seats for storey in building.storeys):
+        key.append(Line2D([], [], color=SEAT, marker="o", markersize=5, linestyle="", label="Seat"))
     if any(storey.signs for storey in building.storeys):
         key.append(Line2D([], [], color=EXIT, marker="D", markersize=5, linestyle="", label="Exit sign"))
     figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, columnspacing=1.2)
@@ -146,6 +150,9 @@ def _draw_storey(axes: Axes, storey: Storey, unreachable: Geometry) -> None:
         _write(axes, textwrap.fill(name, 16), spot, WALL, text_size + (1 if room.floor.area > 8 else -1.5))
     _fill(axes, unreachable, facecolor=UNREACHABLE, zorder=0)
     _draw_walls(axes, storey)
+    if storey.seats:
+        places: dict[str, Any] = {"offsets": seat_places(storey), "offset_transform": axes.transData}
+        axes.add_collection(EllipseCollection(0.3, 0.3, 0, units="xy", facecolors=SEAT, zorder=3.3, **places))
     strokes = [np.array(line.coords) for line in storey.strokes.geoms]
     axes.add_collection(LineCollection(strokes, colors=STROKE, linewidths=0.35, zorder=3.1))
     for door in storey.doors:

@@ -20,6 +20,7 @@ from exeunt.scenario.behaviours import (
 )
 from exeunt.scenario.movement_models import Ecem, Heuristic, ModelName, SocialForce
 from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, RoomUse, Use, shares_of
+from exeunt.scenario.seats import SeatShare, SeatsTable
 from exeunt.scenario.values import (
     Area,
     Count,
@@ -75,6 +76,7 @@ class Plan(Table):
     layers: dict[str, str] = Field(default_factory=dict)
     region: tuple[Number, Number, Number, Number] | None = None
     furniture: bool = True
+    seats: bool | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -261,6 +263,7 @@ class People(Group):
     use: Use | None = None
     load: Literal["ibc", "adb"] | None = None
     premovement: Premovement | None = None
+    seats: SeatShare | None = None
 
     @model_validator(mode="after")
     def _has_one_number(self) -> Self:
@@ -268,6 +271,10 @@ class People(Group):
         at_most_one(self, "positions", "density", "use")
         if self.positions is not None and self.count not in (None, len(self.positions)):
             raise ValueError(f"count is {self.count}, but there are {len(self.positions)} positions. Remove count")
+        if self.seats and (other := at_most_one(self, "positions", "density", "use")):
+            raise ValueError(f"seats and {other[0]} exclude each other. Keep one")
+        if self.seats not in (None, 0, 1) and self.count is not None:
+            raise ValueError("count and a share of the seats exclude each other. Write seats = true, or remove count")
         if self.load and not self.use:
             raise ValueError('load needs a use, such as use = "office"')
         if self.use and self.load and self.load not in AREA_PER_PERSON[self.use]:
@@ -355,6 +362,7 @@ class Scenario(Table):
     stairs: list[StairTable] = Field(default_factory=list)
     walls: list[Wall] = Field(default_factory=list)
     rooms: list[RoomTable] = Field(default_factory=list)
+    seats: list[SeatsTable] = Field(default_factory=list)
     confirmed: list[Confirmation] = Field(default_factory=list)
     exits: list[Opening] = Field(default_factory=list)
     doors: list[Opening] = Field(default_factory=list)

@@ -5,18 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from shapely import Geometry
 
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.population.floor_areas import Areas, FloorAreas
 from exeunt.agents.population.placement import PlacementGroup, Points, TooCrowdedError, random_points, scatter
+from exeunt.agents.population.seat_taking import Seating
 from exeunt.agents.population.traits import ExitPreference, draw_exit_preferences, draw_traits, generator_for, quotas_of
 from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
 from exeunt.errors import Notice, SettingError, did_you_mean
 from exeunt.fields.lines import Records
 from exeunt.fields.raster import USUAL_CELL, check_grid_size
-from exeunt.floorplan.building import Building, area_with_furniture
+from exeunt.floorplan.building import Building
 from exeunt.floorplan.lookup import storeys_named
+from exeunt.floorplan.seating import seats_and_other_area
 from exeunt.limits import MOST_EXIT_SETS, MOST_PEOPLE
 from exeunt.scenario.people import AREA_PER_PERSON
 from exeunt.scenario.settings import DEFAULT_DENSITY, Group, People, Scenario, Source
@@ -42,11 +45,13 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
     groups, seed, building = scenario.groups(), scenario.run.seed, floor_areas.building
     # Before anyone is placed, which is the first thing that takes time and memory.
     check_grid_size(building, scenario.run.cell_size or USUAL_CELL)
-    areas, counts, notices = [], [], []
-    for where, group in groups.items():
-        area, area_notices = floor_areas.areas_of(group, where)
-        count, count_notices = _group_size(group, area, where)
-        areas.append(area)
+    places = [floor_areas.areas_of(group, where) for where, group in groups.items()]
+    areas, seating = [area for area, _ in places], Seating(building, seed)
+    seated = seating.reserve(scenario.people, areas)
+    counts, notices = [], []
+    for number, (where, group) in enumerate(groups.items()):
+        area, area_notices = places[number]
+        count, count_notices = (seated[number], []) if number in seated else _group_size(group, building, area, where)
         counts.append(count)
         notices += [notice for notice in area_notices + count_notices if notice not in notices]
     if not 0 < sum(counts) <= MOST_PEOPLE:
@@ -55,14 +60,18 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
     people["id"], people["group"] = np.arange(len(people)), np.repeat(np.arange(len(counts)), counts)
     people["exit"], people["exit_time"], people["leader"] = NOWHERE, np.nan, people["id"]
     exit_preferences: dict[ExitPreference, int] = {}
-    spots = {}
+    spots, sits = {}, np.zeros(len(people), bool)
     for number, members in enumerate(np.split(people, np.cumsum(counts)[:-1])):
         where, group = list(groups.items())[number]
         sizes = np.array([area.area for area in areas[number].values()])
+        if isinstance(group, People) and group.use and any(building.storeys[n].seats for n in areas[number]):
+            sizes = np.array([_group_size(group, building, {n: area}, where)[0] for n, area in areas[number].items()])
         members["storey"] = np.repeat(list(areas[number]), quotas_of(sizes / sizes.sum(), len(members)))
         draw_traits(members, group, calibration, seed, number)
         if len(areas[number]) > 1:
             _move_to_where_they_fit(members, floor_areas, areas[number])
+        if isinstance(group, People):
+            sits[members["id"]] = seating.seat(number, group, members, areas[number])
         _number_exit_preferences(
             members, group, building, exit_preferences, generator_for("familiar", seed, number), where
         )
@@ -74,8 +83,9 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
     for pattern, time in scenario.alarms.items():
         present["alarm"][np.isin(present["storey"], storeys_named(building.storeys, [pattern], "alarms"))] = time
     random = np.random.default_rng([seed])
+    standing = [{storey: seating.outside_rows(storey, floor) for storey, floor in area.items()} for area in areas]
     for storey in np.unique(present["storey"]).tolist():
-        _place(present, storey, scenario, floor_areas, areas, random)
+        _place(present, sits[: len(present)], storey, scenario, floor_areas, standing, random)
     return Occupants(people, list(exit_preferences), spots, notices)
 
 
@@ -113,7 +123,7 @@ def _number_exit_preferences(
         raise SettingError(f"{where}.familiar: gives over {MOST_EXIT_SETS} sets of exits. Give fewer exits a chance.")
 
 
-def _group_size(group: People | Source, areas: Areas, where: str) -> tuple[int, list[Notice]]:
+def _group_size(group: People | Source, building: Building, areas: Areas, where: str) -> tuple[int, list[Notice]]:
     """Return the number of people in a group, with a notice if it had to be assumed."""
     size = sum(area.area for area in areas.values())
     if group.count is not None:
@@ -125,9 +135,8 @@ def _group_size(group: People | Source, areas: Areas, where: str) -> tuple[int, 
     if group.positions is not None:
         return len(group.positions), []
     if group.use is not None:
-        return math.ceil(
-            sum(map(area_with_furniture, areas.values())) / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9
-        ), []
+        seats, rest = np.sum([seats_and_other_area(building.storeys[n], area) for n, area in areas.items()], axis=0)
+        return int(seats) + math.ceil(rest / AREA_PER_PERSON[group.use][group.load or "ibc"] - 1e-9), []
     if group.density is not None:
         return round(group.density * size), []
     count = max(1, round(DEFAULT_DENSITY * size))
@@ -158,19 +167,20 @@ def _entry_spots(
 
 def _place(
     everyone: Records,
+    sits: NDArray[np.bool_],
     storey: int,
     scenario: Scenario,
     floor_areas: FloorAreas,
     areas: Sequence[Areas],
     random: np.random.Generator,
 ) -> None:
-    """Fill in the starting x and y of everyone on one storey."""
+    """Fill in the starting x and y of everyone on one storey, but for those who sit."""
     is_here = everyone["storey"] == storey
     people, classes = everyone[is_here], width_classes(everyone["radius"])[is_here]
-    points, radii = np.zeros((len(people), 2)), people["radius"]
+    points, radii = np.column_stack([people["x"], people["y"]]), people["radius"]
     placement_groups = []
     for number, group in enumerate(scenario.people):
-        members = np.flatnonzero(people["group"] == number)
+        members = np.flatnonzero((people["group"] == number) & ~sits[is_here])
         if group.positions and len(members):
             points[members] = group.positions
             continue
@@ -183,13 +193,13 @@ def _place(
                 math.pi * (radii[placement_group.people] ** 2).sum()
                 > 0.91 * placement_group.region.buffer(radius * 1.1).area
             ):
-                raise _too_crowded(people, number, areas[number][storey])
+                raise _too_crowded(people[~sits[is_here]], number, areas[number][storey])
             placement_groups.append(placement_group)
     try:
         scatter(points, radii, placement_groups, random)
     except TooCrowdedError as error:
         number = people["group"][error.person]
-        raise _too_crowded(people, number, areas[number][storey]) from None
+        raise _too_crowded(people[~sits[is_here]], number, areas[number][storey]) from None
     everyone["x"][is_here], everyone["y"][is_here] = points.T
 
 

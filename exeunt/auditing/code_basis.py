@@ -11,6 +11,7 @@ from exeunt.errors import SettingError, did_you_mean
 from exeunt.floorplan.building import Building, Room, area_with_furniture
 from exeunt.floorplan.lookup import rooms_named
 from exeunt.floorplan.room_graph import RoomGraphs
+from exeunt.floorplan.seating import seats_and_other_area
 from exeunt.scenario.building_code import Code, Occupancy, Protection, read_code
 from exeunt.scenario.people import AREA_PER_PERSON, UNOCCUPIED
 from exeunt.scenario.settings import DEFAULT_DENSITY, Audit, People, Scenario
@@ -29,6 +30,7 @@ class RoomLoad:
     """The room's area in m², furniture included."""
     people: int | None
     """The code's occupant load; None where the use is not known, or the code has no figure for it."""
+    seats: int = 0
 
 
 @dataclass(frozen=True)
@@ -62,15 +64,18 @@ def basis_for(scenario: Scenario, graphs: RoomGraphs) -> Basis:
     for number, storey in enumerate(building.storeys):
         for room in storey.rooms:
             if room.floor.intersection(cut_off[number]).area < 0.5 * room.floor.area:
-                use, area = use_of(room, settings), area_with_furniture(room.floor)
+                use = use_of(room, settings)
                 floor = room.floor.difference(cut_off[number])
-                rooms.append(RoomLoad(number, room.name, use, floor, area, _load(area, use, code)))
+                seats, rest = seats_and_other_area(storey, room.floor)
+                load = _load(rest, use, code)
+                people = None if load is None else seats + load
+                rooms.append(RoomLoad(number, room.name, use, floor, area_with_furniture(room.floor), people, seats))
     return Basis(code, settings, *_occupancy(settings, code, rooms), tuple(rooms))
 
 
 def gives_no_number(group: People) -> bool:
-    """Return whether a group leaves its size open: it has no count, density, use or positions."""
-    return all(value is None for value in (group.count, group.density, group.use, group.positions))
+    """Return whether a group leaves its size open: it has no count, density, use, positions or seats."""
+    return all(value is None for value in (group.count, group.density, group.use, group.positions)) and not group.seats
 
 
 def with_code_load(scenario: Scenario, building: Building, basis: Basis) -> tuple[Scenario, set[int]]:
@@ -99,7 +104,7 @@ def with_code_load(scenario: Scenario, building: Building, basis: Basis) -> tupl
 def _guessed_load(room: RoomLoad) -> float:
     """Return a load for a room that the code has no figure for: by another code's, or else the default density."""
     figures = AREA_PER_PERSON.get(room.use or "")
-    return room.area / min(figures.values()) if figures else DEFAULT_DENSITY * float(room.floor.area)
+    return max(room.area / min(figures.values()) if figures else DEFAULT_DENSITY * float(room.floor.area), room.seats)
 
 
 def _load(area: float, use: str | None, code: Code) -> int | None:

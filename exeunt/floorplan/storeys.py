@@ -13,6 +13,7 @@ from shapely import Geometry, LineString, Point
 
 from exeunt.errors import ExeuntError, Notice, SettingError
 from exeunt.floorplan.building import Building, Door, Guess, Question, Room, Storey
+from exeunt.floorplan.drawn_seats import with_drawn_seats
 from exeunt.floorplan.lookup import is_on_storey
 from exeunt.floorplan.plan_file import read_plan
 from exeunt.floorplan.questions.ways_out import way_out_questions
@@ -113,6 +114,7 @@ def _read(plan: Plan, corrections: Corrections) -> Building:
             furniture=plan.furniture,
             corrections=corrections,
         )
+        building = with_drawn_seats(building, are_wanted=plan.furniture if plan.seats is None else plan.seats)
         if building.questions or building.has_answers or not _settings_answer(plan, plan.file):
             return building
         return replace(building, has_answers=True)

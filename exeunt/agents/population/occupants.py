@@ -11,6 +11,7 @@ from shapely import Geometry
 from exeunt.agents.calibration import Calibration
 from exeunt.agents.population.floor_areas import Areas, FloorAreas
 from exeunt.agents.population.placement import PlacementGroup, Points, TooCrowdedError, random_points, scatter
+from exeunt.agents.population.seat_order import order_rows
 from exeunt.agents.population.seat_taking import Seating
 from exeunt.agents.population.traits import ExitPreference, draw_exit_preferences, draw_traits, generator_for, quotas_of
 from exeunt.agents.state.crowd import NOWHERE, PERSON, width_classes
@@ -79,6 +80,7 @@ def draw_occupants(scenario: Scenario, floor_areas: FloorAreas, calibration: Cal
             spots[number] = _entry_spots(
                 members, group, floor_areas, areas[number], generator_for("entry", seed, number), where
             )
+    order_rows(people, sits, building, list(exit_preferences), areas)
     present = people[: sum(counts[: len(scenario.people)])]
     for pattern, time in scenario.alarms.items():
         present["alarm"][np.isin(present["storey"], storeys_named(building.storeys, [pattern], "alarms"))] = time

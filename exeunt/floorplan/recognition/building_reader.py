@@ -11,6 +11,7 @@ from exeunt.floorplan.recognition.layers.roles import stated_roles
 from exeunt.floorplan.recognition.proposal import Corrections, Options
 from exeunt.floorplan.recognition.scoring.scoring import unread_questions
 from exeunt.floorplan.recognition.search.search import Search, Trial
+from exeunt.floorplan.recognition.seats.seating import find_seats
 from exeunt.floorplan.recognition.sheet_reader import SheetReader
 from exeunt.floorplan.recognition.storey_reader import visible_lines
 
@@ -37,7 +38,9 @@ def recognise(drawing: Drawing, notes: ReadingNotes, options: Options, correctio
 def _building(trial: Trial, file_notes: ReadingNotes) -> Building:
     reading = trial.reading
     return Building(
-        tuple(replace(each.storey, strokes=visible_lines(each.plan)) for each in reading.storeys),
+        tuple(
+            replace(each.storey, strokes=visible_lines(each.plan), seats=find_seats(each)) for each in reading.storeys
+        ),
         reading.scale,
         (*file_notes.guesses, *reading.notes.guesses),
         (*file_notes.warnings, *reading.notes.warnings),

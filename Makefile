@@ -28,7 +28,7 @@ bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks
 
 validate: .venv/installed-bench .venv/installed-dev
-	$(BIN)/python -m benchmarks experiments stairs
+	$(BIN)/python -m benchmarks experiments stairs drills
 	$(BIN)/exeunt verify -o demo/verification.html
 	$(BIN)/pytest -q -n auto -m slow
 	$(BIN)/python scripts/judge_sheets.py 10000 10199 --workers 2

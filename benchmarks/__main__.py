@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.metadata import version
 
 SPEED = ("hall", "queues", "scale", "arena", "recording", "preparing", "starting", "behaviours", "tower", "reading")
-BENCHMARKS = (*SPEED, "study", "experiments", "stairs")
+BENCHMARKS = (*SPEED, "study", "experiments", "stairs", "drills")
 
 if __name__ == "__main__":
     names = sys.argv[1:] or SPEED

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from exeunt.agents.population.floor_areas import Areas
 from exeunt.agents.population.traits import ExitPreference
 from exeunt.fields.lines import Records
-from exeunt.floorplan.building import Building
+from exeunt.floorplan.building import Building, Storey
 from exeunt.floorplan.seating import are_in
 
 
@@ -41,9 +42,15 @@ def order_rows(
             order = members[np.argsort(ahead, kind="stable")]
             groups, radii = people["group"][order], people["radius"][order]
             stay_in = all(are_in(areas[group][number], places[groups == group]).all() for group in set(groups))
-            room = np.hypot(*np.diff(places, axis=0).T).min() / 2
-            if stay_in and radii.max() <= room + 1e-6:
+            if stay_in and (np.ptp(radii) == 0 or _fit(radii, places, storey)):
                 people["x"][order], people["y"][order] = places.T
+
+
+def _fit(radii: NDArray[np.float64], places: NDArray[np.float64], storey: Storey) -> bool:
+    """Return whether bodies at these places along a row clear each other and the walls."""
+    near = shapely.clip_by_rect(storey.walkable, *(places.min(axis=0) - 1), *(places.max(axis=0) + 1))
+    clear_walls = shapely.distance(near.boundary, shapely.points(places)) >= radii - 1e-6
+    return bool(clear_walls.all() and (np.hypot(*np.diff(places, axis=0).T) >= radii[1:] + radii[:-1] - 1e-6).all())
 
 
 def _goals(building: Building, number: int, preference: ExitPreference) -> NDArray[np.float64]:

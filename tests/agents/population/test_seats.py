@@ -104,8 +104,10 @@ def test_full_rows_empty_at_any_real_pitch_and_angle(pitch, angle, calibration, 
     assert_nobody_passes_a_wall(result)
 
 
-def test_people_bound_for_opposite_ends_do_not_have_to_pass_in_a_row():
-    result = exeunt.run(hall([{"seats": 0.5, "exit": "west"}, {"seats": 0.5, "exit": "east"}]))
+@pytest.mark.parametrize("population", ["adults", "children"])
+def test_people_bound_for_opposite_ends_do_not_have_to_pass_in_a_row(population):
+    east = {"seats": 0.5, "exit": "east", "population": population, "speed": 1.3}
+    result = exeunt.run(hall([{"seats": 0.5, "exit": "west"}, east]))
     people = result.people[np.lexsort((result.people["start_x"], result.people["start_y"]))]
     assert (np.diff(people["group"].reshape(5, 12)) >= 0).all()
     assert result.evacuation_time < 35

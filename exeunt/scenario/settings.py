@@ -20,6 +20,7 @@ from exeunt.scenario.behaviours import (
 )
 from exeunt.scenario.movement_models import Ecem, Heuristic, ModelName, SocialForce
 from exeunt.scenario.people import AREA_PER_PERSON, POPULATIONS, VEHICLE, Mixture, Premovement, RoomUse, Use, shares_of
+from exeunt.scenario.seats import SeatShare, SeatsTable
 from exeunt.scenario.values import (
     Area,
     Count,
@@ -75,6 +76,7 @@ class Plan(Table):
     layers: dict[str, str] = Field(default_factory=dict)
     region: tuple[Number, Number, Number, Number] | None = None
     furniture: bool = True
+    seats: bool | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -262,6 +264,7 @@ class People(Group):
     use: Use | None = None
     load: Literal["ibc", "adb"] | None = None
     premovement: Premovement | None = None
+    seats: SeatShare | None = None
 
     @model_validator(mode="after")
     def _has_one_number(self) -> Self:
@@ -269,6 +272,10 @@ class People(Group):
         at_most_one(self, "positions", "density", "use")
         if self.positions is not None and self.count not in (None, len(self.positions)):
             raise ValueError(f"count is {self.count}, but there are {len(self.positions)} positions. Remove count")
+        if self.seats and (other := at_most_one(self, "positions", "density", "use")):
+            raise ValueError(f"seats and {other[0]} exclude each other. Keep one")
+        if self.seats not in (None, 0, 1) and self.count is not None:
+            raise ValueError("count and a share of the seats exclude each other. Write seats = true, or remove count")
         if self.load and not self.use:
             raise ValueError('load needs a use, such as use = "office"')
         if self.use and self.load and self.load not in AREA_PER_PERSON[self.use]:
@@ -277,9 +284,10 @@ class People(Group):
 
 
 class Source(Group):
-    """`[[sources]]`: occupants who enter during the run, at `rate` persons per second from `start` seconds."""
+    """`[[sources]]`: occupants who enter at `rate` persons per second from `start` seconds, or at `times`."""
 
-    rate: Positive
+    rate: Positive | None = None
+    times: list[NotNegative] | None = None
     start: NotNegative = 0.0
     end: Positive | None = None
 
@@ -287,7 +295,16 @@ class Source(Group):
     def _has_a_place_and_an_end(self) -> Self:
         if not (self.area or self.rooms or self.positions):
             raise ValueError("needs an area, rooms or positions where people come in")
-        if not at_most_one(self, "count", "end") or (self.end is not None and self.end <= self.start):
+        if not at_most_one(self, "rate", "times"):
+            raise ValueError("needs a rate in persons a second, or times = [27.0, 31.5] with one for each person")
+        if self.times is not None:
+            if not self.times:
+                raise ValueError("times is empty. Give the second at which each person comes in")
+            if self.start or self.end is not None:
+                raise ValueError("start and end go with a rate, and times count from the start of the run. Remove them")
+            if self.count not in (None, len(self.times)):
+                raise ValueError(f"count is {self.count}, but there are {len(self.times)} times. Remove count")
+        elif not at_most_one(self, "count", "end") or (self.end is not None and self.end <= self.start):
             raise ValueError("needs a count, or an end that is after its start")
         return self
 
@@ -346,6 +363,7 @@ class Scenario(Table):
     stairs: list[StairTable] = Field(default_factory=list)
     walls: list[Wall] = Field(default_factory=list)
     rooms: list[RoomTable] = Field(default_factory=list)
+    seats: list[SeatsTable] = Field(default_factory=list)
     confirmed: list[Confirmation] = Field(default_factory=list)
     exits: list[Opening] = Field(default_factory=list)
     doors: list[Opening] = Field(default_factory=list)

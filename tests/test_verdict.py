@@ -16,6 +16,7 @@ from exeunt.cli.commands import main
 from exeunt.errors import ExeuntError
 from exeunt.floorplan import assembly
 from exeunt.floorplan.building import Answer, Question
+from exeunt.floorplan.questions import open_questions
 from exeunt.pictures.plan import plan_figure
 from tests.drawings import two_rooms
 from tests.plans import room, scenario, two_storeys
@@ -43,6 +44,7 @@ UNSURE, EMPTY = "The reading is unsure: 3 questions are open.", "30 m² of the f
 def unsure(monkeypatch):
     join = assembly.join_storeys
     monkeypatch.setattr(assembly, "join_storeys", lambda building: replace(join(building), questions=QUESTIONS))
+    monkeypatch.setattr(open_questions, "way_out_questions", lambda building: [])
 
 
 @pytest.fixture

@@ -71,14 +71,14 @@ ANSWERS = [
     (drawings.outer_stairs, "stair", "way out", exits, 4),
     (drawings.wide_stair, "wide-stair", "two flights", exit_width, 1.8),
     (drawings.wide_joined_stair, "wide-stair", "two flights", stair_width, 1.8),
-    (drawings.gaps, "doubtful-exit", "no way out", exits, 1),
+    (drawings.gaps_with_words, "doubtful-exit", "no way out", exits, 1),
     (drawings.wing, "shut-opening", "way out", exit_width, 9),
     (drawings.balcony, "porch", "open air", exits, 2),
     (drawings.yard, "yard", "open air", exits, 2),
     (drawings.void, "void", "open to below", area, 128),
     (drawings.porch, "grounds", "indoors", area, 210),
     (drawings.shops, "open-fronts", "indoors", area, 228),
-    (drawings.open_wing, "outside", "whole walls", exits, 1),
+    (drawings.open_wing, "outside", "whole walls", area, 202),
     (drawings.open_wing, "walls-without-floor", "enclose floor", reachable, 384),
     (drawings.beams, "walked-through", "are walls", reachable, 16),
     (drawings.untitled_plans, "storeys", "first plan", area, 188),
@@ -97,6 +97,7 @@ ASKING = [
 @pytest.mark.parametrize(("draw", "code", "meaning", "measure", "expected"), ANSWERS)
 def test_an_answer_does_what_it_says_and_closes_its_question(saved, draw, code, meaning, measure, expected):
     before = building_with(plan := saved(draw))
+    assert asked(before, code)
     assert measure(before) != pytest.approx(expected, rel=0.02)
     after = building_with(plan, *(lines_of(question, meaning) for question in asked(before, code)))
     assert measure(after) == pytest.approx(expected, rel=0.02)

@@ -110,8 +110,9 @@ def _blocked_way_notices(simulation: Simulation) -> list[Notice]:
     if not len(bodies):
         return []
     person, others = simulation.people[bodies["id"][0]], f" So did {len(bodies) - 1:,} more." * (len(bodies) > 1)
+    population = person["population"].decode(errors="replace")
     message = (
-        f"Person {person['id']} ({person['population'].decode(errors='replace')}) was not walking, had no room to step aside, and "
+        f"Person {person['id']} ({population}) was not walking, had no room to step aside, and "
         f"blocked the way for {seconds[0]:,.0f} s.{others} Check where they stand and when they set off."
     )
     return [Notice("way-blocked", message, *_place(simulation, bodies[:1]))]

@@ -29,6 +29,8 @@ _DECISIONS_BETWEEN_CHANGES = 75
 """After changing doors, someone keeps to the new one for this many decisions."""
 _LEAST_GAIN, _LEAST_SHARE_GAINED = 3.0, 0.1
 """Another door is taken only if it saves both this many seconds and this share of the time."""
+_IN_A_BANK = 3.0
+"""Another door of the same bank must save so many times as much."""
 _WIDEST_PIER = 1.0
 """Doors that are at most this far apart, in metres, are one bank."""
 _TYPICAL_SPEED = 1.2
@@ -240,6 +242,12 @@ class _DoorChooser:
         ids, options = bodies["id"][these], np.array(self._network.leaving[space])
         distances, speeds = self._to_doors(bodies, space, these), bodies["speed"][these]
         choice = np.where(self._way_out[ids] == _NONE, _NONE, self._way_out[ids] - options[0])
+        if len(set(banks := self._bank[options])) < len(options):
+            # In a bank's one queue, people take whichever door they have been carried towards.
+            is_carried = (choice != _NONE) & (self._may_change_at[ids] <= decision)
+            nearest = np.where(banks[:, None] == banks[choice], distances, np.inf).argmin(axis=0)
+            choice = np.where(is_carried, nearest, choice)
+            self._way_out[ids[is_carried]] = options[choice[is_carried]]
         may_change = review & (self._may_change_at[ids] <= decision) & (len(options) > 1)
         undecided = np.flatnonzero(self.chooses[ids] & ((choice == _NONE) | may_change))
         in_queue = (bodies["desired_speed"][these] > 0) | (choice == _NONE)
@@ -259,7 +267,11 @@ class _DoorChooser:
             if seconds[best] == math.inf:
                 continue
             usual = int((walks + metres).argmin()) if current == _NONE else current
-            if seconds[best] > min(seconds[usual] - _LEAST_GAIN, seconds[usual] * (1 - _LEAST_SHARE_GAINED)):
+            # Crossing a bank's queue hinders those in it.
+            effort = _IN_A_BANK if self._bank[options[best]] == self._bank[options[usual]] else 1.0
+            if seconds[best] > min(
+                seconds[usual] - effort * _LEAST_GAIN, seconds[usual] * (1 - effort * _LEAST_SHARE_GAINED)
+            ):
                 best = usual
             if best == current:
                 continue

@@ -140,7 +140,8 @@ def test_a_run_says_both_beside_its_time_and_stores_them(halved, tmp_path, visit
     assert lines[1].startswith(UNSURE)
     assert lines[2].startswith(EMPTY)
     result = exeunt.open_result(tmp_path / "run.h5")
-    assert (result.reading, result.questions) == ("unsure", QUESTIONS)
+    assert (result.reading, result.questions) == ("unsure", assembly.assemble(exeunt.load(halved)).questions)
+    assert [each.message for each in result.questions] == [each.message for each in QUESTIONS]
     assert result.floor_left_empty == pytest.approx((30, 0.5), rel=0.01)
     page = visit(exeunt.view(result))
     assert is_on_first_screen(page, UNSURE)

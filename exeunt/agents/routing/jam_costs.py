@@ -22,6 +22,8 @@ _SLOWEST = 14.0
 """The most that a queue multiplies a distance by."""
 _STANDING = 30.0
 """The factor where a walker would touch someone who stands."""
+_SAME_PLACE = 0.8
+"""Routes that come within so many metres of a jam's head pass through the same gap."""
 _TRACE_STEP = 2
 """Cells between the samples along a route."""
 
@@ -90,3 +92,17 @@ def compare_routes(
                     costs[index, 0], costs[index, 1] = cost + left - level, round_about - level
                 break
             x, y, cost = x + step * east, y + step * north, cost + step * slowness[row, column]
+
+
+@kernel
+def rule_out_those_that_pass(bodies: Records, detour: Fields, x: float, y: float, costs: NDArray[np.float64]) -> None:
+    """Set to no gain the costs of each body whose detour leads by the point (x, y) all the same."""
+    step = _TRACE_STEP * detour.cell
+    for index in range(len(bodies)):
+        east, north = bodies[index].x - x, bodies[index].y - y
+        for _ in range(int(costs[index, 1] / step) if costs[index, 0] > costs[index, 1] else 0):
+            if math.hypot(east, north) < _SAME_PLACE:
+                costs[index, 1] = costs[index, 0]
+                break
+            _, down_east, down_north = sample_field(detour, 0, x + east, y + north)
+            east, north = east + step * down_east, north + step * down_north

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import label
 
 from exeunt.agents.routing.exit_choice import Router
-from exeunt.agents.routing.jam_costs import compare_routes, slowness_among
+from exeunt.agents.routing.jam_costs import compare_routes, rule_out_those_that_pass, slowness_among
 from exeunt.agents.state.crowd import INSIDE, NOWHERE
 from exeunt.agents.state.speed_limits import PATIENCE
 from exeunt.compiling import kernel
@@ -95,6 +95,7 @@ class JamDetours:
         slowness_among(bodies, Field(grid, 0.0, 0.0), cell, 0.0)
         march_round(grid, grid, 4, 0.0, cell)
         compare_routes(bodies, self._router.field_table.fields, detour, grid, 0.0, np.empty((0, 2)))
+        rule_out_those_that_pass(bodies, detour, 0.0, 0.0, np.empty((0, 2)))
         _follow(bodies, self._detour_of, detour, np.zeros(0, DETOUR))
 
     def _clear(self) -> None:
@@ -115,10 +116,13 @@ class JamDetours:
         values = march_round(plain.values, slowness, start, level, cell)
         self._allowance -= np.count_nonzero(values < math.inf) + values.size / 8 + _CELLS_PER_CALL
 
+        stands_by = (near["desired_speed"] == 0) & (np.hypot(near["x"] - head["x"], near["y"] - head["y"]) < _SQUARE)
         near = near[(near["field_id"] == field_id) & (near["state"] == INSIDE) & (near["desired_speed"] > 0)]
         near = near[near["wariness"] < _WARY]
         detour, costs = plain._replace(values=values), np.empty((len(near), 2))
-        compare_routes(near, fields, pack([detour], cell), slowness, level, costs)
+        compare_routes(near, fields, packed := pack([detour], cell), slowness, level, costs)
+        if not stands_by.any():  # To go round to the side of the same queue is only pushing in.
+            rule_out_those_that_pass(near, packed, float(head["x"]), float(head["y"]), costs)
         gains, ids = costs[:, 0] - costs[:, 1], near["id"]
         least = np.maximum(_LEAST_GAIN, _LEAST_SHARE_GAINED * costs[:, 0])
         # Whoever has set out on a detour keeps to it for less.

@@ -95,14 +95,16 @@ def compare_routes(
 
 
 @kernel
-def rule_out_those_that_pass(bodies: Records, detour: Fields, x: float, y: float, costs: NDArray[np.float64]) -> None:
-    """Set to no gain the costs of each body whose detour leads by the point (x, y) all the same."""
-    step = _TRACE_STEP * detour.cell
+def rule_out_those_that_pass(
+    bodies: Records, detour: Fields, x: float, y: float, level: float, takes: NDArray[np.bool_]
+) -> None:
+    """Clear `takes` for each body whose detour leads by the point (x, y) all the same, before it falls to `level`."""
+    frame, step = detour.frames[0], _TRACE_STEP * detour.cell
     for index in range(len(bodies)):
         east, north = bodies[index].x - x, bodies[index].y - y
-        for _ in range(int(costs[index, 1] / step) if costs[index, 0] > costs[index, 1] else 0):
-            if math.hypot(east, north) < _SAME_PLACE:
-                costs[index, 1] = costs[index, 0]
+        for _ in range((frame.rows + frame.columns) * takes[index]):
+            left, down_east, down_north = sample_field(detour, 0, x + east, y + north)
+            takes[index] = east * east + north * north > _SAME_PLACE**2
+            if not takes[index] or not level < left < math.inf:
                 break
-            _, down_east, down_north = sample_field(detour, 0, x + east, y + north)
             east, north = east + step * down_east, north + step * down_north

@@ -17,7 +17,7 @@ from exeunt.fields.escape import Field
 from exeunt.fields.lines import Records
 from exeunt.fields.sampling import Fields, pack, sample_field
 
-_DECISIONS_PER_CHECK = 5
+_DECISIONS_PER_CHECK = 10
 _HELD_UP = 0.55
 """Someone who has lost more than this share of their speed is part of a jam."""
 _WARY = 0.3
@@ -36,7 +36,7 @@ _LEAST_GAIN, _LEAST_SHARE_GAINED = 2.0, 0.15
 """A detour is taken only if it saves both so many metres of free walking, and this share of the way past the jam."""
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 10, 40
 """The decisions before a jam is looked at again. The pause doubles each time that nobody gains."""
-_CELLS_PER_BODY, _CELLS_PER_DECISION = 0.4, 3000
+_CELLS_PER_BODY, _CELLS_PER_DECISION = 0.3, 2200
 """The cells that may be solved for each decision, which keeps this a small part of a run's cost."""
 _CELLS_PER_CALL = 2000
 """Preparing a solution takes as long as so many cells do."""
@@ -95,7 +95,7 @@ class JamDetours:
         slowness_among(bodies, Field(grid, 0.0, 0.0), cell, 0.0)
         march_round(grid, grid, 4, 0.0, cell)
         compare_routes(bodies, self._router.field_table.fields, detour, grid, 0.0, np.empty((0, 2)))
-        rule_out_those_that_pass(bodies, detour, 0.0, 0.0, np.empty((0, 2)))
+        rule_out_those_that_pass(bodies, detour, 0.0, 0.0, 0.0, np.empty(0, bool))
         _follow(bodies, self._detour_of, detour, np.zeros(0, DETOUR))
 
     def _clear(self) -> None:
@@ -121,12 +121,15 @@ class JamDetours:
         near = near[near["wariness"] < _WARY]
         detour, costs = plain._replace(values=values), np.empty((len(near), 2))
         compare_routes(near, fields, packed := pack([detour], cell), slowness, level, costs)
-        if not stands_by.any():  # To go round to the side of the same queue is only pushing in.
-            rule_out_those_that_pass(near, packed, float(head["x"]), float(head["y"]), costs)
         gains, ids = costs[:, 0] - costs[:, 1], near["id"]
         least = np.maximum(_LEAST_GAIN, _LEAST_SHARE_GAINED * costs[:, 0])
         # Whoever has set out on a detour keeps to it for less.
         takes = gains > np.where(self._detour_of[ids] == NOWHERE, least, least / 4)
+        if not stands_by.any():  # To go round to the side of the same queue is only pushing in.
+            rule_out_those_that_pass(near, packed, float(head["x"]), float(head["y"]), level, takes)
+        # A sample along a route costs about as much as a cell.
+        to_go = near["distance_left"] - near["distance_beyond"] - level
+        self._allowance -= np.minimum(to_go, (rows + columns) * cell).clip(0) @ (0.5 + 0.5 * (gains > least)) / cell
         # If all set out at once, they would only move the jam.
         new = np.flatnonzero(takes & (self._detour_of[ids] == NOWHERE))
         most = max(_FEWEST, int(_MOST_AT_ONCE * len(jam.rows)))

@@ -25,7 +25,7 @@ _PLACE = np.dtype(
         ("blocked_y", "f8"),
         ("blocked_surface", "i4"),
         ("chosen_at", "i4"),  # the decision at which they chose that place
-        ("stands", "?"),
+        ("stood_until", "i4"),  # the decision after the last at which they stood
     ],
     align=True,
 )
@@ -87,17 +87,16 @@ def _choose_places(
 ) -> int:
     bodies, standing = scene.bodies, 0
     for me in range(len(bodies)):
-        body, place = bodies[me], places[bodies[me].id]
-        if body.state != INSIDE:
+        body = bodies[me]
+        if body.state != INSIDE or body.desired_speed > 0:
+            body.steps_aside = False
             continue
-        if body.desired_speed > 0:
-            place.stands = body.steps_aside = False
-            continue
-        standing += 1
-        if not place.stands:
+        place, standing = places[body.id], standing + 1
+        if place.stood_until != clock.decision or not clock.decision:
             place.home_x = place.x = body.x
             place.home_y = place.y = body.y
-            place.stands, place.chosen_at = True, clock.decision - _DECISIONS_PER_CHOICE
+            place.chosen_at = clock.decision - _DECISIONS_PER_CHOICE
+        place.stood_until = clock.decision + 1
         since = clock.decision - place.chosen_at
         if body.steps_aside and (
             since > _DECISIONS_TO_ARRIVE or math.hypot(place.x - body.x, place.y - body.y) < 0.005
@@ -120,9 +119,9 @@ def _choose_places(
 @kernel
 def _hold_places(bodies: Records, places: Records, clock: Clock) -> None:
     for body in bodies:
-        place = places[body.id]
-        if body.state != INSIDE or not place.stands:
+        if body.state != INSIDE or body.desired_speed > 0:
             continue
+        place = places[body.id]
         east, north = place.x - body.x, place.y - body.y
         away = math.hypot(east, north) + 1e-9
         if body.steps_aside:
@@ -238,6 +237,6 @@ def _is_free(body: Record, x: float, y: float, bodies: Records, seen: Seen, coun
     for index in range(count):
         other = bodies[seen.who[index]]
         place = places[other.id]
-        if place.stands and math.hypot(place.x - x, place.y - y) < body.radius + other.radius:
+        if other.desired_speed == 0 and math.hypot(place.x - x, place.y - y) < body.radius + other.radius:
             return False
     return True

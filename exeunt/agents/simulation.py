@@ -19,6 +19,7 @@ from exeunt.agents.routing.desired_motion import propose_intent
 from exeunt.agents.routing.exit_choice import Router
 from exeunt.agents.routing.jam_detours import JamDetours
 from exeunt.agents.routing.lanes import keep_lanes
+from exeunt.agents.routing.stepping_aside import StandingPlaces
 from exeunt.agents.state.barriers import LeadsTo
 from exeunt.agents.state.bins import empty_bins, index_rows, sort_into_bins
 from exeunt.agents.state.crowd import (
@@ -36,7 +37,6 @@ from exeunt.agents.stepping.crossings import LinesBySeams, crossing_slots
 from exeunt.agents.stepping.head_count import HeadCount, count_heads
 from exeunt.agents.stepping.stair_merging import give_way
 from exeunt.agents.stepping.stair_seams import Ghosts, add_ghosts, cross_seams, link_ghosts
-from exeunt.agents.stepping.stepping_aside import StandingPlaces
 from exeunt.agents.stepping.turnstiles import Turnstiles
 from exeunt.fields.lines import WALL, Records
 from exeunt.measures import Measure

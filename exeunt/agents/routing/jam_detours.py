@@ -32,9 +32,9 @@ _SQUARE = 1.5
 """People in neighbouring squares of this many metres are in one jam."""
 _SURROUNDINGS, _FEW_SURROUNDINGS = 8.0, 3.0
 """How far round a jam other ways are looked for, in metres: a large one, and one of a few people."""
-_LEAST_GAIN, _LEAST_SHARE_GAINED = 2.0, 0.15
+_LEAST_GAIN, _LEAST_SHARE_GAINED = 2.0, 0.18
 """A detour is taken only if it saves both so many metres of free walking, and this share of the way past the jam."""
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 10, 40
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 10, 80
 """The decisions before a jam is looked at again. The pause doubles each time that nobody gains."""
 _CELLS_PER_BODY, _CELLS_PER_DECISION = 0.3, 2200
 """The cells that may be solved for each decision, which keeps this a small part of a run's cost."""

@@ -76,8 +76,7 @@ class Infill:
 
     def is_window(self, opening: LineString, doors: list[LineString]) -> bool:
         """Return whether an opening is glazed, and has not the same lines in it as many of these inner doors."""
+        if not self.is_glazed(opening):
+            return False
         sample = doors[:: len(doors) // MOST_COMPARED + 1]
-        alike = (
-            sum(self.lines_in(door) == self.lines_in(opening) for door in sample) if self.is_glazed(opening) else None
-        )
-        return alike is not None and alike <= max(1, 0.4 * len(sample))
+        return sum(self.lines_in(door) == self.lines_in(opening) for door in sample) <= max(1, 0.4 * len(sample))

@@ -54,11 +54,12 @@ def check(reading: StoreyReading, score: Score) -> None:
     roomy = [
         each
         for each in inside.porches
-        if not each.dwithin(doors, 0.5)
+        if reading.contents.is_upper
+        and not each.dwithin(doors, 0.5)
         and not each.buffer(-1).is_empty
         and each.intersects(reading.storey.outline.convex_hull.buffer(-1))
     ]
-    for space in (each for each in roomy if reading.contents.is_upper):
+    for space in roomy:
         score.ask("outside", "Is this indoors? Only a single line parts it from the open air.", space, 0.15)
     if fronts := merged(inside.fronts):
         score.charge("open-fronts", 0.3 * fronts.area / (fronts.area + reading.area))
